@@ -1,0 +1,44 @@
+// Package drive holds the kinematics and odometry of a differential drive.
+package drive
+
+import (
+	"roverd/internal/check"
+	"roverd/nav"
+)
+
+// Config describes the wheels and their controller.
+type Config struct {
+	Driver        string  `toml:"driver"`
+	Port          string  `toml:"port"`
+	BaudRate      int     `toml:"baud_rate"`
+	WheelDiameter float64 `toml:"wheel_diameter"`
+	TreadWidth    float64 `toml:"tread_width"`
+	GearRatio     float64 `toml:"gear_ratio"`     // motor revolutions a wheel revolution
+	CountsPerRev  int     `toml:"counts_per_rev"` // encoder counts a motor revolution
+	// Delay is the longest that the wheels take to begin following a command.
+	Delay float64 `toml:"command_delay_sec"`
+	nav.Limits
+}
+
+// DefaultConfig returns the drive of a small indoor rover.
+func DefaultConfig() Config {
+	return Config{
+		Driver: "roboclaw", BaudRate: 115200,
+		WheelDiameter: 0.15, TreadWidth: 0.35, GearRatio: 1, CountsPerRev: 2000,
+		Delay: 0.1, Limits: nav.DefaultLimits(),
+	}
+}
+
+// Validate reports every setting that is out of range.
+func (c Config) Validate() error {
+	var l check.List
+	l.OneOf("driver", c.Driver, "roboclaw", "blvr", "gpio")
+	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)
+	l.Between("wheel_diameter", c.WheelDiameter, 0.01, 3)
+	l.Between("tread_width", c.TreadWidth, 0.02, 5)
+	l.Between("gear_ratio", c.GearRatio, 0.01, 1e4)
+	l.Between("counts_per_rev", float64(c.CountsPerRev), 1, 1e8)
+	l.Between("command_delay_sec", c.Delay, 0.02, 2)
+	l.Nest("", c.Limits.Validate())
+	return l.Err()
+}

@@ -1,0 +1,69 @@
+// Package check collects the mistakes in a group of settings, so that all are
+// reported at once. It imports nothing of roverd, so any package may use it.
+package check
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// A Problem is one mistake in one setting.
+type Problem struct {
+	Key   string // relative to the table that was checked
+	Cause string
+}
+
+func (p *Problem) Error() string { return p.Key + ": " + p.Cause }
+
+// A List gathers problems. The zero value is ready to use.
+type List struct{ errs []error }
+
+// Addf records a problem with key.
+func (l *List) Addf(key, format string, args ...any) {
+	l.errs = append(l.errs, &Problem{Key: key, Cause: fmt.Sprintf(format, args...)})
+}
+
+// Between requires lo <= v <= hi, which NaN never meets.
+func (l *List) Between(key string, v, lo, hi float64) {
+	if !(v >= lo && v <= hi) {
+		l.Addf(key, "is %v, but must be from %v to %v", v, lo, hi)
+	}
+}
+
+// OneOf requires v to be one of the choices.
+func (l *List) OneOf(key, v string, choices ...string) {
+	if !slices.Contains(choices, v) {
+		l.Addf(key, "is %q, but must be one of %s", v, strings.Join(choices, ", "))
+	}
+}
+
+// Nest adds the problems in err as problems of the table with the given name.
+// With an empty name their keys stay as they are.
+func (l *List) Nest(table string, err error) {
+	for _, p := range Problems(err) {
+		l.Addf(strings.Trim(table+"."+p.Key, "."), "%s", p.Cause)
+	}
+}
+
+// Err returns all the problems joined, or nil.
+func (l *List) Err() error { return errors.Join(l.errs...) }
+
+// Problems takes a joined error apart. An error of another type becomes a problem with no key.
+func Problems(err error) []Problem {
+	if err == nil {
+		return nil
+	}
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		var all []Problem
+		for _, e := range joined.Unwrap() {
+			all = append(all, Problems(e)...)
+		}
+		return all
+	}
+	if p, ok := errors.AsType[*Problem](err); ok {
+		return []Problem{*p}
+	}
+	return []Problem{{Cause: err.Error()}}
+}

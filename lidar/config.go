@@ -1,0 +1,49 @@
+package lidar
+
+import (
+	"roverd/internal/check"
+	"roverd/nav"
+)
+
+// Config describes one sensor and where it is mounted.
+type Config struct {
+	Driver      string  `toml:"driver"`
+	Path        string  `toml:"path"`
+	BaudRate    int     `toml:"baud_rate"`
+	OriginX     float64 `toml:"origin_x"`
+	OriginY     float64 `toml:"origin_y"`
+	RotationDeg float64 `toml:"rotation_deg"`
+	MinAngleDeg float64 `toml:"data_filter_angle_min_deg"`
+	MaxAngleDeg float64 `toml:"data_filter_angle_max_deg"`
+}
+
+// DefaultConfig returns an all-round sensor on the middle of the axle.
+func DefaultConfig() Config {
+	return Config{Driver: "scip", BaudRate: 115200, MinAngleDeg: -180, MaxAngleDeg: 180}
+}
+
+// Validate reports every setting that is out of range.
+func (c Config) Validate() error {
+	var l check.List
+	l.OneOf("driver", c.Driver, "scip", "rplidar", "ldlidar")
+	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)
+	l.Between("origin_x", c.OriginX, -5, 5)
+	l.Between("origin_y", c.OriginY, -5, 5)
+	l.Between("rotation_deg", c.RotationDeg, -360, 360)
+	l.Between("data_filter_angle_min_deg", c.MinAngleDeg, -360, 360)
+	l.Between("data_filter_angle_max_deg", c.MaxAngleDeg, -360, 360)
+	if span := c.MaxAngleDeg - c.MinAngleDeg; span < 1 || span > 360 {
+		l.Addf("data_filter_angle_max_deg", "must be from 1 to 360 degrees above data_filter_angle_min_deg, not %v", span)
+	}
+	return l.Err()
+}
+
+// Mount returns the sensor's pose in the rover's frame.
+func (c Config) Mount() nav.Pose {
+	return nav.Pose{Point: nav.Point{X: c.OriginX, Y: c.OriginY}, Yaw: nav.Radians(c.RotationDeg)}
+}
+
+// Sector returns the first and last bearing in use, in radians in the sensor's frame.
+func (c Config) Sector() (from, to float64) {
+	return nav.Radians(c.MinAngleDeg), nav.Radians(c.MaxAngleDeg)
+}
