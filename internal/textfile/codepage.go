@@ -1,0 +1,103 @@
+package textfile
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+)
+
+// A reading is what a file says in one code page.
+type reading struct {
+	text    string
+	oddness float64 // the share of its non-ASCII characters that people seldom write where they stand
+}
+
+const (
+	impossible = 2.0 // the oddness of bytes that a code page does not define
+	tooOdd     = 0.6
+)
+
+// fromCodePage decodes Shift-JIS or Windows-1252. Nothing in a file says which it is, and
+// many are valid as both, so the more natural reading wins. A draw is refused.
+func fromCodePage(raw string) (string, error) {
+	best, other := readAs(raw, charmap.Windows1252, oddInWestern), readAs(raw, japanese.ShiftJIS, oddInJapanese)
+	if other.oddness < best.oddness {
+		best, other = other, best
+	}
+	if best.oddness < other.oddness && best.oddness < tooOdd {
+		return best.text, nil
+	}
+	first := strings.IndexFunc(raw, func(r rune) bool { return r >= utf8.RuneSelf })
+	return "", fmt.Errorf("cannot tell the encoding of line %d: it is not UTF-8, "+
+		"nor clearly Shift-JIS or Windows-1252; save the file as UTF-8", lineAt(raw, first))
+}
+
+func readAs(raw string, page encoding.Encoding, odd func(before, r, after rune) bool) reading {
+	text, err := page.NewDecoder().String(raw)
+	if err != nil {
+		return reading{oddness: impossible}
+	}
+	oddOnes, all, before := 0, 0, '\n'
+	for at, r := range text {
+		if r == utf8.RuneError {
+			return reading{oddness: impossible}
+		}
+		if !isASCII(r) {
+			all++
+			after := '\n'
+			if rest := text[at+utf8.RuneLen(r):]; rest != "" {
+				after, _ = utf8.DecodeRuneInString(rest)
+			}
+			if odd(before, r, after) {
+				oddOnes++
+			}
+		}
+		before = r
+	}
+	return reading{text, float64(oddOnes) / float64(max(all, 1))}
+}
+
+// oddInWestern knows that accents come singly or in pairs, and where punctuation stands.
+func oddInWestern(before, r, after rune) bool {
+	switch {
+	case unicode.IsControl(r), strings.ContainsRune("‚ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸", r):
+		return true
+	case r == before || r == after: // a ruled line, or Finnish
+		return false
+	case !isASCII(before) && !isASCII(after):
+		return true
+	case strings.ContainsRune("•–—’”…", r): // these do not begin a word
+		return !unicode.IsLetter(before) && !unicode.IsDigit(before) && after > '@'
+	case strings.ContainsRune("‘“„ŠŒŽ", r): // and these begin one
+		return !isASCII(after) || !unicode.IsLetter(after) && !unicode.IsDigit(after)
+	}
+	return unicode.IsLower(before) && unicode.IsUpper(r)
+}
+
+// oddInJapanese knows what Western text turns into: rare kanji, and lone characters inside Latin words.
+func oddInJapanese(before, r, after rune) bool {
+	const firstRareLead = 0x99 // of the second level of JIS X 0208
+	alone := isASCII(before) && isASCII(after)
+	switch {
+	case r >= '｡' && r <= '･': // half-width punctuation
+		return true
+	case r >= 'ｦ' && r <= 'ﾟ': // half-width katakana
+		return alone || isLatin(before) || isLatin(after)
+	case unicode.Is(unicode.Han, r):
+		code, err := japanese.ShiftJIS.NewEncoder().String(string(r))
+		if err != nil || code[0] >= firstRareLead {
+			return true
+		}
+		return alone && isLatin(rune(code[1])) && (isLatin(before) || isLatin(after))
+	}
+	return unicode.IsControl(r)
+}
+
+func isASCII(r rune) bool { return r < utf8.RuneSelf }
+
+func isLatin(r rune) bool { return isASCII(r) && unicode.IsLetter(r) }
