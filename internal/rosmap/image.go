@@ -1,0 +1,120 @@
+package rosmap
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"image"
+	"image/color"
+	"image/png"
+	"io"
+	"strings"
+
+	"golang.org/x/image/bmp"
+
+	"roverd/nav/grid"
+)
+
+var errTruncated = errors.New("is truncated: the file ends before the last pixel")
+
+// readImage tells the format by the first bytes, whatever the file is called.
+func readImage(f io.ReaderAt, size int64, r rule) (*grid.Map, error) {
+	fromStart := func() *bufio.Reader { return bufio.NewReader(io.NewSectionReader(f, 0, size)) }
+	head, err := fromStart().Peek(2)
+	if err != nil {
+		return nil, explain(err)
+	}
+	switch magic := string(head); {
+	case magic[0] == 'P' && strings.Contains("2356", magic[1:]):
+		return readNetpbm(fromStart(), size, r)
+	case magic == "\x89P":
+		return readPacked(fromStart, png.DecodeConfig, png.Decode, r)
+	case magic == "BM":
+		return readPacked(fromStart, bmp.DecodeConfig, bmp.Decode, r)
+	}
+	return nil, errors.New("is not a PGM, PPM, PNG or BMP image")
+}
+
+func explain(err error) error {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, png.FormatError("not enough pixel data")) {
+		return errTruncated
+	}
+	return fmt.Errorf("cannot be decoded: %w", err)
+}
+
+func checkSize(width, height int) error {
+	switch {
+	case width < 1 || height < 1:
+		return fmt.Errorf("has no pixels: it is %d x %d", width, height)
+	case width > maxSide || height > maxSide || int64(width)*int64(height) > maxCells:
+		return fmt.Errorf("is %d x %d pixels, beyond the limit of %d a side and %d in all", width, height, maxSide, maxCells)
+	}
+	return nil
+}
+
+func newMap(width, height int) *grid.Map {
+	return &grid.Map{Width: width, Height: height, Cells: make([]grid.Cell, width*height)}
+}
+
+// imageRow returns the cells for a row of the image, which counts from the top.
+func imageRow(m *grid.Map, y int) []grid.Cell { return m.Cells[(m.Height-1-y)*m.Width:][:m.Width] }
+
+// readPacked reads a format that is decoded whole, once its size is known to be within the limits.
+func readPacked(fromStart func() *bufio.Reader, measure func(io.Reader) (image.Config, error),
+	decode func(io.Reader) (image.Image, error), r rule,
+) (*grid.Map, error) {
+	config, err := measure(fromStart())
+	if err != nil {
+		return nil, explain(err)
+	}
+	if err := checkSize(config.Width, config.Height); err != nil {
+		return nil, err
+	}
+	deep := config.ColorModel == color.RGBA64Model || config.ColorModel == color.NRGBA64Model
+	if deep && config.Width*config.Height > maxDecoded/8 {
+		return nil, fmt.Errorf("is %d x %d pixels, beyond the limit of %d for 16-bit colour", config.Width, config.Height, maxDecoded/8)
+	}
+	img, err := decode(fromStart())
+	if err != nil {
+		return nil, explain(err)
+	}
+	m, shades, pixel := newMap(config.Width, config.Height), r.shades(3*0xffff), pixels(img)
+	for y := range m.Height {
+		row := imageRow(m, y)
+		for x := range row {
+			c := pixel(x, y)
+			row[x] = shades[int(c.R)+int(c.G)+int(c.B)]
+			// What nobody can see in the image is not ground to drive on.
+			if hidden := c.A == 0 && row[x] == grid.Free; hidden || r.mode == scale && c.A != 0xffff {
+				row[x] = grid.Unknown
+			}
+		}
+	}
+	return m, nil
+}
+
+// pixels returns a reader of colours as they are stored, not multiplied by alpha, that does not allocate.
+func pixels(img image.Image) func(x, y int) color.NRGBA64 {
+	switch img := img.(type) {
+	case *image.NRGBA:
+		return func(x, y int) color.NRGBA64 { return widen(img.NRGBAAt(x, y)) }
+	case *image.NRGBA64:
+		return img.NRGBA64At
+	case *image.Paletted:
+		var palette [256]color.NRGBA64 // an index beyond the image's own palette is opaque black
+		for i := range palette {
+			palette[i].A = 0xffff
+			if i < len(img.Palette) {
+				palette[i] = widen(color.NRGBAModel.Convert(img.Palette[i]).(color.NRGBA))
+			}
+		}
+		return func(x, y int) color.NRGBA64 { return palette[img.ColorIndexAt(x, y)] }
+	case image.RGBA64Image: // the decoders use the other types only for opaque images
+		return func(x, y int) color.NRGBA64 { return color.NRGBA64(img.RGBA64At(x, y)) }
+	}
+	return func(x, y int) color.NRGBA64 { return color.NRGBA64Model.Convert(img.At(x, y)).(color.NRGBA64) }
+}
+
+func widen(c color.NRGBA) color.NRGBA64 {
+	return color.NRGBA64{R: uint16(c.R) * 0x101, G: uint16(c.G) * 0x101, B: uint16(c.B) * 0x101, A: uint16(c.A) * 0x101}
+}

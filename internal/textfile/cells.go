@@ -1,0 +1,76 @@
+package textfile
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+const maxCells = 1 << 14 // in a row; as many as a spreadsheet has columns
+
+// splitRow takes one row off the front of text, and appends its trimmed cells to cells.
+// encoding/csv refuses spaces after a closing quote, or else lets an open quote swallow rows.
+func splitRow(text string, separator byte, cells []string) (_ []string, rest string, err error) {
+	for len(cells) < maxCells {
+		var cell string
+		if cell, text, err = splitCell(text, separator); err != nil {
+			return nil, "", err
+		}
+		cells = append(cells, strings.TrimSpace(cell))
+		if text == "" || text[0] == '\n' {
+			return cells, strings.TrimPrefix(text, "\n"), nil
+		}
+		text = text[1:]
+	}
+	return nil, "", fmt.Errorf("has more cells than the limit of %d", maxCells)
+}
+
+// splitCell returns the first cell, and the text from the separator or line end after it.
+func splitCell(text string, separator byte) (cell, rest string, err error) {
+	end := cellEnd(text, separator)
+	if !strings.HasPrefix(strings.TrimSpace(text[:end]), `"`) {
+		return text[:end], text[end:], nil
+	}
+	_, quoted, _ := strings.Cut(text, `"`)
+	for at := 0; ; at += len(`""`) {
+		next := strings.IndexByte(quoted[at:], '"')
+		if next < 0 {
+			return "", "", errors.New("a quote is opened and never closed")
+		}
+		if at += next; !strings.HasPrefix(quoted[at:], `""`) {
+			cell, rest = strings.ReplaceAll(quoted[:at], `""`, `"`), quoted[at+1:]
+			break
+		}
+	}
+	end = cellEnd(rest, separator)
+	if stray := strings.TrimSpace(rest[:end]); stray != "" {
+		return "", "", fmt.Errorf("%s follows a closing quote", Quote(stray))
+	}
+	return cell, rest[end:], nil
+}
+
+func cellEnd(text string, separator byte) int {
+	for i := range len(text) {
+		if text[i] == separator || text[i] == '\n' {
+			return i
+		}
+	}
+	return len(text)
+}
+
+// filled returns the cells up to the last one that is not empty.
+func filled(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+// Quote quotes a value from a file for an error message, shortened if it is long.
+func Quote(value string) string {
+	const shown = 120
+	if len(value) > shown {
+		return fmt.Sprintf("%q...", strings.ToValidUTF8(value[:shown], ""))
+	}
+	return fmt.Sprintf("%q", value)
+}

@@ -1,0 +1,95 @@
+package textfile
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"golang.org/x/text/width"
+)
+
+// A mark is the point or comma of a number.
+type mark struct {
+	char     byte // 0: the number has none
+	doubtful bool // as in 1,234, which may be a whole number
+}
+
+// ParseNumber reads a finite decimal number that stands alone, with a decimal point or comma.
+// It refuses the likes of 1,234, which only the other numbers of a table can explain.
+func ParseNumber(text string) (v float64, ok bool) {
+	v, m, ok := parseNumber(text)
+	return v, ok && (m.char != ',' || !m.doubtful)
+}
+
+func isNumber(text string) bool {
+	_, _, ok := parseNumber(text)
+	return ok
+}
+
+func parseNumber(text string) (v float64, m mark, ok bool) {
+	if strings.ContainsFunc(text, func(r rune) bool { return !isASCII(r) }) {
+		text = strings.Replace(width.Narrow.String(text), "−", "-", 1)
+	}
+	if strings.Trim(text, "0123456789+-.,eE") != "" || strings.ContainsAny(text, "_xX") {
+		return 0, mark{}, false // ParseFloat would take nan, inf, 0x1p3 and 1_0
+	}
+	if at := strings.LastIndexAny(text, ".,"); at >= 0 {
+		whole, fraction := text[:at], text[at+1:]
+		m = mark{char: text[at], doubtful: isGrouped(text, text[at])}
+		if other := '.' + ',' - m.char; isGrouped(whole, other) {
+			whole = strings.ReplaceAll(whole, string(other), "")
+		}
+		text = whole + "." + fraction
+	}
+	v, err := strconv.ParseFloat(text, 64)
+	return v, m, err == nil
+}
+
+// isGrouped reports whether text is a whole number with its thousands set off by the separator.
+func isGrouped(text string, separator byte) bool {
+	head, tail, found := strings.Cut(strings.TrimLeft(text, "+-"), string(separator))
+	if !found || head == "" || len(head) > 3 || head[0] == '0' {
+		return false
+	}
+	for group := range strings.SplitSeq(tail, string(separator)) {
+		if len(group) != 3 || strings.Trim(group, "0123456789") != "" {
+			return false
+		}
+	}
+	return true
+}
+
+// decimalMarks gathers how a table writes its numbers.
+type decimalMarks struct{ point, comma markUse }
+
+type markUse struct {
+	certain bool  // some number has it as its decimal mark beyond doubt
+	doubt   error // about the first number where it may separate thousands
+}
+
+func (u markUse) seen() bool { return u.certain || u.doubt != nil }
+
+func (d *decimalMarks) note(m mark, doubt func() error) {
+	use := &d.point
+	if m.char == ',' {
+		use = &d.comma
+	}
+	switch {
+	case m.char == 0:
+	case !m.doubtful:
+		use.certain = true
+	case use.doubt == nil:
+		use.doubt = doubt()
+	}
+}
+
+// ambiguity returns the doubt that the table as a whole does not settle.
+func (d *decimalMarks) ambiguity(separator byte) error {
+	switch {
+	case d.point.seen() && d.comma.seen():
+		return cmp.Or(d.comma.doubt, d.point.doubt)
+	case d.comma.certain || separator == ';': // semicolons are what decimal commas call for
+		return nil
+	}
+	return d.comma.doubt
+}
