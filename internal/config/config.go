@@ -1,0 +1,171 @@
+// Package config reads roverd's configuration: a TOML file and --set overrides.
+//
+// The structs are the only list of keys. A field's `toml` tag names its key, an
+// embedded struct adds its keys to the enclosing table, and a `config` tag may
+// say "path" (relative to the file that names it) or "required".
+package config
+
+import (
+	"roverd/drive"
+	"roverd/lidar"
+	"roverd/nav"
+	"roverd/nav/follow"
+	"roverd/nav/route"
+)
+
+// Config is the whole configuration.
+type Config struct {
+	Robot   Robot          `toml:"robot"`
+	Motor   drive.Config   `toml:"motor"`
+	Lidars  []lidar.Config `toml:"lidar"`
+	Map     Map            `toml:"map"`
+	Route   Route          `toml:"route"`
+	Nav     Nav            `toml:"nav"`
+	Mission Mission        `toml:"mission"`
+	Battery Battery        `toml:"battery"`
+	Failure Failure        `toml:"failure"`
+	Log     Log            `toml:"log"`
+	Daemon  Daemon         `toml:"daemon"`
+	Console Console        `toml:"console"`
+	Ground  Ground         `toml:"ground"`
+	Peers   []Peer         `toml:"peer"`
+	Sim     Sim            `toml:"sim"`
+
+	source source
+}
+
+// Robot is the rover's identity and outline.
+type Robot struct {
+	ID int `toml:"id"`
+	nav.Footprint
+}
+
+// Map is what is known of the site beforehand.
+type Map struct {
+	File     string    `toml:"file" config:"path"`
+	Places   []Place   `toml:"place"`
+	Keepouts []Keepout `toml:"keepout"`
+}
+
+// A Place is a position with a name.
+type Place struct {
+	Label    string    `toml:"label"    config:"required"`
+	Position nav.Point `toml:"position" config:"required"`
+}
+
+// A Keepout is a zone that routes stay out of while it is enabled.
+type Keepout struct {
+	Name    string      `toml:"name"    config:"required"`
+	Polygon nav.Polygon `toml:"polygon" config:"required"`
+	Enabled bool        `toml:"enabled"`
+}
+
+// Route says where to go, and how routes are asked for.
+type Route struct {
+	Graph string `toml:"graph" config:"path"`
+	route.Mission
+	route.Config
+	AutoRequest bool `toml:"auto_request_on_startup"`
+}
+
+// Nav says where the rover starts and how it follows a route.
+type Nav struct {
+	InitialPose *nav.Pose `toml:"initial_pose"`
+	follow.Config
+}
+
+// Mission is the [mission] table, left for the statechart engine to interpret.
+type Mission struct {
+	// Table is nil if there is no mission. Its values are string, int64, float64,
+	// bool, []any and map[string]any, and its keys keep their letter case.
+	Table map[string]any
+	Dir   string // the folder that its paths are relative to
+}
+
+// Battery describes the pack and where it is charged.
+type Battery struct {
+	Sensor        string    `toml:"sensor"`
+	Chemistry     string    `toml:"chemistry"`
+	Cells         int       `toml:"cells"`
+	CapacityWh    float64   `toml:"capacity_wh"`
+	WhPerM        float64   `toml:"wh_per_m"`
+	Reserve       float64   `toml:"reserve"`
+	ChargeInPlace bool      `toml:"charge_in_place"`
+	Chargers      []Charger `toml:"charger"`
+}
+
+// A Charger is where the rover stands when docked.
+type Charger struct {
+	Label string   `toml:"label" config:"required"`
+	Pose  nav.Pose `toml:"pose"  config:"required"`
+}
+
+// Failure says how the rover waits for help.
+type Failure struct {
+	HelpCheckLimit int     `toml:"help_check_limit"`
+	HelpPollSec    float64 `toml:"help_poll_sec"`
+	SafeLocation   string  `toml:"safe_location"`
+}
+
+// Log says what is logged, and where.
+type Log struct {
+	Level        string `toml:"level"`
+	Dir          string `toml:"dir" config:"path"`
+	RouteSummary bool   `toml:"route_summary"`
+}
+
+// Daemon holds the settings of the process.
+type Daemon struct {
+	RateHz   float64 `toml:"rate_hz"`
+	StateDir string  `toml:"state_dir" config:"path"`
+	Socket   string  `toml:"socket"    config:"path"`
+}
+
+// Console holds the web console's settings.
+type Console struct {
+	Listen    string `toml:"listen"`
+	TokenFile string `toml:"token_file" config:"path"`
+}
+
+// Ground describes the link to a ground station.
+type Ground struct {
+	Broker       string `toml:"broker"`
+	Manufacturer string `toml:"manufacturer"`
+	SerialNumber string `toml:"serial_number"`
+	MapID        string `toml:"map_id"`
+	Required     bool   `toml:"required"`
+}
+
+// A Peer is another rover.
+type Peer struct {
+	ID        int    `toml:"id"      config:"required"`
+	Address   string `toml:"address" config:"required"`
+	PublicKey string `toml:"public_key"`
+}
+
+// Default returns the configuration that an empty file gives.
+func Default() Config {
+	return Config{
+		Robot:   Robot{Footprint: nav.DefaultFootprint()},
+		Motor:   drive.DefaultConfig(),
+		Route:   Route{Config: route.DefaultConfig(), AutoRequest: true},
+		Nav:     Nav{Config: follow.DefaultConfig()},
+		Battery: Battery{Sensor: "drive", Chemistry: "li-ion", Cells: 4, CapacityWh: 200, WhPerM: 0.02, Reserve: 0.15},
+		Failure: Failure{HelpCheckLimit: 100, HelpPollSec: 1},
+		Log:     Log{Level: "info"},
+		Daemon:  Daemon{RateHz: 50},
+		Console: Console{Listen: "127.0.0.1:8080"},
+		Ground:  Ground{Manufacturer: "roverd", SerialNumber: "0", MapID: "site"},
+		Sim:     defaultSim(),
+	}
+}
+
+// presetEntry gives a new entry of a list the values that it starts from.
+func presetEntry(entry any) {
+	switch e := entry.(type) {
+	case *lidar.Config:
+		*e = lidar.DefaultConfig()
+	case *Keepout:
+		e.Enabled = true
+	}
+}

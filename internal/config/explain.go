@@ -1,0 +1,134 @@
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"roverd/internal/check"
+)
+
+const (
+	maxMistakes   = 50 // shown at once
+	maxCauseRunes = 1000
+	maxShownKey   = 200
+	maxShownText  = 60
+)
+
+// An origin is where a value was written. The zero origin is nowhere: a default.
+type origin struct {
+	set  int // which --set, from 1; 0 for the file
+	line int
+}
+
+func (o origin) compare(p origin) int {
+	return cmp.Or(cmp.Compare(o.set, p.set), cmp.Compare(o.line, p.line))
+}
+
+// A source remembers where a configuration came from.
+type source struct {
+	name    string
+	origins map[string]origin // by full key
+}
+
+type mistake struct {
+	at         origin
+	key, cause string
+}
+
+// Explain gives each check.Problem in err its place, as "file:line: key: cause" or
+// "--set key: cause", one a line in the order of writing. Keys are full, such as
+// "sim.event[1].command"; one that was not written has the place of the nearest
+// table around it. Explain returns nil for nil.
+func (c *Config) Explain(err error) error {
+	var mistakes []mistake
+	for _, p := range check.Problems(err) {
+		mistakes = append(mistakes, c.source.locate(p))
+	}
+	return c.source.report(mistakes)
+}
+
+func (s source) locate(p check.Problem) mistake {
+	m := mistake{key: p.Key, cause: p.Cause}
+	for key := range outwards(p.Key) {
+		at, written := s.origins[key]
+		// One --set in a top-level table is not to blame for the table's other keys.
+		bystander := at.set > 0 && key != p.Key && !strings.ContainsAny(key, ".[")
+		if written && !bystander {
+			m.at = at
+			break
+		}
+	}
+	return m
+}
+
+// outwards yields key, and then each list and table around it.
+func outwards(key string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for key != "" && yield(key) {
+			key = key[:max(0, strings.LastIndexAny(key, ".["))]
+		}
+	}
+}
+
+func (s source) report(mistakes []mistake) error {
+	if len(mistakes) == 0 {
+		return nil
+	}
+	slices.SortStableFunc(mistakes, func(a, b mistake) int { return a.at.compare(b.at) })
+	var lines []string
+	for _, m := range mistakes[:min(len(mistakes), maxMistakes)] {
+		lines = append(lines, printable(s.format(m)))
+	}
+	if more := len(mistakes) - maxMistakes; more > 0 {
+		lines = append(lines, fmt.Sprintf("and %d more", more))
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}
+
+func (s source) format(m mistake) string {
+	text := shorten(m.cause, maxCauseRunes)
+	if m.key != "" {
+		text = shorten(m.key, maxShownKey) + ": " + text
+	}
+	switch {
+	case m.at.set > 0:
+		return "--set " + text
+	case m.at.line > 0:
+		return fmt.Sprintf("%s:%d: %s", s.name, m.at.line, text)
+	case s.name != "" && m.key != "":
+		return s.name + ": " + text
+	default:
+		return text
+	}
+}
+
+// printable escapes what would break a line or upset a terminal.
+func printable(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsControl(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// clip shortens a user's text for a message.
+func clip(s string) string { return shorten(s, maxShownText) }
+
+func shorten(s string, runes int) string {
+	for i := range s {
+		if runes--; runes < 0 {
+			return s[:i] + "..."
+		}
+	}
+	return s
+}

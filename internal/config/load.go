@@ -1,0 +1,82 @@
+package config
+
+import (
+	"fmt"
+	"reflect"
+	"strings"
+
+	"roverd/internal/check"
+	"roverd/internal/textfile"
+)
+
+const (
+	maxFileBytes = 1 << 20
+	maxSets      = 1000
+)
+
+// Load reads the file at path, or only the defaults if path is "", and then applies
+// sets, each "table.key=VALUE". The error lists every mistake, one a line.
+func Load(path string, sets []string) (*Config, error) {
+	if path == "" {
+		return Parse("", "", sets)
+	}
+	text, err := textfile.Read(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, text, sets)
+}
+
+// Parse is Load for text that is already at hand, as if it were the file called name.
+func Parse(name, text string, sets []string) (*Config, error) {
+	if len(sets) > maxSets {
+		return nil, fmt.Errorf("--set is given %d times, but may be at most %d", len(sets), maxSets)
+	}
+	c := Default()
+	c.source = source{name: name, origins: map[string]origin{}}
+	d := decoder{source: c.source, faulty: map[string]bool{}, incomplete: map[origin]bool{}}
+	root := d.parseTree(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(text, "\ufeff")))
+	if root == nil {
+		return nil, c.source.report(d.mistakes)
+	}
+	for i, arg := range sets {
+		if m := applySet(root, arg, i+1); m != nil {
+			d.mistakes = append(d.mistakes, *m)
+		}
+	}
+	d.table(root, "", reflect.ValueOf(&c).Elem())
+	c.keepLaterGoal()
+	c.Sim.orderCorners()
+	for _, p := range check.Problems(c.validate()) {
+		if m := c.source.locate(p); !d.withinFaulty(p.Key) && !d.incomplete[m.at] {
+			d.mistakes = append(d.mistakes, m)
+		}
+	}
+	if err := c.source.report(d.mistakes); err != nil {
+		return nil, err
+	}
+	return &c, nil
+}
+
+// withinFaulty reports whether key could not be read, so that what its field holds is not the user's.
+func (d *decoder) withinFaulty(key string) bool {
+	for outer := range outwards(key) {
+		if d.faulty[outer] {
+			return true
+		}
+	}
+	return false
+}
+
+// keepLaterGoal lets a --set of either kind of goal replace an earlier goal of the other kind.
+func (c *Config) keepLaterGoal() {
+	if c.Route.Goal == "" || c.Route.Position == nil {
+		return
+	}
+	label, position := c.source.origins["route.goal_label"], c.source.origins["route.goal"]
+	if label.set > position.set {
+		c.Route.Position = nil
+	} else if position.set > label.set {
+		c.Route.Goal = ""
+	}
+}

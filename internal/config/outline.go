@@ -1,0 +1,196 @@
+package config
+
+import (
+	"strconv"
+	"strings"
+)
+
+// maxDepth bounds how deeply tables and lists nest, and the parts of a dotted key.
+const maxDepth = 64
+
+// An outline holds the line of every key and list entry, which the TOML library does not tell.
+type outline struct {
+	line    int
+	keys    map[string]*outline
+	entries []*outline
+}
+
+// key returns the outline of the named key, which starts on the given line if it is new.
+func (o *outline) key(name string, line int) *outline {
+	if o.keys[name] == nil {
+		if o.keys == nil {
+			o.keys = map[string]*outline{}
+		}
+		o.keys[name] = &outline{line: line}
+	}
+	return o.keys[name]
+}
+
+// entry returns the outline of entry i of a list; any that are new start on the given line.
+func (o *outline) entry(i, line int) *outline {
+	for len(o.entries) <= i {
+		o.entries = append(o.entries, &outline{line: line})
+	}
+	return o.entries[i]
+}
+
+// A scanner finds the outline of TOML text. It runs before the library, whose
+// recursion has no limit, so it takes any text and leaves all judging to the library.
+type scanner struct {
+	rest    string
+	line    int
+	root    *outline
+	tableOf map[int]int // for each line that holds one whole key and value, the line of its table
+	tooDeep int         // the line where maxDepth was passed, or 0
+}
+
+func scan(text string) *scanner {
+	s := &scanner{rest: text, line: 1, root: &outline{}, tableOf: map[int]int{}}
+	table, depth := s.root, 0
+	for s.skipSpace(); s.rest != ""; s.skipSpace() {
+		if line := s.line; s.take("[") {
+			table, depth = s.header()
+		} else if s.pair(table, depth); s.line == line {
+			s.tableOf[line] = table.line
+		}
+		s.until("\n")
+	}
+	return s
+}
+
+// header reads a table's header, from just after its first bracket.
+func (s *scanner) header() (table *outline, depth int) {
+	isEntry, names := s.take("["), s.dottedKey()
+	table = s.root
+	for _, name := range names {
+		if n := len(table.entries); n > 0 {
+			table = table.entries[n-1]
+		}
+		table = table.key(name, s.line)
+	}
+	if isEntry {
+		return table.entry(len(table.entries), s.line), len(names)
+	}
+	table.line = s.line // an earlier header of a subtable may have implied it
+	return table, len(names)
+}
+
+func (s *scanner) pair(table *outline, depth int) {
+	names := s.dottedKey()
+	for _, name := range names {
+		table = table.key(name, s.line)
+	}
+	if s.take("=") {
+		s.value(table, depth+len(names))
+	}
+}
+
+func (s *scanner) value(o *outline, depth int) {
+	s.skipBlanks()
+	switch {
+	case depth > maxDepth:
+		s.giveUp()
+	case s.take("["):
+		s.members("]", func() { s.value(o.entry(len(o.entries), s.line), depth+1) })
+	case s.take("{"):
+		s.members("}", func() { s.pair(o, depth) })
+	case s.atQuote():
+		s.quoted()
+	default:
+		s.until(",]}#\n")
+	}
+}
+
+// members reads the inside of a list or an inline table.
+func (s *scanner) members(closer string, member func()) {
+	for s.skipSpace(); s.rest != "" && !s.take(closer); s.skipSpace() {
+		if before := len(s.rest); !s.take(",") {
+			if member(); len(s.rest) == before {
+				s.advance(1)
+			}
+		}
+	}
+}
+
+func (s *scanner) dottedKey() []string {
+	var names []string
+	for more := true; more; more = s.take(".") {
+		if len(names) == maxDepth {
+			s.giveUp()
+			break
+		}
+		if s.skipBlanks(); s.atQuote() {
+			names = append(names, unquote(s.quoted()))
+		} else {
+			names = append(names, s.until(" \t\r\n.=,[]{}#\"'"))
+		}
+		s.skipBlanks()
+	}
+	return names
+}
+
+// quoted reads a string of any of the four kinds, and returns it with its quotes.
+func (s *scanner) quoted() string {
+	quote, closer := s.rest[0], s.rest[:1]
+	if triple := strings.Repeat(closer, 3); strings.HasPrefix(s.rest, triple) {
+		closer = triple
+	}
+	long := len(closer) > 1
+	for i := len(closer); i < len(s.rest); i++ {
+		switch {
+		case s.rest[i] == '\\' && quote == '"':
+			i++
+		case s.rest[i] == '\n' && !long:
+			return s.advance(i)
+		case strings.HasPrefix(s.rest[i:], closer):
+			end := i + len(closer)
+			for long && end < len(s.rest) && s.rest[end] == quote {
+				end++ // a long string's text may end in quotes
+			}
+			return s.advance(end)
+		}
+	}
+	return s.advance(len(s.rest))
+}
+
+func unquote(s string) string {
+	if text, err := strconv.Unquote(s); err == nil && s[0] == '"' {
+		return text
+	}
+	return strings.Trim(s, s[:1])
+}
+
+func (s *scanner) giveUp() { s.tooDeep, s.rest = s.line, "" }
+
+func (s *scanner) atQuote() bool { return s.rest != "" && (s.rest[0] == '"' || s.rest[0] == '\'') }
+
+func (s *scanner) skipBlanks() { s.rest = strings.TrimLeft(s.rest, " \t") }
+
+// skipSpace passes blanks, line ends and comments.
+func (s *scanner) skipSpace() {
+	for {
+		s.advance(len(s.rest) - len(strings.TrimLeft(s.rest, " \t\r\n")))
+		if !s.take("#") {
+			return
+		}
+		s.until("\n")
+	}
+}
+
+func (s *scanner) take(prefix string) (found bool) {
+	s.rest, found = strings.CutPrefix(s.rest, prefix)
+	return found
+}
+
+func (s *scanner) until(stops string) string {
+	if i := strings.IndexAny(s.rest, stops); i >= 0 {
+		return s.advance(i)
+	}
+	return s.advance(len(s.rest))
+}
+
+func (s *scanner) advance(n int) string {
+	passed := s.rest[:n]
+	s.rest, s.line = s.rest[n:], s.line+strings.Count(passed, "\n")
+	return passed
+}

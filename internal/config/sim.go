@@ -1,0 +1,127 @@
+package config
+
+import (
+	"math"
+
+	"roverd/internal/check"
+	"roverd/nav"
+)
+
+const (
+	maxSimSec        = 1e7 // about four months
+	maxObstacleSpeed = 100
+)
+
+// Sim describes the simulated world, and how true the simulated devices are.
+type Sim struct {
+	World           string     `toml:"world" config:"path"`
+	TimeoutSec      float64    `toml:"timeout_sec"`
+	StartPose       *nav.Pose  `toml:"start_pose"`
+	OdometryNoise   float64    `toml:"odometry_noise"`
+	LidarNoise      float64    `toml:"lidar_noise"`
+	LidarBeams      int        `toml:"lidar_beams"`
+	LidarRange      float64    `toml:"lidar_range"`
+	LidarRateHz     float64    `toml:"lidar_rate_hz"`
+	CommandDelaySec float64    `toml:"command_delay_sec"`
+	BatteryStart    float64    `toml:"battery_start"`
+	WhPerM          float64    `toml:"wh_per_m"`
+	IdleWatts       float64    `toml:"idle_watts"`
+	ChargeWatts     float64    `toml:"charge_watts"`
+	Obstacles       []Obstacle `toml:"obstacle"`
+	Events          []Event    `toml:"event"`
+}
+
+// An Obstacle is in the world but not on the map. It has exactly one shape.
+type Obstacle struct {
+	Box      *[4]float64 `toml:"box"`    // least x and y, then greatest x and y
+	Circle   *[3]float64 `toml:"circle"` // x, y, radius
+	FromSec  float64     `toml:"from_sec"`
+	UntilSec *float64    `toml:"until_sec"` // nil: for good
+	Velocity nav.Point   `toml:"velocity"`
+}
+
+// An Event is something that befalls the rover during a run.
+type Event struct {
+	AtSec   float64   `toml:"at_sec"  config:"required"`
+	ForSec  *float64  `toml:"for_sec"` // nil: for good
+	Kind    string    `toml:"kind"    config:"required"`
+	Pose    *nav.Pose `toml:"pose"`    // of a "kidnap"
+	Command string    `toml:"command"` // of a "command"
+}
+
+func defaultSim() Sim {
+	return Sim{
+		TimeoutSec: 3600, OdometryNoise: 0.02, CommandDelaySec: 0.04,
+		LidarNoise: 0.01, LidarBeams: 720, LidarRange: 12, LidarRateHz: 10,
+		BatteryStart: 1, WhPerM: 0.02, IdleWatts: 3, ChargeWatts: 100,
+	}
+}
+
+// orderCorners lets a box be written from any corner to the opposite one.
+func (s *Sim) orderCorners() {
+	for _, o := range s.Obstacles {
+		if b := o.Box; b != nil {
+			*b = [4]float64{min(b[0], b[2]), min(b[1], b[3]), max(b[0], b[2]), max(b[1], b[3])}
+		}
+	}
+}
+
+func (s Sim) validate() error {
+	var l check.List
+	l.Between("timeout_sec", s.TimeoutSec, 0.001, maxSimSec)
+	l.Between("odometry_noise", s.OdometryNoise, 0, 0.5)
+	l.Between("lidar_noise", s.LidarNoise, 0, 1)
+	l.Between("lidar_beams", float64(s.LidarBeams), 8, 10000)
+	l.Between("lidar_range", s.LidarRange, 0.1, 200)
+	l.Between("lidar_rate_hz", s.LidarRateHz, 0.1, 200)
+	l.Between("command_delay_sec", s.CommandDelaySec, 0, 2)
+	l.Between("battery_start", s.BatteryStart, 0, 1)
+	l.Between("wh_per_m", s.WhPerM, 0, 100)
+	l.Between("idle_watts", s.IdleWatts, 0, 1e5)
+	l.Between("charge_watts", s.ChargeWatts, 0, 1e6)
+	validateEach(&l, "obstacle", s.Obstacles, Obstacle.validate)
+	validateEach(&l, "event", s.Events, Event.validate)
+	return l.Err()
+}
+
+func (o Obstacle) validate() error {
+	var l check.List
+	switch {
+	case o.Box == nil && o.Circle == nil:
+		l.Addf("", "needs a shape: box = [x0, y0, x1, y1] or circle = [x, y, radius]")
+	case o.Box != nil && o.Circle != nil:
+		l.Addf("circle", "cannot be given together with box: an obstacle has one shape")
+	case o.Box != nil && o.Box[0] == o.Box[2] && o.Box[1] == o.Box[3]:
+		l.Addf("box", "has no size: give two opposite corners, as [x0, y0, x1, y1]")
+	case o.Circle != nil && o.Circle[2] <= 0:
+		l.Addf("circle", "has the radius %v, but needs one above 0", o.Circle[2])
+	}
+	l.Between("from_sec", o.FromSec, 0, maxSimSec)
+	if o.UntilSec != nil && *o.UntilSec <= o.FromSec {
+		l.Addf("until_sec", "is %v, but must be later than from_sec (%v)", *o.UntilSec, o.FromSec)
+	}
+	if speed := math.Hypot(o.Velocity.X, o.Velocity.Y); speed > maxObstacleSpeed {
+		l.Addf("velocity", "is %.4g m/s, but must be at most %d", speed, maxObstacleSpeed)
+	}
+	return l.Err()
+}
+
+func (e Event) validate() error {
+	var l check.List
+	l.Between("at_sec", e.AtSec, 0, maxSimSec)
+	if e.ForSec != nil {
+		l.Between("for_sec", *e.ForSec, 0, maxSimSec)
+	}
+	l.OneOf("kind", e.Kind, "lidar_silent", "lidar_frozen", "drive_silent", "wheel_stall",
+		"planner_silent", "charger_dead", "link_down", "estop", "kidnap", "command")
+	extra := func(key, kind string, given bool) {
+		if e.Kind == kind && !given {
+			l.Addf(key, "is needed with kind = %q", kind)
+		} else if e.Kind != kind && given {
+			l.Addf(key, "goes only with kind = %q", kind)
+		}
+	}
+	extra("pose", "kidnap", e.Pose != nil)
+	extra("command", "command", !blank(e.Command))
+	return l.Err()
+}
