@@ -1,0 +1,240 @@
+package fsm
+
+import (
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Kind says when a transition is taken.
+type Kind int
+
+// The kinds of transition.
+const (
+	StepByStep Kind = iota // at once, unless the machine steps by step: then as Strict
+	Auto                   // at once
+	Strict                 // when Next is called
+)
+
+func kindNames() []string { return []string{"StepByStep", "Auto", "Strict"} }
+
+func (k Kind) String() string {
+	if k < StepByStep || k > Strict {
+		return fmt.Sprintf("Kind(%d)", int(k))
+	}
+	return kindNames()[k]
+}
+
+// Transition leads from a state that gave Output to another, or to a fresh one of the same.
+type Transition struct {
+	From, Output, To string
+	Kind             Kind
+}
+
+// Preemption replaces the active state on a condition. Those of a machine are checked in
+// order before its state runs, and also while its transition waits. The old state is
+// stopped and torn down and To is started in that tick, as that tick's transition.
+type Preemption[C any] struct {
+	From  []string // none means every state but To
+	To    string
+	Label string // names the condition in diagrams
+	When  func(C) (reason string, ok bool)
+}
+
+func (p *Preemption[C]) appliesTo(state string) bool {
+	if len(p.From) == 0 {
+		return state != p.To
+	}
+	return slices.Contains(p.From, state)
+}
+
+// Spec describes a machine.
+type Spec[C any] struct {
+	// Init is the first state. A managed machine may have none, and then waits for Resume.
+	Init        string
+	Transitions []Transition
+	// Configs holds the last layer of settings for states of this machine, by name.
+	Configs     map[string]Settings
+	Preemptions []Preemption[C]
+	// Managed makes every transition wait for Next or Resume. A managed machine that has
+	// no transitions at all waits for Resume after each state, and only a failure completes it.
+	Managed bool
+	// StepByStep makes transitions of that kind wait for Next.
+	StepByStep bool
+	// IdleKeepState keeps a finished state running while its transition waits.
+	IdleKeepState bool
+	// Idle optionally names a state to run while the machine waits; its output is ignored.
+	// A Meta inherits it, unless it is inside a Parallel, whose other children go on.
+	Idle string
+}
+
+// Chart is a checked description of a machine. It never changes, and any number of
+// machines, in any goroutines, may be made from it.
+type Chart[C any] struct {
+	name        string
+	spec        Spec[C]
+	now         func(C) time.Duration
+	states      []*node[C]
+	byName      map[string]*node[C]
+	transitions map[exit]Transition
+	idle        *node[C]
+	warnings    []string
+	size        int // states, nested ones included
+}
+
+// exit is a way out of a state.
+type exit struct{ state, output string }
+
+// node is a state with all its layers, at one place in a chart.
+type node[C any] struct {
+	name, source string
+	bases        []string // from the nearest to the Go type
+	typ          Type[C]  // for a built-in state, as its settings make it
+	place        Place
+	spare        bool // reached only by Resume
+	layers       []layer
+	options      []optionPlan[C]
+	chart        *Chart[C]  // of a Meta
+	branches     []*node[C] // of a Parallel
+}
+
+type optionPlan[C any] struct {
+	typ    OptionType[C]
+	layers []layer
+}
+
+func (n *node[C]) children() []*node[C] {
+	if n.chart != nil {
+		return n.chart.states
+	}
+	return n.branches
+}
+
+// lookUp finds the transition for an output: the exact one, then the default.
+func (c *Chart[C]) lookUp(state, output string) (Transition, bool) {
+	if t, ok := c.transitions[exit{state, output}]; ok {
+		return t, true
+	}
+	t, ok := c.transitions[exit{state, Default}]
+	return t, ok
+}
+
+func (c *Chart[C]) waitsAt(t Transition) bool {
+	return c.spec.Managed || t.Kind == Strict || t.Kind == StepByStep && c.spec.StepByStep
+}
+
+// endsWith reports whether the machine is complete when n gives output.
+func (c *Chart[C]) endsWith(n *node[C], output string) bool {
+	if c.spec.Managed && len(c.transitions) == 0 {
+		return slices.Contains(n.typ.Failures, output)
+	}
+	_, ok := c.lookUp(n.name, output)
+	return !ok
+}
+
+// routes yields the way down to every state, parents first.
+func (c *Chart[C]) routes() iter.Seq[[]*node[C]] {
+	return func(yield func([]*node[C]) bool) { descend(nil, c.states, yield) }
+}
+
+func descend[C any](above, nodes []*node[C], yield func([]*node[C]) bool) bool {
+	for _, n := range nodes {
+		if route := append(slices.Clip(above), n); !yield(route) || !descend(route, n.children(), yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// find returns the way down to the state with this path, or this end of a path.
+func (c *Chart[C]) find(name string) ([]*node[C], error) {
+	if n := c.byName[name]; n != nil {
+		return []*node[C]{n}, nil
+	}
+	var found [][]*node[C]
+	var known []string
+	for route := range c.routes() {
+		last := route[len(route)-1]
+		if c.relative(last) == name {
+			return route, nil
+		}
+		if !route[0].spare && strings.HasSuffix(c.relative(last), "/"+name) {
+			found = append(found, route)
+		}
+		known = append(known, last.name)
+	}
+	switch len(found) {
+	case 0:
+		return nil, unknown("", "state", name, known)
+	case 1:
+		return found[0], nil
+	}
+	return nil, fmt.Errorf("%d states are named %q: give a path such as %q",
+		len(found), name, c.relative(found[0][len(found[0])-1]))
+}
+
+func (c *Chart[C]) relative(n *node[C]) string { return n.place.Path[len(c.name)+1:] }
+
+// Warnings lists what is suspect but not wrong, such as an unreachable state.
+func (c *Chart[C]) Warnings() []string { return slices.Clone(c.warnings) }
+
+// Use is a state as it is configured at one place in a chart. Nothing in it has been started.
+type Use[C any] struct {
+	Place
+	Name    string
+	Source  string   // where it was defined; empty for a state written in Go
+	Bases   []string // what it derives from, the nearest first and the Go type last
+	State   State[C] // nil for a Meta or a Parallel
+	Options []Option[C]
+	Tasks   []Task[C] // of a Tasks state
+}
+
+// Walk visits every state that the chart can enter, parents first, so that a host can log
+// where each came from and make checks of its own. The errors that visit returns are
+// joined, each as an *Error that names the state.
+func (c *Chart[C]) Walk(visit func(Use[C]) error) error {
+	var found mistakes
+	for route := range c.routes() {
+		n := route[len(route)-1]
+		found.add(n.name, n.source, visit(n.use()))
+	}
+	if c.idle != nil {
+		found.add(c.idle.name, c.idle.source, visit(c.idle.use()))
+	}
+	return found.err()
+}
+
+func (n *node[C]) use() Use[C] {
+	u := Use[C]{Place: n.place, Name: n.name, Source: n.source, Bases: slices.Clone(n.bases)}
+	u.State, u.Options = n.fresh()
+	if t, ok := u.State.(*tasks[C]); ok {
+		for _, r := range t.running {
+			u.Tasks = append(u.Tasks, r.task)
+		}
+	}
+	return u
+}
+
+// fresh makes the configured Go values of a state.
+func (n *node[C]) fresh() (state State[C], options []Option[C]) {
+	if n.typ.New != nil {
+		state = configured(n.typ.New(), n.layers)
+	}
+	for _, o := range n.options {
+		options = append(options, configured(o.typ.New(), o.layers))
+	}
+	return state, options
+}
+
+// configured repeats what succeeded on loading.
+func configured[T configurer](part T, layers []layer) T {
+	for _, l := range layers {
+		_ = part.Configure(l.settings) // these very layers were accepted by Compile
+	}
+	if v, ok := configurer(part).(validator); ok {
+		_ = v.Validate() // likewise; it may fill in what follows from the settings
+	}
+	return part
+}

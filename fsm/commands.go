@@ -1,0 +1,98 @@
+package fsm
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Next releases the innermost waiting transition, one in each child of a Parallel.
+// The next Step takes it.
+func (m *Machine[C]) Next(c C) error {
+	switch {
+	case m.busy:
+		return m.refusal()
+	case m.release(c):
+		return nil
+	case m.at.Phase == running && m.Waiting(c):
+		return fmt.Errorf("no transition is waiting: a machine in %q waits for resume", m.at.State)
+	}
+	return fmt.Errorf("no transition is waiting: %w", m.refusal())
+}
+
+func (m *Machine[C]) release(c C) bool {
+	if m.active != nil && m.active.release(c) {
+		return true
+	}
+	if _, found := m.chart.lookUp(m.at.State, m.at.Result.Output); m.at.Phase != waiting || !found {
+		return false
+	}
+	m.at.Phase = released
+	return true
+}
+
+// refusal describes where the machine is, as the reason why a command does not apply.
+func (m *Machine[C]) refusal() error {
+	switch {
+	case m.busy:
+		return errors.New("a machine cannot be commanded from within its own step")
+	case m.at.Phase == off:
+		return fmt.Errorf("%s has not been started", m.chart.name)
+	case m.at.Phase == running:
+		return fmt.Errorf("%q is still running", m.at.State)
+	case m.at.Phase == released:
+		return fmt.Errorf("the transition from %q has been triggered already", m.at.State)
+	case m.at.Phase == complete:
+		return fmt.Errorf("%s is complete", m.chart.name)
+	}
+	return fmt.Errorf("%s waits for resume", m.chart.name)
+}
+
+// Interrupt stops and tears down the active states, innermost first, or drops a waiting
+// transition. The machine then idles until Resume.
+func (m *Machine[C]) Interrupt(c C) error {
+	if !m.underWay() || !m.begin() {
+		return fmt.Errorf("cannot interrupt: %w", m.refusal())
+	}
+	defer m.end(c)
+	change := Change{From: m.at.State, Reason: "interrupted; waiting for resume"}
+	m.at.Phase, m.at.Result = halted, Result{}
+	if m.idling() {
+		m.tell(c, change)
+		return nil
+	}
+	m.vacate(c, interrupted)
+	if m.idle(c, change); m.active != nil {
+		m.active.commanded(m.chart.now(c))
+	}
+	return nil
+}
+
+// Resume starts the named state at once, whether the machine waits, runs or is complete;
+// what it replaces is stopped and torn down. A state within a Meta or a Parallel is named
+// by its path, "Outer/Inner", or by any end of that path that is unique; the states around
+// it go on if they are running, and are started if not.
+//
+// A Step in the same tick, by the library's time, does not run the new state yet.
+func (m *Machine[C]) Resume(c C, state string) error {
+	route, err := m.chart.find(state)
+	if err != nil {
+		return fmt.Errorf("cannot resume: %w", err)
+	}
+	if m.at.Phase == off || !m.begin() {
+		return fmt.Errorf("cannot resume: %w", m.refusal())
+	}
+	defer m.end(c)
+	m.resume(c, route)
+	return nil
+}
+
+func (m *Machine[C]) resume(c C, route []*node[C]) {
+	if len(route) > 1 && m.at.Phase == running && m.active.node == route[0] {
+		m.active.resume(c, route[1:], m)
+		return
+	}
+	m.vacate(c, stopping)
+	m.enter(c, route, Change{From: m.at.State, Reason: "resumed"})
+	m.active.commanded(m.chart.now(c))
+	m.active.suspend(c, m.at.Suspended || m.at.Held)
+}

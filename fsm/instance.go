@@ -1,0 +1,234 @@
+package fsm
+
+import (
+	"slices"
+	"time"
+)
+
+// instance is one visit to a node. Exactly one of state, inner and branches is set.
+type instance[C any] struct {
+	node     *node[C]
+	options  []Option[C]
+	state    State[C]
+	inner    *Machine[C]    // of a Meta
+	branches []*instance[C] // of a Parallel
+	marks
+}
+
+// marks is what the engine itself saves of an instance.
+type marks struct {
+	Result    Result `json:",omitzero"` // the first output, which stands
+	Suspended bool   `json:",omitzero"`
+	// Commanded says that a command started it at CommandedAt, so that a Step later in
+	// that tick must not run it yet.
+	Commanded   bool          `json:",omitzero"`
+	CommandedAt time.Duration `json:",omitzero"`
+}
+
+// leaving says how a state is left.
+type leaving int
+
+const (
+	plainly     leaving = iota // teardown alone
+	stopping                   // stop, then teardown
+	interrupted                // as stopping, and the machines of Parents are interrupted first
+)
+
+func newInstance[C any](n *node[C], observe func(C, Change)) *instance[C] {
+	in := &instance[C]{node: n}
+	in.state, in.options = n.fresh()
+	if n.chart != nil {
+		in.inner = n.chart.New(observe)
+	}
+	for _, b := range n.branches {
+		in.branches = append(in.branches, newInstance(b, observe))
+	}
+	return in
+}
+
+// start enters the state. below, if any, is the way down to a nested state to begin at.
+func (in *instance[C]) start(c C, below []*node[C]) {
+	for _, o := range in.options {
+		o.Start(c, in.node.place)
+	}
+	switch {
+	case in.state != nil:
+		in.state.Start(c)
+	case in.inner != nil && len(below) > 0:
+		in.inner.enter(c, below, Change{Reason: "resumed"})
+	case in.inner != nil:
+		in.inner.Start(c)
+	}
+	for _, b := range in.branches {
+		if len(below) > 0 && below[0] == b.node {
+			b.start(c, below[1:])
+		} else {
+			b.start(c, nil)
+		}
+	}
+}
+
+// run gives the state its tick, and returns its first output once it has one.
+func (in *instance[C]) run(c C, now func(C) time.Duration) Result {
+	if in.Commanded {
+		startedThisTick := in.CommandedAt == now(c)
+		if in.Commanded, in.CommandedAt = false, 0; startedThisTick {
+			return Result{}
+		}
+	}
+	var r Result
+	switch {
+	case in.state != nil:
+		r = in.state.Run(c)
+	case in.inner != nil:
+		r = in.inner.Step(c)
+	default:
+		r = in.runBranches(c, now)
+	}
+	if r.Finished() && !in.Result.Finished() {
+		if in.Result = r; r.Reason == "" {
+			in.Result.Reason = "the state is done"
+		}
+	}
+	return in.Result
+}
+
+func (in *instance[C]) runBranches(c C, now func(C) time.Duration) Result {
+	kept, allDone := in.Result.Finished(), true
+	for _, b := range in.branches {
+		if kept || !b.Result.Finished() {
+			allDone = b.run(c, now).Finished() && allDone
+		}
+	}
+	if !allDone {
+		return Result{}
+	}
+	for _, b := range in.branches {
+		if slices.Contains(b.node.typ.Failures, b.Result.Output) {
+			return b.Result
+		}
+	}
+	return in.branches[len(in.branches)-1].Result
+}
+
+// leave ends the visit, innermost first.
+func (in *instance[C]) leave(c C, how leaving) {
+	for _, b := range slices.Backward(in.branches) {
+		b.leave(c, how)
+	}
+	if in.inner != nil {
+		in.inner.vacate(c, how)
+	}
+	if in.state != nil {
+		in.leaveState(c, how)
+	}
+	for _, o := range slices.Backward(in.options) {
+		o.Teardown(c, in.node.place)
+	}
+}
+
+func (in *instance[C]) leaveState(c C, how leaving) {
+	child := in.child(c)
+	if child != nil && how == interrupted {
+		_ = child.Interrupt(c) // refused only if there is nothing in it to interrupt
+	}
+	if how != plainly {
+		in.state.Stop(c)
+	}
+	in.state.Teardown(c)
+	if child != nil && in.Suspended {
+		child.hold(c, false) // it may outlive this parent, which could never continue it
+	}
+}
+
+// child returns the machine that a Meta or a Parent runs, or nil.
+func (in *instance[C]) child(c C) *Machine[C] {
+	if p, ok := in.state.(Parent[C]); ok {
+		return p.Child(c)
+	}
+	return in.inner
+}
+
+// suspend goes innermost first, and continuing outermost first, like leaving and entering.
+func (in *instance[C]) suspend(c C, suspended bool) {
+	if in.Suspended == suspended {
+		return
+	}
+	in.Suspended = suspended
+	if !suspended {
+		for _, o := range in.options {
+			setSuspended(c, o, false)
+		}
+		setSuspended(c, in.state, false)
+	}
+	if child := in.child(c); child != nil {
+		child.hold(c, suspended)
+	}
+	for _, b := range in.branches {
+		b.suspend(c, suspended)
+	}
+	if suspended {
+		setSuspended(c, in.state, true)
+		for _, o := range slices.Backward(in.options) {
+			setSuspended(c, o, true)
+		}
+	}
+}
+
+func (in *instance[C]) waiting(c C) bool {
+	for _, b := range in.branches {
+		if b.waiting(c) {
+			return true
+		}
+	}
+	child := in.child(c)
+	return child != nil && child.Waiting(c)
+}
+
+// release lets the innermost waiting transition of every branch go.
+func (in *instance[C]) release(c C) (released bool) {
+	for _, b := range in.branches {
+		released = b.release(c) || released
+	}
+	if child := in.child(c); child != nil {
+		return child.release(c)
+	}
+	return released
+}
+
+// resume goes to a state nested in this one, which is running, and disturbs nothing else.
+func (in *instance[C]) resume(c C, below []*node[C], m *Machine[C]) {
+	if in.inner != nil {
+		in.inner.resume(c, below)
+		return
+	}
+	i := slices.Index(in.node.branches, below[0])
+	old := in.branches[i]
+	if len(below) > 1 && !old.Result.Finished() {
+		old.resume(c, below[1:], m)
+		return
+	}
+	old.leave(c, stopping)
+	fresh := newInstance(below[0], m.observe)
+	in.branches[i] = fresh
+	if m.observe != nil {
+		m.observe(c, Change{Machine: in.node.place.Path, From: old.node.name, To: old.node.name, Reason: "resumed"})
+	}
+	fresh.start(c, below[1:])
+	fresh.commanded(m.chart.now(c))
+	fresh.suspend(c, in.Suspended)
+}
+
+func (in *instance[C]) commanded(now time.Duration) { in.Commanded, in.CommandedAt = true, now }
+
+func (in *instance[C]) appendPath(c C, buf []byte) []byte {
+	buf = append(buf, in.node.name...)
+	if child := in.child(c); child != nil && child.active != nil {
+		return child.active.appendPath(c, append(buf, '/'))
+	}
+	separator := byte('/')
+	for _, b := range in.branches {
+		buf, separator = b.appendPath(c, append(buf, separator)), '+'
+	}
+	return buf
+}

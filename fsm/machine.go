@@ -1,0 +1,268 @@
+package fsm
+
+import "cmp"
+
+// Change is one event in the life of a machine: its start, a transition, a wait, its
+// completion, an interrupt or a resume. It is told after the old state's teardown and
+// before the new state's start.
+type Change struct {
+	Machine string // the chart's name, or the path of a nested machine
+	From    string // empty at the start
+	Output  string // empty unless From finished
+	To      string // empty if the machine now waits or is complete
+	Reason  string // never empty
+}
+
+type phase string
+
+const (
+	off      phase = "off" // not started, or torn down
+	running  phase = "running"
+	waiting  phase = "waiting"  // a state is done, and its transition waits
+	released phase = "released" // Next was called: the next Step takes the transition
+	halted   phase = "halted"   // idle until Resume
+	complete phase = "complete"
+)
+
+// Machine is one run of a Chart. It is not safe for concurrent use.
+//
+// Its own states and its observer may read, suspend and continue it, but not command it:
+// from there Next, Interrupt and Resume are refused, and Start, Step and Teardown do nothing.
+type Machine[C any] struct {
+	chart   *Chart[C]
+	observe func(C, Change)
+	active  *instance[C] // the state that Step runs: the current, the kept or the idle one
+	busy    bool
+	at      position
+}
+
+// position is what a machine saves of itself.
+type position struct {
+	Phase     phase
+	State     string `json:",omitzero"` // the state last entered
+	Result    Result `json:",omitzero"` // what it gave
+	Suspended bool   `json:",omitzero"` // by Suspend
+	Held      bool   `json:",omitzero"` // by the suspension of a machine around it
+}
+
+// New returns a machine that has not been started. observe, if not nil, is told of every
+// Change, also in the machines of Meta states.
+func (c *Chart[C]) New(observe func(C, Change)) *Machine[C] {
+	return &Machine[C]{chart: c, observe: observe, at: position{Phase: off}}
+}
+
+// Start enters the first state; call Step from the next tick on. A machine that has been
+// started before begins again, no longer suspended.
+func (m *Machine[C]) Start(c C) {
+	if !m.begin() {
+		return
+	}
+	defer m.end(c)
+	m.vacate(c, stopping)
+	m.at = position{Phase: off, Held: m.at.Held}
+	if first := m.chart.byName[m.chart.spec.Init]; first != nil {
+		m.enter(c, []*node[C]{first}, Change{Reason: "started"})
+		return
+	}
+	m.at.Phase = halted
+	m.idle(c, Change{Reason: "started with no first state: waiting for resume"})
+}
+
+// Step is one tick: it runs the active state and takes at most one transition. Once the
+// machine is complete, it returns the last state's result. It runs nothing before Start,
+// after Teardown, or while the machine is suspended.
+func (m *Machine[C]) Step(c C) Result {
+	if !m.at.Suspended && !m.at.Held && m.begin() {
+		m.step(c)
+		m.end(c)
+	}
+	if m.at.Phase != complete {
+		return Result{}
+	}
+	return m.at.Result
+}
+
+func (m *Machine[C]) step(c C) {
+	if m.preempt(c) {
+		return
+	}
+	var r Result
+	if m.active != nil {
+		r = m.active.run(c, m.chart.now)
+	}
+	switch {
+	case m.at.Phase == running && r.Finished():
+		m.finish(c, r)
+	case m.at.Phase == released:
+		t, _ := m.chart.lookUp(m.at.State, m.at.Result.Output)
+		m.take(c, t, "triggered by next")
+	}
+}
+
+func (m *Machine[C]) preempt(c C) bool {
+	if !m.underWay() {
+		return false
+	}
+	for i := range m.chart.spec.Preemptions {
+		p := &m.chart.spec.Preemptions[i]
+		if !p.appliesTo(m.at.State) {
+			continue
+		}
+		if reason, ok := p.When(c); ok {
+			m.vacate(c, stopping)
+			m.enter(c, []*node[C]{m.chart.byName[p.To]}, Change{From: m.at.State, Reason: cmp.Or(reason, p.Label, "pre-empted")})
+			return true
+		}
+	}
+	return false
+}
+
+func (m *Machine[C]) underWay() bool {
+	return m.at.Phase == running || m.at.Phase == waiting || m.at.Phase == released
+}
+
+// finish acts on the current state's output.
+func (m *Machine[C]) finish(c C, r Result) {
+	m.at.Result = r
+	change := Change{From: m.at.State, Output: r.Output, Reason: r.Reason}
+	t, found := m.chart.lookUp(m.at.State, r.Output)
+	switch {
+	case m.chart.endsWith(m.active.node, r.Output):
+		m.vacate(c, plainly)
+		m.at.Phase = complete
+		m.tell(c, change)
+		return
+	case !found:
+		change.Reason += "; waiting for resume"
+	case m.chart.waitsAt(t):
+		change.Reason += "; waiting for next, to go to " + t.To
+	default:
+		m.take(c, t, r.Reason)
+		return
+	}
+	m.at.Phase = waiting
+	if m.chart.spec.IdleKeepState {
+		m.tell(c, change)
+		return
+	}
+	m.vacate(c, plainly)
+	m.idle(c, change)
+}
+
+func (m *Machine[C]) take(c C, t Transition, reason string) {
+	m.vacate(c, plainly)
+	m.enter(c, []*node[C]{m.chart.byName[t.To]}, Change{From: m.at.State, Output: m.at.Result.Output, Reason: reason})
+}
+
+// enter starts route[0] in a vacated machine, and within it the rest of the route.
+func (m *Machine[C]) enter(c C, route []*node[C], change Change) {
+	m.at.Phase, m.at.State, m.at.Result = running, route[0].name, Result{}
+	change.To = m.at.State
+	m.tell(c, change)
+	m.active = newInstance(route[0], m.observe)
+	m.active.start(c, route[1:])
+}
+
+// idle starts the idle state, if there is one, in a vacated machine.
+func (m *Machine[C]) idle(c C, change Change) {
+	m.tell(c, change)
+	if m.chart.idle != nil {
+		m.active = newInstance(m.chart.idle, m.observe)
+		m.active.start(c, nil)
+	}
+}
+
+func (m *Machine[C]) vacate(c C, how leaving) {
+	if m.active == nil {
+		return
+	}
+	if m.idling() {
+		how = plainly // the idle state is there to be replaced
+	}
+	m.active.leave(c, how)
+	m.active = nil
+}
+
+func (m *Machine[C]) idling() bool { return m.active != nil && m.active.node == m.chart.idle }
+
+func (m *Machine[C]) tell(c C, change Change) {
+	if m.observe != nil {
+		change.Machine = m.chart.name
+		m.observe(c, change)
+	}
+}
+
+// begin and end bracket every call into states, so that those cannot pull the machine from under it.
+func (m *Machine[C]) begin() bool {
+	if m.busy {
+		return false
+	}
+	m.busy = true
+	return true
+}
+
+func (m *Machine[C]) end(c C) {
+	if m.active != nil {
+		m.active.suspend(c, m.at.Suspended || m.at.Held)
+	}
+	m.busy = false
+}
+
+// Teardown leaves every active state, innermost first, without Stop. The machine may be started again.
+func (m *Machine[C]) Teardown(c C) {
+	if m.begin() {
+		m.vacate(c, plainly)
+		m.at = position{Phase: off}
+		m.end(c)
+	}
+}
+
+// Suspend freezes the machine where it is, and tells every active Suspender. Time does not
+// count for a Pause or a task's timeout until Continue. Commands are still accepted; a
+// state that one starts is suspended at once. A second call does nothing.
+func (m *Machine[C]) Suspend(c C) {
+	m.at.Suspended = true
+	m.settle(c)
+}
+
+// Continue undoes Suspend. It does not undo a Suspend called on a Parent's own machine.
+func (m *Machine[C]) Continue(c C) {
+	m.at.Suspended = false
+	m.settle(c)
+}
+
+func (m *Machine[C]) hold(c C, held bool) {
+	m.at.Held = held
+	m.settle(c)
+}
+
+// settle tells the states of a change in suspension, now or when the present call ends.
+func (m *Machine[C]) settle(c C) {
+	if m.begin() {
+		m.end(c)
+	}
+}
+
+// Active names the state that Step runs: the current one or, while the machine waits, the
+// kept or the idle one. It is empty if there is none.
+func (m *Machine[C]) Active() string {
+	if m.active == nil {
+		return ""
+	}
+	return m.active.node.name
+}
+
+// Waiting reports whether the machine, or one nested in it, waits for Next or Resume.
+// A complete machine does not.
+func (m *Machine[C]) Waiting(c C) bool {
+	return m.at.Phase == waiting || m.at.Phase == halted || m.active != nil && m.active.waiting(c)
+}
+
+// AppendPath appends the active states to buf, outermost first and joined by "/". The
+// children of a Parallel are joined by "+". It allocates only to grow buf.
+func (m *Machine[C]) AppendPath(c C, buf []byte) []byte {
+	if m.active == nil {
+		return buf
+	}
+	return m.active.appendPath(c, buf)
+}
