@@ -1,0 +1,88 @@
+package follow
+
+import (
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/guard"
+)
+
+const (
+	escapeLength = 1.5 // metres
+	escapeStep   = 0.05
+	swingSlack   = 0.015 // metres beyond the guard's margin, for noise
+)
+
+// An escape is a creep along an arc to ground where the rover has room to turn.
+type escape struct {
+	Active    bool
+	Direction float64 // 1 forwards, -1 backwards, 0 if there is no way out
+	Curvature float64
+}
+
+// swingRoom returns the metres to spare if the rover turned right round at centre, a point in its frame.
+func (f *Follower) swingRoom(centre nav.Point, obstacles []nav.Point) float64 {
+	nearest := escapeLength * escapeLength
+	need := f.body.Radius() + guard.Margin + swingSlack
+	nearest += need * need
+	for _, p := range obstacles {
+		d := p.Sub(centre)
+		nearest = min(nearest, d.Dot(d))
+	}
+	return math.Sqrt(nearest) - need
+}
+
+// makeRoom is for a rover that can neither drive towards target nor turn to face it.
+func (f *Follower) makeRoom(target nav.Point, v *View) nav.Twist {
+	e := &f.s.Steering.Escape
+	if f.swingRoom(nav.Point{}, v.Obstacles) >= 0 || math.Abs(target.Angle()) <= pivotDone {
+		*e = escape{} // it is the way that is blocked, not the turn
+		return nav.Twist{}
+	}
+	if !e.Active || v.NewScan {
+		*e = f.chooseEscape(target, v)
+	}
+	speed := e.Direction * min(guard.Creep, f.cfg.TargetVelocity)
+	return nav.Twist{V: speed, W: speed * e.Curvature}
+}
+
+func (f *Follower) chooseEscape(target nav.Point, v *View) escape {
+	const changeOfMind, awayFromTarget = 0.6, 0.3 // costs, in metres
+	best, least := escape{Active: true}, math.Inf(1)
+	for _, direction := range [...]float64{1, -1} {
+		if direction < 0 && !v.SeesBehind {
+			continue
+		}
+		for _, curvature := range [...]float64{0, 0.12, -0.12, 0.3, -0.3, 0.7, -0.7, 1.4, -1.4, 2.4, -2.4} {
+			cost := f.escapeCost(direction, curvature, v.Obstacles)
+			if direction*f.s.Steering.Escape.Direction < 0 {
+				cost += changeOfMind
+			}
+			if direction*target.X < 0 {
+				cost += awayFromTarget
+			}
+			if cost < least {
+				best, least = escape{Active: true, Direction: direction, Curvature: curvature}, cost
+			}
+		}
+	}
+	return best
+}
+
+// escapeCost returns the metres along an arc to where there is room to swing.
+// An arc that only comes nearer to that costs more, and a useless one is infinite.
+func (f *Follower) escapeCost(direction, curvature float64, obstacles []nav.Point) float64 {
+	const perMetreShort, leastGain = 20, 0.015
+	free := escapeLength * f.guard.Room(obstacles, direction*escapeLength, direction*escapeLength*curvature)
+	now, cost := f.swingRoom(nav.Point{}, obstacles), math.Inf(1)
+	for d := escapeStep; d <= free; d += escapeStep {
+		room := f.swingRoom(nav.Pose{}.Advance(direction*d, direction*d*curvature).Point, obstacles)
+		if room >= 0 {
+			return min(cost, d)
+		}
+		if room > now+leastGain {
+			cost = min(cost, escapeLength+d-perMetreShort*room)
+		}
+	}
+	return cost
+}

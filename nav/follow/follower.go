@@ -1,0 +1,141 @@
+package follow
+
+import (
+	"encoding/json"
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/guard"
+	"roverd/nav/route"
+)
+
+// A View is what the follower knows on one tick.
+type View struct {
+	Pose      nav.Pose  // on the map
+	Pending   nav.Pose  // motion commanded and not yet made, relative to Pose
+	Moving    nav.Twist // as measured
+	Commanded nav.Twist // what earlier commands will bring the wheels to
+	Tick      float64   // seconds
+
+	Obstacles  []nav.Point // in the rover's frame, out to the follower's Reach
+	NewScan    bool
+	SeesBehind bool    // the ground behind the rover is in view
+	SpeedLimit float64 // a cap on top of the configured speed; 0: none
+}
+
+// AtRest reports whether the wheels stand still, and have been told to.
+func (v *View) AtRest() bool {
+	const still = 0.01
+	return v.Commanded == nav.Twist{} && math.Abs(v.Moving.V) < still && math.Abs(v.Moving.W) < 2*still
+}
+
+// A Verdict says how following goes.
+type Verdict string
+
+// The verdicts. The rover is at rest with StopLine and Arrived.
+const (
+	Driving  Verdict = "driving"
+	StopLine Verdict = "at a stop line"
+	Arrived  Verdict = "at the goal"
+	Blocked  Verdict = "the way is blocked"
+	Stuck    Verdict = "no progress along the route"
+)
+
+// A Follower drives one route at a time by regulated pure pursuit.
+type Follower struct {
+	cfg    Config
+	body   nav.Footprint
+	limits nav.Limits
+	guard  *guard.Guard // asked in advance what it would allow
+	index  index
+	s      followerData
+}
+
+type followerData struct {
+	Path     path
+	Progress float64 // metres along the route; following never takes it back
+	Horizon  float64 // Progress may not leap beyond this, so a route that crosses itself is driven whole
+	Halt     int     // the waypoint to stop at next
+	Reached  int     // waypoints up to the last halt that was reached
+	Band     band
+	Measured bool // the band has been held against the obstacles
+	Steering steering
+	Arrival  arrival
+	Watch    progressWatch
+}
+
+// New returns a follower with no route.
+func New(cfg Config, body nav.Footprint, limits nav.Limits) *Follower {
+	f := &Follower{cfg: cfg, body: body, limits: limits, guard: guard.New(body, limits)}
+	f.index = newIndex(f.Reach())
+	f.s.Band = make(band, 0, int(f.bandLength()/spacing)+tail+4)
+	return f
+}
+
+// bandLength is enough to brake gently from the top speed, and to see round what is in the way.
+func (f *Follower) bandLength() float64 {
+	speed := min(f.cfg.TargetVelocity, f.limits.Speed)
+	return min(30, max(4, 2+f.cfg.Lookahead, 2+speed*speed/(2*f.braking())))
+}
+
+// Reach returns the metres within which the follower needs to be shown obstacles.
+func (f *Follower) Reach() float64 { return f.bandLength() + f.body.Radius() + f.cfg.AvoidDist }
+
+// Follow starts on a route, which must have a waypoint, from its beginning.
+func (f *Follower) Follow(waypoints []route.Waypoint) {
+	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0]}
+	f.s.Halt = f.s.Path.nextHalt(0)
+}
+
+// Release lets the rover go on from the stop line that it stands at.
+func (f *Follower) Release() {
+	f.s.Halt = f.s.Path.nextHalt(min(f.s.Halt+1, len(f.s.Path.S)-1))
+	f.s.Arrival, f.s.Measured = arrival{}, false
+}
+
+// Retry forgets that the rover was stuck.
+func (f *Follower) Retry() {
+	f.s.Watch, f.s.Arrival, f.s.Steering, f.s.Measured = progressWatch{}, arrival{}, steering{}, false
+}
+
+// Passed returns how many of the route's waypoints are behind the rover.
+func (f *Follower) Passed() int {
+	return max(f.s.Reached, min(f.s.Path.upTo(f.s.Progress), f.s.Halt))
+}
+
+// Step returns the command for this tick.
+func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
+	// Steering goes by where the rover will be when this command takes effect.
+	pose := v.Pose.Compose(v.Pending)
+	f.track(pose, v)
+	if verdict, done := f.arrive(pose, v); done {
+		return nav.Twist{}, verdict
+	}
+	speed, blocked := f.speed(pose, v)
+	if blocked {
+		return nav.Twist{}, Blocked
+	}
+	command := f.steer(pose, speed, v)
+	if f.s.Watch.stalled(f.s.Progress, v, f.limits) {
+		return nav.Twist{}, Stuck
+	}
+	return command, Driving
+}
+
+// track moves the progress and the band along with the rover.
+func (f *Follower) track(pose nav.Pose, v *View) {
+	s := &f.s
+	s.Band = s.Band.slide(&s.Path, s.Progress, s.Progress+f.bandLength(), s.Path.S[s.Halt])
+	s.Progress = s.Band.nearest(pose.Point, s.Progress, max(s.Horizon, s.Progress+spacing))
+	if v.NewScan || !s.Measured {
+		f.index.fill(v.Pose, v.Obstacles)
+		s.Band.measure(&f.index, f.body, f.cfg.AvoidDist)
+		s.Measured = true
+	}
+}
+
+// MarshalJSON saves all but the settings.
+func (f *Follower) MarshalJSON() ([]byte, error) { return json.Marshal(&f.s) }
+
+// UnmarshalJSON restores what MarshalJSON saved into a new follower.
+func (f *Follower) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &f.s) }

@@ -1,0 +1,78 @@
+package follow
+
+import (
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/guard"
+)
+
+const (
+	// Braking and turning are planned with this share of the limits, which
+	// leaves the rest for corrections and for the guard.
+	comfort = 0.7
+	// brokenGap is the gap below which the band counts as blocked.
+	brokenGap = 0.015
+	// A bend is measured over bendSpan stations on either side, and may take bendLength metres to turn.
+	bendSpan   = 3
+	bendLength = 0.55
+	// settleRate, per second, eases the last centimetres of a stop.
+	settleRate = 4.0
+)
+
+func (f *Follower) braking() float64 { return comfort * f.limits.Accel }
+
+// speed returns the fastest that the rover may go now and still slow down in
+// time for every bend, obstacle and halt on the band.
+func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
+	top := min(f.cfg.TargetVelocity, f.limits.Speed)
+	if v.SpeedLimit > 0 {
+		top = min(top, v.SpeedLimit)
+	}
+	b, here := f.s.Band, f.s.Band.segment(f.s.Progress)
+	speed = top
+	ahead, from := 0.0, b.at(f.s.Progress)
+	for i := here; i < len(b); i++ {
+		if i > here {
+			ahead, from = ahead+from.Dist(b[i].Point), b[i].Point
+		}
+		if f.broken(i, ahead, v) {
+			room := ahead - f.cfg.AvoidDist
+			return min(speed, f.stoppingSpeed(room)), room <= stopShort
+		}
+		there := min(f.bendSpeed(b.turn(i, bendSpan)), f.gapSpeed(b[i].Gap))
+		speed = min(speed, math.Sqrt(there*there+2*f.braking()*ahead))
+	}
+	at, left := f.halt()
+	return min(speed, f.stoppingSpeed(max(left, pose.Dist(at))-stopShort)), false
+}
+
+// broken reports whether station i, which lies so many metres ahead, cannot be passed.
+func (f *Follower) broken(i int, ahead float64, v *View) bool {
+	s := &f.s.Band[i]
+	if s.Gap >= brokenGap || f.s.Path.S[f.s.Halt]-s.S < f.cfg.GoalTolerance {
+		return false
+	}
+	// A rover that is hemmed in will not stand as the nearest stations have it; it finds its own way out.
+	return ahead > f.body.Radius()+f.body.Rear || f.swingRoom(nav.Point{}, v.Obstacles) >= 0
+}
+
+func (f *Follower) stoppingSpeed(room float64) float64 {
+	const crawl = 0.03
+	room = max(room, 0)
+	return min(math.Sqrt(2*f.braking()*room), settleRate*room) + crawl
+}
+
+// bendSpeed returns the speed at which the rover can turn by angle within bendLength.
+func (f *Follower) bendSpeed(angle float64) float64 {
+	seconds := max(angle/(comfort*f.limits.Turn), 2*math.Sqrt(angle/f.limits.TurnAccel))
+	// The sharper the corner, the more of the speed would carry the rover wide.
+	onward := max(0, math.Cos(angle))
+	return max(guard.Creep, onward*bendLength/max(seconds, 1e-3))
+}
+
+// gapSpeed falls from the configured speed, at lidar_avoid_dist, to a creep at the guard's margin.
+func (f *Follower) gapSpeed(gap float64) float64 {
+	open := max(0, min(1, (gap-guard.Margin)/(f.cfg.AvoidDist-guard.Margin)))
+	return guard.Creep + open*max(0, min(f.cfg.TargetVelocity, f.limits.Speed)-guard.Creep)
+}

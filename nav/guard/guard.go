@@ -1,0 +1,122 @@
+// Package guard has the last word on every wheel command.
+//
+// It lets a command through only if the rover could obey it for one more tick
+// and then still brake before its footprint came within a margin of anything.
+// Otherwise it brakes, along the arc that it approved the tick before. It has
+// no settings but the rover's size and limits, and so cannot be turned off.
+package guard
+
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+const (
+	// Margin is the gap, in metres, kept at a creep.
+	Margin = 0.03
+	// Creep is the speed, in metres a second, above which the margin grows.
+	Creep = 0.1
+	// MaxScanAge and MaxOdometryAge are the seconds after which a reading is stale.
+	MaxScanAge     = 0.45
+	MaxOdometryAge = 0.3
+
+	marginPerSpeed = 0.04 // metres more for each metre a second
+)
+
+// A Verdict says what the guard did with a command.
+type Verdict string
+
+// The verdicts. All but Clear and Braking give a command of zero.
+const (
+	Clear         Verdict = "clear"
+	Braking       Verdict = "braking for an obstacle"
+	Blocked       Verdict = "an obstacle is too near"
+	StaleScan     Verdict = "the scan is stale"
+	StaleOdometry Verdict = "the odometry is stale"
+	NotFinite     Verdict = "a number is not finite"
+	StopButton    Verdict = "the stop button is down"
+)
+
+// A Situation is all that the guard goes by. Times are in seconds.
+type Situation struct {
+	Obstacles   []nav.Point // in the rover's frame
+	Sight       float64     // metres within which obstacles can be known
+	ScanAge     float64     // of the oldest among the LiDARs' newest scans
+	OdometryAge float64
+	Moving      nav.Twist // as measured
+	Commanded   nav.Twist // what earlier commands will bring the wheels to
+	Delay       float64   // before the wheels begin to follow a command
+	Tick        float64   // until the next command
+	StopButton  bool
+}
+
+// A Guard checks commands for one rover. It keeps nothing from tick to tick.
+type Guard struct {
+	body   nav.Footprint
+	limits nav.Limits
+	sweep  sweep
+}
+
+// New returns the guard for a rover.
+func New(body nav.Footprint, limits nav.Limits) *Guard {
+	return &Guard{body: body, limits: limits, sweep: newSweep(body)}
+}
+
+// Limit returns the command to send in place of want.
+func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
+	// The comparisons are written so that NaN stops the rover too.
+	switch {
+	case s.StopButton:
+		return nav.Twist{}, StopButton
+	case !(math.Abs(s.ScanAge) <= MaxScanAge):
+		return nav.Twist{}, StaleScan
+	case !(math.Abs(s.OdometryAge) <= MaxOdometryAge):
+		return nav.Twist{}, StaleOdometry
+	case !want.Finite() || !s.finite():
+		return nav.Twist{}, NotFinite
+	case want == nav.Twist{}:
+		return want, Clear
+	}
+	next := g.limits.Approach(s.Commanded, g.limits.Clamp(want), s.Tick)
+	if g.canStopAfter(next, s) {
+		return next, Clear
+	}
+	slower := g.limits.Approach(s.Commanded, nav.Twist{}, s.Tick)
+	if slower != (nav.Twist{}) && g.canStopAfter(slower, s) {
+		return slower, Braking
+	}
+	return nav.Twist{}, Blocked
+}
+
+func (s *Situation) finite() bool {
+	sum := nav.Point{X: s.Delay + s.Tick, Y: s.Sight}
+	for _, p := range s.Obstacles {
+		sum = sum.Add(p)
+	}
+	return sum.Finite() && s.Moving.Finite() && s.Commanded.Finite()
+}
+
+// canStopAfter follows the rover while it catches up with command, and then while it brakes.
+func (g *Guard) canStopAfter(command nav.Twist, s *Situation) bool {
+	react := max(0, s.ScanAge) + s.Delay + s.Tick
+	brake := max(math.Abs(command.V)/g.limits.Accel, math.Abs(command.W)/g.limits.TurnAccel)
+	g.sweep.start()
+	g.sweep.extend(s.Moving, command, react)
+	g.sweep.extend(command, nav.Twist{}, brake)
+	return g.sweep.end.Norm()+g.body.Radius() <= s.Sight && g.sweep.free(s.Obstacles, command) == 1
+}
+
+// Room returns the fraction, from 0 to 1, of an arc that the guard would let
+// the rover creep along. A negative distance is backwards; with no distance
+// the rover turns on the spot.
+func (g *Guard) Room(obstacles []nav.Point, distance, turn float64) float64 {
+	seconds := (math.Abs(distance) + math.Abs(turn)*g.body.Radius()) / Creep
+	if seconds == 0 {
+		return 1
+	}
+	creep := nav.Twist{V: distance, W: turn}.Scale(1 / seconds)
+	g.sweep.start()
+	g.sweep.extend(creep, creep, seconds)
+	return g.sweep.free(obstacles, creep)
+}

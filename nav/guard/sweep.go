@@ -1,0 +1,103 @@
+package guard
+
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+const (
+	stride   = 0.01 // metres that a corner moves between two poses that are checked
+	maxPoses = 400  // a stretch; a longer one is checked with a longer stride and a wider margin
+
+	// A rover parked within the margin of a wall cannot leave without sliding
+	// along it and swinging its tail a little. On a gentle arc away from that
+	// wall, and only then, the margin on that side is what is left, less
+	// peelSlack, and never less than peelFloor.
+	peelSlack, peelFloor       = 0.01, 0.008
+	peelMinCurve, peelMaxCurve = 0.05, 2.5
+)
+
+// A sweep is the ground that the footprint covers during a motion, as a row of poses.
+type sweep struct {
+	body   nav.Footprint
+	poses  []sweptPose
+	end    nav.Pose
+	stride float64 // the longest step between poses
+	widest float64 // the largest extra margin
+}
+
+type sweptPose struct {
+	frame nav.Frame
+	extra float64 // margin above that of a creep
+}
+
+func newSweep(body nav.Footprint) sweep {
+	return sweep{body: body, poses: make([]sweptPose, 0, 2*maxPoses)}
+}
+
+func (s *sweep) start() { *s = sweep{body: s.body, poses: s.poses[:0], stride: stride} }
+
+// extend adds a stretch in which the speeds change evenly.
+func (s *sweep) extend(from, to nav.Twist, seconds float64) {
+	travel := max(s.cornerSpeed(from), s.cornerSpeed(to)) * seconds
+	n := math.Ceil(min(travel/stride, maxPoses))
+	coarse := max(0, travel/max(n, 1)-stride)
+	s.stride = max(s.stride, stride+coarse)
+	for i := 0.5; i < n; i++ {
+		now := nav.Twist{V: from.V + (to.V-from.V)*i/n, W: from.W + (to.W-from.W)*i/n}
+		s.end = s.end.Advance(now.V*seconds/n, now.W*seconds/n)
+		extra := marginPerSpeed*max(0, s.cornerSpeed(now)-Creep) + coarse/2
+		s.poses, s.widest = append(s.poses, sweptPose{s.end.Frame(), extra}), max(s.widest, extra)
+	}
+}
+
+func (s *sweep) cornerSpeed(t nav.Twist) float64 {
+	return math.Abs(t.V) + math.Abs(t.W)*s.body.Radius()
+}
+
+// free returns the fraction of the sweep before the first pose at which an
+// obstacle is both within the margin and nearer than it is now.
+func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
+	side, sideMargin := s.peeling(obstacles, motion)
+	first := len(s.poses)
+	for _, p := range obstacles {
+		margin, now := Margin, s.body.Gap(p)
+		if p.Y*side > s.body.Width/2 {
+			margin = sideMargin
+		}
+		// No gap shrinks by more than a stride a pose, so poses can be skipped.
+		for i, gap := -1, now; ; {
+			skip := (gap - margin - s.widest) / s.stride
+			if skip >= float64(first-i) {
+				break
+			}
+			if i += max(1, int(skip)); i >= first {
+				break
+			}
+			gap = s.body.Gap(s.poses[i].frame.Inner(p))
+			if gap < margin+s.poses[i].extra && gap < now-1e-9 {
+				first = i
+			}
+		}
+	}
+	if first == len(s.poses) {
+		return 1
+	}
+	return float64(first) / float64(len(s.poses))
+}
+
+// peeling returns the side (1 left, -1 right, 0 neither) that motion curves gently away from, and its margin.
+func (s *sweep) peeling(obstacles []nav.Point, motion nav.Twist) (side, margin float64) {
+	curve := motion.W / motion.V
+	if !(math.Abs(curve) >= peelMinCurve && math.Abs(curve) <= peelMaxCurve) {
+		return 0, Margin
+	}
+	side, margin = -math.Copysign(1, curve), Margin
+	for _, p := range obstacles {
+		if p.Y*side > s.body.Width/2 && p.X <= s.body.Front && p.X >= -s.body.Rear {
+			margin = min(margin, s.body.Gap(p)-peelSlack)
+		}
+	}
+	return side, max(margin, peelFloor)
+}

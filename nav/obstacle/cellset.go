@@ -1,0 +1,49 @@
+package obstacle
+
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+// Remembered points are thinned to one a cell: finely near the rover, where
+// the guard needs them, and coarsely further off.
+const (
+	nearCell, farCell = 0.015, 0.05
+	nearRange         = 2.0
+
+	slotBits = 16 // twice the memory's capacity
+)
+
+// A cellSet is a hash set of cells that empties in no time and never allocates.
+type cellSet struct {
+	slots []slot
+	round uint32
+}
+
+type slot struct{ key, round uint32 }
+
+func newCellSet() cellSet { return cellSet{slots: make([]slot, 1<<slotBits)} }
+
+func (c *cellSet) clear() { c.round++ }
+
+// add marks the cell of p, which is at the given distance from the rover, and reports whether it was empty.
+func (c *cellSet) add(p nav.Point, distance float64) bool {
+	size, key := nearCell, uint32(0)
+	if distance > nearRange {
+		size, key = farCell, 1
+	}
+	// Fifteen bits a coordinate tell cells apart over 1.6 km.
+	key |= uint32(int64(math.Floor(p.X/size)))&0x7fff<<1 | uint32(int64(math.Floor(p.Y/size)))<<17
+	const golden = 2654435769
+	for i := key * golden >> (32 - slotBits); ; i = (i + 1) % (1 << slotBits) {
+		s := &c.slots[i]
+		if s.round != c.round {
+			*s = slot{key, c.round}
+			return true
+		}
+		if s.key == key {
+			return false
+		}
+	}
+}

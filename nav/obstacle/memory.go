@@ -1,0 +1,180 @@
+// Package obstacle merges the scans of all LiDARs into one set of points, and
+// remembers those that pass out of view.
+//
+// Points are kept in the odometry's frame, which never jumps, so correcting
+// the rover's place on the map does not smear them.
+package obstacle
+
+import (
+	"encoding/json"
+	"math"
+	"time"
+
+	"roverd/lidar"
+	"roverd/nav"
+)
+
+const (
+	capacity = 4 * lidar.MaxBeams
+	// lifetime is how long a point lasts out of view. One beside the rover
+	// lasts for good: forgetting it could end in a collision.
+	lifetime = 90 * time.Second
+	beside   = 1.0 // metres beyond the circle that the rover sweeps
+	// silentScans is how many scans in a row must find no echo where a point
+	// was before it goes. Glass and black cloth give no echo either.
+	silentScans = 4
+	// sameSurface is how much nearer than a point an echo may be and still stand for it.
+	sameSurface = 0.06
+)
+
+// A Memory holds the obstacles that the rover knows of.
+type Memory struct {
+	body    nav.Footprint
+	sensors []lidar.Config
+	horizon float64
+	s       memoryData
+
+	spare []point
+	taken cellSet
+}
+
+type memoryData struct {
+	Points  []point // newest first
+	Sensors []sensorState
+}
+
+type point struct {
+	nav.Point
+	At     time.Duration
+	Sensor uint8
+	Fresh  bool  // from its sensor's newest scan
+	Silent uint8 // scans in a row with no echo from here
+}
+
+type sensorState struct {
+	Started bool
+	At      time.Duration
+	Range   float64
+	Behind  uint8 // one bit for each probe behind the rover that the newest scan saw free
+}
+
+// NewMemory returns an empty memory that takes in echoes from up to horizon metres away.
+func NewMemory(body nav.Footprint, sensors []lidar.Config, horizon float64) *Memory {
+	const usual = 4096
+	return &Memory{
+		body: body, sensors: sensors, horizon: horizon, spare: make([]point, 0, usual), taken: newCellSet(),
+		s: memoryData{Points: make([]point, 0, usual), Sensors: make([]sensorState, len(sensors))},
+	}
+}
+
+// Add takes in a scan, which was taken with the rover at pose. It reports
+// whether it did: a scan that is malformed or no newer than the last is ignored.
+func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
+	if sensor < 0 || sensor >= len(m.sensors) || !wellFormed(scan) {
+		return false
+	}
+	state := &m.s.Sensors[sensor]
+	if state.Started && scan.At <= state.At {
+		return false
+	}
+	view := newView(m.sensors[sensor], scan)
+	*state = sensorState{Started: true, At: scan.At, Range: min(float64(scan.RangeMax), m.horizon), Behind: view.behind(m.body)}
+
+	rover := pose.Frame()
+	next := m.spare[:0]
+	m.taken.clear()
+	for p := range view.surfaces(m.horizon) {
+		if m.body.Gap(p) > 0 { // what is inside is the rover itself
+			seen := point{Point: rover.Outer(p), At: scan.At, Sensor: uint8(sensor), Fresh: true}
+			m.taken.add(seen.Point, p.Norm())
+			next = append(next, seen)
+		}
+	}
+	for _, old := range m.s.Points {
+		if len(next) < capacity && m.stillThere(&old, rover.Inner(old.Point), sensor, &view) {
+			next = append(next, old)
+		}
+	}
+	m.s.Points, m.spare = next, m.s.Points
+	return true
+}
+
+func wellFormed(scan *lidar.Scan) bool {
+	return len(scan.Ranges) > 0 && len(scan.Ranges) <= lidar.MaxBeams &&
+		scan.Step > 0 && scan.Step < math.Pi && math.Abs(scan.AngleMin) <= 2*math.Pi && scan.RangeMax > 0
+}
+
+// stillThere weighs a new scan against a point, which lies at local in the rover's frame.
+func (m *Memory) stillThere(p *point, local nav.Point, sensor int, view *view) bool {
+	if p.Fresh && int(p.Sensor) != sensor {
+		return true // another LiDAR sees it now, perhaps at another height
+	}
+	p.Fresh = false
+	distance := local.Norm()
+	if m.body.Gap(local) <= 0 || view.scan.At-p.At > lifetime && distance > m.body.Radius()+beside {
+		return false
+	}
+	if distance < m.horizon {
+		switch view.look(local) {
+		case reached:
+			return false // it has gone, or a fresh point stands for it
+		case silent:
+			if p.Silent++; p.Silent >= silentScans {
+				return false
+			}
+		case hidden:
+			p.Silent = 0
+		}
+	}
+	return m.taken.add(p.Point, distance)
+}
+
+// Near appends to buf the points within radius of the rover at pose, in its frame.
+// The first fresh of them come from the newest scans; the rest are remembered.
+func (m *Memory) Near(buf []nav.Point, pose nav.Pose, radius float64) (points []nav.Point, fresh int) {
+	rover, start := pose.Frame(), len(buf)
+	for i := range m.s.Points {
+		p := &m.s.Points[i]
+		if d := p.Sub(pose.Point); d.Dot(d) > radius*radius {
+			continue
+		}
+		buf = append(buf, rover.Inner(p.Point))
+		if p.Fresh {
+			buf[start+fresh], buf[len(buf)-1] = buf[len(buf)-1], buf[start+fresh]
+			fresh++
+		}
+	}
+	return buf, fresh
+}
+
+// Age returns the seconds since a sensor's newest scan: infinite if there has been none.
+func (m *Memory) Age(sensor int, now time.Duration) float64 {
+	if !m.s.Sensors[sensor].Started {
+		return math.Inf(1)
+	}
+	return (now - m.s.Sensors[sensor].At).Seconds()
+}
+
+// Sight returns the metres within which every sensor would find an obstacle.
+func (m *Memory) Sight() float64 {
+	sight := m.horizon
+	for _, s := range m.s.Sensors {
+		sight = min(sight, s.Range)
+	}
+	return sight
+}
+
+// SeesBehind reports whether the newest scans cover the ground just behind the rover.
+func (m *Memory) SeesBehind() bool {
+	var seen uint8
+	for _, s := range m.s.Sensors {
+		seen |= s.Behind
+	}
+	return seen == 1<<rearProbes-1
+}
+
+// MarshalJSON saves all but the settings.
+func (m *Memory) MarshalJSON() ([]byte, error) { return json.Marshal(&m.s) }
+
+// UnmarshalJSON restores what MarshalJSON saved into a new memory with the same sensors.
+func (m *Memory) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &m.s) }
