@@ -159,10 +159,6 @@ func (d *decoder) mission(n *node, key string, m *Mission) {
 
 // plain returns a value as plain maps, slices and scalars.
 func (d *decoder) plain(n *node, key string) any {
-	if len(key) > maxKeyBytes {
-		d.failf(n, key, "the full name of a key may be at most %d bytes long", maxKeyBytes)
-		return nil
-	}
 	d.origins[key] = n.at
 	switch v := n.value.(type) {
 	case table:

@@ -66,6 +66,7 @@ func TestMistakesInAFile(t *testing.T) {
 		{"a = " + strings.Repeat("[", 1<<20), "c:1: tables and lists are nested more than 64"},
 		{"\na = " + strings.Repeat("{a=", 1<<18), "c:2: tables and lists are nested more than 64"},
 		{"[" + strings.Repeat("a.", 1<<18) + "a]", "c:1: tables and lists are nested more than 64"},
+		{"\n[mission." + strings.Repeat("a", 1<<18) + "]\nb = 1", "c:2: the full name of a key is longer than 256"},
 		{"route.checkpoint_labels = [" + strings.Repeat("1,", maxEntries+1) + "]", "c:1: route.checkpoint_labels: has 10001 entries"},
 	} {
 		_, err := Parse("c", tt[0], nil)

@@ -1,18 +1,22 @@
 package config
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 )
 
-// maxDepth bounds how deeply tables and lists nest, and the parts of a dotted key.
-const maxDepth = 64
+const (
+	maxDepth    = 64  // of nested tables and lists
+	maxKeyBytes = 256 // of a full name; the TOML library copies a table's name for each of its keys
+)
 
 // An outline holds the line of every key and list entry, which the TOML library does not tell.
 type outline struct {
-	line    int
-	keys    map[string]*outline
-	entries []*outline
+	line      int
+	nameBytes int // the length of the full name, without indexes
+	keys      map[string]*outline
+	entries   []*outline
 }
 
 // key returns the outline of the named key, which starts on the given line if it is new.
@@ -21,7 +25,7 @@ func (o *outline) key(name string, line int) *outline {
 		if o.keys == nil {
 			o.keys = map[string]*outline{}
 		}
-		o.keys[name] = &outline{line: line}
+		o.keys[name] = &outline{line: line, nameBytes: o.nameBytes + len(name) + 1}
 	}
 	return o.keys[name]
 }
@@ -29,7 +33,7 @@ func (o *outline) key(name string, line int) *outline {
 // entry returns the outline of entry i of a list; any that are new start on the given line.
 func (o *outline) entry(i, line int) *outline {
 	for len(o.entries) <= i {
-		o.entries = append(o.entries, &outline{line: line})
+		o.entries = append(o.entries, &outline{line: line, nameBytes: o.nameBytes})
 	}
 	return o.entries[i]
 }
@@ -41,7 +45,7 @@ type scanner struct {
 	line    int
 	root    *outline
 	tableOf map[int]int // for each line that holds one whole key and value, the line of its table
-	tooDeep int         // the line where maxDepth was passed, or 0
+	beyond  error       // the limit that ended the scan on the present line, if any
 }
 
 func scan(text string) *scanner {
@@ -66,7 +70,7 @@ func (s *scanner) header() (table *outline, depth int) {
 		if n := len(table.entries); n > 0 {
 			table = table.entries[n-1]
 		}
-		table = table.key(name, s.line)
+		table = s.key(table, name)
 	}
 	if isEntry {
 		return table.entry(len(table.entries), s.line), len(names)
@@ -78,7 +82,7 @@ func (s *scanner) header() (table *outline, depth int) {
 func (s *scanner) pair(table *outline, depth int) {
 	names := s.dottedKey()
 	for _, name := range names {
-		table = table.key(name, s.line)
+		table = s.key(table, name)
 	}
 	if s.take("=") {
 		s.value(table, depth+len(names))
@@ -89,7 +93,7 @@ func (s *scanner) value(o *outline, depth int) {
 	s.skipBlanks()
 	switch {
 	case depth > maxDepth:
-		s.giveUp()
+		s.tooDeep()
 	case s.take("["):
 		s.members("]", func() { s.value(o.entry(len(o.entries), s.line), depth+1) })
 	case s.take("{"):
@@ -116,7 +120,7 @@ func (s *scanner) dottedKey() []string {
 	var names []string
 	for more := true; more; more = s.take(".") {
 		if len(names) == maxDepth {
-			s.giveUp()
+			s.tooDeep()
 			break
 		}
 		if s.skipBlanks(); s.atQuote() {
@@ -160,7 +164,18 @@ func unquote(s string) string {
 	return strings.Trim(s, s[:1])
 }
 
-func (s *scanner) giveUp() { s.tooDeep, s.rest = s.line, "" }
+func (s *scanner) key(table *outline, name string) *outline {
+	if table.nameBytes+len(name) > maxKeyBytes {
+		s.giveUp(fmt.Errorf("the full name of a key is longer than %d bytes", maxKeyBytes))
+	}
+	return table.key(name, s.line)
+}
+
+func (s *scanner) tooDeep() {
+	s.giveUp(fmt.Errorf("tables and lists are nested more than %d deep", maxDepth))
+}
+
+func (s *scanner) giveUp(err error) { s.beyond, s.rest = err, "" }
 
 func (s *scanner) atQuote() bool { return s.rest != "" && (s.rest[0] == '"' || s.rest[0] == '\'') }
 

@@ -10,7 +10,6 @@ import (
 const (
 	maxCoordinate = 1e7 // metres; takes in UTM northings
 	maxTextBytes  = 4096
-	maxKeyBytes   = 1024
 )
 
 // scalar reads a switch or a number.

@@ -21,6 +21,8 @@ func applySet(root *node, arg string, number int) *mistake {
 	switch {
 	case !found || !ok:
 		return fail("must be written table.key=VALUE")
+	case len(key) > maxKeyBytes:
+		return fail(fmt.Sprintf("the full name of a key is longer than %d bytes", maxKeyBytes))
 	case len(arg) > maxFileBytes:
 		return fail(fmt.Sprintf("is longer than %d bytes", maxFileBytes))
 	case !utf8.ValidString(arg):
@@ -55,7 +57,7 @@ func splitKey(key string) (steps []string, ok bool) {
 			return nil, false
 		}
 	}
-	return steps, s.rest == "" && s.tooDeep == 0 && len(steps) <= maxDepth
+	return steps, s.rest == "" && s.beyond == nil && len(steps) <= maxDepth
 }
 
 // parseSetValue reads text as one TOML value or, failing that, as a bare string.

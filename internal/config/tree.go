@@ -45,7 +45,7 @@ func (d *decoder) parseTree(text string) *node {
 		}
 		d.mistakes = append(d.mistakes, mistake{at: origin{line: line}, cause: err.Error()})
 		header, alone := s.tableOf[line]
-		if !alone || s.tooDeep > 0 {
+		if !alone || s.beyond != nil {
 			break
 		}
 		d.incomplete[origin{line: header}] = true
@@ -58,8 +58,8 @@ func (d *decoder) parseTree(text string) *node {
 
 // parseScanned hands text to the TOML library if that is safe. With an error it returns the line.
 func parseScanned(text string, s *scanner) (values map[string]any, line int, err error) {
-	if s.tooDeep > 0 {
-		return nil, s.tooDeep, fmt.Errorf("tables and lists are nested more than %d deep", maxDepth)
+	if s.beyond != nil {
+		return nil, s.line, s.beyond
 	}
 	_, err = toml.Decode(text, &values)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {
