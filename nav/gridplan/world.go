@@ -1,0 +1,139 @@
+package gridplan
+
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+const (
+	leastStride = 0.01  // metres between the points at which a line is tested
+	roughness   = 0.005 // metres by which a line that leads away from a wall may near it again
+)
+
+// A contact is the nearest obstacle to some point.
+type contact struct {
+	dist float64   // at most the reach asked for
+	away nav.Point // unit vector; zero if nothing is in reach, or from inside
+}
+
+// A world answers, exactly, how near things are to the rover.
+type world struct {
+	body
+	walls *walls // nil without a map
+	seen  cloud
+	zones []zone
+	snags []disc // found during this plan
+}
+
+// solid finds the nearest wall or seen point.
+func (w *world) solid(p nav.Point, reach float64) contact {
+	near := contact{dist: reach}
+	if w.walls != nil {
+		near = w.walls.nearest(p, reach)
+	}
+	return w.seen.nearest(p, near)
+}
+
+// nearest finds the nearest obstacle of any kind.
+func (w *world) nearest(p nav.Point, reach float64) contact {
+	return w.nearestZone(p, w.solid(p, reach))
+}
+
+// extra returns the distance to the nearest obstacle that is not on the map.
+func (w *world) extra(p nav.Point, reach float64) float64 {
+	return w.nearestZone(p, w.seen.nearest(p, contact{dist: reach})).dist
+}
+
+func (w *world) nearestZone(p nav.Point, known contact) contact {
+	for i := range w.zones {
+		known = w.zones[i].nearest(p, known)
+	}
+	return known
+}
+
+func (w *world) hasExtras() bool { return len(w.seen.points)+len(w.zones) > 0 }
+
+func (w *world) clearance(p nav.Point) float64 { return w.nearest(p, w.comfort).dist }
+
+// keeps reports whether the whole line from a to b has a clearance of floor.
+func (w *world) keeps(a, b nav.Point, floor float64) bool {
+	length, along := a.Dist(b), unit(b.Sub(a))
+	for at := 0.0; ; {
+		c := w.nearest(a.Add(along.Scale(at)), floor+wallMargin).dist
+		if c < floor-tiny {
+			return false
+		}
+		if at == length {
+			return true
+		}
+		// Nothing within floor of the line can hide from both ends of such a stride.
+		at = min(length, at+max(leastStride, math.Sqrt(max(0, c*c-floor*floor))))
+	}
+}
+
+// drivable reports whether the line from a to b keeps the limit, but for ends
+// from which the clearance only grows.
+func (w *world) drivable(a, b nav.Point) bool {
+	if clearA, ok := w.backOff(a, b); ok {
+		if clearA == b {
+			return true
+		}
+		clearB, ok := w.backOff(b, clearA)
+		return ok && w.keeps(clearA, clearB, w.limit)
+	}
+	if clearB, ok := w.backOff(b, a); ok && clearB == a {
+		return true
+	}
+	return false
+}
+
+// backOff follows the line from a until it has the limit's clearance, or to b.
+// It fails if the line nears an obstacle meanwhile.
+func (w *world) backOff(a, b nav.Point) (nav.Point, bool) {
+	length, along, most := a.Dist(b), unit(b.Sub(a)), 0.0
+	for at := 0.0; ; {
+		p := a.Add(along.Scale(at))
+		if at >= length {
+			p = b
+		}
+		c := w.clearance(p)
+		if most = max(most, c); c < tiny || c < most-min(roughness, most/50) {
+			return p, false
+		}
+		if c >= w.limit-tiny || p == b {
+			return p, true
+		}
+		at += max(leastStride/10, min(leastStride, c/4))
+	}
+}
+
+// centre moves p away from the nearest obstacle, by at most reach, to the middle
+// of the gap that it is in. It returns the place and its clearance.
+func (w *world) centre(p nav.Point, reach float64) (nav.Point, float64) {
+	first := w.nearest(p, w.comfort)
+	obstacle := p.Sub(first.away.Scale(first.dist))
+	// Shrink a ball that touches the first obstacle until it holds no other.
+	radius := first.dist + reach
+	for range 4 {
+		q := obstacle.Add(first.away.Scale(radius))
+		other := w.nearest(q, radius)
+		if other.dist > radius-1e-4 {
+			return q, other.dist
+		}
+		chord := q.Sub(other.away.Scale(other.dist)).Sub(obstacle)
+		if chord.Dot(first.away) < tiny {
+			break
+		}
+		radius = max(first.dist, chord.Dot(chord)/(2*chord.Dot(first.away)))
+	}
+	return p, first.dist
+}
+
+// weightAt is the cost of a metre driven at p, which has that clearance.
+func (w *world) weightAt(p nav.Point, clearance float64) float64 {
+	if w.snagged(p) && clearance < w.swing {
+		return w.weight(clearance) + snagCost
+	}
+	return w.weight(clearance)
+}
