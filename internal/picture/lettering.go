@@ -1,0 +1,132 @@
+package picture
+
+import (
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/gofont/goregular"
+	"golang.org/x/image/font/opentype"
+	"golang.org/x/image/math/fixed"
+
+	"roverd/nav"
+	"roverd/nav/route"
+)
+
+const (
+	longestLabel = 24 // letters
+	longestTitle = 160
+	mostLabels   = 400
+)
+
+// A lettering writes on a canvas, and remembers where, so that no text covers other text.
+type lettering struct {
+	*canvas
+	face    font.Face
+	tall    int // height of a line, in pixels
+	taken   []image.Rectangle
+	written map[string]bool
+}
+
+func newLettering(c *canvas) (*lettering, error) {
+	typeface, err := opentype.Parse(goregular.TTF)
+	if err != nil {
+		return nil, fmt.Errorf("loading the picture's typeface: %w", err)
+	}
+	size := math.Round(11 * c.unit)
+	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: size, DPI: 72, Hinting: font.HintingFull})
+	if err != nil {
+		return nil, fmt.Errorf("sizing the picture's typeface: %w", err)
+	}
+	return &lettering{canvas: c, face: face, tall: int(size * 1.25), written: map[string]bool{}}, nil
+}
+
+func (l *lettering) measure(text string) int { return font.MeasureString(l.face, text).Ceil() }
+
+// write puts text with its left end at x and its middle at y, on a pale rim if asked.
+func (l *lettering) write(text string, x, y int, shade colour, rim bool) {
+	area := image.Rect(x-1, y-l.tall, x+l.measure(text)+1, y+l.tall)
+	mask := l.mask(area)
+	pen := font.Drawer{Dst: mask, Src: image.Opaque, Face: l.face, Dot: fixed.P(x, y+l.tall*3/10)}
+	pen.DrawString(text)
+	if rim {
+		for _, shift := range []image.Point{{X: -1, Y: -1}, {X: 1, Y: -1}, {X: -1, Y: 1}, {X: 1, Y: 1}, {X: -2}, {X: 2}, {Y: -2}, {Y: 2}} {
+			mask.Rect = area.Add(shift)
+			l.image.blend(mask, white, 1)
+		}
+		mask.Rect = area
+	}
+	l.image.blend(mask, shade, 1)
+}
+
+// drawLabels names what matters most first, and the rest only where there is room to spare.
+func (l *lettering) drawLabels(s *Scene) {
+	var chief []route.Waypoint
+	for i, w := range s.Route {
+		if i == 0 || i == len(s.Route)-1 || w.Visit != "" || w.Stop {
+			chief = append(chief, w)
+			l.taken = append(l.taken, around(l.pixel(w.Point), int(4*l.unit)))
+		}
+	}
+	for _, w := range chief {
+		l.label(w.Label, w.Point, inkColour, 0)
+	}
+	for _, m := range s.Marks {
+		l.label(m.Label, m.At, markColour, 0)
+	}
+	spare := int(22 * l.unit)
+	if s.Graph == nil {
+		for _, w := range s.Route {
+			l.label(w.Label, w.Point, faintInk, spare)
+		}
+		return
+	}
+	for _, w := range s.Route {
+		if w.Label == w.Edge.To {
+			l.label(w.Label, w.Point, inkColour, spare/8)
+		}
+	}
+	for _, n := range s.Graph.Nodes {
+		if !slices.ContainsFunc(s.Route, func(w route.Waypoint) bool { return w.Label == n.Label }) {
+			l.label(n.Label, n.Point, faintInk, spare)
+		}
+	}
+}
+
+// label writes text at a free corner of a point, with spare pixels round it, or not at all.
+func (l *lettering) label(text string, at nav.Point, shade colour, spare int) {
+	p := l.pixel(at)
+	if text == "" || !l.shows(p) || len(l.written) >= mostLabels || l.written[text] {
+		return
+	}
+	if spare > int(5*l.unit) && !l.free(around(p, spare/2)) {
+		return
+	}
+	short := shorten(text, longestLabel)
+	size, gap := image.Pt(l.measure(short), l.tall), int(5*l.unit)
+	for _, offset := range []image.Point{{X: gap, Y: -gap - size.Y}, {X: gap, Y: gap}, {X: -gap - size.X, Y: -gap - size.Y}, {X: -gap - size.X, Y: gap}} {
+		area := image.Rectangle{Max: size}.Add(image.Pt(int(p.X), int(p.Y)).Add(offset))
+		if area.In(image.Rect(0, l.top, l.width, l.height-l.bottom)) && l.free(area.Inset(-spare)) {
+			l.taken, l.written[text] = append(l.taken, area), true
+			l.write(short, area.Min.X, area.Min.Y+size.Y/2, shade, true)
+			return
+		}
+	}
+}
+
+func (l *lettering) free(area image.Rectangle) bool {
+	return !slices.ContainsFunc(l.taken, area.Overlaps)
+}
+
+func around(p nav.Point, radius int) image.Rectangle {
+	return image.Rect(int(p.X)-radius, int(p.Y)-radius, int(p.X)+radius, int(p.Y)+radius)
+}
+
+func shorten(text string, letters int) string {
+	if all := []rune(text); len(all) > letters {
+		return string(all[:letters-1]) + "…"
+	}
+	return text
+}
