@@ -13,6 +13,7 @@ const (
 	stiffness  = 0.3  // m²; bends spread over about its square root
 	drag       = 1.0  // 1/m²; keeps each round's move small
 	pushForce  = 12.0 // 1/m, where the rover can only just swing
+	tightForce = 8.0  // times more at the limit, so that doors are taken square-on
 	crestWidth = 0.08 // metres from the middle of a gap in which the push fades out
 	pinned     = 1e9  // a hold that lets nothing move
 )
@@ -103,9 +104,10 @@ func (b *band) feel(d *bead) {
 	}
 	_, room := b.centre(d.at, crestWidth)
 	force, fade := pushForce*u*u, max(0, room-d.near.dist)/crestWidth
+	force *= 1 + tightForce*max(0, min(1, (b.swing+crestWidth-d.near.dist)/(b.swing+crestWidth-b.limit)))
 	d.push = d.near.away.Scale(force * fade)
 	d.hold += 2 * force / (u * wallMargin)
-	if fade < 0.99 || force > d.hold*crestWidth {
+	if fade < 0.9 || force > d.hold*crestWidth {
 		d.hold += force / crestWidth
 	}
 }

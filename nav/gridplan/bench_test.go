@@ -22,6 +22,28 @@ func BenchmarkPlan(b *testing.B) {
 	}
 }
 
+// BenchmarkNoWay is the dearest search: all the ground that can be reached.
+func BenchmarkNoWay(b *testing.B) {
+	m, from, to := warehouse().load(b)
+	p := gridplan.New(m, roundDisc())
+	ring := gridplan.Obstacles{Seen: room(to.X-1, to.Y-1, to.X+1, to.Y+1).seen()}
+	for b.Loop() {
+		p.Avoid(ring)
+		if _, err := p.Plan(from, to); err == nil {
+			b.Fatal("found a way through a wall")
+		}
+	}
+}
+
+// BenchmarkEightMillionCells makes a planner and winds twice across a hall of 142 m.
+func BenchmarkEightMillionCells(b *testing.B) {
+	m := scene{rect(-25, -71, -24, 60), rect(25, -60, 26, 71)}.mapped(142)
+	b.ReportAllocs()
+	for b.Loop() {
+		mustPlan(b, gridplan.New(m, roundDisc()), pose(-70, -70, 0), pt(70, 70))
+	}
+}
+
 // BenchmarkNew includes the first plan, so that its bytes are all that a planner holds.
 func BenchmarkNew(b *testing.B) {
 	m, from, to := warehouse().load(b)

@@ -4,7 +4,7 @@ import "roverd/nav"
 
 // Margins, in metres.
 const (
-	sideMargin  = 0.035 // beside the rover in the tightest gap it is sent through
+	sideMargin  = 0.032 // beside the rover in the tightest gap it is sent through
 	swingMargin = 0.06  // beyond its corners when it turns on the spot
 	wallMargin  = 0.3   // further still, where there is room
 	zoneMargin  = 0.02  // between its corners and a keep-out
@@ -35,7 +35,7 @@ func newBody(fp nav.Footprint) body {
 func (b *body) zonePad() float64 { return max(0, b.footprint.Radius()+zoneMargin-b.limit) }
 
 // mapStep and openStep are the lattice spacings wanted with a map and without.
-func (b *body) mapStep() float64  { return min(b.limit/3.5, 0.15) }
+func (b *body) mapStep() float64  { return min(b.limit/3.5, 0.08) }
 func (b *body) openStep() float64 { return min(b.limit/3.5, 0.05) }
 
 // unease is 0 at a comfortable clearance and 1 where the rover can only just swing.

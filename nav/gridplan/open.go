@@ -55,9 +55,6 @@ func cover(window box, step float64) lattice {
 		if cols*rows <= maxOpenNodes {
 			return lattice{nav.Point{X: x * step, Y: y * step}, step, int(cols), int(rows)}
 		}
-		if !(step < maxCoordinate) { // a keep-out that is not finite
-			return lattice{step: step, cols: 1, rows: 1}
-		}
 	}
 }
 

@@ -54,7 +54,7 @@ func New(m *grid.Map, fp nav.Footprint) *Planner {
 }
 
 // Avoid replaces the extra obstacles for later calls. It keeps no reference to o.
-// Seen points that are not finite are ignored.
+// A seen point that is not finite is ignored; such a keep-out covers everything.
 func (p *Planner) Avoid(o Obstacles) {
 	p.world.seen.fill(o.Seen, p.frame, p.world.comfort/3)
 	p.world.zones = p.world.zones[:0]
@@ -168,24 +168,30 @@ func (p *Planner) plan(start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 }
 
 // planOn searches, and searches again while the rover's rectangle snags on the result.
+// Snags are first made dear, which mends those that can be mended; if the search
+// still goes through one, they are barred.
 func (p *Planner) planOn(l lattice, start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 	w := &p.world
-	defer func() { w.snags = w.snags[:0] }()
+	defer func() { w.snags, w.snagsBarred = w.snags[:0], false }()
 	var best []nav.Point
 	fewest := math.MaxInt
-	for range maxSearches {
+	for left := maxSearches - 1; left >= 0; left-- {
 		raw, err := p.search.toGoal(l, start, goal)
-		if err != nil {
+		if err != nil && best == nil {
 			return nil, err
+		} else if err != nil {
+			break
 		}
 		path := p.band.smooth(raw, l.step)
 		snags := w.findSnags(path)
 		if len(snags) < fewest {
 			best, fewest = path, len(snags)
 		}
-		if snags = slices.DeleteFunc(snags, func(s disc) bool { return w.snagged(s.centre) }); len(snags) == 0 {
+		if fewest == 0 {
 			break
 		}
+		snags = slices.DeleteFunc(snags, func(s disc) bool { return w.snagged(s.centre) })
+		w.snagsBarred = w.snagsBarred || len(snags) == 0 || left == 1
 		w.snags = append(w.snags, snags...)
 	}
 	return best, nil

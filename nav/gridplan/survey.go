@@ -72,6 +72,9 @@ func (s *search) assess(x, y int) {
 			return
 		}
 	}
+	if s.snagsBarred && room < s.swing && s.snagged(at) {
+		return
+	}
 	weight := s.weightAt(at, room)
 	if d := at.Sub(s.start.Origin); d.Dot(d) < headingReach*headingReach {
 		weight += headingCost * unit(d).Dist(s.start.Ahead)

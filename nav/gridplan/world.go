@@ -8,6 +8,7 @@ import (
 
 const (
 	leastStride = 0.01  // metres between the points at which a line is tested
+	sameWall    = 0.7   // cosine of the angle within which two obstacles are on the same side
 	roughness   = 0.005 // metres by which a line that leads away from a wall may near it again
 )
 
@@ -23,7 +24,9 @@ type world struct {
 	walls *walls // nil without a map
 	seen  cloud
 	zones []zone
-	snags []disc // found during this plan
+
+	snags       []disc // found during this plan
+	snagsBarred bool
 }
 
 // solid finds the nearest wall or seen point.
@@ -113,12 +116,13 @@ func (w *world) backOff(a, b nav.Point) (nav.Point, bool) {
 func (w *world) centre(p nav.Point, reach float64) (nav.Point, float64) {
 	first := w.nearest(p, w.comfort)
 	obstacle := p.Sub(first.away.Scale(first.dist))
-	// Shrink a ball that touches the first obstacle until it holds no other.
+	// Shrink a ball that touches the first obstacle until it holds no other,
+	// not counting the bumps of the same wall.
 	radius := first.dist + reach
 	for range 4 {
 		q := obstacle.Add(first.away.Scale(radius))
 		other := w.nearest(q, radius)
-		if other.dist > radius-1e-4 {
+		if other.dist > radius-1e-4 || other.away.Dot(first.away) > sameWall && other.dist > first.dist {
 			return q, other.dist
 		}
 		chord := q.Sub(other.away.Scale(other.dist)).Sub(obstacle)

@@ -15,6 +15,10 @@ type zone struct {
 }
 
 func newZone(outline nav.Polygon, frame nav.Frame, pad float64) zone {
+	if slices.ContainsFunc(outline, func(p nav.Point) bool { return !inRange(p) }) {
+		const far = 2 * maxCoordinate
+		outline = nav.Polygon{{X: -far, Y: -far}, {X: far, Y: -far}, {X: far, Y: far}, {X: -far, Y: far}}
+	}
 	z := zone{outline: make(nav.Polygon, len(outline)), pad: pad}
 	for i, p := range outline {
 		z.outline[i] = frame.Inner(p)
