@@ -64,7 +64,9 @@ func (ld *loader[C]) define(t stateTables, chain []string) {
 	const key = "states_files"
 	source := chain[len(chain)-1]
 	for _, name := range sortedKeys(t.States) {
-		ld.lib.Define(name, source, Settings(t.States[name]))
+		if s := t.States[name]; s != nil { // else it was no table, and Decode has said so
+			ld.lib.Define(name, source, Settings(s))
+		}
 	}
 	for _, path := range t.Files {
 		if !filepath.IsAbs(path) {

@@ -17,7 +17,8 @@ const (
 )
 
 // State is one visit to a state; every entry gets a fresh one. Its exported fields, as
-// encoding/json sees them, are its saved data.
+// encoding/json sees them, are its saved data; keep settings in unexported fields, or a
+// restored state has those it was saved with.
 //
 // A state may also have a method Validate() error. It is called on loading, after the
 // last layer, to refuse missing or conflicting settings.

@@ -178,7 +178,7 @@ type taskKeys struct{ task configurer }
 
 func (t taskKeys) Configure(s Settings) error {
 	if t.task == nil {
-		return errors.New("New returned nil") //nolint:staticcheck // New is the field's name
+		return errors.New("New returned nil")
 	}
 	var errs []error
 	for _, e := range split(t.task.Configure(s)) {
