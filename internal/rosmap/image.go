@@ -8,7 +8,6 @@ import (
 	"image/color"
 	"image/png"
 	"io"
-	"strings"
 
 	"golang.org/x/image/bmp"
 
@@ -24,20 +23,23 @@ func readImage(f io.ReaderAt, size int64, r rule) (*grid.Map, error) {
 	if err != nil {
 		return nil, explain(err)
 	}
-	switch magic := string(head); {
-	case magic[0] == 'P' && strings.Contains("2356", magic[1:]):
+	switch string(head) {
+	case "P2", "P3", "P5", "P6":
 		return readNetpbm(fromStart(), size, r)
-	case magic == "\x89P":
+	case "\x89P":
 		return readPacked(fromStart, png.DecodeConfig, png.Decode, r)
-	case magic == "BM":
+	case "BM":
 		return readPacked(fromStart, bmp.DecodeConfig, bmp.Decode, r)
 	}
 	return nil, errors.New("is not a PGM, PPM, PNG or BMP image")
 }
 
 func explain(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, png.FormatError("not enough pixel data")) {
-		return errTruncated
+	// The PNG decoder has two ways of its own to say that the file has ended.
+	for _, end := range []error{io.EOF, io.ErrUnexpectedEOF, png.FormatError("not enough pixel data"), png.FormatError("unexpected EOF")} {
+		if errors.Is(err, end) {
+			return errTruncated
+		}
 	}
 	return fmt.Errorf("cannot be decoded: %w", err)
 }

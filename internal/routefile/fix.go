@@ -36,6 +36,9 @@ func (f fix) dist(g fix) float64 {
 
 // eastNorth returns where f lies on the plane that touches the ellipsoid at origin.
 func (f fix) eastNorth(origin fix) nav.Point {
+	if f == origin {
+		return nav.Point{} // not -0
+	}
 	x0, y0, z0 := origin.geocentric()
 	x, y, z := f.geocentric()
 	x, y, z = x-x0, y-y0, z-z0

@@ -14,7 +14,7 @@ import (
 const (
 	maxFileBytes   = 64 << 20
 	maxFolderBytes = 256 << 20 // of all the waypoint files of a graph
-	maxWaypoints   = 500_000   // in a list, or on all the edges of a graph
+	maxWaypoints   = 200_000   // in a list, or on all the edges of a graph
 	maxNodes       = 50_000
 	maxEdges       = 200_000
 	maxCoordinate  = 1e7  // metres; room for UTM

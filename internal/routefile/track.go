@@ -3,6 +3,7 @@ package routefile
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"roverd/internal/textfile"
 	"roverd/nav"
@@ -52,10 +53,18 @@ func parseTrack(path, text string) (*track, error) {
 		return nil, err
 	case len(t.waypoints) == 0:
 		return nil, fmt.Errorf("%s: has no waypoints", path)
+	case isTotal(t.waypoints[len(t.waypoints)-1].Label):
+		return nil, fmt.Errorf("%s: the last row, %q, looks like a spreadsheet's total and not a place: delete or rename it",
+			path, t.waypoints[len(t.waypoints)-1].Label)
 	case len(t.fixes) != len(t.waypoints):
 		t.fixes = nil
 	}
 	return t, nil
+}
+
+func isTotal(label string) bool {
+	words := []string{"total", "totals", "grand total", "sum", "summe", "gesamt", "合計", "総計"}
+	return slices.Contains(words, strings.ToLower(strings.TrimSuffix(label, ":")))
 }
 
 func readFlags(row *textfile.Row) route.Waypoint {

@@ -19,7 +19,7 @@ type reading struct {
 
 const (
 	impossible = 2.0 // the oddness of bytes that a code page does not define
-	tooOdd     = 0.6
+	tooOdd     = 0.51
 )
 
 // fromCodePage decodes Shift-JIS or Windows-1252. Nothing in a file says which it is, and
@@ -71,6 +71,8 @@ func oddInWestern(before, r, after rune) bool {
 		return false
 	case !isASCII(before) && !isASCII(after):
 		return true
+	case r >= '¡' && r <= '¾' && !strings.ContainsRune("¡«°»", r): // signs stand beside digits and spaces
+		return !isASCII(before) || !isASCII(after)
 	case strings.ContainsRune("•–—’”…", r): // these do not begin a word
 		return !unicode.IsLetter(before) && !unicode.IsDigit(before) && after > '@'
 	case strings.ContainsRune("‘“„ŠŒŽ", r): // and these begin one

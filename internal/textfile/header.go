@@ -55,10 +55,20 @@ func declaredSeparator(line string) (string, bool) {
 }
 
 func uncomment(line string) (text string, isComment bool) {
-	if text, isComment = strings.CutPrefix(strings.TrimLeft(line, " "), "#"); isComment {
+	if text, isComment = strings.CutPrefix(strings.TrimLeft(line, " "), "#"); isComment && !isSpreadsheetError(text) {
 		return text, true
 	}
 	return line, false
+}
+
+// isSpreadsheetError reports whether what follows a # makes it a failed formula, or a number too wide for its column.
+func isSpreadsheetError(text string) bool {
+	cell := text[:max(strings.IndexAny(text, separators), 0)]
+	if cell == "" || strings.Contains(cell, " ") || cell != strings.ToUpper(cell) {
+		return false
+	}
+	return strings.HasSuffix(cell, "!") || strings.HasSuffix(cell, "?") || strings.HasPrefix(cell, "N/") ||
+		cell == "NV" || strings.Trim(cell, "#") == ""
 }
 
 // tryHeader takes the line as the header if, split at one of the separators, it has the columns needed.

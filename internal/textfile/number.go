@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/width"
 )
@@ -28,9 +29,12 @@ func isNumber(text string) bool {
 
 func parseNumber(text string) (v float64, m mark, ok bool) {
 	if strings.ContainsFunc(text, func(r rune) bool { return !isASCII(r) }) {
-		text = strings.Replace(width.Narrow.String(text), "−", "-", 1)
+		text = strings.Map(plainRune, width.Narrow.String(text))
 	}
-	if strings.Trim(text, "0123456789+-.,eE") != "" || strings.ContainsAny(text, "_xX") {
+	if whole, _, _ := strings.Cut(strings.Replace(text, ",", ".", 1), "."); isGrouped(whole, ' ') {
+		text = strings.ReplaceAll(whole, " ", "") + text[len(whole):]
+	}
+	if strings.ContainsFunc(text, func(r rune) bool { return !strings.ContainsRune("0123456789+-.,eE", r) }) {
 		return 0, mark{}, false // ParseFloat would take nan, inf, 0x1p3 and 1_0
 	}
 	if at := strings.LastIndexAny(text, ".,"); at >= 0 {
@@ -43,6 +47,16 @@ func parseNumber(text string) (v float64, m mark, ok bool) {
 	}
 	v, err := strconv.ParseFloat(text, 64)
 	return v, m, err == nil
+}
+
+func plainRune(r rune) rune {
+	switch {
+	case r == '−':
+		return '-'
+	case unicode.IsSpace(r):
+		return ' '
+	}
+	return r
 }
 
 // isGrouped reports whether text is a whole number with its thousands set off by the separator.

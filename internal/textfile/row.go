@@ -29,6 +29,8 @@ func (r *Row) Number(column string, lo, hi float64) float64 {
 	cell := r.cell(column)
 	v, mark, ok := parseNumber(cell)
 	switch {
+	case cell == "":
+		r.Failf(column, "is empty, but must be a number")
 	case !ok:
 		r.Failf(column, "is not a finite number")
 	case v < lo || v > hi:
