@@ -1,0 +1,110 @@
+package planner
+
+import (
+	"slices"
+
+	"roverd/nav"
+	"roverd/nav/graph"
+	"roverd/nav/route"
+)
+
+// same is the distance within which two points are one, in metres.
+const same = 1e-6
+
+// A path is a route, or a piece of one, in the making.
+type path struct {
+	waypoints []route.Waypoint
+	labels    []string
+}
+
+func pathThrough(points ...nav.Point) path {
+	waypoints := make([]route.Waypoint, len(points))
+	for i, p := range points {
+		waypoints[i].Point = p
+	}
+	return path{waypoints: waypoints}
+}
+
+func (p *path) length() float64 { return graph.Edge{Waypoints: p.waypoints}.Length() }
+
+func (p *path) last() *route.Waypoint { return &p.waypoints[len(p.waypoints)-1] }
+
+// extend adds a piece that begins where p ends. Its first waypoint is merged into p's
+// last, even if they were recorded apart, unless that would move a stop line.
+func (p *path) extend(next path) {
+	rest := next.waypoints
+	if len(p.waypoints) > 0 && len(rest) > 0 && (!rest[0].Stop || rest[0].Dist(p.last().Point) <= near) {
+		merge(p.last(), rest[0])
+		rest = rest[1:]
+	}
+	p.waypoints = append(p.waypoints, rest...)
+	for _, label := range next.labels {
+		p.pass(label)
+	}
+}
+
+func merge(into *route.Waypoint, w route.Waypoint) {
+	into.Stop, into.NoSkip = into.Stop || w.Stop, into.NoSkip || w.NoSkip
+	if into.Label == "" {
+		into.Label = w.Label
+	}
+	if into.Visit == "" {
+		into.Visit = w.Visit
+	}
+	if into.Row == 0 {
+		into.Row = w.Row
+	}
+	if into.LeftOpen == 0 && into.RightOpen == 0 {
+		into.LeftOpen, into.RightOpen = w.LeftOpen, w.RightOpen
+	}
+}
+
+func (p *path) pass(label string) {
+	if label != "" && (len(p.labels) == 0 || p.labels[len(p.labels)-1] != label) {
+		p.labels = append(p.labels, label)
+	}
+}
+
+// name labels the last waypoint as a node or a place.
+func (p *path) name(label string) {
+	if label != "" {
+		p.last().Label = label
+		p.pass(label)
+	}
+}
+
+// visit makes the last waypoint a checkpoint or the goal. A waypoint holds one
+// visit, so it is repeated if it has one already.
+func (p *path) visit(label string) {
+	if w := *p.last(); label != "" && (w.Visit != "" || w.Label != "" && w.Label != label) {
+		w.Stop = false
+		p.waypoints = append(p.waypoints, w)
+	}
+	p.name(label)
+	p.last().NoSkip = true
+	if label != "" {
+		p.last().Visit = label
+	}
+}
+
+// firstPose faces the first waypoint that is far enough off to give a direction.
+func (p *path) firstPose() nav.Pose {
+	start := p.waypoints[0].Point
+	i := slices.IndexFunc(p.waypoints, func(w route.Waypoint) bool { return w.Dist(start) > near })
+	if i < 0 {
+		i = len(p.waypoints) - 1
+	}
+	return nav.Pose{Point: start, Yaw: p.waypoints[i].Sub(start).Angle()}
+}
+
+// backwards returns waypoints as they are met from the other end.
+func backwards(waypoints []route.Waypoint) []route.Waypoint {
+	back := make([]route.Waypoint, len(waypoints))
+	for i, w := range waypoints {
+		w.LeftOpen, w.RightOpen = w.RightOpen, w.LeftOpen
+		back[len(back)-1-i] = w
+	}
+	return back
+}
+
+func isStop(w route.Waypoint) bool { return w.Stop }
