@@ -9,7 +9,7 @@ import (
 // Config describes the wheels and their controller.
 type Config struct {
 	Driver        string  `toml:"driver"`
-	Port          string  `toml:"port"`
+	Port          string  `toml:"port" config:"path"`
 	BaudRate      int     `toml:"baud_rate"`
 	WheelDiameter float64 `toml:"wheel_diameter"`
 	TreadWidth    float64 `toml:"tread_width"`

@@ -8,7 +8,7 @@ import (
 // Config describes one sensor and where it is mounted.
 type Config struct {
 	Driver      string  `toml:"driver"`
-	Path        string  `toml:"path"`
+	Path        string  `toml:"path" config:"path"`
 	BaudRate    int     `toml:"baud_rate"`
 	OriginX     float64 `toml:"origin_x"`
 	OriginY     float64 `toml:"origin_y"`

@@ -1,7 +1,10 @@
 // Package follow steers a rover along a route.
 package follow
 
-import "roverd/internal/check"
+import (
+	"roverd/internal/check"
+	"roverd/nav"
+)
 
 // Config holds the follower's tuning.
 type Config struct {
@@ -24,4 +27,15 @@ func (c Config) Validate() error {
 	l.Between("goal_tolerance", c.GoalTolerance, 0.01, 10)
 	l.Between("lidar_avoid_dist", c.AvoidDist, 0.05, 5)
 	return l.Err()
+}
+
+// Reach returns the metres within which a follower needs to be shown obstacles.
+func (c Config) Reach(body nav.Footprint, limits nav.Limits) float64 {
+	return c.bandLength(limits) + body.Radius() + c.AvoidDist
+}
+
+// bandLength is enough to brake gently from the top speed, and to see round what is in the way.
+func (c Config) bandLength(limits nav.Limits) float64 {
+	speed := min(c.TargetVelocity, limits.Speed)
+	return min(30, max(4, 2+c.Lookahead, 2+speed*speed/(2*comfort*limits.Accel)))
 }

@@ -67,19 +67,10 @@ type followerData struct {
 // New returns a follower with no route.
 func New(cfg Config, body nav.Footprint, limits nav.Limits) *Follower {
 	f := &Follower{cfg: cfg, body: body, limits: limits, guard: guard.New(body, limits)}
-	f.index = newIndex(f.Reach())
-	f.s.Band = make(band, 0, int(f.bandLength()/spacing)+tail+4)
+	f.index = newIndex(cfg.Reach(body, limits))
+	f.s.Band = make(band, 0, int(f.cfg.bandLength(f.limits)/spacing)+tail+4)
 	return f
 }
-
-// bandLength is enough to brake gently from the top speed, and to see round what is in the way.
-func (f *Follower) bandLength() float64 {
-	speed := min(f.cfg.TargetVelocity, f.limits.Speed)
-	return min(30, max(4, 2+f.cfg.Lookahead, 2+speed*speed/(2*f.braking())))
-}
-
-// Reach returns the metres within which the follower needs to be shown obstacles.
-func (f *Follower) Reach() float64 { return f.bandLength() + f.body.Radius() + f.cfg.AvoidDist }
 
 // Follow starts on a route, which must have a waypoint, from its beginning.
 func (f *Follower) Follow(waypoints []route.Waypoint) {
@@ -125,7 +116,7 @@ func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
 // track moves the progress and the band along with the rover.
 func (f *Follower) track(pose nav.Pose, v *View) {
 	s := &f.s
-	s.Band = s.Band.slide(&s.Path, s.Progress, s.Progress+f.bandLength(), s.Path.S[s.Halt])
+	s.Band = s.Band.slide(&s.Path, s.Progress, s.Progress+f.cfg.bandLength(f.limits), s.Path.S[s.Halt])
 	s.Progress = s.Band.nearest(pose.Point, s.Progress, max(s.Horizon, s.Progress+spacing))
 	if v.NewScan || !s.Measured {
 		f.index.fill(v.Pose, v.Obstacles)

@@ -46,6 +46,7 @@ type Situation struct {
 	OdometryAge float64
 	Moving      nav.Twist // as measured
 	Commanded   nav.Twist // what earlier commands will bring the wheels to
+	Pending     nav.Pose  // where they will have taken the rover by then
 	Delay       float64   // before the wheels begin to follow a command
 	Tick        float64   // until the next command
 	StopButton  bool
@@ -78,12 +79,17 @@ func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
 	case want == nav.Twist{}:
 		return want, Clear
 	}
+	// Wheels that do not do as they were told must be able to stop too.
+	if !g.canStop(nav.Pose{}, s.Moving, s.Delay/2, s) {
+		return nav.Twist{}, Blocked
+	}
+	react := max(0, s.ScanAge) + s.Delay + s.Tick
 	next := g.limits.Approach(s.Commanded, g.limits.Clamp(want), s.Tick)
-	if g.canStopAfter(next, s) {
+	if g.canStop(s.Pending, next, react, s) {
 		return next, Clear
 	}
 	slower := g.limits.Approach(s.Commanded, nav.Twist{}, s.Tick)
-	if slower != (nav.Twist{}) && g.canStopAfter(slower, s) {
+	if slower != (nav.Twist{}) && g.canStop(s.Pending, slower, react, s) {
 		return slower, Braking
 	}
 	return nav.Twist{}, Blocked
@@ -94,17 +100,15 @@ func (s *Situation) finite() bool {
 	for _, p := range s.Obstacles {
 		sum = sum.Add(p)
 	}
-	return sum.Finite() && s.Moving.Finite() && s.Commanded.Finite()
+	return sum.Finite() && s.Moving.Finite() && s.Commanded.Finite() && s.Pending.Finite()
 }
 
-// canStopAfter follows the rover while it catches up with command, and then while it brakes.
-func (g *Guard) canStopAfter(command nav.Twist, s *Situation) bool {
-	react := max(0, s.ScanAge) + s.Delay + s.Tick
-	brake := max(math.Abs(command.V)/g.limits.Accel, math.Abs(command.W)/g.limits.TurnAccel)
-	g.sweep.start()
-	g.sweep.extend(s.Moving, command, react)
-	g.sweep.extend(command, nav.Twist{}, brake)
-	return g.sweep.end.Norm()+g.body.Radius() <= s.Sight && g.sweep.free(s.Obstacles, command) == 1
+// canStop reports whether a rover at from can keep up motion for react seconds, and then brake in time.
+func (g *Guard) canStop(from nav.Pose, motion nav.Twist, react float64, s *Situation) bool {
+	g.sweep.start(from)
+	g.sweep.extend(motion, motion, react)
+	g.sweep.extend(motion, nav.Twist{}, max(math.Abs(motion.V)/g.limits.Accel, math.Abs(motion.W)/g.limits.TurnAccel))
+	return from.Norm()+g.sweep.end.Norm()+g.body.Radius() <= s.Sight && g.sweep.free(s.Obstacles, motion) == 1
 }
 
 // Room returns the fraction, from 0 to 1, of an arc that the guard would let
@@ -116,7 +120,7 @@ func (g *Guard) Room(obstacles []nav.Point, distance, turn float64) float64 {
 		return 1
 	}
 	creep := nav.Twist{V: distance, W: turn}.Scale(1 / seconds)
-	g.sweep.start()
+	g.sweep.start(nav.Pose{})
 	g.sweep.extend(creep, creep, seconds)
 	return g.sweep.free(obstacles, creep)
 }

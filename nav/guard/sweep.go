@@ -21,6 +21,7 @@ const (
 // A sweep is the ground that the footprint covers during a motion, as a row of poses.
 type sweep struct {
 	body   nav.Footprint
+	from   nav.Frame // where it starts; the rest is relative to this
 	poses  []sweptPose
 	end    nav.Pose
 	stride float64 // the longest step between poses
@@ -36,7 +37,9 @@ func newSweep(body nav.Footprint) sweep {
 	return sweep{body: body, poses: make([]sweptPose, 0, 2*maxPoses)}
 }
 
-func (s *sweep) start() { *s = sweep{body: s.body, poses: s.poses[:0], stride: stride} }
+func (s *sweep) start(from nav.Pose) {
+	*s = sweep{body: s.body, from: from.Frame(), poses: s.poses[:0], stride: stride}
+}
 
 // extend adds a stretch in which the speeds change evenly.
 func (s *sweep) extend(from, to nav.Twist, seconds float64) {
@@ -57,11 +60,12 @@ func (s *sweep) cornerSpeed(t nav.Twist) float64 {
 }
 
 // free returns the fraction of the sweep before the first pose at which an
-// obstacle is both within the margin and nearer than it is now.
+// obstacle is both within the margin and nearer than at the start.
 func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 	side, sideMargin := s.peeling(obstacles, motion)
 	first := len(s.poses)
 	for _, p := range obstacles {
+		p = s.from.Inner(p)
 		margin, now := Margin, s.body.Gap(p)
 		if p.Y*side > s.body.Width/2 {
 			margin = sideMargin
@@ -76,7 +80,7 @@ func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 				break
 			}
 			gap = s.body.Gap(s.poses[i].frame.Inner(p))
-			if gap < margin+s.poses[i].extra && gap < now-1e-9 {
+			if gap < margin+s.poses[i].extra && (gap < now-1e-9 || gap < 0) {
 				first = i
 			}
 		}
@@ -95,7 +99,7 @@ func (s *sweep) peeling(obstacles []nav.Point, motion nav.Twist) (side, margin f
 	}
 	side, margin = -math.Copysign(1, curve), Margin
 	for _, p := range obstacles {
-		if p.Y*side > s.body.Width/2 && p.X <= s.body.Front && p.X >= -s.body.Rear {
+		if p = s.from.Inner(p); p.Y*side > s.body.Width/2 && p.X <= s.body.Front && p.X >= -s.body.Rear {
 			margin = min(margin, s.body.Gap(p)-peelSlack)
 		}
 	}

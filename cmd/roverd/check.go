@@ -1,0 +1,54 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"roverd/internal/setup"
+)
+
+const withoutConfig = "./" + localConfig + " if it is there, else the defaults"
+
+func checkCommand() *cobra.Command {
+	var f configFlags
+	cmd := &cobra.Command{Use: "check", Short: "Check the configuration and all that it names; touch no device", Args: cobra.NoArgs}
+	f.register(cmd, withoutConfig)
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		rover, err := f.load(cmd)
+		if err != nil {
+			return err
+		}
+		if _, err := rover.World(); err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(cmd, struct {
+				OK       bool     `json:"ok"`
+				Warnings []string `json:"warnings"`
+			}{true, append([]string{}, rover.Warnings...)})
+		}
+		describe(cmd, rover)
+		printRow(cmd, "ok", "no mistakes in %s", cmp.Or(f.path, "the defaults"))
+		return nil
+	}
+	return cmd
+}
+
+func describe(cmd *cobra.Command, rover *setup.Rover) {
+	site, body := rover.Site, rover.Config.Robot
+	printRow(cmd, "rover", "%g m wide, %g m long", body.Width, float32(body.Front+body.Rear))
+	if m := site.Map; m != nil {
+		printRow(cmd, "map", "%d x %d cells of %g m", m.Width, m.Height, m.Resolution)
+	}
+	if g := site.Graph; g != nil {
+		printRow(cmd, "graph", "%d nodes, %d one-way edges", len(g.Nodes), len(g.Edges))
+	}
+	if len(site.List) > 0 {
+		printRow(cmd, "waypoints", "%d", len(site.List))
+	}
+	if rover.Core.Mission.Script == nil {
+		printRow(cmd, "mission", "none: the rover will wait for a command")
+	}
+}

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"log/slog"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"roverd/internal/config"
+	"roverd/internal/logline"
+	"roverd/internal/setup"
+)
+
+// localConfig is read when no file is named and it is there.
+const localConfig = "config.toml"
+
+// configFlags say which configuration a command works on.
+type configFlags struct {
+	path string
+	sets []string
+}
+
+func (f *configFlags) register(cmd *cobra.Command, without string) {
+	cmd.Flags().StringVar(&f.path, "config", "", "the configuration `FILE` (without it: "+without+")")
+	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override one setting, as `table.key=VALUE`; may be repeated")
+}
+
+// load reads the configuration and all that it names, and logs what is suspect.
+func (f *configFlags) load(cmd *cobra.Command) (*setup.Rover, error) {
+	if _, err := os.Stat(localConfig); f.path == "" && err == nil {
+		f.path = localConfig
+	}
+	c, err := config.Load(f.path, f.sets)
+	if err != nil {
+		return nil, err
+	}
+	rover, err := setup.Load(c)
+	if err != nil {
+		return nil, err
+	}
+	log := logline.New(cmd.ErrOrStderr(), logLevel(c))
+	for _, warning := range rover.Warnings {
+		log.Warn(warning)
+	}
+	return rover, nil
+}
+
+func logLevel(c *config.Config) slog.Level {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(c.Log.Level)) // checked on loading
+	return level
+}
+
+func jsonFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "print one JSON object, and nothing else, on standard output")
+}

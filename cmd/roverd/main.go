@@ -1,0 +1,64 @@
+// Roverd drives a differential-drive rover with 2D LiDAR.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// The exit statuses besides 0.
+const (
+	exitBadResult = 1
+	exitBadInput  = 2
+)
+
+// A badResult is the error of a command that ran, on good input, and whose result is bad.
+type badResult struct{ error }
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	err := rootCommand().ExecuteContext(ctx)
+	if err == nil {
+		return 0
+	}
+	fmt.Fprintln(os.Stderr, "roverd:", err)
+	if errors.As(err, new(badResult)) {
+		return exitBadResult
+	}
+	return exitBadInput
+}
+
+func rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "roverd",
+		Short: "Drive a differential-drive rover with 2D LiDAR",
+		Long: `Drive a differential-drive rover with 2D LiDAR. Try "roverd sim" first.
+
+Exit status: 0 it worked; 1 it ran and the result is bad; 2 the call or an input file is wrong.`,
+		SilenceUsage: true, SilenceErrors: true, Version: buildVersion(),
+	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
+	})
+	root.AddCommand(simCommand(), checkCommand(), planCommand(), group("map", "Work with maps", mapInfoCommand()), versionCommand())
+	return root
+}
+
+// group returns a command that only holds others, and refuses to be called without one.
+func group(name, short string, members ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{Use: name, Short: short, Args: cobra.NoArgs, RunE: func(cmd *cobra.Command, _ []string) error {
+		return fmt.Errorf("%s needs a command; see \"%s --help\"", name, cmd.CommandPath())
+	}}
+	cmd.AddCommand(members...)
+	return cmd
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"roverd/examples"
+	"roverd/internal/logline"
+	"roverd/internal/setup"
+	"roverd/internal/sim"
+)
+
+type simFlags struct {
+	configFlags
+	seed       uint64
+	trace, png string
+	json       *bool
+}
+
+func simCommand() *cobra.Command {
+	var f simFlags
+	cmd := &cobra.Command{
+		Use: "sim", Short: "Drive the mission in the simulator", Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
+	}
+	f.register(cmd, "a built-in demonstration")
+	f.json = jsonFlag(cmd)
+	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "the same seed gives the same run")
+	cmd.Flags().StringVar(&f.trace, "trace", "", "write one row a tick to this CSV `FILE`")
+	cmd.Flags().StringVar(&f.png, "png", "", "draw the run in this `FILE`")
+	return cmd
+}
+
+func (f *simFlags) run(cmd *cobra.Command) error {
+	if f.path == "" {
+		dir, err := os.MkdirTemp("", "roverd-demo")
+		if err != nil {
+			return err
+		}
+		defer func() { _ = os.RemoveAll(dir) }()
+		if err := os.CopyFS(dir, examples.Demo()); err != nil {
+			return err
+		}
+		f.path = filepath.Join(dir, "demo.toml")
+	}
+	rover, err := f.load(cmd)
+	if err != nil {
+		return err
+	}
+	run, err := sim.New(rover, f.seed)
+	if err != nil {
+		return err
+	}
+	if err := f.drive(cmd, rover, run); err != nil {
+		return err
+	}
+	if err := f.report(cmd, run.Result()); err != nil {
+		return err
+	}
+	if f.png != "" {
+		if err := writePicture(f.png, run.Scene()); err != nil {
+			return err
+		}
+	}
+	return verdict(run.Result())
+}
+
+func verdict(r sim.Result) error {
+	switch {
+	case r.Outcome == sim.Completed:
+		return nil
+	case r.Outcome == sim.Collided && r.Time == 0:
+		return badResult{fmt.Errorf("the footprint touches an obstacle where the rover starts, at (%.2f, %.2f)", r.Pose[0], r.Pose[1])}
+	}
+	return badResult{fmt.Errorf("the mission was not completed: %s at (%.2f, %.2f)", r.Outcome, r.Pose[0], r.Pose[1])}
+}
+
+// drive runs the simulation, and tells what happens as it happens.
+func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (err error) {
+	var trace *sim.Trace
+	if f.trace != "" {
+		file, createErr := os.Create(f.trace)
+		if createErr != nil {
+			return createErr
+		}
+		trace = sim.NewTrace(file)
+		defer func() { err = errors.Join(err, trace.Close(), file.Close()) }()
+	}
+	out := cmd.OutOrStdout()
+	if *f.json {
+		out = cmd.ErrOrStderr()
+	}
+	log := logline.New(out, logLevel(rover.Config))
+	result, err := run.Run(cmd.Context(), func(frame sim.Frame) {
+		logline.Events(cmd.Context(), log, frame.Outputs.Events)
+		if trace != nil {
+			trace.Add(frame)
+		}
+	})
+	if err != nil {
+		return badResult{fmt.Errorf("interrupted after %.1f simulated seconds", result.Time)}
+	}
+	return nil
+}
+
+func (f *simFlags) report(cmd *cobra.Command, r sim.Result) error {
+	if *f.json {
+		return printJSON(cmd, r)
+	}
+	fmt.Fprintln(cmd.OutOrStdout())
+	printRow(cmd, "outcome", "%s", r.Outcome)
+	printRow(cmd, "driven", "%.1f m in %.1f s", r.Distance, r.Time)
+	if r.MinGap < sim.WideGap {
+		printRow(cmd, "clearance", "%.2f m at the least", r.MinGap)
+	}
+	printRow(cmd, "visited", "%s", list(r.Visited))
+	printRow(cmd, "faults", "%s", list(r.Faults))
+	return nil
+}

@@ -1,0 +1,7 @@
+# An invented office of 16 by 10 m: six rooms off one hall.
+image: office.png
+resolution: 0.05
+origin: [-0.2, -0.2, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196

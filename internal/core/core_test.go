@@ -1,0 +1,89 @@
+package core_test
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"roverd/drive"
+	"roverd/internal/config"
+	"roverd/internal/core"
+	"roverd/internal/senses"
+	"roverd/internal/setup"
+	"roverd/lidar"
+	"roverd/nav"
+)
+
+// A rig feeds a core the inputs of a rover on blocks, on open ground.
+type rig struct {
+	t     *testing.T
+	rover *setup.Rover
+	core  *core.Core
+	in    core.Inputs
+	out   core.Outputs
+}
+
+func newRig(t *testing.T, sets ...string) *rig {
+	t.Helper()
+	c, err := config.Load("", append([]string{"route.goal=[5,0]"}, sets...))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := &rig{t: t}
+	if r.rover, err = setup.Load(c); err != nil {
+		t.Fatal(err)
+	}
+	if r.core, err = core.New(r.rover.Core); err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+// run steps the core, and lets change alter each tick's inputs.
+func (r *rig) run(ticks int, change func(*core.Inputs)) {
+	for range ticks {
+		now := r.in.Now + 20*time.Millisecond
+		scan := lidar.Scan{At: now, AngleMin: -math.Pi, Step: math.Pi / 2, RangeMax: 12, Ranges: make([]float32, 4)}
+		r.in = core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []senses.Scan{{Scan: scan}}}
+		for _, request := range r.out.Requests {
+			r.in.Answers = append(r.in.Answers, r.rover.Planner.Answer(request))
+		}
+		if change != nil {
+			change(&r.in)
+		}
+		r.core.Step(&r.in, &r.out)
+	}
+}
+
+func (r *rig) want(mode core.Mode, moving bool) {
+	r.t.Helper()
+	if r.out.Status.Mode != mode || (r.out.Command != nav.Twist{}) != moving {
+		r.t.Fatalf("want %s, moving %v; the command is %v in %+v", mode, moving, r.out.Command, r.out.Status)
+	}
+}
+
+func TestModesPreemptInTheSameTick(t *testing.T) {
+	r := newRig(t)
+	r.run(10, nil)
+	r.want(core.OK, true)
+	r.run(1, func(in *core.Inputs) { in.Charging = true })
+	r.want(core.Charging, false)
+	r.run(10, nil)
+	r.want(core.OK, true)
+	r.run(1, func(in *core.Inputs) { in.Charging = true })
+	r.run(1, func(in *core.Inputs) { in.Charging, in.StopButton = true, true })
+	r.want(core.Failure, false)
+}
+
+func TestLateOrFutureScansStopTheRover(t *testing.T) {
+	for _, shift := range []time.Duration{-2 * time.Second, time.Hour} {
+		r := newRig(t)
+		r.run(10, nil)
+		r.run(25, func(in *core.Inputs) { in.Scans[0].At += shift })
+		if r.want(core.Failure, false); r.out.Status.Fault != "lidar" {
+			t.Errorf("the fault is %q", r.out.Status.Fault)
+		}
+		r.run(50, nil)
+		r.want(core.OK, true)
+	}
+}

@@ -1,0 +1,26 @@
+package mission
+
+import (
+	"cmp"
+	"log/slog"
+
+	"roverd/fsm"
+	"roverd/internal/event"
+)
+
+// reportState tells the ground.
+type reportState struct {
+	fsm.Base[*Runner]
+	settings struct {
+		Message string `toml:"message"`
+	}
+}
+
+func (s *reportState) Configure(layer fsm.Settings) error { return layer.Decode(&s.settings) }
+
+func (s *reportState) Run(r *Runner) fsm.Result {
+	r.order.Activity = Comms
+	message := cmp.Or(s.settings.Message, "at the goal")
+	r.log.Addf(slog.LevelInfo, event.Report, message, "report: %s", message)
+	return fsm.Done(fsm.OK, "reported")
+}

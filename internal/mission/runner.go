@@ -1,0 +1,153 @@
+// Package mission runs the rover's mission: a statechart whose states use the
+// route manager and the follower. It is part of the pure core.
+package mission
+
+import (
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"time"
+
+	"roverd/fsm"
+	"roverd/internal/event"
+	"roverd/internal/senses"
+	"roverd/nav"
+	"roverd/nav/follow"
+	"roverd/nav/route"
+)
+
+// Setup is what a Runner is built from.
+type Setup struct {
+	Body         nav.Footprint
+	Limits       nav.Limits
+	Follow       follow.Config
+	Route        route.Config
+	RouteSummary bool
+	Keepouts     []Keepout
+	Script       *Script // nil: there is no mission
+	AutoStart    bool
+}
+
+// A Keepout is a zone to stay out of.
+type Keepout struct {
+	Name    string
+	Polygon nav.Polygon
+	Enabled bool
+}
+
+// A Phase says how far the mission has got.
+type Phase string
+
+// The phases of a mission.
+const (
+	None     Phase = "none"
+	Running  Phase = "running"
+	Complete Phase = "complete"
+)
+
+// A Runner owns the mission, the route manager and the follower. It is the context of the mission's states.
+type Runner struct {
+	setup  Setup
+	senses *senses.Senses
+	view   *follow.View
+	log    *event.Log
+
+	s     runnerData
+	order Order
+}
+
+type runnerData struct {
+	Phase    Phase
+	Starting bool // the machine starts on the next Run
+	Trouble  Trouble
+	// Epoch grows whenever something happens after which a route must be planned anew.
+	Epoch       int
+	EpochReason string
+	Keepouts    []bool // in force, in the order of the setup's
+	Manager     *route.Manager
+	Follower    *follow.Follower
+	Leg         leg // of the Goto that has the wheels
+	Machine     *fsm.Machine[*Runner]
+}
+
+// New returns a runner that sees through s and tells of what happens in log.
+func New(setup Setup, s *senses.Senses, log *event.Log) *Runner {
+	r := &Runner{setup: setup, senses: s, view: s.View(), log: log}
+	r.s = runnerData{
+		Phase:    None,
+		Manager:  route.NewManager(setup.Route),
+		Follower: follow.New(setup.Follow, setup.Body, setup.Limits),
+	}
+	for _, k := range setup.Keepouts {
+		r.s.Keepouts = append(r.s.Keepouts, k.Enabled)
+	}
+	if setup.Script != nil {
+		r.s.Machine = setup.Script.chart.New(observe)
+		if setup.AutoStart {
+			r.s.Phase, r.s.Starting = Running, true
+		}
+	}
+	return r
+}
+
+func observe(r *Runner, c fsm.Change) { r.log.Change(c) }
+
+func (r *Runner) now() time.Duration { return r.log.Now }
+
+// Phase returns how far the mission has got.
+func (r *Runner) Phase() Phase { return r.s.Phase }
+
+// Start begins the configured mission.
+func (r *Runner) Start() error {
+	switch {
+	case r.setup.Script == nil:
+		return errors.New("no mission is configured")
+	case r.s.Phase == Running:
+		return errors.New("a mission is running already")
+	}
+	r.s.Phase, r.s.Starting = Running, true
+	return nil
+}
+
+// Run is one tick of the mission. It returns what the mission wants of the wheels.
+func (r *Runner) Run() Order {
+	r.order = Order{Motion: Hold, Activity: Idle}
+	if r.s.Starting {
+		r.s.Starting = false
+		r.s.Machine.Start(r)
+	} else if result := r.s.Machine.Step(r); result.Finished() {
+		r.s.Phase = Complete
+		r.log.Addf(slog.LevelInfo, event.Report, "", "the mission is complete")
+	}
+	return r.order
+}
+
+// Suspend freezes the mission where it is.
+func (r *Runner) Suspend() { r.s.Machine.Suspend(r) }
+
+// Continue undoes Suspend.
+func (r *Runner) Continue() { r.s.Machine.Continue(r) }
+
+// Replan makes a running Goto ask for an update before it drives on.
+func (r *Runner) Replan(reason string) {
+	r.s.Epoch++
+	r.s.EpochReason = reason
+}
+
+// Release lets the rover go on from a stop line.
+func (r *Runner) Release() error {
+	if !r.s.Leg.Held {
+		return errors.New("the rover is neither paused nor at a stop line")
+	}
+	r.s.Leg.Held = false
+	return nil
+}
+
+// AppendPath appends the active states to buf.
+func (r *Runner) AppendPath(buf []byte) []byte { return r.s.Machine.AppendPath(r, buf) }
+
+// MarshalJSON saves all but the setup.
+func (r *Runner) MarshalJSON() ([]byte, error) { return json.Marshal(&r.s) }
+
+// UnmarshalJSON restores what MarshalJSON saved into a new runner with the same setup.
+func (r *Runner) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &r.s) }

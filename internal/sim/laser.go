@@ -1,0 +1,72 @@
+package sim
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"roverd/internal/config"
+	"roverd/lidar"
+	"roverd/nav"
+)
+
+const (
+	laserMinRange = 0.02
+	laserLatency  = 40 * time.Millisecond // or one period, if that is shorter
+)
+
+// A laser is one simulated LiDAR.
+type laser struct {
+	mount  nav.Pose
+	fan    fan
+	noise  float64
+	period time.Duration
+	rng    *rand.Rand
+
+	truth     []float64
+	due       time.Duration // of the next scan
+	underWay  bool
+	taken     lidar.Scan // on its way to the core
+	delivered lidar.Scan
+}
+
+func newLaser(mount lidar.Config, c *config.Sim, rng *rand.Rand) *laser {
+	from, to := mount.Sector()
+	gaps := max(1, c.LidarBeams-1)
+	if to-from > 2*math.Pi-1e-6 { // the last beam would be the first again
+		gaps = c.LidarBeams
+	}
+	l := &laser{
+		mount: mount.Mount(), noise: c.LidarNoise, period: seconds(1 / c.LidarRateHz), rng: rng,
+		fan: fan{first: from, step: (to - from) / float64(gaps), limit: c.LidarRange}, truth: make([]float64, c.LidarBeams),
+	}
+	for i := range c.LidarBeams {
+		l.fan.directions = append(l.fan.directions, nav.Pose{Yaw: from + float64(i)*l.fan.step}.Frame().Ahead)
+	}
+	l.taken = lidar.Scan{AngleMin: from, Step: l.fan.step, RangeMin: laserMinRange, RangeMax: float32(c.LidarRange)}
+	l.delivered = l.taken
+	l.taken.Ranges, l.delivered.Ranges = make([]float32, c.LidarBeams), make([]float32, c.LidarBeams)
+	return l
+}
+
+// step takes a scan if one is due, and reports whether an earlier one has just been delivered.
+func (l *laser) step(now time.Duration, w *world, rover nav.Pose) (arrived bool) {
+	if l.underWay && (now >= l.taken.At+laserLatency || now >= l.due) {
+		l.taken, l.delivered = l.delivered, l.taken
+		l.underWay, arrived = false, true
+	}
+	if now < l.due {
+		return arrived
+	}
+	l.due, l.taken.At, l.underWay = max(l.due+l.period, now), now, true
+	w.cast(rover.Compose(l.mount), &l.fan, l.truth)
+	for i, r := range l.truth {
+		l.taken.Ranges[i] = float32(math.Inf(1))
+		if r <= l.fan.limit {
+			l.taken.Ranges[i] = float32(r + l.noise*l.rng.NormFloat64())
+		}
+	}
+	return arrived
+}
+
+func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }

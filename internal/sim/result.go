@@ -1,0 +1,60 @@
+package sim
+
+import (
+	"roverd/internal/event"
+	"roverd/nav/route"
+)
+
+// An Outcome says how a run ended.
+type Outcome string
+
+// The outcomes.
+const (
+	Completed    Outcome = "completed"
+	Collided     Outcome = "collided"
+	BatteryEmpty Outcome = "battery_empty"
+	Failed       Outcome = "failed" // still in Failure at the end
+	Timeout      Outcome = "timeout"
+)
+
+// WideGap is the distance, in metres, beyond which gaps are not measured.
+const WideGap = 1.0
+
+// A Result sums a run up.
+type Result struct {
+	Outcome           Outcome    `json:"outcome"`
+	Seed              uint64     `json:"seed"`
+	Time              float64    `json:"time_sec"`
+	Pose              [3]float64 `json:"pose"` // the true one, at the end
+	Distance          float64    `json:"distance_m"`
+	MinGap            float64    `json:"min_clearance_m"`
+	Recoveries        int        `json:"recoveries"`
+	RouteUpdates      int        `json:"route_updates"`
+	PlannerRequests   int        `json:"planner_requests"`
+	Charges           int        `json:"charges"`
+	Visited           []string   `json:"visited"`
+	Faults            []string   `json:"faults"`
+	InvariantBreaches int        `json:"invariant_breaches"`
+}
+
+func newResult(seed uint64) Result {
+	return Result{Seed: seed, MinGap: WideGap, Visited: []string{}, Faults: []string{}}
+}
+
+func (r *Result) count(f Frame, distance float64) {
+	out := f.Outputs
+	r.Time, r.Distance = f.Now.Seconds(), distance
+	r.Pose = [3]float64{f.Pose.X, f.Pose.Y, f.Pose.Yaw}
+	r.PlannerRequests += len(out.Requests)
+	if out.Published.ActiveRoute != nil && out.Status.Route.Status != route.Active {
+		r.RouteUpdates++
+	}
+	for i := range out.Events {
+		switch e := &out.Events[i]; {
+		case e.Kind == event.Visit:
+			r.Visited = append(r.Visited, e.Subject)
+		case e.Kind == event.Fault && e.Subject != "":
+			r.Faults = append(r.Faults, e.Subject)
+		}
+	}
+}
