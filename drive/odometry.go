@@ -3,6 +3,7 @@ package drive
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"time"
 
 	"roverd/nav"
@@ -83,7 +84,7 @@ func (o *Odometry) remember() {
 	for old+1 < len(h) && now-h[old+1].At >= historySpan {
 		old++
 	}
-	o.s.History = append(h[:copy(h, h[old:])], stampedPose{now, o.s.Pose})
+	o.s.History = append(slices.Delete(h, 0, old), stampedPose{now, o.s.Pose})
 }
 
 // Pose returns the pose at the last reading.

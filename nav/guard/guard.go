@@ -17,8 +17,9 @@ const (
 	Margin = 0.03
 	// Creep is the speed, in metres a second, above which the margin grows.
 	Creep = 0.1
-	// MaxScanAge and MaxOdometryAge are the seconds after which a reading is stale.
-	MaxScanAge     = 0.45
+	// MaxScanAge is the seconds after which a scan is stale.
+	MaxScanAge = 0.45
+	// MaxOdometryAge is the same for the drive's readings.
 	MaxOdometryAge = 0.3
 
 	marginPerSpeed = 0.04 // metres more for each metre a second

@@ -110,6 +110,10 @@ func (m *Manager) Receive(a Answer) error {
 	}
 	switch a.Outcome {
 	case Planned:
+		if invalid := a.Route.validate(); invalid != nil {
+			m.end(Error, Failed, "the planner's answer is invalid: "+invalid.Error())
+			break
+		}
 		return m.adopt(a.Route)
 	case NoWay, InvalidMap:
 		m.end(Error, a.Outcome, a.Message)
@@ -120,10 +124,6 @@ func (m *Manager) Receive(a Answer) error {
 }
 
 func (m *Manager) adopt(r Route) error {
-	if err := r.validate(); err != nil {
-		m.end(Error, Failed, "the planner's answer is invalid: "+err.Error())
-		return nil
-	}
 	status := Active
 	if m.s.Route != nil {
 		if r.Version <= m.s.Route.Version {

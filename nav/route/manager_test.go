@@ -22,7 +22,9 @@ type desk struct {
 	now time.Duration
 }
 
-func newDesk(t *testing.T) *desk { return &desk{Manager: route.NewManager(route.DefaultConfig()), t: t} }
+func newDesk(t *testing.T) *desk {
+	return &desk{Manager: route.NewManager(route.DefaultConfig()), t: t}
+}
 
 // ask makes a request and returns the ID of its first attempt.
 func (d *desk) ask(reason string) int {
