@@ -85,7 +85,7 @@ func (l *lettering) drawLabels(s *Scene) {
 	}
 	for _, w := range s.Route {
 		if w.Label == w.Edge.To {
-			l.label(w.Label, w.Point, inkColour, spare/8)
+			l.label(w.Label, w.Point, inkColour, spare/5)
 		}
 	}
 	for _, n := range s.Graph.Nodes {
@@ -101,7 +101,7 @@ func (l *lettering) label(text string, at nav.Point, shade colour, spare int) {
 	if text == "" || !l.shows(p) || len(l.written) >= mostLabels || l.written[text] {
 		return
 	}
-	if spare > int(5*l.unit) && !l.free(around(p, spare/2)) {
+	if spare > 0 && !l.free(around(p, spare/2)) { // saves measuring most labels of a long list
 		return
 	}
 	short := shorten(text, longestLabel)

@@ -100,7 +100,8 @@ func TestUpdatesKeepToRealGraphs(t *testing.T) {
 			for k := 1; k < len(r.Waypoints); k++ {
 				a, b := r.Waypoints[k-1], r.Waypoints[k]
 				req := route.Request{From: nav.Pose{Point: a.Lerp(b.Point, 0.5)}, Mission: route.Mission{Goal: m.Goal}, OnEdge: b.Edge}
-				got, want := search(t, p, req).Stats.Length, left-a.Dist(b.Point)/2
+				rest := search(t, p, req)
+				got, want := req.From.Dist(rest.Waypoints[0].Point)+rest.Stats.Length, left-a.Dist(b.Point)/2
 				slack := 0.01
 				if files[0] == "" {
 					slack = 4 // recorded edges miss each other by metres

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"roverd/nav"
+	"roverd/nav/graph"
 	"roverd/nav/gridplan"
 	"roverd/nav/route"
 )
@@ -39,6 +40,43 @@ func (j *job) bypassZones(stations []station) ([]station, error) {
 		}
 	}
 	return kept, nil
+}
+
+// exitRow chooses where to leave the list for a goal that lies off it: of the places
+// where the list passes nearby, the one that makes the whole shortest.
+func (j *job) exitRow(goal spot, from int) int {
+	list, best := j.site.List, from
+	type exit struct{ dist, length float64 }
+	exits, nearest, failures := map[int]exit{}, math.Inf(1), 0
+	for _, f := range approaches(list, goal.at) {
+		if f.dist > reach(nearest) || len(exits) == maxPorts || failures == maxFailures {
+			break
+		}
+		row := int(math.Floor(f.along)) // the last one before the nearest point
+		if f.along < float64(from) {
+			row = int(math.Ceil(f.along))
+		}
+		for row != from && j.zones.beside(list[row].Point) && !mustPass(list[row]) {
+			row += sign(from - row)
+		}
+		leg, err := j.leg(list[row].Point, goal.at)
+		if err != nil {
+			failures++
+			continue
+		}
+		e := exit{dist: f.dist + leg.length() - goal.at.Dist(list[row].Point)}
+		e.length = leg.length() + graph.Edge{Waypoints: list[min(from, row) : max(from, row)+1]}.Length()
+		if _, known := exits[row]; !known {
+			exits[row], nearest = e, min(nearest, e.dist)
+		}
+	}
+	shortest := math.Inf(1)
+	for row := range list {
+		if e, ok := exits[row]; ok && e.dist <= reach(nearest) && e.length < shortest {
+			best, shortest = row, e.length
+		}
+	}
+	return best
 }
 
 // approaches lists the positions at which a line stops nearing p, nearest first.

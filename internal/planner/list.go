@@ -1,10 +1,8 @@
 package planner
 
 import (
-	"math"
 	"slices"
 
-	"roverd/nav/graph"
 	"roverd/nav/route"
 )
 
@@ -202,43 +200,6 @@ func (j *job) link(origin spot, stations []station) (path, error) {
 		from = to
 	}
 	return whole, nil
-}
-
-// exitRow chooses where to leave the list for a goal that lies off it: of the places
-// where the list passes nearby, the one that makes the whole shortest.
-func (j *job) exitRow(goal spot, from int) int {
-	list, best := j.site.List, from
-	type exit struct{ dist, length float64 }
-	exits, nearest, failures := map[int]exit{}, math.Inf(1), 0
-	for _, f := range approaches(list, goal.at) {
-		if f.dist > reach(nearest) || len(exits) == maxPorts || failures == maxFailures {
-			break
-		}
-		row := int(math.Floor(f.along)) // the last one before the nearest point
-		if f.along < float64(from) {
-			row = int(math.Ceil(f.along))
-		}
-		for row != from && j.zones.beside(list[row].Point) && !mustPass(list[row]) {
-			row += sign(from - row)
-		}
-		leg, err := j.leg(list[row].Point, goal.at)
-		if err != nil {
-			failures++
-			continue
-		}
-		e := exit{dist: f.dist + leg.length() - goal.at.Dist(list[row].Point)}
-		e.length = leg.length() + graph.Edge{Waypoints: list[min(from, row) : max(from, row)+1]}.Length()
-		if _, known := exits[row]; !known {
-			exits[row], nearest = e, min(nearest, e.dist)
-		}
-	}
-	shortest := math.Inf(1)
-	for row := range list {
-		if e, ok := exits[row]; ok && e.dist <= reach(nearest) && e.length < shortest {
-			best, shortest = row, e.length
-		}
-	}
-	return best
 }
 
 func abs(n int) int { return max(n, -n) }

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -52,6 +53,25 @@ func (j *job) overGraph(t trip) (path, error) {
 	if w := way.waypoints; spots[0].rover && len(w) > 1 && w[0] == (route.Waypoint{Point: w[0].Point, Edge: w[0].Edge}) &&
 		(w[1].Edge != route.Edge{} || w[1].Label != "") && j.adjoins(w[0].Point, w[1].Point) {
 		way.waypoints = w[1:]
+	}
+	return n.mendJoins(way)
+}
+
+// mendJoins goes round a zone that lies in the gap between two edges, and so closed neither.
+func (n *network) mendJoins(way path) (path, error) {
+	for i := len(way.waypoints) - 1; i > 0; i-- {
+		a, b := way.waypoints[i-1], way.waypoints[i]
+		if b.Edge == (route.Edge{}) || n.zones.at(a.Point) != nil || n.zones.across(a.Point, b.Point) == nil {
+			continue
+		}
+		leg, err := n.leg(a.Point, b.Point)
+		if err != nil {
+			return path{}, between(spot{label: b.Edge.From}, spot{label: b.Edge.To}, err)
+		}
+		markEdge(leg.waypoints, b.Edge)
+		if last := len(leg.waypoints) - 1; last > 0 {
+			way.waypoints = slices.Insert(way.waypoints, i, leg.waypoints[1:last]...)
+		}
 	}
 	return way, nil
 }
@@ -131,17 +151,31 @@ func (n *network) tieIn(s spot, arrives, leaves bool) (err error) {
 	return err
 }
 
-// tieAlongEdges links spots that lie one after the other beside the same edge.
+// tieAlongEdges links spots that lie beside the same edge, by a chain of its stretches.
 func (n *network) tieAlongEdges() {
-	for _, from := range n.ties {
-		for _, out := range from.outs {
-			for _, to := range n.ties {
-				for _, in := range to.ins {
-					if out.edge != noEdge && out.edge == in.edge && out.along <= in.along && from.leave != to.leave {
-						n.addEdge(from.leave, to.arrive, out.leg, cut(n.line(out.edge), out.along, in.along), in.leg)
-					}
-				}
-			}
+	type junction struct {
+		edge, node int
+		along      float64
+	}
+	var junctions []junction
+	add := func(p port) int {
+		junctions = append(junctions, junction{p.edge, n.addNode(), p.along})
+		return junctions[len(junctions)-1].node
+	}
+	for _, t := range n.ties {
+		for _, p := range t.outs {
+			n.addEdge(t.leave, add(p), p.leg)
+		}
+	}
+	for _, t := range n.ties { // after the outs, so as to follow them where they coincide
+		for _, p := range t.ins {
+			n.addEdge(add(p), t.arrive, p.leg)
+		}
+	}
+	slices.SortStableFunc(junctions, func(a, b junction) int { return cmp.Or(a.edge-b.edge, cmp.Compare(a.along, b.along)) })
+	for i := 1; i < len(junctions); i++ {
+		if a, b := junctions[i-1], junctions[i]; a.edge == b.edge && a.edge != noEdge {
+			n.addEdge(a.node, b.node, cut(n.line(a.edge), a.along, b.along))
 		}
 	}
 }
@@ -171,9 +205,7 @@ func (n *network) least(from, to int) float64 {
 
 func (n *network) connect(from, to int) (path, error) {
 	a, b := &n.ties[from], &n.ties[to]
-	var way path
-	n.follow(&way, a, b)
-	length := a.ways.Length(b.arrive)
+	way, length := n.follow(a, b), a.ways.Length(b.arrive)
 	if limit := min(length-same, n.shortCut(from, to)); a.at.Dist(b.at) <= limit && !slices.ContainsFunc(way.waypoints, isStop) {
 		if direct, err := n.leg(a.at, b.at); err == nil && direct.length() <= limit {
 			return direct, nil
@@ -185,16 +217,23 @@ func (n *network) connect(from, to int) (path, error) {
 	return way, nil
 }
 
-// follow adds the shortest way over the edges from a to b.
-func (n *network) follow(way *path, a, b *tie) {
+// follow returns the shortest way over the edges from a to b.
+func (n *network) follow(a, b *tie) (way path) {
 	edges := a.ways.Edges(b.arrive)
 	if len(edges) == 0 {
 		way.extend(pathThrough(a.at))
 	}
 	for _, edge := range edges {
-		way.extend(path{waypoints: n.line(edge)})
+		line := n.line(edge)
+		way.extend(path{waypoints: line})
+		for _, w := range line { // a tie may pass a node without ending there
+			if edge >= len(n.closed) && (w.Label == w.Edge.From || w.Label == w.Edge.To) {
+				way.pass(w.Label)
+			}
+		}
 		way.name(n.whole.Nodes[n.whole.Edges[edge].To].Label)
 	}
+	return way
 }
 
 func (n *network) noWay() error {

@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
 
 	"roverd/nav"
@@ -29,13 +30,21 @@ func (p *path) length() float64 { return graph.Edge{Waypoints: p.waypoints}.Leng
 
 func (p *path) last() *route.Waypoint { return &p.waypoints[len(p.waypoints)-1] }
 
-// extend adds a piece that begins where p ends. Its first waypoint is merged into p's
-// last, even if they were recorded apart, unless that would move a stop line.
+// extend adds a piece that begins where p ends, making one waypoint of the two ends.
+// Recorded edges miss each other by metres: then the end that gives the shorter line
+// is kept, but a stop line is never moved.
 func (p *path) extend(next path) {
-	rest := next.waypoints
-	if len(p.waypoints) > 0 && len(rest) > 0 && (!rest[0].Stop || rest[0].Dist(p.last().Point) <= near) {
-		merge(p.last(), rest[0])
-		rest = rest[1:]
+	rest, n := next.waypoints, len(p.waypoints)
+	if n > 0 && len(rest) > 0 {
+		end, start := p.last(), rest[0]
+		via := func(w route.Waypoint) float64 { return p.waypoints[n-2].Dist(w.Point) + w.Dist(rest[1].Point) }
+		if !end.Stop && (start.Stop || n > 1 && len(rest) > 1 && via(start) < via(*end)) {
+			end.Point = start.Point
+		}
+		if !start.Stop || start.Dist(end.Point) <= near {
+			merge(end, start)
+			rest = rest[1:]
+		}
 	}
 	p.waypoints = append(p.waypoints, rest...)
 	for _, label := range next.labels {
@@ -45,15 +54,8 @@ func (p *path) extend(next path) {
 
 func merge(into *route.Waypoint, w route.Waypoint) {
 	into.Stop, into.NoSkip = into.Stop || w.Stop, into.NoSkip || w.NoSkip
-	if into.Label == "" {
-		into.Label = w.Label
-	}
-	if into.Visit == "" {
-		into.Visit = w.Visit
-	}
-	if into.Row == 0 {
-		into.Row = w.Row
-	}
+	into.Label, into.Visit = cmp.Or(into.Label, w.Label), cmp.Or(into.Visit, w.Visit)
+	into.Row, into.Edge = cmp.Or(into.Row, w.Row), cmp.Or(into.Edge, w.Edge)
 	if into.LeftOpen == 0 && into.RightOpen == 0 {
 		into.LeftOpen, into.RightOpen = w.LeftOpen, w.RightOpen
 	}

@@ -13,12 +13,10 @@ import (
 )
 
 const (
-	noEdge       = -1
-	maxPorts     = 64 // for each spot and direction
-	maxFailures  = 8  // grid searches that find no way are the slow ones
-	leastLeeway  = 1  // m; see reach
-	besideAStop  = 0.01
-	leewayFactor = 1.5
+	noEdge      = -1
+	maxPorts    = 64   // for each spot and direction
+	maxFailures = 8    // grid searches that find no way are the slow ones
+	tied        = 0.01 // m; ports whose distances differ by less are equally near
 )
 
 // A direction says whether a port leads from its spot, or to it.
@@ -50,7 +48,7 @@ func reach(nearest float64) float64 {
 	if nearest <= near {
 		return near
 	}
-	return max(nearest+leastLeeway, nearest*leewayFactor)
+	return nearest + max(1, nearest/2)
 }
 
 // ports finds the nearby ways onto or off the graph. Nearness is by the grid: an
@@ -84,7 +82,7 @@ func (n *network) ports(s spot, dir direction) ([]port, error) {
 	}
 	limit := reach(nearest)
 	if n.stopLineWithin(s.at, limit) { // a port further on might lie beyond it
-		limit = nearest + besideAStop
+		limit = nearest + tied
 	}
 	kept := ports[:0]
 	for i, p := range ports {
@@ -145,94 +143,4 @@ func (n *network) port(s spot, f foot, dir direction) (port, error) {
 	leg, err := n.leg(from, to)
 	p.leg = leg.waypoints
 	return p, err
-}
-
-// portsOnEdge gives the ways on for a rover that is driving along an edge: ahead, or
-// about turn if the edge is two-way. If the way ahead is closed it can only go back.
-func (n *network) portsOnEdge() (ports []port, onEdge bool, err error) {
-	f, onEdge := n.footOn(n.req.OnEdge)
-	if !onEdge {
-		return nil, false, nil
-	}
-	line := n.line(f.edge)
-	ahead := cut(line, f.along, float64(len(line)-1))
-	if n.askedClosed(n.req.OnEdge) || n.blocksBeyond(ahead) {
-		p, err := n.retreat(f, line)
-		return []port{p}, true, err
-	}
-	p, err := n.carryOn(f, line)
-	if err != nil {
-		return nil, true, fmt.Errorf("from %v to the edge from %q to %q: %w", n.rover(), n.req.OnEdge.From, n.req.OnEdge.To, err)
-	}
-	ports = append(ports, p)
-	if back, ok := n.footOn(reversed(n.req.OnEdge)); ok && back.dist <= f.dist+near {
-		if p, err := n.port(n.rover(), back, leaving); err == nil && !n.blocksBeyond(p.stretch) {
-			ports = append(ports, p)
-		}
-	}
-	return ports, true, nil
-}
-
-// footOn finds the rover on the named edge; on the nearest, if several have the name.
-func (n *network) footOn(name route.Edge) (best foot, found bool) {
-	for i, e := range n.site.Graph.Edges {
-		if n.name(i) != name || len(e.Waypoints) == 0 {
-			continue
-		}
-		if along, dist := project(e.Waypoints, n.req.From.Point); !found || dist < best.dist {
-			best, found = foot{edge: i, along: along, dist: dist}, true
-		}
-	}
-	return best, found
-}
-
-func (n *network) blocksBeyond(stretch []route.Waypoint) bool { return n.zones.along(stretch) != nil }
-
-// carryOn goes round by the grid if the LiDARs have seen something before the next waypoint.
-func (n *network) carryOn(f foot, line []route.Waypoint) (port, error) {
-	p, err := n.port(n.rover(), f, leaving)
-	next := math.Ceil(backToStopLine(line, f.along))
-	if err != nil || len(n.req.Seen) > 0 && !n.grid.Passable(p.stretch[0].Point, line[int(next)].Point) {
-		if leg, blocked := n.leg(n.req.From.Point, line[int(next)].Point); blocked == nil {
-			p.leg, p.along, p.stretch, err = leg.waypoints, next, line[int(next):], nil
-		}
-	}
-	if n.closed[f.edge] {
-		p.edge = noEdge
-	}
-	markEdge(p.leg, n.req.OnEdge)
-	return p, err
-}
-
-// retreat leads back to the node that the rover came from. Its waypoints name the edge
-// as it was first driven, so that a further update goes on retreating.
-func (n *network) retreat(f foot, line []route.Waypoint) (port, error) {
-	back := backwards(cut(line, 0, f.along))
-	p := port{node: n.whole.Edges[f.edge].From, edge: noEdge, stretch: back}
-	var (
-		leg path
-		err error
-	)
-	if zone := n.zones.along(back); zone != nil {
-		// The zone came into force round the rover or behind it: leave by the grid.
-		p.stretch = back[len(back)-1:]
-		if slices.ContainsFunc(back[:len(back)-1], isStop) {
-			err = fmt.Errorf("%w: the keep-out zone %q lies between", gridplan.ErrNoWay, zone.Name)
-		}
-	}
-	if err == nil {
-		leg, err = n.leg(n.req.From.Point, p.stretch[0].Point)
-	}
-	if err != nil {
-		return port{}, between(n.rover(), spot{label: n.req.OnEdge.From}, err)
-	}
-	p.leg = leg.waypoints
-	markEdge(p.leg, n.req.OnEdge)
-	return p, nil
-}
-
-func markEdge(waypoints []route.Waypoint, e route.Edge) {
-	for i := range waypoints {
-		waypoints[i].Edge = e
-	}
 }
