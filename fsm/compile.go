@@ -104,7 +104,7 @@ func (k *compiler[C]) known(at layer, setting, name string) bool {
 func (k *compiler[C]) spend(at layer, n *node[C], layers []layer) bool {
 	k.states++
 	if n.typ.Chart != nil {
-		k.states += n.typ.Chart.size
+		k.states += n.typ.Chart.stateCount()
 	}
 	for i := 0; i < len(layers) && k.values <= maxValues; i++ {
 		k.values += weigh(reflect.ValueOf(layers[i].settings), 0)

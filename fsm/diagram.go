@@ -2,6 +2,7 @@ package fsm
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -25,20 +26,36 @@ type arrow struct {
 	preempts        bool
 }
 
-type painter[C any] struct{ boxes int }
+// Figure is a *Chart with any type of context, as far as diagrams need it.
+type Figure interface {
+	paint(*painter) *picture
+	stateCount() int
+}
 
-func (p *painter[C]) box(n *node[C]) box {
+func (c *Chart[C]) stateCount() int { return c.size }
+
+type painter struct {
+	boxes int
+	drawn []Figure // the insides of states written in Go are drawn only once
+}
+
+func (p *painter) box(label string) box {
 	p.boxes++
-	b := box{id: fmt.Sprintf("s%d", p.boxes), label: n.name}
+	return box{id: fmt.Sprintf("s%d", p.boxes), label: label}
+}
+
+func (n *node[C]) paint(p *painter) box {
+	b := p.box(n.name)
 	switch {
 	case n.chart != nil:
-		b.inside = p.chart(n.chart)
-	case n.typ.Chart != nil:
-		b.inside = p.chart(n.typ.Chart)
+		b.inside = n.chart.paint(p)
+	case n.typ.Chart != nil && !slices.Contains(p.drawn, n.typ.Chart):
+		p.drawn = append(p.drawn, n.typ.Chart)
+		b.inside = n.typ.Chart.paint(p)
 	case n.branches != nil:
 		b.inside = &picture{sideBySide: true}
 		for _, branch := range n.branches {
-			b.inside.boxes = append(b.inside.boxes, p.box(branch))
+			b.inside.boxes = append(b.inside.boxes, branch.paint(p))
 		}
 	}
 	if b.inside != nil && len(b.inside.boxes) == 0 {
@@ -47,10 +64,10 @@ func (p *painter[C]) box(n *node[C]) box {
 	return b
 }
 
-func (p *painter[C]) chart(c *Chart[C]) *picture {
+func (c *Chart[C]) paint(p *painter) *picture {
 	pic, ids := &picture{}, map[string]string{}
 	for _, n := range c.states {
-		b := p.box(n)
+		b := n.paint(p)
 		pic.boxes, ids[n.name] = append(pic.boxes, b), b.id
 	}
 	if c.spec.Init != "" {
@@ -63,18 +80,35 @@ func (p *painter[C]) chart(c *Chart[C]) *picture {
 		}
 		pic.arrows = append(pic.arrows, a)
 	}
+	c.paintPreemptions(p, pic, ids)
 	for _, n := range c.states {
-		for _, pre := range c.spec.Preemptions {
-			if pre.appliesTo(n.name) {
-				label := strings.TrimSpace(pre.Label + " (pre-empts)")
-				pic.arrows = append(pic.arrows, arrow{from: ids[n.name], to: ids[pre.To], label: label, preempts: true})
-			}
-		}
 		if last := c.lastOutputs(n); len(last) > 0 {
 			pic.arrows = append(pic.arrows, arrow{from: ids[n.name], label: strings.Join(last, ", ")})
 		}
 	}
 	return pic
+}
+
+func (c *Chart[C]) paintPreemptions(p *painter, pic *picture, ids map[string]string) {
+	const fewStates = 3 // with more, an arrow from every state would hide the rest
+	anyState := ""
+	for _, pre := range c.spec.Preemptions {
+		a := arrow{to: ids[pre.To], label: strings.TrimSpace(pre.Label + " (pre-empts)"), preempts: true}
+		if len(pre.From) == 0 && len(c.states) > fewStates {
+			if anyState == "" {
+				pic.boxes = append(pic.boxes, p.box("any state"))
+				anyState = pic.boxes[len(pic.boxes)-1].id
+			}
+			a.from = anyState
+			pic.arrows = append(pic.arrows, a)
+			continue
+		}
+		for _, n := range c.states {
+			if a.from = ids[n.name]; pre.appliesTo(n.name) {
+				pic.arrows = append(pic.arrows, a)
+			}
+		}
+	}
 }
 
 // lastOutputs lists the outputs of n that complete the machine.
@@ -102,7 +136,7 @@ func (n *node[C]) possibleOutputs() (outputs []string) {
 func (c *Chart[C]) Mermaid() string {
 	var b strings.Builder
 	b.WriteString("stateDiagram-v2\n")
-	new(painter[C]).chart(c).mermaid(&b, "    ")
+	c.paint(new(painter)).mermaid(&b, "    ")
 	return b.String()
 }
 
@@ -154,7 +188,7 @@ func mermaidText(s string) string {
 func (c *Chart[C]) DOT() string {
 	var b strings.Builder
 	fmt.Fprintf(&b, "digraph %s {\n    compound=true\n    node [shape=box, style=rounded]\n", dotText(c.name))
-	new(painter[C]).chart(c).dot(&b, "top", "    ")
+	c.paint(new(painter)).dot(&b, "top", "    ")
 	b.WriteString("}\n")
 	return b.String()
 }

@@ -185,6 +185,11 @@ func (in *instance[C]) waiting(c C) bool {
 	return child != nil && child.Waiting(c)
 }
 
+func (in *instance[C]) handles(output string) bool {
+	return in.inner != nil && in.inner.Handles(output) ||
+		slices.ContainsFunc(in.branches, func(b *instance[C]) bool { return !b.Result.Finished() && b.handles(output) })
+}
+
 // release lets the innermost waiting transition of every branch go.
 func (in *instance[C]) release(c C) (released bool) {
 	for _, b := range in.branches {

@@ -1,6 +1,9 @@
 package fsm
 
-import "cmp"
+import (
+	"cmp"
+	"slices"
+)
 
 // Change is one event in the life of a machine: its start, a transition, a wait, its
 // completion, an interrupt or a resume. It is told after the old state's teardown and
@@ -265,4 +268,12 @@ func (m *Machine[C]) AppendPath(c C, buf []byte) []byte {
 		return buf
 	}
 	return m.active.appendPath(c, buf)
+}
+
+// Handles reports whether a running state that gave output now would be caught: by a
+// transition, of this machine or of one nested in it, or by a machine that waits to be resumed.
+// A state can ask this to choose between giving a failure and staying where it is.
+func (m *Machine[C]) Handles(output string) bool {
+	return m.at.Phase == running && slices.Contains(m.active.node.typ.Outputs, output) &&
+		(!m.chart.endsWith(m.active.node, output) || m.active.handles(output))
 }

@@ -239,3 +239,25 @@ func TestContextsMachineOutlivesItsParent(t *testing.T) {
 		}
 	}
 }
+
+func TestHandlesLooksAlongTheWayOut(t *testing.T) {
+	for extra, want := range map[string]bool{
+		``:                                      false,
+		`transitions = [["P", "Blocked", "B"]]`: true,
+		`transitions = [["P", "DEFAULT", "B"]]`: true,
+		`transitions = [["P", "OK", "B"]]`:      false,
+		`states.M.transitions = [["A", "Blocked", "B"]]`:         true,
+		`states.N.transitions = [["Pause", "DEFAULT", "Pause"]]`: false, // that sibling cannot give it
+	} {
+		m := load(t, `init = "P"
+			states.P = {base = "Parallel", states = ["M", "N"]}
+			states.M.base = "Meta"
+			states.M.init = "A"
+			states.N.base = "Meta"
+			states.N.init = "Pause"
+			`+extra+"\n"+probes("A", "B")).New(nil)
+		if m.Start(&world{}); m.Handles("Blocked") != want {
+			t.Errorf("with %q: %v", extra, !want)
+		}
+	}
+}

@@ -79,8 +79,8 @@ type Type[C any] struct {
 	// Claims names exclusive resources. Two children of a Parallel, at any depth,
 	// may not claim the same one.
 	Claims []string
-	// Chart is the machine that a Parent runs, for diagrams. It is optional.
-	Chart *Chart[C]
+	// Chart is the machine that the state runs, for diagrams. It is optional.
+	Chart Figure
 }
 
 // Option is a companion to a state of any type, for settings that all states share.

@@ -50,5 +50,7 @@ func describe(cmd *cobra.Command, rover *setup.Rover) {
 	}
 	if rover.Core.Mission.Script == nil {
 		printRow(cmd, "mission", "none: the rover will wait for a command")
+	} else {
+		printRow(cmd, "mission", "%d states", len(rover.States))
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"log/slog"
 	"os"
 
@@ -41,6 +42,9 @@ func (f *configFlags) load(cmd *cobra.Command) (*setup.Rover, error) {
 	log := logline.New(cmd.ErrOrStderr(), logLevel(c))
 	for _, warning := range rover.Warnings {
 		log.Warn(warning)
+	}
+	for _, s := range rover.States {
+		log.Debug("state "+s.Path, "from", cmp.Or(s.Source, "roverd"), "bases", s.Bases)
 	}
 	return rover, nil
 }

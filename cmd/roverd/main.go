@@ -50,7 +50,8 @@ Exit status: 0 it worked; 1 it ran and the result is bad; 2 the call or an input
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
 	})
-	root.AddCommand(simCommand(), checkCommand(), planCommand(), group("map", "Work with maps", mapInfoCommand()), versionCommand())
+	root.AddCommand(simCommand(), checkCommand(), planCommand(), versionCommand(),
+		group("map", "Work with maps", mapInfoCommand()), group("fsm", "Look at the statechart", fsmGraphCommand()))
 	return root
 }
 

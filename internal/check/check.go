@@ -50,20 +50,28 @@ func (l *List) Nest(table string, err error) {
 // Err returns all the problems joined, or nil.
 func (l *List) Err() error { return errors.Join(l.errs...) }
 
-// Problems takes a joined error apart. An error of another type becomes a problem with no key.
+// Split takes a joined error apart.
+func Split(err error) []error {
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return slices.DeleteFunc([]error{err}, func(e error) bool { return e == nil })
+	}
+	var all []error
+	for _, e := range joined.Unwrap() {
+		all = append(all, Split(e)...)
+	}
+	return all
+}
+
+// Problems returns the problems joined in err. An error of another type becomes one with no key.
 func Problems(err error) []Problem {
-	if err == nil {
-		return nil
-	}
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		var all []Problem
-		for _, e := range joined.Unwrap() {
-			all = append(all, Problems(e)...)
+	var all []Problem
+	for _, e := range Split(err) {
+		p, ok := errors.AsType[*Problem](e)
+		if !ok {
+			p = &Problem{Cause: e.Error()}
 		}
-		return all
+		all = append(all, *p)
 	}
-	if p, ok := errors.AsType[*Problem](err); ok {
-		return []Problem{*p}
-	}
-	return []Problem{{Cause: err.Error()}}
+	return all
 }

@@ -32,9 +32,8 @@ func Parse(name, text string, sets []string) (*Config, error) {
 	if len(sets) > maxSets {
 		return nil, fmt.Errorf("--set is given %d times, but may be at most %d", len(sets), maxSets)
 	}
-	c := Default()
-	c.source = source{name: name, origins: map[string]origin{}}
-	d := decoder{source: c.source, faulty: map[string]bool{}, incomplete: map[origin]bool{}}
+	c, d := Default(), newDecoder(name)
+	c.source = d.source
 	root := d.parseTree(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(text, "\ufeff")))
 	if root == nil {
 		return nil, c.source.report(d.mistakes)
@@ -79,4 +78,23 @@ func (c *Config) keepLaterGoal() {
 	} else if position.set > label.set {
 		c.Route.Goal = ""
 	}
+}
+
+// ReadTable reads another TOML file, such as one of a mission's states_files, under the same
+// rules and limits. Its values have the types of those in Mission.Table.
+func ReadTable(path string) (map[string]any, error) {
+	text, err := textfile.Read(path, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	d := newDecoder(path)
+	var values map[string]any
+	if root := d.parseTree(text); root != nil {
+		values, _ = d.plain(root, "").(map[string]any)
+	}
+	return values, d.report(d.mistakes)
+}
+
+func newDecoder(name string) *decoder {
+	return &decoder{source: source{name: name, origins: map[string]origin{}}, faulty: map[string]bool{}, incomplete: map[origin]bool{}}
 }

@@ -4,24 +4,34 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"time"
 
 	"roverd/internal/command"
 	"roverd/internal/event"
+	"roverd/nav/route"
 )
 
-// obey carries out this tick's commands, and appends a reply to each.
-func (c *Core) obey(replies []command.Reply) []command.Reply {
+// obey carries out this tick's commands. Each gets one reply; a goto gets it once it has been checked.
+func (c *Core) obey() {
+	c.settleNewGoal()
 	for _, cmd := range c.in.Commands {
-		reply := command.Reply{ID: cmd.ID}
-		if err := c.carryOut(cmd); err != nil {
-			reply.Refusal = err.Error()
-			c.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, err)
+		if cmd.Verb == command.Goto {
+			c.checkNewGoal(cmd)
 		} else {
-			c.log.Addf(slog.LevelInfo, event.Command, string(cmd.Verb), "%s", cmd)
+			c.reply(cmd, c.carryOut(cmd))
 		}
-		replies = append(replies, reply)
 	}
-	return replies
+}
+
+func (c *Core) reply(cmd command.Command, refusal error) {
+	reply := command.Reply{ID: cmd.ID}
+	if refusal != nil {
+		reply.Refusal = refusal.Error()
+		c.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, refusal)
+	} else {
+		c.log.Addf(slog.LevelInfo, event.Command, string(cmd.Verb), "%s", cmd)
+	}
+	c.out.Replies = append(c.out.Replies, reply)
 }
 
 func (c *Core) carryOut(cmd command.Command) error {
@@ -32,15 +42,35 @@ func (c *Core) carryOut(cmd command.Command) error {
 		c.s.Paused = true
 		return nil
 	case command.Resume:
-		if c.s.Paused {
-			c.s.Paused = false
-			return nil
+		return c.resume(cmd.Name)
+	case command.Next:
+		return c.s.Mission.Next()
+	case command.Interrupt:
+		c.dropNewGoal("interrupted")
+		return c.s.Mission.Interrupt()
+	case command.Cancel:
+		c.dropNewGoal("cancelled")
+		return c.s.Mission.Cancel()
+	case command.Stop:
+		if !c.has(emergencyStop) {
+			c.raise(emergencyStop, "stopped by an operator")
 		}
-		return c.s.Mission.Release()
+		return nil
 	case command.Reset:
 		return c.reset()
+	default:
+		return fmt.Errorf("unknown command %q", cmd.Verb)
 	}
-	return fmt.Errorf("unknown command %q", cmd.Verb)
+}
+
+func (c *Core) resume(state string) (err error) {
+	if state != "" {
+		err = c.s.Mission.ResumeAt(state)
+	} else if !c.s.Paused {
+		err = c.s.Mission.Release()
+	}
+	c.s.Paused = c.s.Paused && err != nil
+	return err
 }
 
 func (c *Core) reset() error {
@@ -51,7 +81,66 @@ func (c *Core) reset() error {
 		return errors.New("the stop button is still down")
 	}
 	c.drop(emergencyStop, "reset by an operator")
-	c.drop(c.s.Mission.Trouble().Fault, "reset by an operator")
 	c.s.Mission.Retry()
 	return nil
 }
+
+// A newGoal is a goto that the planner is checking. Until it passes, the old mission runs on.
+type newGoal struct {
+	Command  command.Command
+	Query    int
+	Deadline time.Duration
+}
+
+func goalOf(cmd command.Command) route.Mission {
+	return route.Mission{Goal: cmd.Name, Position: cmd.Position}
+}
+
+func (c *Core) checkNewGoal(cmd command.Command) {
+	c.dropNewGoal("a later goto replaces it")
+	query := c.query(c.s.Mission.RequestFor(goalOf(cmd)))
+	c.s.NewGoal = &newGoal{Command: cmd, Query: query, Deadline: c.in.Now + seconds(c.setup.Mission.Route.PlannerTimeout)}
+}
+
+func (c *Core) dropNewGoal(reason string) {
+	if g := c.s.NewGoal; g != nil {
+		c.s.NewGoal = nil
+		c.reply(g.Command, errors.New(reason))
+	}
+}
+
+func (c *Core) settleNewGoal() {
+	g := c.s.NewGoal
+	if g == nil {
+		return
+	}
+	switch answer := c.estimate(g.Query); {
+	case answer != nil && answer.Outcome == route.Planned:
+		c.s.NewGoal = nil
+		c.reply(g.Command, c.s.Mission.Replace(goalOf(g.Command)))
+	case answer != nil:
+		c.dropNewGoal(answer.Message)
+	case c.in.Now >= g.Deadline:
+		c.dropNewGoal("the planner does not answer")
+	}
+}
+
+// query asks the planner whether there is a way, and returns the ID that its estimate will have.
+func (c *Core) query(req route.Request) int {
+	c.s.LastQuery++
+	req.ID = c.s.LastQuery
+	c.out.Queries = append(c.out.Queries, req)
+	return req.ID
+}
+
+// estimate returns the answer to a query if it has come on this tick.
+func (c *Core) estimate(query int) *route.Answer {
+	for i := range c.in.Estimates {
+		if c.in.Estimates[i].ID == query {
+			return &c.in.Estimates[i]
+		}
+	}
+	return nil
+}
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }

@@ -31,6 +31,7 @@ type Core struct {
 
 	// These last for one tick.
 	in    *Inputs
+	out   *Outputs
 	log   event.Log
 	order mission.Order
 
@@ -48,6 +49,8 @@ type state struct {
 	Since      time.Duration // the first tick
 	Paused     bool
 	Faults     []fault // the gravest first
+	LastQuery  int
+	NewGoal    *newGoal // an operator's, while it is being checked
 	Guard      guardReport
 	Senses     *senses.Senses
 	Mission    *mission.Runner
@@ -56,7 +59,7 @@ type state struct {
 
 // New returns a core that has not had its first tick.
 func New(setup Setup) (*Core, error) {
-	chart, err := supervisor()
+	chart, err := Chart(setup)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +71,8 @@ func New(setup Setup) (*Core, error) {
 
 // Step is one tick.
 func (c *Core) Step(in *Inputs, out *Outputs) {
-	c.in, c.log = in, event.Log{Now: in.Now, Events: out.Events[:0]}
+	out.Replies, out.Queries = out.Replies[:0], out.Queries[:0]
+	c.in, c.out, c.log = in, out, event.Log{Now: in.Now, Events: out.Events[:0]}
 	c.order = mission.Order{Motion: mission.Hold, Activity: mission.Idle}
 	if !c.s.Started {
 		c.s.Started, c.s.Since = true, in.Now
@@ -77,7 +81,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 
 	c.s.Senses.Update(in.Now, in.Drive, in.Scans)
 	c.s.Mission.Receive(in.Answers)
-	out.Replies = c.obey(out.Replies[:0])
+	c.obey()
 	c.watch()
 	c.s.Supervisor.Step(c)
 
@@ -90,7 +94,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	out.Command, out.Wheels = command, wheels.Wheels(command)
 	out.Requests, out.Published = c.s.Mission.Dispatch(out.Requests[:0])
 	out.Status = c.status(verdict)
-	out.Events, c.in = c.log.Events, nil
+	out.Events, c.in, c.out = c.log.Events, nil, nil
 }
 
 func (c *Core) status(verdict guard.Verdict) Status {

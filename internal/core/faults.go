@@ -61,8 +61,13 @@ func (c *Core) watch() {
 	if sensor, age := c.s.Senses.OldestScan(); c.silent(lidarFault, age, guard.MaxScanAge) {
 		c.raise(lidarFault, fmt.Sprintf("LiDAR %d gives no fresh scan", sensor))
 	}
-	if t := c.s.Mission.Trouble(); t.Fault != "" && !c.has(t.Fault) {
-		c.raise(t.Fault, t.Cause)
+	trouble := c.s.Mission.Trouble()
+	for _, name := range [...]string{mission.InvalidMap, mission.NoViablePlan, mission.PlannerTimeout} {
+		if name != trouble.Fault {
+			c.drop(name, "the mission is no longer held up")
+		} else if !c.has(name) {
+			c.raise(name, trouble.Cause)
+		}
 	}
 }
 

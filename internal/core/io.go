@@ -21,15 +21,18 @@ type Inputs struct {
 	StopButton bool              `json:"stop_button,omitempty"`
 	Charging   bool              `json:"charging,omitempty"` // a charger is connected
 	Commands   []command.Command `json:"commands,omitempty"`
-	Answers    []route.Answer    `json:"answers,omitempty"` // to earlier Requests
+	Answers    []route.Answer    `json:"answers,omitempty"`   // to earlier Requests
+	Estimates  []route.Answer    `json:"estimates,omitempty"` // to earlier Queries
 }
 
 // Outputs is all that leaves the core on one tick. Step reuses its slices.
 type Outputs struct {
-	Command   nav.Twist          `json:"command"` // after the guard
-	Wheels    drive.Wheels       `json:"wheels"`  // the same, for each wheel
-	Status    Status             `json:"status"`
-	Requests  []route.Request    `json:"requests,omitempty"` // jobs for the planner
+	Command  nav.Twist       `json:"command"` // after the guard
+	Wheels   drive.Wheels    `json:"wheels"`  // the same, for each wheel
+	Status   Status          `json:"status"`
+	Requests []route.Request `json:"requests,omitempty"` // jobs for the planner
+	// Queries ask the planner only whether there is a way, and how long it is; no route is replaced.
+	Queries   []route.Request    `json:"queries,omitempty"`
 	Published route.Publications `json:"published,omitzero"`
 	Replies   []command.Reply    `json:"replies,omitempty"`
 	Events    []event.Event      `json:"events,omitempty"`

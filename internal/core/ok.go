@@ -26,14 +26,14 @@ func (c *Core) duty() (state, reason string) {
 	return dutyIdle, "there is nothing to do"
 }
 
-func okChart() (*fsm.Chart[*Core], error) {
+func okChart(script *mission.Script) (*fsm.Chart[*Core], error) {
 	lib := fsm.NewLibrary((*Core).now)
 	stand := func() fsm.State[*Core] { return &fsm.Base[*Core]{} }
 	lib.Register(
 		fsm.Type[*Core]{Name: dutyChecking, New: stand},
 		fsm.Type[*Core]{Name: dutyIdle, New: stand},
 		fsm.Type[*Core]{Name: dutyPaused, New: stand},
-		fsm.Type[*Core]{Name: dutyMission, New: func() fsm.State[*Core] { return &missionState{} }},
+		fsm.Type[*Core]{Name: dutyMission, Chart: script.Figure(), New: func() fsm.State[*Core] { return &missionState{} }},
 	)
 	return lib.Compile(string(OK), fsm.Spec[*Core]{
 		Init: dutyChecking,

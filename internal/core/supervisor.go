@@ -18,8 +18,8 @@ func (c *Core) now() time.Duration { return c.log.Now }
 func observe(c *Core, change fsm.Change) { c.log.Change(change) }
 
 // supervisor returns the top of the statechart. Users cannot rewire it.
-func supervisor() (*fsm.Chart[*Core], error) {
-	duties, err := okChart()
+func supervisor(script *mission.Script) (*fsm.Chart[*Core], error) {
+	duties, err := okChart(script)
 	if err != nil {
 		return nil, err
 	}
@@ -41,6 +41,9 @@ func supervisor() (*fsm.Chart[*Core], error) {
 		},
 	})
 }
+
+// Chart returns the statechart that a core with this setup runs, with the mission inside it.
+func Chart(setup Setup) (*fsm.Chart[*Core], error) { return supervisor(setup.Mission.Script) }
 
 func (c *Core) faulty() (reason string, ok bool) {
 	if len(c.s.Faults) == 0 {
@@ -67,7 +70,7 @@ func (c *Core) activity() mission.Activity {
 // appendPath appends the supervisor's active states, and below them the mission's.
 func (c *Core) appendPath(buf []byte) []byte {
 	const inMission = string(OK) + "/" + dutyMission
-	if buf = c.s.Supervisor.AppendPath(c, buf); string(buf) != inMission {
+	if buf = c.s.Supervisor.AppendPath(c, buf); string(buf) != inMission || c.s.Mission.Phase() != mission.Running {
 		return buf
 	}
 	if long := c.s.Mission.AppendPath(append(buf, '/')); len(long) > len(buf)+1 {

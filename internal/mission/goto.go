@@ -73,7 +73,7 @@ func gotoSettings(m route.Mission) fsm.Settings {
 func (g *gotoState) Start(r *Runner) {
 	m := g.mission()
 	info := route.MissionInfo{Mission: m, Description: describe(m)}
-	r.s.Leg = leg{Rest: m, Reason: "new goal: " + info.Description}
+	r.s.Leg = leg{Rest: m, NextRow: r.RequestFor(m).NextRow, Reason: "new goal: " + info.Description}
 	r.s.Manager.Announce(info)
 	g.Steps.Start(r)
 }
@@ -86,7 +86,7 @@ func (g *gotoState) Run(r *Runner) fsm.Result {
 func (g *gotoState) Teardown(r *Runner) {
 	g.Steps.Teardown(r)
 	r.s.Manager.Abandon("the goal was given up")
-	r.s.Leg, r.s.Trouble = leg{}, Trouble{}
+	r.s.Leg, r.s.Trouble = leg{NextRow: r.s.Leg.NextRow}, Trouble{}
 }
 
 func (g *gotoState) Child(*Runner) *fsm.Machine[*Runner] { return g.Steps }

@@ -18,15 +18,25 @@ type leg struct {
 	Held    bool   // at a stop line
 }
 
-// request returns a request for the rest of the leg, from where the rover is.
-func (r *Runner) request() route.Request {
-	l := &r.s.Leg
-	req := route.Request{Reason: l.Reason, From: r.view.Pose, Mission: l.Rest, NextRow: l.NextRow, OnEdge: l.OnEdge}
+// RequestFor returns a request for a route from where the rover is, with the keep-outs in force.
+func (r *Runner) RequestFor(m route.Mission) route.Request {
+	req := route.Request{From: r.view.Pose, Mission: m}
+	if m.Start == "" && (m.Goal != "" || m.Position != nil) {
+		req.NextRow = r.s.Leg.NextRow // take a waypoint list up where the rover left it
+	}
 	for i, k := range r.setup.Keepouts {
 		if r.s.Keepouts[i] {
 			req.Keepouts = append(req.Keepouts, k.Name)
 		}
 	}
+	return req
+}
+
+// request returns a request for the rest of the leg.
+func (r *Runner) request() route.Request {
+	l := &r.s.Leg
+	req := r.RequestFor(l.Rest)
+	req.Reason, req.NextRow, req.OnEdge = l.Reason, l.NextRow, l.OnEdge
 	return req
 }
 

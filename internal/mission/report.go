@@ -18,6 +18,8 @@ type reportState struct {
 
 func (s *reportState) Configure(layer fsm.Settings) error { return layer.Decode(&s.settings) }
 
+func (*reportState) Start(r *Runner) { r.order.Activity = Comms }
+
 func (s *reportState) Run(r *Runner) fsm.Result {
 	r.order.Activity = Comms
 	message := cmp.Or(s.settings.Message, "at the goal")

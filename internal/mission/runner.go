@@ -4,7 +4,6 @@ package mission
 
 import (
 	"encoding/json"
-	"errors"
 	"log/slog"
 	"time"
 
@@ -58,12 +57,14 @@ type Runner struct {
 
 type runnerData struct {
 	Phase    Phase
-	Starting bool // the machine starts on the next Run
+	Ordered  *route.Mission // an operator's goal, which has replaced the configured mission
+	Starting bool           // the machine starts on the next Run
 	Trouble  Trouble
 	// Epoch grows whenever something happens after which a route must be planned anew.
 	Epoch       int
 	EpochReason string
 	Keepouts    []bool // in force, in the order of the setup's
+	SpeedLimits []speedLimit
 	Manager     *route.Manager
 	Follower    *follow.Follower
 	Leg         leg // of the Goto that has the wheels
@@ -81,11 +82,8 @@ func New(setup Setup, s *senses.Senses, log *event.Log) *Runner {
 	for _, k := range setup.Keepouts {
 		r.s.Keepouts = append(r.s.Keepouts, k.Enabled)
 	}
-	if setup.Script != nil {
-		r.s.Machine = setup.Script.chart.New(observe)
-		if setup.AutoStart {
-			r.s.Phase, r.s.Starting = Running, true
-		}
+	if setup.Script != nil && setup.AutoStart {
+		r.begin(setup.Script, nil)
 	}
 	return r
 }
@@ -97,21 +95,10 @@ func (r *Runner) now() time.Duration { return r.log.Now }
 // Phase returns how far the mission has got.
 func (r *Runner) Phase() Phase { return r.s.Phase }
 
-// Start begins the configured mission.
-func (r *Runner) Start() error {
-	switch {
-	case r.setup.Script == nil:
-		return errors.New("no mission is configured")
-	case r.s.Phase == Running:
-		return errors.New("a mission is running already")
-	}
-	r.s.Phase, r.s.Starting = Running, true
-	return nil
-}
-
 // Run is one tick of the mission. It returns what the mission wants of the wheels.
 func (r *Runner) Run() Order {
 	r.order = Order{Motion: Hold, Activity: Idle}
+	r.view.SpeedLimit = r.speedLimit()
 	if r.s.Starting {
 		r.s.Starting = false
 		r.s.Machine.Start(r)
@@ -122,8 +109,12 @@ func (r *Runner) Run() Order {
 	return r.order
 }
 
-// Suspend freezes the mission where it is.
-func (r *Runner) Suspend() { r.s.Machine.Suspend(r) }
+// Suspend freezes the mission, if there is one, where it is.
+func (r *Runner) Suspend() {
+	if r.s.Machine != nil {
+		r.s.Machine.Suspend(r)
+	}
+}
 
 // Continue undoes Suspend.
 func (r *Runner) Continue() { r.s.Machine.Continue(r) }
@@ -134,15 +125,6 @@ func (r *Runner) Replan(reason string) {
 	r.s.EpochReason = reason
 }
 
-// Release lets the rover go on from a stop line.
-func (r *Runner) Release() error {
-	if !r.s.Leg.Held {
-		return errors.New("the rover is neither paused nor at a stop line")
-	}
-	r.s.Leg.Held = false
-	return nil
-}
-
 // AppendPath appends the active states to buf.
 func (r *Runner) AppendPath(buf []byte) []byte { return r.s.Machine.AppendPath(r, buf) }
 
@@ -150,4 +132,20 @@ func (r *Runner) AppendPath(buf []byte) []byte { return r.s.Machine.AppendPath(r
 func (r *Runner) MarshalJSON() ([]byte, error) { return json.Marshal(&r.s) }
 
 // UnmarshalJSON restores what MarshalJSON saved into a new runner with the same setup.
-func (r *Runner) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &r.s) }
+func (r *Runner) UnmarshalJSON(data []byte) error {
+	var saved struct{ Ordered *route.Mission }
+	if err := json.Unmarshal(data, &saved); err != nil {
+		return err
+	}
+	script := r.setup.Script
+	if saved.Ordered != nil {
+		var err error
+		if script, err = Plain(*saved.Ordered); err != nil {
+			return err
+		}
+	}
+	if script != nil {
+		r.s.Machine = script.chart.New(observe)
+	}
+	return json.Unmarshal(data, &r.s)
+}

@@ -14,19 +14,21 @@ type Script struct {
 }
 
 // library returns the states that missions are made of.
-func library() (*fsm.Library[*Runner], error) {
+func library(keepouts []Keepout) (*fsm.Library[*Runner], error) {
 	steps, err := gotoSteps()
 	if err != nil {
 		return nil, err
 	}
 	lib := fsm.NewLibrary((*Runner).now)
 	lib.Register(gotoType(steps), stateType[reportState]("Report", fsm.OK))
+	lib.RegisterTasks(taskTypes()...)
+	lib.RegisterOptions(optionType(keepouts))
 	return lib, nil
 }
 
 // Plain returns the default script: drive m, report, stand.
 func Plain(m route.Mission) (*Script, error) {
-	lib, err := library()
+	lib, err := library(nil)
 	if err != nil {
 		return nil, err
 	}
@@ -39,4 +41,49 @@ func Plain(m route.Mission) (*Script, error) {
 		return nil, err
 	}
 	return &Script{chart: chart}, nil
+}
+
+// Load returns the script in a [mission] table. source names the file that holds the table,
+// and read reads its states_files. The mistakes are joined, each an *fsm.Error.
+func Load(table fsm.Settings, source string, read func(path string) (fsm.Settings, error), keepouts []Keepout) (*Script, error) {
+	lib, err := library(keepouts)
+	if err != nil {
+		return nil, err
+	}
+	chart, err := lib.Load(chartName, source, table, read)
+	if err != nil {
+		return nil, err
+	}
+	return &Script{chart: chart}, nil
+}
+
+// A State is one of a script's states.
+type State struct {
+	Path   string
+	Source string         // the file that defines it; empty if it is built in
+	Bases  []string       // the nearest first
+	Goal   *route.Mission // if it is a Goto
+}
+
+// Walk visits every state that the script can enter, from the first on. The errors that
+// visit returns are joined, each as an *fsm.Error that names the state.
+func (s *Script) Walk(visit func(State) error) error {
+	return s.chart.Walk(func(use fsm.Use[*Runner]) error {
+		state := State{Path: use.Path, Source: use.Source, Bases: use.Bases}
+		if g, ok := use.State.(*gotoState); ok {
+			state.Goal = new(g.mission())
+		}
+		return visit(state)
+	})
+}
+
+// Warnings lists what is suspect in the script, such as a state that cannot be reached.
+func (s *Script) Warnings() []string { return s.chart.Warnings() }
+
+// Figure returns the script's chart, for diagrams. A nil script has none.
+func (s *Script) Figure() fsm.Figure {
+	if s == nil {
+		return nil
+	}
+	return s.chart
 }

@@ -16,8 +16,8 @@ const (
 func gotoSteps() (*fsm.Chart[*Runner], error) {
 	lib := fsm.NewLibrary((*Runner).now)
 	lib.Register(
-		stateType[planStep]("Plan", fsm.OK, troubled),
-		stateType[followStep]("Follow", fsm.OK, atStopLine, troubled),
+		stateType[planStep]("Plan", fsm.OK, Blocked, troubled),
+		stateType[followStep]("Follow", fsm.OK, Blocked, atStopLine, troubled),
 		stateType[stopLineStep]("StopLine", fsm.OK),
 		stateType[heldUpStep]("HeldUp", fsm.OK),
 	)
@@ -69,12 +69,21 @@ func (*planStep) Run(r *Runner) fsm.Result {
 		r.s.Follower.Follow(manager.Route().Waypoints)
 		return fsm.Done(fsm.OK, "the route is ready")
 	case route.NoWay:
-		fault = NoViablePlan
+		return r.giveUp(manager.State().Message)
 	case route.InvalidMap:
 		fault = InvalidMap
 	case route.Failed:
 	}
 	return r.holdUp(fault, manager.State().Message)
+}
+
+// giveUp is for a state that finds no way on. That is the mission's business
+// if it has a transition for it, and otherwise a fault.
+func (r *Runner) giveUp(cause string) fsm.Result {
+	if r.s.Machine.Handles(Blocked) {
+		return fsm.Done(Blocked, cause)
+	}
+	return r.holdUp(NoViablePlan, cause)
 }
 
 func (r *Runner) holdUp(fault, cause string) fsm.Result {
@@ -95,7 +104,7 @@ func (*followStep) Run(r *Runner) fsm.Result {
 	case follow.StopLine:
 		return fsm.Done(atStopLine, string(verdict))
 	case follow.Stuck:
-		return r.holdUp(NoViablePlan, string(verdict))
+		return r.giveUp(string(verdict))
 	case follow.Driving, follow.Blocked:
 	}
 	return fsm.Result{}

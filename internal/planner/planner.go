@@ -77,7 +77,24 @@ func New(site *Site, rover Rover) *Planner {
 }
 
 // Answer plans a route, and gives it the next version and a picture. It never panics.
-func (p *Planner) Answer(req route.Request) (answer route.Answer) {
+func (p *Planner) Answer(req route.Request) route.Answer {
+	return p.answer(req, func(r route.Route) (route.Route, error) {
+		scene := p.Scene(r, req.Keepouts)
+		scene.Seen = req.Seen
+		data, err := picture.PNG(scene, pictureSize)
+		p.version++
+		r.Version = p.version
+		r.Picture = route.Picture{Encoding: route.EncodingPNG, Length: len(data), Data: data}
+		return r, err
+	})
+}
+
+// Estimate is Answer for a route that will not be driven: it gives only the statistics.
+func (p *Planner) Estimate(req route.Request) route.Answer {
+	return p.answer(req, func(r route.Route) (route.Route, error) { return route.Route{Stats: r.Stats}, nil })
+}
+
+func (p *Planner) answer(req route.Request, finish func(route.Route) (route.Route, error)) (answer route.Answer) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	defer func() {
@@ -87,18 +104,12 @@ func (p *Planner) Answer(req route.Request) (answer route.Answer) {
 		}
 	}()
 	r, err := p.search(req)
+	if err == nil {
+		r, err = finish(r)
+	}
 	if err != nil {
 		return refusal(req.ID, err)
 	}
-	scene := p.Scene(r, req.Keepouts)
-	scene.Seen = req.Seen
-	data, err := picture.PNG(scene, pictureSize)
-	if err != nil {
-		return refusal(req.ID, err)
-	}
-	p.version++
-	r.Version = p.version
-	r.Picture = route.Picture{Encoding: route.EncodingPNG, Length: len(data), Data: data}
 	return route.Answer{ID: req.ID, Outcome: route.Planned, Route: r}
 }
 

@@ -1,26 +1,112 @@
 package setup
 
 import (
-	"roverd/internal/check"
-	"roverd/internal/mission"
-)
+	"cmp"
+	"errors"
+	"path/filepath"
+	"slices"
+	"strings"
 
-// hasRoute reports whether [route] says where to go.
-func (r *Rover) hasRoute() bool {
-	m := r.Config.Route.Mission
-	return m.Goal != "" || m.Position != nil || len(m.Checkpoints) > 0 || len(r.Site.List) > 0
-}
+	"roverd/fsm"
+	"roverd/internal/check"
+	"roverd/internal/config"
+	"roverd/internal/mission"
+	"roverd/nav/route"
+)
 
 func (r *Rover) loadMission() error {
 	var problems check.List
-	if r.Config.Mission.Table != nil {
-		problems.Addf("mission", "scripted missions cannot be run yet; use [route]")
-	}
-	if r.hasRoute() {
-		problems.Nest("route", r.Planner.Check(r.Config.Route.Mission))
-		script, err := mission.Plain(r.Config.Route.Mission)
-		problems.Nest("route", err)
-		r.Core.Mission.Script = script
+	m := r.Config.Route.Mission
+	named := m.Goal != "" || m.Position != nil || len(m.Checkpoints) > 0
+	switch {
+	case r.Config.Mission.Table != nil:
+		if named {
+			r.Warnings = append(r.Warnings, "[mission] is run, so the goal and checkpoints of [route] are not")
+		}
+		problems.Nest("", r.loadScript())
+	case named || len(r.Site.List) > 0:
+		script, err := mission.Plain(m)
+		if err != nil {
+			return err
+		}
+		problems.Nest("route", r.adopt(script, func(route.Mission) error { return nil }))
+		problems.Nest("route", r.Planner.Check(m))
 	}
 	return problems.Err()
+}
+
+// adopt makes script the rover's mission, and holds each of its goals against check.
+func (r *Rover) adopt(script *mission.Script, checkGoal func(route.Mission) error) error {
+	r.Core.Mission.Script, r.Warnings = script, append(r.Warnings, script.Warnings()...)
+	return script.Walk(func(s mission.State) error {
+		if r.States = append(r.States, s); s.Goal == nil {
+			return nil
+		}
+		return checkGoal(*s.Goal)
+	})
+}
+
+func (r *Rover) loadScript() error {
+	// The engine takes the folder for states_files from the source's name.
+	source := filepath.Join(r.Config.Mission.Dir, "[mission]")
+	read := func(path string) (fsm.Settings, error) { return config.ReadTable(path) }
+	script, err := mission.Load(r.Config.Mission.Table, source, read, r.Core.Mission.Keepouts)
+	if err == nil {
+		err = r.adopt(script, r.checkGoto)
+	}
+	var problems check.List
+	for _, e := range check.Split(err) {
+		key, cause := locate(e, source)
+		problems.Addf(key, "%v", cause)
+	}
+	for i, w := range r.Warnings {
+		r.Warnings[i] = strings.TrimPrefix(w, source+": ")
+	}
+	return problems.Err()
+}
+
+// checkGoto reports what the planner has against a goal under the names that a Goto uses.
+func (r *Rover) checkGoto(m route.Mission) error {
+	if m.Goal == "" && m.Position == nil && len(m.Checkpoints) == 0 && len(r.Site.List) == 0 {
+		return errors.New("a Goto needs a label or a position")
+	}
+	var mistakes []error
+	rename := strings.NewReplacer("goal_label", "label", "goal", "position")
+	for _, p := range check.Problems(r.Planner.Check(m)) {
+		mistakes = append(mistakes, &fsm.Error{Setting: rename.Replace(p.Key), Err: errors.New(p.Cause)})
+	}
+	return errors.Join(mistakes...)
+}
+
+// locate returns the key of the configuration that is nearest to a mistake
+// in a script, and the mistake without what that key says already.
+func locate(err error, source string) (key string, cause error) {
+	e, ok := errors.AsType[*fsm.Error](err)
+	switch {
+	case !ok || e.Source == "":
+		return "mission", err
+	case e.Source != source:
+		return "mission.states_files", err
+	case e.State == "mission":
+		return strings.TrimSuffix("mission."+e.Setting, "."), &fsm.Error{Nearest: e.Nearest, Err: e.Err}
+	}
+	key = strings.TrimSuffix("mission.states."+e.State+"."+e.Setting, ".")
+	return key, &fsm.Error{State: e.State, Nearest: e.Nearest, Err: e.Err}
+}
+
+// firstGoal returns what the mission's first Goto asks for. Its start defaults to that of [route].
+func (r *Rover) firstGoal() route.Mission {
+	m := route.Mission{Start: r.Config.Route.Start}
+	if i := slices.IndexFunc(r.States, isGoto); i >= 0 {
+		m = *r.States[i].Goal
+		m.Start = cmp.Or(m.Start, r.Config.Route.Start)
+	}
+	return m
+}
+
+func isGoto(s mission.State) bool { return s.Goal != nil }
+
+// FirstRequest returns the request for the mission's first route; ok is false if it has none.
+func (r *Rover) FirstRequest() (req route.Request, ok bool) {
+	return route.Request{From: r.Core.Senses.Start, Mission: r.firstGoal(), Keepouts: r.EnabledKeepouts()}, slices.ContainsFunc(r.States, isGoto)
 }

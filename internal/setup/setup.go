@@ -13,7 +13,6 @@ import (
 	"roverd/internal/planner"
 	"roverd/internal/senses"
 	"roverd/lidar"
-	"roverd/nav/route"
 )
 
 // A Rover is a configuration that has been checked, with all its files read.
@@ -22,7 +21,8 @@ type Rover struct {
 	Site     *planner.Site
 	Planner  *planner.Planner
 	Core     core.Setup
-	Warnings []string // what is suspect, but no mistake
+	States   []mission.State // of the mission, from the first on
+	Warnings []string        // what is suspect, but no mistake
 }
 
 // Load reads and checks what c names. The error lists every mistake, with its place.
@@ -73,7 +73,7 @@ func coreSetup(c *config.Config) core.Setup {
 // placeRover settles where the rover starts, and checks the places on the map.
 func (r *Rover) placeRover() error {
 	var problems check.List
-	start, what := r.Planner.StartPose(r.Config.Route.Mission), "is not set, and the default start"
+	start, what := r.Planner.StartPose(r.firstGoal()), "is not set, and the default start"
 	if r.Config.Nav.InitialPose != nil {
 		start, what = *r.Config.Nav.InitialPose, "the start"
 	}
@@ -103,9 +103,4 @@ func (r *Rover) EnabledKeepouts() []string {
 		}
 	}
 	return names
-}
-
-// FirstRequest returns the request for the mission's route; ok is false if it has none.
-func (r *Rover) FirstRequest() (req route.Request, ok bool) {
-	return route.Request{From: r.Core.Senses.Start, Mission: r.Config.Route.Mission, Keepouts: r.EnabledKeepouts()}, r.hasRoute()
 }

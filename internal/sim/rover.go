@@ -34,6 +34,7 @@ type rover struct {
 type job struct {
 	due    time.Duration
 	answer route.Answer
+	query  bool
 }
 
 func newRover(s *setup.Rover, seed uint64) (*rover, error) {
@@ -65,12 +66,10 @@ func (r *rover) body() shape {
 // think gathers the tick's inputs, steps the core and hands its outputs on.
 func (r *rover) think(now time.Duration, w *world) {
 	in := &r.in
-	*in = core.Inputs{Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Answers: in.Answers[:0]}
+	*in = core.Inputs{Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Answers: in.Answers[:0], Estimates: in.Estimates[:0]}
 	r.play(now)
 	r.sense(now, w)
-	for len(r.jobs) > 0 && r.jobs[0].due <= now {
-		in.Answers, r.jobs = append(in.Answers, r.jobs[0].answer), r.jobs[1:]
-	}
+	r.deliver(now)
 
 	r.core.Step(in, &r.out)
 
@@ -79,9 +78,23 @@ func (r *rover) think(now time.Duration, w *world) {
 		wheels = drive.Wheels{} // a controller that is cut off stops by its own timeout
 	}
 	r.chassis.command(now, wheels)
+	if r.script.during(plannerSilent, now) {
+		return
+	}
 	for _, request := range r.out.Requests {
-		if !r.script.during(plannerSilent, now) {
-			r.jobs = append(r.jobs, job{now + planningTime, r.planner.Answer(request)})
+		r.jobs = append(r.jobs, job{due: now + planningTime, answer: r.planner.Answer(request)})
+	}
+	for _, query := range r.out.Queries {
+		r.jobs = append(r.jobs, job{due: now + planningTime, answer: r.planner.Estimate(query), query: true})
+	}
+}
+
+func (r *rover) deliver(now time.Duration) {
+	for ; len(r.jobs) > 0 && r.jobs[0].due <= now; r.jobs = r.jobs[1:] {
+		if done := r.jobs[0]; done.query {
+			r.in.Estimates = append(r.in.Estimates, done.answer)
+		} else {
+			r.in.Answers = append(r.in.Answers, done.answer)
 		}
 	}
 }

@@ -42,7 +42,7 @@ func (f *Follower) makeRoom(target nav.Point, v *View) nav.Twist {
 	if !e.Active || v.NewScan {
 		*e = f.chooseEscape(target, v)
 	}
-	speed := e.Direction * min(guard.Creep, f.cfg.TargetVelocity)
+	speed := e.Direction * min(guard.Creep, f.topSpeed(v))
 	return nav.Twist{V: speed, W: speed * e.Curvature}
 }
 

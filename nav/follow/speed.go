@@ -22,15 +22,19 @@ const (
 
 func (f *Follower) braking() float64 { return comfort * f.limits.Accel }
 
+func (f *Follower) topSpeed(v *View) float64 {
+	top := min(f.cfg.TargetVelocity, f.limits.Speed)
+	if v.SpeedLimit > 0 {
+		return min(top, v.SpeedLimit)
+	}
+	return top
+}
+
 // speed returns the fastest that the rover may go now and still slow down in
 // time for every bend, obstacle and halt on the band.
 func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
-	top := min(f.cfg.TargetVelocity, f.limits.Speed)
-	if v.SpeedLimit > 0 {
-		top = min(top, v.SpeedLimit)
-	}
 	b, here := f.s.Band, f.s.Band.segment(f.s.Progress)
-	speed = top
+	speed = f.topSpeed(v)
 	ahead, from := 0.0, b.at(f.s.Progress)
 	for i := here; i < len(b); i++ {
 		if i > here {

@@ -18,11 +18,12 @@ type Waypoint struct {
 	// The planner fills in the rest, so that an update can start where the rover has got to.
 
 	Visit string `json:"visit,omitempty"` // the checkpoint or goal that is visited here
-	Row   int    `json:"row,omitempty"`   // place in a waypoint list, from 1; 0 if from none
+	Row   int    `json:"row,omitempty"`   // of a waypoint list, numbered so that the next to be driven is Row+1; 0 if from none
 	Edge  Edge   `json:"edge,omitzero"`   // the graph edge that leads here, if one does
 }
 
-// An Edge names a graph edge by its nodes, in the direction of travel.
+// An Edge names a graph edge by its nodes, in the direction in which the rover entered it.
+// Waypoints that retreat along a closed edge keep that direction.
 type Edge struct {
 	From string `json:"from"`
 	To   string `json:"to"`
@@ -72,7 +73,7 @@ type Request struct {
 	Mission Mission  `json:"mission"` // what is still to be done
 
 	Keepouts []string    `json:"keepouts,omitempty"` // names of the zones in force
-	NextRow  int         `json:"next_row,omitempty"` // first row of a waypoint list not yet passed; 0: none passed
+	NextRow  int         `json:"next_row,omitempty"` // one more than the last Row passed; 0: none
 	OnEdge   Edge        `json:"on_edge,omitzero"`   // the graph edge that the rover is driving along
 	Closed   []Edge      `json:"closed,omitempty"`   // edges not to use, in either direction
 	Seen     []nav.Point `json:"seen,omitempty"`     // obstacles that the LiDARs have found

@@ -1,0 +1,90 @@
+package mission
+
+import (
+	"errors"
+
+	"roverd/nav/route"
+)
+
+// Start begins the configured mission.
+func (r *Runner) Start() error {
+	switch {
+	case r.setup.Script == nil:
+		return errors.New("no mission is configured")
+	case r.s.Phase == Running:
+		return errors.New("a mission is running already; cancel it first")
+	}
+	r.begin(r.setup.Script, nil)
+	return nil
+}
+
+// Replace gives up any mission for the default script, with m as its goal.
+func (r *Runner) Replace(m route.Mission) error {
+	script, err := Plain(m)
+	if err == nil {
+		r.begin(script, &m)
+	}
+	return err
+}
+
+func (r *Runner) begin(script *Script, ordered *route.Mission) {
+	r.end()
+	r.s.Machine, r.s.Ordered = script.chart.New(observe), ordered
+	r.s.Phase, r.s.Starting = Running, true
+}
+
+func (r *Runner) end() {
+	if r.s.Machine != nil {
+		r.s.Machine.Teardown(r)
+	}
+	r.s.Phase, r.s.Starting = None, false
+}
+
+// Cancel gives the mission up.
+func (r *Runner) Cancel() error {
+	if r.s.Phase != Running {
+		return errors.New("no mission is running")
+	}
+	r.end()
+	return nil
+}
+
+// Next takes the transition that waits for an operator.
+func (r *Runner) Next() error {
+	if r.s.Phase != Running {
+		return errors.New("no mission is running")
+	}
+	return r.s.Machine.Next(r)
+}
+
+// Interrupt leaves the active states, and waits for ResumeAt.
+func (r *Runner) Interrupt() error {
+	if r.s.Phase != Running {
+		return errors.New("no mission is running")
+	}
+	return r.s.Machine.Interrupt(r)
+}
+
+// ResumeAt goes on with the mission, even a complete one, at the named state.
+func (r *Runner) ResumeAt(state string) error {
+	if r.s.Phase == None {
+		return errors.New("no mission has been started")
+	}
+	err := r.s.Machine.Resume(r, state)
+	if err == nil {
+		r.s.Phase = Running
+	}
+	return err
+}
+
+// Release lets the rover go on from a stop line.
+func (r *Runner) Release() error {
+	switch {
+	case r.s.Leg.Held:
+		r.s.Leg.Held = false
+		return nil
+	case r.s.Phase == Running && r.s.Machine.Waiting(r):
+		return errors.New("the mission waits for next, or for resume with the name of a state")
+	}
+	return errors.New("the rover is neither paused nor at a stop line")
+}

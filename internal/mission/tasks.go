@@ -1,0 +1,105 @@
+package mission
+
+import (
+	"errors"
+	"math"
+
+	"roverd/fsm"
+	"roverd/nav"
+	"roverd/nav/follow"
+)
+
+// taskPatience is the seconds for which a task may be kept from moving before it is blocked.
+const taskPatience = 10.0
+
+func taskTypes() []fsm.TaskType[*Runner] {
+	failures, claims := []string{Blocked}, []string{wheels}
+	return []fsm.TaskType[*Runner]{
+		{Name: "heading", Failures: failures, Claims: claims, New: func() fsm.Task[*Runner] { return &headingTask{} }},
+		{Name: "distance", Failures: failures, Claims: claims, New: func() fsm.Task[*Runner] { return &distanceTask{} }},
+	}
+}
+
+// A mover is what the tasks share: it drives, and notices when the rover does not follow.
+type mover struct {
+	Standing float64 // seconds
+}
+
+func (*mover) Teardown(r *Runner) { r.s.Trouble = Trouble{} }
+
+// move asks for twist, unless allowed is false.
+func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Result) {
+	if allowed {
+		r.order.Twist = twist
+	}
+	r.order.Motion, r.order.Activity = Follow, Traversing
+	if m.Standing += r.view.Tick; twist == (nav.Twist{}) || !r.view.AtRest() {
+		m.Standing = 0
+	}
+	if m.Standing < taskPatience {
+		return fsm.Result{}
+	}
+	m.Standing = 0
+	cause := "something is in the way of the task"
+	if !allowed {
+		cause = "the task would reverse onto ground that no LiDAR sees"
+	}
+	if result := r.giveUp(cause); result.Output == Blocked {
+		return result
+	}
+	return fsm.Result{}
+}
+
+func required(key string, v *float64, lo, hi float64) error {
+	if v == nil {
+		return &fsm.Error{Setting: key, Err: errors.New("is missing")}
+	}
+	return between(key, *v, lo, hi)
+}
+
+// headingTask turns on the spot to a bearing on the map.
+type headingTask struct {
+	mover
+	settings struct {
+		Degrees *float64 `toml:"heading_deg"`
+	}
+}
+
+func (t *headingTask) Configure(layer fsm.Settings) error { return layer.Decode(&t.settings) }
+func (t *headingTask) Validate() error                    { return required("heading_deg", t.settings.Degrees, -360, 360) }
+func (*headingTask) Start(*Runner)                        {}
+
+func (t *headingTask) Run(r *Runner) fsm.Progress {
+	const closeEnough = 0.003 // radians; about what the encoders can tell
+	off := nav.WrapAngle(nav.Radians(*t.settings.Degrees) - r.view.Pose.Yaw)
+	var twist nav.Twist
+	if left := off - r.view.Pending.Yaw; math.Abs(left) > closeEnough {
+		twist.W = follow.TurnRate(left, r.setup.Limits)
+	}
+	return fsm.Progress{Error: off, Rate: r.view.Moving.W, Failure: t.move(r, twist, true)}
+}
+
+// distanceTask drives straight on, or straight back.
+type distanceTask struct {
+	mover
+	settings struct {
+		Metres *float64 `toml:"distance"`
+	}
+	From nav.Pose // in the odometry's frame, which does not jump
+}
+
+func (t *distanceTask) Configure(layer fsm.Settings) error { return layer.Decode(&t.settings) }
+func (t *distanceTask) Validate() error                    { return required("distance", t.settings.Metres, -1e4, 1e4) }
+func (t *distanceTask) Start(r *Runner)                    { t.From = r.senses.Odometry.Pose().Compose(r.view.Pending) }
+
+func (t *distanceTask) Run(r *Runner) fsm.Progress {
+	const closeEnough = 0.002 // metres
+	here := t.From.Relative(r.senses.Odometry.Pose())
+	var twist nav.Twist
+	if soon := here.Compose(r.view.Pending); math.Abs(*t.settings.Metres-soon.X) > closeEnough {
+		twist = r.s.Follower.AlongLine(soon, *t.settings.Metres, r.view)
+	}
+	// Taking back an overshoot is reversing over ground just driven.
+	allowed := twist.V >= 0 || *t.settings.Metres > 0 || r.view.SeesBehind
+	return fsm.Progress{Error: *t.settings.Metres - here.X, Rate: r.view.Moving.V, Failure: t.move(r, twist, allowed)}
+}
