@@ -1,6 +1,8 @@
 package lidar
 
 import (
+	"math"
+
 	"roverd/internal/check"
 	"roverd/nav"
 )
@@ -46,4 +48,10 @@ func (c Config) Mount() nav.Pose {
 // Sector returns the first and last bearing in use, in radians in the sensor's frame.
 func (c Config) Sector() (from, to float64) {
 	return nav.Radians(c.MinAngleDeg), nav.Radians(c.MaxAngleDeg)
+}
+
+// Covers reports whether p, a point in the rover's frame, lies in the sector.
+func (c Config) Covers(p nav.Point) bool {
+	from, to := c.Sector()
+	return math.Abs(nav.WrapAngle(c.Mount().Frame().Inner(p).Angle()-(from+to)/2)) <= (to-from)/2
 }

@@ -16,11 +16,8 @@ func checkCommand() *cobra.Command {
 	f.register(cmd, withoutConfig)
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		rover, err := f.load(cmd)
+		rover, err := f.load(cmd, setup.LoadWithWorld)
 		if err != nil {
-			return err
-		}
-		if _, err := rover.World(); err != nil {
 			return err
 		}
 		if *asJSON {

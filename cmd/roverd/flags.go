@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"log/slog"
 	"os"
 
@@ -27,15 +28,17 @@ func (f *configFlags) register(cmd *cobra.Command, without string) {
 }
 
 // load reads the configuration and all that it names, and logs what is suspect.
-func (f *configFlags) load(cmd *cobra.Command) (*setup.Rover, error) {
+func (f *configFlags) load(cmd *cobra.Command, open func(*config.Config) (*setup.Rover, error)) (*setup.Rover, error) {
 	if _, err := os.Stat(localConfig); f.path == "" && err == nil {
 		f.path = localConfig
 	}
 	c, err := config.Load(f.path, f.sets)
-	if err != nil {
+	if invalid, ok := errors.AsType[*config.InvalidError](err); ok {
+		return nil, errors.Join(err, setup.CheckFiles(invalid.Partial))
+	} else if err != nil {
 		return nil, err
 	}
-	rover, err := setup.Load(c)
+	rover, err := open(c)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/core"
+	"roverd/internal/setup"
 )
 
 func fsmGraphCommand() *cobra.Command {
@@ -15,7 +16,7 @@ func fsmGraphCommand() *cobra.Command {
 	f.register(cmd, withoutConfig)
 	format := cmd.Flags().String("format", "mermaid", "mermaid, or dot for Graphviz")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		rover, err := f.load(cmd)
+		rover, err := f.load(cmd, setup.Load)
 		if err != nil {
 			return err
 		}

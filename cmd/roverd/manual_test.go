@@ -2,9 +2,11 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -54,5 +56,26 @@ func TestNestingDeeperThan32IsRefused(t *testing.T) {
 		if _, err := output(t, args...); (err != nil) != refused || refused && !strings.Contains(err.Error(), `state "M`) {
 			t.Errorf("depth %d: %v", depth, err)
 		}
+	}
+}
+
+func TestManualsLinksLeadSomewhere(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	link, checked := regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]+))?\)`), 0
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(m[1], filepath.Base(page))))
+			heading := regexp.MustCompile("(?im)^#+ " + strings.ReplaceAll(m[2], "-", "[- ]") + "$")
+			if checked++; err != nil || m[2] != "" && !heading.Match(target) {
+				t.Errorf("%s: %s leads nowhere", page, m[0])
+			}
+		}
+	}
+	if checked == 0 {
+		t.Error("no link was found")
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"roverd/internal/setup"
 	"roverd/nav/route"
 )
 
@@ -25,7 +26,7 @@ func planCommand() *cobra.Command {
 	asJSON := jsonFlag(cmd)
 	png := cmd.Flags().String("png", "", "draw the route in this `FILE`")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		rover, err := f.load(cmd)
+		rover, err := f.load(cmd, setup.Load)
 		if err != nil {
 			return err
 		}

@@ -47,7 +47,7 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 		}
 		f.path = filepath.Join(dir, "demo.toml")
 	}
-	rover, err := f.load(cmd)
+	rover, err := f.load(cmd, setup.LoadWithWorld)
 	if err != nil {
 		return err
 	}

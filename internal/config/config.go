@@ -71,6 +71,7 @@ type Route struct {
 // Nav says where the rover starts and how it follows a route.
 type Nav struct {
 	InitialPose *nav.Pose `toml:"initial_pose"`
+	BlockedWait float64   `toml:"blocked_wait_sec"`
 	follow.Config
 }
 
@@ -149,7 +150,7 @@ func Default() Config {
 		Robot:   Robot{Footprint: nav.DefaultFootprint()},
 		Motor:   drive.DefaultConfig(),
 		Route:   Route{Config: route.DefaultConfig(), AutoRequest: true},
-		Nav:     Nav{Config: follow.DefaultConfig()},
+		Nav:     Nav{BlockedWait: 10, Config: follow.DefaultConfig()},
 		Battery: Battery{Sensor: "drive", Chemistry: "li-ion", Cells: 4, CapacityWh: 200, WhPerM: 0.02, Reserve: 0.15},
 		Failure: Failure{HelpCheckLimit: 100, HelpPollSec: 1},
 		Log:     Log{Level: "info"},

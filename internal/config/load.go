@@ -52,9 +52,15 @@ func Parse(name, text string, sets []string) (*Config, error) {
 		}
 	}
 	if err := c.source.report(d.mistakes); err != nil {
-		return nil, err
+		return nil, &InvalidError{error: err, Partial: &c}
 	}
 	return &c, nil
+}
+
+// An InvalidError lists the mistakes in a configuration that could be read to its end.
+type InvalidError struct {
+	error
+	Partial *Config // good only for finding more mistakes
 }
 
 // withinFaulty reports whether key could not be read, so that what its field holds is not the user's.

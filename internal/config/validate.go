@@ -29,6 +29,7 @@ func (c *Config) validate() error {
 	l.Nest("map", c.Map.validate())
 	l.Nest("route", c.Route.validate())
 	l.Nest("nav", c.Nav.Validate())
+	l.Between("nav.blocked_wait_sec", c.Nav.BlockedWait, 0, 3600)
 	l.Nest("battery", c.Battery.validate())
 	l.Between("failure.help_check_limit", float64(c.Failure.HelpCheckLimit), 0, 1e6)
 	l.Between("failure.help_poll_sec", c.Failure.HelpPollSec, 0.01, 3600)

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"time"
 
 	"roverd/internal/command"
 	"roverd/internal/event"
+	"roverd/internal/mission"
 	"roverd/nav/route"
 )
 
@@ -87,9 +87,8 @@ func (c *Core) reset() error {
 
 // A newGoal is a goto that the planner is checking. Until it passes, the old mission runs on.
 type newGoal struct {
-	Command  command.Command
-	Query    int
-	Deadline time.Duration
+	Command command.Command
+	Query   mission.Query
 }
 
 func goalOf(cmd command.Command) route.Mission {
@@ -98,8 +97,7 @@ func goalOf(cmd command.Command) route.Mission {
 
 func (c *Core) checkNewGoal(cmd command.Command) {
 	c.dropNewGoal("a later goto replaces it")
-	query := c.query(c.s.Mission.RequestFor(goalOf(cmd)))
-	c.s.NewGoal = &newGoal{Command: cmd, Query: query, Deadline: c.in.Now + seconds(c.setup.Mission.Route.PlannerTimeout)}
+	c.s.NewGoal = &newGoal{Command: cmd, Query: c.s.Mission.Ask(c.s.Mission.RequestInstead(goalOf(cmd)))}
 }
 
 func (c *Core) dropNewGoal(reason string) {
@@ -114,33 +112,11 @@ func (c *Core) settleNewGoal() {
 	if g == nil {
 		return
 	}
-	switch answer := c.estimate(g.Query); {
-	case answer != nil && answer.Outcome == route.Planned:
+	switch answer, done := c.s.Mission.Answer(&g.Query); {
+	case done && answer.Outcome == route.Planned:
 		c.s.NewGoal = nil
 		c.reply(g.Command, c.s.Mission.Replace(goalOf(g.Command)))
-	case answer != nil:
+	case done:
 		c.dropNewGoal(answer.Message)
-	case c.in.Now >= g.Deadline:
-		c.dropNewGoal("the planner does not answer")
 	}
 }
-
-// query asks the planner whether there is a way, and returns the ID that its estimate will have.
-func (c *Core) query(req route.Request) int {
-	c.s.LastQuery++
-	req.ID = c.s.LastQuery
-	c.out.Queries = append(c.out.Queries, req)
-	return req.ID
-}
-
-// estimate returns the answer to a query if it has come on this tick.
-func (c *Core) estimate(query int) *route.Answer {
-	for i := range c.in.Estimates {
-		if c.in.Estimates[i].ID == query {
-			return &c.in.Estimates[i]
-		}
-	}
-	return nil
-}
-
-func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }

@@ -48,8 +48,7 @@ type state struct {
 	Started    bool
 	Since      time.Duration // the first tick
 	Paused     bool
-	Faults     []fault // the gravest first
-	LastQuery  int
+	Faults     []fault  // the gravest first
 	NewGoal    *newGoal // an operator's, while it is being checked
 	Guard      guardReport
 	Senses     *senses.Senses
@@ -71,7 +70,7 @@ func New(setup Setup) (*Core, error) {
 
 // Step is one tick.
 func (c *Core) Step(in *Inputs, out *Outputs) {
-	out.Replies, out.Queries = out.Replies[:0], out.Queries[:0]
+	out.Replies = out.Replies[:0]
 	c.in, c.out, c.log = in, out, event.Log{Now: in.Now, Events: out.Events[:0]}
 	c.order = mission.Order{Motion: mission.Hold, Activity: mission.Idle}
 	if !c.s.Started {
@@ -80,7 +79,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	}
 
 	c.s.Senses.Update(in.Now, in.Drive, in.Scans)
-	c.s.Mission.Receive(in.Answers)
+	c.s.Mission.Receive(in.Answers, in.Estimates)
 	c.obey()
 	c.watch()
 	c.s.Supervisor.Step(c)
@@ -93,6 +92,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 
 	out.Command, out.Wheels = command, wheels.Wheels(command)
 	out.Requests, out.Published = c.s.Mission.Dispatch(out.Requests[:0])
+	out.Queries = append(out.Queries[:0], c.s.Mission.Queries()...)
 	out.Status = c.status(verdict)
 	out.Events, c.in, c.out = c.log.Events, nil, nil
 }

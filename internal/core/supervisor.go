@@ -83,7 +83,7 @@ func (c *Core) appendPath(buf []byte) []byte {
 type failureState struct{ fsm.Base[*Core] }
 
 func (*failureState) Run(c *Core) fsm.Result {
-	if len(c.s.Faults) > 0 || !c.s.Senses.View().AtRest() {
+	if c.s.Mission.Probe(); len(c.s.Faults) > 0 || !c.s.Senses.View().AtRest() {
 		return fsm.Result{}
 	}
 	return fsm.Done(fsm.OK, "no fault is left")

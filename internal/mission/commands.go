@@ -15,6 +15,7 @@ func (r *Runner) Start() error {
 		return errors.New("a mission is running already; cancel it first")
 	}
 	r.begin(r.setup.Script, nil)
+	r.s.Leg = leg{}
 	return nil
 }
 
@@ -31,6 +32,16 @@ func (r *Runner) begin(script *Script, ordered *route.Mission) {
 	r.end()
 	r.s.Machine, r.s.Ordered = script.chart.New(observe), ordered
 	r.s.Phase, r.s.Starting = Running, true
+}
+
+// launch starts the machine, and reports true, if that is still to be done.
+func (r *Runner) launch() bool {
+	if !r.s.Starting {
+		return false
+	}
+	r.s.Starting = false
+	r.s.Machine.Start(r)
+	return true
 }
 
 func (r *Runner) end() {
@@ -62,6 +73,7 @@ func (r *Runner) Interrupt() error {
 	if r.s.Phase != Running {
 		return errors.New("no mission is running")
 	}
+	r.launch()
 	return r.s.Machine.Interrupt(r)
 }
 
@@ -70,6 +82,7 @@ func (r *Runner) ResumeAt(state string) error {
 	if r.s.Phase == None {
 		return errors.New("no mission has been started")
 	}
+	r.launch()
 	err := r.s.Machine.Resume(r, state)
 	if err == nil {
 		r.s.Phase = Running
@@ -81,7 +94,7 @@ func (r *Runner) ResumeAt(state string) error {
 func (r *Runner) Release() error {
 	switch {
 	case r.s.Leg.Held:
-		r.s.Leg.Held = false
+		r.s.Leg.release()
 		return nil
 	case r.s.Phase == Running && r.s.Machine.Waiting(r):
 		return errors.New("the mission waits for next, or for resume with the name of a state")

@@ -73,7 +73,7 @@ func gotoSettings(m route.Mission) fsm.Settings {
 func (g *gotoState) Start(r *Runner) {
 	m := g.mission()
 	info := route.MissionInfo{Mission: m, Description: describe(m)}
-	r.s.Leg = leg{Rest: m, NextRow: r.RequestFor(m).NextRow, Reason: "new goal: " + info.Description}
+	r.s.Leg = leg{Rest: m, NextRow: r.rowFor(m), Reason: "new goal: " + info.Description}
 	r.s.Manager.Announce(info)
 	g.Steps.Start(r)
 }

@@ -3,6 +3,7 @@ package mission
 import (
 	"log/slog"
 	"slices"
+	"time"
 
 	"roverd/internal/event"
 	"roverd/nav/route"
@@ -10,33 +11,55 @@ import (
 
 // A leg is what is left of a Goto.
 type leg struct {
-	Rest    route.Mission
-	NextRow int
-	OnEdge  route.Edge
-	Reason  string // for the next request
-	Epoch   int    // at which the route was asked for
-	Held    bool   // at a stop line
+	Rest     route.Mission
+	NextRow  int
+	OnEdge   route.Edge
+	Reason   string         // for the next request
+	Epoch    int            // at which the route was asked for
+	StopLine route.Waypoint // the last one reached, while the rover is near it
+	Held     bool           // at a stop line
+
+	Snag      snag
+	Detour    detour
+	Scout     scout
+	Scouted   int
+	Broken    bool // the band could not be made free when the route was last given up
+	Probe     Query
+	NextProbe time.Duration
 }
 
-// RequestFor returns a request for a route from where the rover is, with the keep-outs in force.
-func (r *Runner) RequestFor(m route.Mission) route.Request {
-	req := route.Request{From: r.view.Pose, Mission: m}
-	if m.Start == "" && (m.Goal != "" || m.Position != nil) {
-		req.NextRow = r.s.Leg.NextRow // take a waypoint list up where the rover left it
+// RequestInstead returns the request that a mission to m would make if it replaced the one that runs.
+func (r *Runner) RequestInstead(m route.Mission) route.Request {
+	zones := slices.Clone(r.s.Keepouts)
+	for _, o := range slices.Backward(r.s.Options) {
+		switchZones(r.setup.Keepouts, zones, o.AddAfter, o.RemoveAfter)
 	}
-	for i, k := range r.setup.Keepouts {
-		if r.s.Keepouts[i] {
-			req.Keepouts = append(req.Keepouts, k.Name)
-		}
-	}
-	return req
+	return route.Request{From: r.view.Pose, Mission: m, NextRow: r.rowFor(m), Keepouts: namesOf(r.setup.Keepouts, zones)}
 }
 
-// request returns a request for the rest of the leg.
-func (r *Runner) request() route.Request {
+// rowFor returns where a new leg takes a waypoint list up: where the rover left it, unless
+// the leg names its own start, is the whole list, or begins a new lap.
+func (r *Runner) rowFor(m route.Mission) int {
+	if m.Start != "" || m.Goal == "" && m.Position == nil || r.s.Leg.NextRow == r.setup.LapRows+1 {
+		return 0
+	}
+	return r.s.Leg.NextRow
+}
+
+// request returns a request for the rest of the leg, round what the LiDARs have seen if withSeen is set.
+func (r *Runner) request(reason string, withSeen bool) route.Request {
 	l := &r.s.Leg
-	req := r.RequestFor(l.Rest)
-	req.Reason, req.NextRow, req.OnEdge = l.Reason, l.NextRow, l.OnEdge
+	req := route.Request{
+		Reason: reason, From: r.view.Pose, Mission: l.Rest, NextRow: l.NextRow, OnEdge: l.OnEdge,
+		Keepouts: namesOf(r.setup.Keepouts, r.s.Keepouts),
+	}
+	if l.StopLine.Stop {
+		req.Released = new(l.StopLine.Point)
+	}
+	if withSeen {
+		req.Seen = r.senses.Unmapped()
+	}
+	l.Detour.addTo(&req, r.now())
 	return req
 }
 
@@ -49,14 +72,28 @@ func (r *Runner) noteProgress() {
 			r.log.Addf(slog.LevelInfo, event.Visit, w.Visit, "reached %q", w.Visit)
 		}
 	}
+	if l.StopLine.Dist(r.view.Pose.Point) > r.setup.Follow.GoalTolerance+0.5 {
+		l.StopLine = route.Waypoint{}
+	}
 	if ahead := r.s.Manager.Ahead(); len(ahead) > 0 {
 		l.OnEdge = ahead[0].Edge
 	}
 }
 
+func (l *leg) release() {
+	if l.Held = false; l.StopLine.Row > 0 {
+		l.NextRow = max(l.NextRow, l.StopLine.Row+1)
+	}
+}
+
 func (l *leg) pass(w route.Waypoint) {
+	if w.Stop {
+		l.StopLine = w
+	}
 	if w.Row > 0 {
-		l.NextRow = w.Row + 1
+		if l.NextRow = w.Row; !w.Stop { // a stop line is not behind the rover until it is released
+			l.NextRow++
+		}
 	} else if w.Label == l.Rest.Start {
 		l.Rest.Start = ""
 	}

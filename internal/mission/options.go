@@ -21,9 +21,11 @@ type options struct {
 	}
 }
 
-type speedLimit struct {
-	State string // the path of the state that set it
-	Speed float64
+// activeOptions is what the runner needs to know of the options of a state that is running.
+type activeOptions struct {
+	State                 string // its path
+	SpeedLimit            *float64
+	AddAfter, RemoveAfter []string
 }
 
 func optionType(keepouts []Keepout) fsm.OptionType[*Runner] {
@@ -70,33 +72,52 @@ func between(key string, v, lo, hi float64) error {
 }
 
 func (o *options) Start(r *Runner, at fsm.Place) {
-	r.switchKeepouts(o.settings.Add, o.settings.Remove)
-	if limit := o.settings.SpeedLimit; limit != nil {
-		r.s.SpeedLimits = append(r.s.SpeedLimits, speedLimit{State: at.Path, Speed: *limit})
-	}
+	s := &o.settings
+	r.switchKeepouts(s.Add, s.Remove)
+	r.s.Options = append(r.s.Options, activeOptions{at.Path, s.SpeedLimit, s.AddAfter, s.RemoveAfter})
 }
 
 func (o *options) Teardown(r *Runner, at fsm.Place) {
-	r.s.SpeedLimits = slices.DeleteFunc(r.s.SpeedLimits, func(l speedLimit) bool { return l.State == at.Path })
+	r.s.Options = slices.DeleteFunc(r.s.Options, func(a activeOptions) bool { return a.State == at.Path })
 	r.switchKeepouts(o.settings.AddAfter, o.settings.RemoveAfter)
 }
 
-// switchKeepouts leaves a zone that is named in both lists in force.
 func (r *Runner) switchKeepouts(add, remove []string) {
-	for i, k := range r.setup.Keepouts {
-		inForce := slices.Contains(add, k.Name) || r.s.Keepouts[i] && !slices.Contains(remove, k.Name)
-		if inForce != r.s.Keepouts[i] {
-			r.s.Keepouts[i] = inForce
-			r.Replan("the keep-out zones have changed")
+	if switchZones(r.setup.Keepouts, r.s.Keepouts, add, remove) {
+		r.Replan("the keep-out zones have changed")
+	}
+}
+
+// switchZones leaves a zone that is named in both lists in force.
+func switchZones(zones []Keepout, inForce []bool, add, remove []string) (changed bool) {
+	for i, k := range zones {
+		now := slices.Contains(add, k.Name) || inForce[i] && !slices.Contains(remove, k.Name)
+		inForce[i], changed = now, changed || now != inForce[i]
+	}
+	return changed
+}
+
+func enabled(zones []Keepout) (inForce []bool) {
+	for _, k := range zones {
+		inForce = append(inForce, k.Enabled)
+	}
+	return inForce
+}
+
+func namesOf(zones []Keepout, inForce []bool) (names []string) {
+	for i, k := range zones {
+		if inForce[i] {
+			names = append(names, k.Name)
 		}
 	}
+	return names
 }
 
 // speedLimit returns the lowest cap of the active states, or 0 if none has one.
 func (r *Runner) speedLimit() (lowest float64) {
-	for _, l := range r.s.SpeedLimits {
-		if lowest == 0 || l.Speed < lowest {
-			lowest = l.Speed
+	for _, o := range r.s.Options {
+		if o.SpeedLimit != nil && (lowest == 0 || *o.SpeedLimit < lowest) {
+			lowest = *o.SpeedLimit
 		}
 	}
 	return lowest

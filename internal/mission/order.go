@@ -7,8 +7,9 @@ type Motion string
 
 // The motions.
 const (
-	Hold   Motion = "hold"
-	Follow Motion = "follow"
+	Hold    Motion = "hold"
+	Follow  Motion = "follow"
+	Recover Motion = "recover"
 )
 
 // An Activity says what the rover is busy with.
@@ -27,22 +28,3 @@ type Order struct {
 	Motion   Motion
 	Activity Activity
 }
-
-// The faults that a mission can run into.
-const (
-	PlannerTimeout = "planner_timeout"
-	NoViablePlan   = "no_viable_plan"
-	InvalidMap     = "invalid_map"
-)
-
-// Trouble is a fault that holds the mission up. The zero value is none.
-type Trouble struct {
-	Fault string
-	Cause string
-}
-
-// Trouble returns what holds the mission up.
-func (r *Runner) Trouble() Trouble { return r.s.Trouble }
-
-// Retry lets a mission that is held up try again.
-func (r *Runner) Retry() { r.s.Trouble = Trouble{} }

@@ -14,6 +14,7 @@ type reportState struct {
 	settings struct {
 		Message string `toml:"message"`
 	}
+	Sent bool
 }
 
 func (s *reportState) Configure(layer fsm.Settings) error { return layer.Decode(&s.settings) }
@@ -21,8 +22,10 @@ func (s *reportState) Configure(layer fsm.Settings) error { return layer.Decode(
 func (*reportState) Start(r *Runner) { r.order.Activity = Comms }
 
 func (s *reportState) Run(r *Runner) fsm.Result {
-	r.order.Activity = Comms
-	message := cmp.Or(s.settings.Message, "at the goal")
-	r.log.Addf(slog.LevelInfo, event.Report, message, "report: %s", message)
+	if !s.Sent { // idle_keep_state runs it again
+		s.Sent, r.order.Activity = true, Comms
+		message := cmp.Or(s.settings.Message, "no message")
+		r.log.Addf(slog.LevelInfo, event.Report, message, "report: %s", message)
+	}
 	return fsm.Done(fsm.OK, "reported")
 }

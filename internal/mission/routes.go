@@ -7,8 +7,10 @@ import (
 	"roverd/nav/route"
 )
 
-// Receive hands the planner's answers to the route manager.
-func (r *Runner) Receive(answers []route.Answer) {
+// Receive begins the tick, with the planner's answers to requests and to queries.
+func (r *Runner) Receive(answers, estimates []route.Answer) {
+	r.queries, r.estimates = r.queries[:0], estimates
+	r.s.Follower.Observe(r.view)
 	for i := range answers {
 		if err := r.s.Manager.Receive(answers[i]); err != nil {
 			r.log.Addf(slog.LevelWarn, event.Route, "", "an answer of the planner is ignored: %v", err)
@@ -29,6 +31,9 @@ func (r *Runner) Dispatch(requests []route.Request) ([]route.Request, route.Publ
 	}
 	return requests, published
 }
+
+// Queries returns those of this tick.
+func (r *Runner) Queries() []route.Request { return r.queries }
 
 // RouteState returns where the route manager stands.
 func (r *Runner) RouteState() route.State { return r.s.Manager.State() }

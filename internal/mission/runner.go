@@ -23,8 +23,10 @@ type Setup struct {
 	Route        route.Config
 	RouteSummary bool
 	Keepouts     []Keepout
+	LapRows      int     // the length of the waypoint list, if that ends where it starts
 	Script       *Script // nil: there is no mission
 	AutoStart    bool
+	BlockedWait  float64 // seconds
 }
 
 // A Keepout is a zone to stay out of.
@@ -50,9 +52,14 @@ type Runner struct {
 	senses *senses.Senses
 	view   *follow.View
 	log    *event.Log
+	reach  float64 // within which obstacles matter to the follower
 
-	s     runnerData
-	order Order
+	s runnerData
+
+	// These last for one tick.
+	order     Order
+	queries   []route.Request
+	estimates []route.Answer
 }
 
 type runnerData struct {
@@ -64,7 +71,8 @@ type runnerData struct {
 	Epoch       int
 	EpochReason string
 	Keepouts    []bool // in force, in the order of the setup's
-	SpeedLimits []speedLimit
+	LastQuery   int
+	Options     []activeOptions // outermost first
 	Manager     *route.Manager
 	Follower    *follow.Follower
 	Leg         leg // of the Goto that has the wheels
@@ -73,14 +81,12 @@ type runnerData struct {
 
 // New returns a runner that sees through s and tells of what happens in log.
 func New(setup Setup, s *senses.Senses, log *event.Log) *Runner {
-	r := &Runner{setup: setup, senses: s, view: s.View(), log: log}
+	r := &Runner{setup: setup, senses: s, view: s.View(), log: log, reach: setup.Follow.Reach(setup.Body, setup.Limits)}
 	r.s = runnerData{
 		Phase:    None,
+		Keepouts: enabled(setup.Keepouts),
 		Manager:  route.NewManager(setup.Route),
 		Follower: follow.New(setup.Follow, setup.Body, setup.Limits),
-	}
-	for _, k := range setup.Keepouts {
-		r.s.Keepouts = append(r.s.Keepouts, k.Enabled)
 	}
 	if setup.Script != nil && setup.AutoStart {
 		r.begin(setup.Script, nil)
@@ -99,10 +105,11 @@ func (r *Runner) Phase() Phase { return r.s.Phase }
 func (r *Runner) Run() Order {
 	r.order = Order{Motion: Hold, Activity: Idle}
 	r.view.SpeedLimit = r.speedLimit()
-	if r.s.Starting {
-		r.s.Starting = false
-		r.s.Machine.Start(r)
-	} else if result := r.s.Machine.Step(r); result.Finished() {
+	r.fence()
+	if r.launch() {
+		return r.order
+	}
+	if result := r.s.Machine.Step(r); result.Finished() {
 		r.s.Phase = Complete
 		r.log.Addf(slog.LevelInfo, event.Report, "", "the mission is complete")
 	}

@@ -1,6 +1,8 @@
 package mission
 
 import (
+	"strings"
+
 	"roverd/fsm"
 	"roverd/nav/route"
 )
@@ -34,7 +36,7 @@ func Plain(m route.Mission) (*Script, error) {
 	}
 	chart, err := lib.Compile(chartName, fsm.Spec[*Runner]{
 		Init:        "Goto",
-		Configs:     map[string]fsm.Settings{"Goto": gotoSettings(m)},
+		Configs:     map[string]fsm.Settings{"Goto": gotoSettings(m), "Report": {"message": "at the goal"}},
 		Transitions: []fsm.Transition{{From: "Goto", Output: fsm.OK, To: "Report", Kind: fsm.Auto}},
 	})
 	if err != nil {
@@ -75,6 +77,31 @@ func (s *Script) Walk(visit func(State) error) error {
 		}
 		return visit(state)
 	})
+}
+
+// FirstGoal returns what the script's first Goto asks for, and the zones then in force; ok is false if it has none.
+func (s *Script) FirstGoal(zones []Keepout) (goal route.Mission, keepouts []string, ok bool) {
+	var before []fsm.Use[*Runner]
+	_ = s.chart.Walk(func(use fsm.Use[*Runner]) error {
+		if g, isGoto := use.State.(*gotoState); !ok {
+			if before = append(before, use); isGoto {
+				goal, ok = g.mission(), true
+			}
+		}
+		return nil
+	})
+	inForce := enabled(zones)
+	for _, use := range before {
+		for _, option := range use.Options {
+			if o, ours := option.(*options); ours {
+				switchZones(zones, inForce, o.settings.Add, o.settings.Remove)
+				if ended := !strings.HasPrefix(before[len(before)-1].Path+"/", use.Path+"/"); ended {
+					switchZones(zones, inForce, o.settings.AddAfter, o.settings.RemoveAfter)
+				}
+			}
+		}
+	}
+	return goal, namesOf(zones, inForce), ok
 }
 
 // Warnings lists what is suspect in the script, such as a state that cannot be reached.

@@ -6,36 +6,43 @@ import (
 	"roverd/nav/route"
 )
 
-// The outputs of a Goto's steps, besides OK and Blocked.
+// The steps of a Goto. A step gives the name of the one that it wants next as its output.
 const (
+	planning   = "Plan"
+	following  = "Follow"
 	atStopLine = "StopLine"
-	troubled   = "Fault"
+	waiting    = "Wait"
+	// Recovering is the state in which the rover backs off.
+	Recovering = "Recover"
+	rerouting  = "Reroute"
+	heldUp     = "HeldUp"
 )
 
 // gotoSteps returns the machine that runs inside every Goto.
 func gotoSteps() (*fsm.Chart[*Runner], error) {
+	steps := []fsm.Type[*Runner]{
+		stateType[planStep](planning, following, heldUp, Blocked),
+		stateType[followStep](following, atStopLine, waiting, Recovering, rerouting, fsm.OK),
+		stateType[stopLineStep](atStopLine, following),
+		stateType[waitStep](waiting, following, Recovering, rerouting),
+		stateType[recoverStep](Recovering, following),
+		stateType[rerouteStep](rerouting, planning, heldUp, Blocked),
+		stateType[heldUpStep](heldUp, planning),
+	}
+	spec := fsm.Spec[*Runner]{Init: planning, Preemptions: []fsm.Preemption[*Runner]{{
+		From: []string{planning, following, waiting, Recovering, rerouting}, To: planning, Label: "route out of date",
+		When: func(r *Runner) (string, bool) { return r.s.EpochReason, r.s.Leg.Epoch != r.s.Epoch },
+	}}}
+	for _, step := range steps {
+		for _, next := range step.Outputs {
+			if next != fsm.OK && next != Blocked {
+				spec.Transitions = append(spec.Transitions, fsm.Transition{From: step.Name, Output: next, To: next})
+			}
+		}
+	}
 	lib := fsm.NewLibrary((*Runner).now)
-	lib.Register(
-		stateType[planStep]("Plan", fsm.OK, Blocked, troubled),
-		stateType[followStep]("Follow", fsm.OK, Blocked, atStopLine, troubled),
-		stateType[stopLineStep]("StopLine", fsm.OK),
-		stateType[heldUpStep]("HeldUp", fsm.OK),
-	)
-	return lib.Compile("Goto", fsm.Spec[*Runner]{
-		Init: "Plan",
-		Transitions: []fsm.Transition{
-			{From: "Plan", Output: fsm.OK, To: "Follow"},
-			{From: "Plan", Output: troubled, To: "HeldUp"},
-			{From: "Follow", Output: atStopLine, To: "StopLine"},
-			{From: "Follow", Output: troubled, To: "HeldUp"},
-			{From: "StopLine", Output: fsm.OK, To: "Follow"},
-			{From: "HeldUp", Output: fsm.OK, To: "Plan"},
-		},
-		Preemptions: []fsm.Preemption[*Runner]{{
-			From: []string{"Plan", "Follow"}, To: "Plan", Label: "route out of date",
-			When: func(r *Runner) (string, bool) { return r.s.EpochReason, r.s.Leg.Epoch != r.s.Epoch },
-		}},
-	})
+	lib.Register(steps...)
+	return lib.Compile("Goto", spec)
 }
 
 // stateType describes a state whose zero value is ready to use.
@@ -54,8 +61,8 @@ func (*planStep) Start(r *Runner) {
 	if l.Reason == "" {
 		l.Reason = r.s.EpochReason
 	}
-	r.s.Manager.Ask(r.request())
-	l.Epoch, l.Reason = r.s.Epoch, ""
+	r.s.Manager.Ask(r.request(l.Reason, l.Detour.UseSeen))
+	l.Epoch, l.Reason, l.Scout = r.s.Epoch, "", scout{}
 }
 
 func (*planStep) Run(r *Runner) fsm.Result {
@@ -67,7 +74,7 @@ func (*planStep) Run(r *Runner) fsm.Result {
 	switch manager.Outcome() {
 	case route.Planned:
 		r.s.Follower.Follow(manager.Route().Waypoints)
-		return fsm.Done(fsm.OK, "the route is ready")
+		return fsm.Done(following, "the route is ready")
 	case route.NoWay:
 		return r.giveUp(manager.State().Message)
 	case route.InvalidMap:
@@ -77,43 +84,45 @@ func (*planStep) Run(r *Runner) fsm.Result {
 	return r.holdUp(fault, manager.State().Message)
 }
 
-// giveUp is for a state that finds no way on. That is the mission's business
-// if it has a transition for it, and otherwise a fault.
-func (r *Runner) giveUp(cause string) fsm.Result {
-	if r.s.Machine.Handles(Blocked) {
-		return fsm.Done(Blocked, cause)
-	}
-	return r.holdUp(NoViablePlan, cause)
-}
-
-func (r *Runner) holdUp(fault, cause string) fsm.Result {
-	r.s.Trouble = Trouble{Fault: fault, Cause: cause}
-	return fsm.Done(troubled, cause)
-}
-
 // followStep drives the route in force.
 type followStep struct{ fsm.Base[*Runner] }
 
 func (*followStep) Run(r *Runner) fsm.Result {
+	verdict := r.follow()
+	switch {
+	case verdict == follow.Arrived:
+		return fsm.Done(fsm.OK, string(verdict))
+	case verdict == follow.StopLine:
+		return fsm.Done(atStopLine, string(verdict))
+	case r.s.Leg.Scout.Asked:
+		return fsm.Result{} // a new route is on its way
+	case r.s.Follower.Triggered() && r.mayRecover(maxRecoveries):
+		return fsm.Done(Recovering, tooNear)
+	case verdict == follow.Blocked:
+		return fsm.Done(waiting, string(verdict))
+	case verdict == follow.Stuck:
+		return r.whenStuck()
+	}
+	return fsm.Result{}
+}
+
+// follow gives the follower the wheels for this tick.
+func (r *Runner) follow() follow.Verdict {
+	r.takeScoutedRoute()
 	twist, verdict := r.s.Follower.Step(r.view)
 	r.order.Twist, r.order.Motion = twist, Follow
 	r.noteProgress()
-	switch verdict {
-	case follow.Arrived:
-		return fsm.Done(fsm.OK, string(verdict))
-	case follow.StopLine:
-		return fsm.Done(atStopLine, string(verdict))
-	case follow.Stuck:
-		return r.giveUp(string(verdict))
-	case follow.Driving, follow.Blocked:
-	}
-	return fsm.Result{}
+	r.scout()
+	return verdict
 }
 
 // stopLineStep stands until an operator says to go on.
 type stopLineStep struct{ fsm.Base[*Runner] }
 
-func (*stopLineStep) Start(r *Runner) { r.s.Leg.Held = true }
+func (*stopLineStep) Start(r *Runner) {
+	r.s.Leg.Held = true
+	r.recallScout()
+}
 
 func (*stopLineStep) Run(r *Runner) fsm.Result {
 	if r.s.Leg.Held {
@@ -121,16 +130,5 @@ func (*stopLineStep) Run(r *Runner) fsm.Result {
 		return fsm.Result{}
 	}
 	r.s.Follower.Release()
-	return fsm.Done(fsm.OK, "told to go on")
-}
-
-// heldUpStep keeps the leg, and what was visited, while the supervisor deals with the trouble.
-type heldUpStep struct{ fsm.Base[*Runner] }
-
-func (*heldUpStep) Run(r *Runner) fsm.Result {
-	if r.s.Trouble != (Trouble{}) {
-		return fsm.Result{}
-	}
-	r.s.Leg.Reason = "trying again"
-	return fsm.Done(fsm.OK, "the fault is cleared")
+	return fsm.Done(following, "told to go on")
 }

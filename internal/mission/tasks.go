@@ -47,6 +47,7 @@ func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Resu
 	if result := r.giveUp(cause); result.Output == Blocked {
 		return result
 	}
+	r.s.Trouble.Motion = twist
 	return fsm.Result{}
 }
 

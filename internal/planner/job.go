@@ -58,7 +58,7 @@ func (j *job) plan(t trip) (way path, err error) {
 	if err := checkSize(len(way.waypoints)); err != nil {
 		return path{}, err
 	}
-	return j.leadIn(way)
+	return j.leadIn(j.release(way))
 }
 
 func checkSize(waypoints int) error {

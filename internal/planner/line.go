@@ -59,12 +59,24 @@ func slide(line []route.Waypoint, along, metres float64) float64 {
 
 // backToStopLine moves a position that is just past a stop line back onto it,
 // since a rover held there may have rolled a little beyond.
-func backToStopLine(line []route.Waypoint, along float64) float64 {
+func (j *job) backToStopLine(line []route.Waypoint, along float64) float64 {
 	at := waypointAt(line, along).Point
 	for i := int(along); i >= 0 && line[i].Dist(at) <= near; i-- {
-		if line[i].Stop {
+		if line[i].Stop && !j.released(line[i]) {
 			return float64(i)
 		}
 	}
 	return along
+}
+
+func (j *job) released(w route.Waypoint) bool {
+	return j.req.Released != nil && w.Dist(*j.req.Released) <= same
+}
+
+// release takes the flag off the stop line that the rover is leaving, but not off a later visit to it.
+func (j *job) release(way path) path {
+	for i := 0; i < len(way.waypoints) && way.waypoints[i].Dist(j.req.From.Point) <= 2*near; i++ {
+		way.waypoints[i].Stop = way.waypoints[i].Stop && !j.released(way.waypoints[i])
+	}
+	return way
 }

@@ -51,7 +51,7 @@ func (n *network) footOn(name route.Edge) (best foot, found bool) {
 // carryOn goes round by the grid if the LiDARs have seen something before the next waypoint.
 func (n *network) carryOn(f foot, line []route.Waypoint) (port, error) {
 	p, err := n.port(n.rover(), f, leaving)
-	next := math.Ceil(backToStopLine(line, f.along))
+	next := math.Ceil(n.backToStopLine(line, f.along))
 	if err != nil || len(n.req.Seen) > 0 && !n.grid.Passable(p.stretch[0].Point, line[int(next)].Point) {
 		if leg, blocked := n.leg(n.req.From.Point, line[int(next)].Point); blocked == nil {
 			p.leg, p.along, p.stretch, err = leg.waypoints, next, line[int(next):], nil

@@ -129,7 +129,7 @@ func (n *network) port(s spot, f foot, dir direction) (port, error) {
 		if s.rover && f.dist <= near {
 			slant = 0
 		}
-		p.node, p.along = n.whole.Edges[f.edge].To, slide(line, backToStopLine(line, f.along), slant)
+		p.node, p.along = n.whole.Edges[f.edge].To, slide(line, n.backToStopLine(line, f.along), slant)
 		p.stretch = cut(line, p.along, float64(len(line)-1))
 	default:
 		line := n.line(f.edge)

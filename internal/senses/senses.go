@@ -10,6 +10,7 @@ import (
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"
+	"roverd/nav/grid"
 	"roverd/nav/guard"
 	"roverd/nav/obstacle"
 )
@@ -44,6 +45,7 @@ type Setup struct {
 	Start  nav.Pose
 	Tick   float64 // seconds
 	Follow follow.Config
+	Map    *grid.Map // nil if there is none
 }
 
 // New returns the senses of a rover that has had no reading yet.
@@ -51,15 +53,17 @@ func New(s Setup) *Senses {
 	const reaction = 1.5 // seconds; more than any scan's age and drive's delay together
 	stopping := s.Drive.Speed*reaction + s.Drive.Speed*s.Drive.Speed/(2*s.Drive.Accel)
 	reach := max(s.Follow.Reach(s.Body, s.Drive.Limits), stopping+s.Body.Radius())
-	return &Senses{
+	senses := &Senses{
 		Odometry:  drive.NewOdometry(s.Drive),
 		Response:  drive.NewResponse(s.Drive, s.Tick),
 		Obstacles: obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
 		Origin:    s.Start,
 		sensors:   len(s.Lidars),
 		reach:     reach,
-		view:      follow.View{Tick: s.Tick, Obstacles: make([]nav.Point, 0, 4096)},
+		view:      follow.View{Tick: s.Tick, Map: s.Map, Obstacles: make([]nav.Point, 0, 4096)},
 	}
+	senses.Obstacles.Assume(wallsAround(s.Map, s.Start, s.Body.Radius()+1))
+	return senses
 }
 
 // Update takes in one tick's readings. wheels is nil if the drive had nothing new.
@@ -79,8 +83,9 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	}
 	here := s.Odometry.PoseAt(now)
 	v.Pose, v.Pending = s.Origin.Compose(here), s.Response.Pending()
+	v.Now, v.Odometry = now, here
 	v.Moving, v.Commanded = s.Odometry.Twist(), s.Response.Commanded()
-	v.Obstacles, _ = s.Obstacles.Near(v.Obstacles[:0], here, s.reach)
+	v.Obstacles, v.Fresh = s.Obstacles.Near(v.Obstacles[:0], here, s.reach)
 	v.SeesBehind = s.Obstacles.SeesBehind()
 }
 

@@ -1,10 +1,8 @@
 package setup
 
 import (
-	"cmp"
 	"errors"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"roverd/fsm"
@@ -94,19 +92,11 @@ func locate(err error, source string) (key string, cause error) {
 	return key, &fsm.Error{State: e.State, Nearest: e.Nearest, Err: e.Err}
 }
 
-// firstGoal returns what the mission's first Goto asks for. Its start defaults to that of [route].
-func (r *Rover) firstGoal() route.Mission {
-	m := route.Mission{Start: r.Config.Route.Start}
-	if i := slices.IndexFunc(r.States, isGoto); i >= 0 {
-		m = *r.States[i].Goal
-		m.Start = cmp.Or(m.Start, r.Config.Route.Start)
-	}
-	return m
-}
-
-func isGoto(s mission.State) bool { return s.Goal != nil }
-
 // FirstRequest returns the request for the mission's first route; ok is false if it has none.
 func (r *Rover) FirstRequest() (req route.Request, ok bool) {
-	return route.Request{From: r.Core.Senses.Start, Mission: r.firstGoal(), Keepouts: r.EnabledKeepouts()}, slices.ContainsFunc(r.States, isGoto)
+	if script := r.Core.Mission.Script; script != nil {
+		req.Mission, req.Keepouts, ok = script.FirstGoal(r.Core.Mission.Keepouts)
+	}
+	req.From = r.Core.Senses.Start
+	return req, ok
 }

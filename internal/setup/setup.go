@@ -3,7 +3,11 @@
 package setup
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"roverd/internal/check"
 	"roverd/internal/command"
@@ -13,20 +17,34 @@ import (
 	"roverd/internal/planner"
 	"roverd/internal/senses"
 	"roverd/lidar"
+	"roverd/nav"
 )
 
 // A Rover is a configuration that has been checked, with all its files read.
 type Rover struct {
 	Config   *config.Config
 	Site     *planner.Site
+	World    World
 	Planner  *planner.Planner
 	Core     core.Setup
 	States   []mission.State // of the mission, from the first on
 	Warnings []string        // what is suspect, but no mistake
 }
 
-// Load reads and checks what c names. The error lists every mistake, with its place.
-func Load(c *config.Config) (*Rover, error) {
+// Load reads and checks what c names, but for the simulator's world. The error lists every mistake, with its place.
+func Load(c *config.Config) (*Rover, error) { return load(c, false) }
+
+// LoadWithWorld is Load for the simulator.
+func LoadWithWorld(c *config.Config) (*Rover, error) { return load(c, true) }
+
+// CheckFiles reports the files that cannot be read. It is safe with a configuration that has mistakes.
+func CheckFiles(c *config.Config) error {
+	site, err := readSite(c)
+	_, noWorld := readWorld(c, site)
+	return c.Explain(errors.Join(err, noWorld))
+}
+
+func load(c *config.Config, withWorld bool) (*Rover, error) {
 	var problems check.List
 	r := &Rover{Config: c}
 	for i, e := range c.Sim.Events {
@@ -42,8 +60,17 @@ func Load(c *config.Config) (*Rover, error) {
 			Footprint: c.Robot.Footprint, Speed: min(c.Nav.TargetVelocity, c.Motor.Speed), WhPerMetre: c.Battery.WhPerM,
 		})
 		r.Core = coreSetup(c)
+		r.Core.Senses.Map = site.Map
+		if n := len(site.List); n > 2 && site.List[0].Dist(site.List[n-1].Point) <= c.Nav.GoalTolerance {
+			r.Core.Mission.LapRows = n
+		}
+		problems.Nest("", r.checkView())
 		problems.Nest("", r.loadMission())
 		problems.Nest("", r.placeRover())
+	}
+	if withWorld {
+		r.World, err = readWorld(c, site)
+		problems.Nest("", err)
 	}
 	if err := c.Explain(problems.Err()); err != nil {
 		return nil, err
@@ -58,7 +85,7 @@ func coreSetup(c *config.Config) core.Setup {
 		},
 		Mission: mission.Setup{
 			Body: c.Robot.Footprint, Limits: c.Motor.Limits, Follow: c.Nav.Config, Route: c.Route.Config,
-			RouteSummary: c.Log.RouteSummary, AutoStart: c.Route.AutoRequest,
+			RouteSummary: c.Log.RouteSummary, AutoStart: c.Route.AutoRequest, BlockedWait: c.Nav.BlockedWait,
 		},
 	}
 	if len(c.Lidars) == 0 {
@@ -70,10 +97,30 @@ func coreSetup(c *config.Config) core.Setup {
 	return s
 }
 
+// checkView makes sure that the rover looks where it is going.
+func (r *Rover) checkView() error {
+	const ahead, beside, probes = 1.0, 0.3, 21 // metres from the footprint
+	body, seen, missed := r.Config.Robot.Footprint, false, false
+	for i := range probes {
+		p := nav.Point{X: body.Front + ahead, Y: (body.Width + 2*beside) * (float64(i)/(probes-1) - 0.5)}
+		covered := slices.ContainsFunc(r.Core.Senses.Lidars, func(l lidar.Config) bool { return l.Covers(p) })
+		seen, missed = seen || covered, missed || !covered && math.Abs(p.Y) <= body.Width/2
+	}
+	if !seen {
+		return &check.Problem{Key: "lidar", Cause: "no LiDAR looks ahead of the rover"}
+	}
+	if missed {
+		r.Warnings = append(r.Warnings, "part of the way 1 m ahead of the bumper is in no LiDAR's sector")
+	}
+	return nil
+}
+
 // placeRover settles where the rover starts, and checks the places on the map.
 func (r *Rover) placeRover() error {
 	var problems check.List
-	start, what := r.Planner.StartPose(r.firstGoal()), "is not set, and the default start"
+	first, _ := r.FirstRequest()
+	first.Mission.Start = cmp.Or(first.Mission.Start, r.Config.Route.Start)
+	start, what := r.Planner.StartPose(first.Mission), "is not set, and the default start"
 	if r.Config.Nav.InitialPose != nil {
 		start, what = *r.Config.Nav.InitialPose, "the start"
 	}

@@ -41,13 +41,12 @@ type World struct {
 	Circles []worldfile.Circle
 }
 
-// World reads the simulator's ground. Only the simulator needs it, so Load does not.
-func (r *Rover) World() (World, error) {
+func readWorld(c *config.Config, site *planner.Site) (World, error) {
 	var w World
 	var err error
-	switch path := r.Config.Sim.World; {
-	case path == "" || path == r.Config.Map.File:
-		w.Map = r.Site.Map
+	switch path := c.Sim.World; {
+	case path == "" || path == c.Map.File:
+		w.Map = site.Map
 	case isYAML(path):
 		w.Map, err = rosmap.Read(path)
 	default:
@@ -55,7 +54,7 @@ func (r *Rover) World() (World, error) {
 	}
 	var problems check.List
 	problems.Nest("sim.world", err)
-	return w, r.Config.Explain(problems.Err())
+	return w, problems.Err()
 }
 
 func isYAML(path string) bool {

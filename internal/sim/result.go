@@ -2,6 +2,7 @@ package sim
 
 import (
 	"roverd/internal/event"
+	"roverd/internal/mission"
 	"roverd/nav/route"
 )
 
@@ -51,6 +52,8 @@ func (r *Result) count(f Frame, distance float64) {
 	}
 	for i := range out.Events {
 		switch e := &out.Events[i]; {
+		case e.Kind == event.Transition && e.Subject == mission.Recovering && out.Status.Activity == mission.Traversing:
+			r.Recoveries++
 		case e.Kind == event.Visit:
 			r.Visited = append(r.Visited, e.Subject)
 		case e.Kind == event.Fault && e.Subject != "":

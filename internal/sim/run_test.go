@@ -19,7 +19,7 @@ func newRun(t testing.TB, text string, seed uint64, sets ...string) *Sim {
 	if err != nil {
 		t.Fatal(err)
 	}
-	rover, err := setup.Load(c)
+	rover, err := setup.LoadWithWorld(c)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -29,24 +29,21 @@ type Sim struct {
 	world  *world
 	rover  *rover
 	tick   time.Duration
+	ticks  int64
 	now    time.Duration
 	result Result
 	record record
 }
 
-// New sets a run up.
+// New sets a run up, for a rover that was loaded with its world.
 func New(s *setup.Rover, seed uint64) (*Sim, error) {
-	ground, err := s.World()
-	if err != nil {
-		return nil, err
-	}
 	r, err := newRover(s, seed)
 	if err != nil {
 		return nil, err
 	}
 	return &Sim{
-		world: newWorld(ground, s.Config.Sim.Obstacles), rover: r, tick: seconds(s.Core.Senses.Tick),
-		result: newResult(seed), record: record{ground: ground.Map},
+		world: newWorld(s.World, s.Config.Sim.Obstacles), rover: r, tick: seconds(s.Core.Senses.Tick),
+		result: newResult(seed), record: record{ground: s.World.Map},
 	}, nil
 }
 
@@ -85,7 +82,8 @@ func (s *Sim) move() {
 			break
 		}
 	}
-	s.now += s.tick
+	s.ticks++
+	s.now = seconds(float64(s.ticks) / s.rover.setup.Config.Daemon.RateHz)
 }
 
 func (s *Sim) touching() bool {

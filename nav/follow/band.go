@@ -2,39 +2,42 @@ package follow
 
 import (
 	"math"
+	"slices"
 
 	"roverd/nav"
 )
 
-const (
-	spacing = 0.1 // metres of route between stations
-	tail    = 3   // stations kept behind the rover
-)
+const spacing = 0.1 // metres of route between stations
 
 // A station is one point of the band.
 type station struct {
 	nav.Point
-	S      float64   // how far along the route it belongs
-	Anchor nav.Point // the route there
-	Gap    float64   // between the obstacles and the footprint of a rover that passes here
+	S           float64   // how far along the route it belongs
+	Anchor      nav.Point // the route there
+	Left, Right float64   // how far from the anchor it may go, if the route says
+	Checkpoint  bool
+	Gap         float64 // between the obstacles and the footprint of a rover that passes here
 }
+
+func (s *station) offset() nav.Point { return s.Sub(s.Anchor) }
 
 // A band is the next few metres of the route, as the rover means to drive them.
 type band []station
 
-// slide drops the stations behind from and adds some as far as to, but none beyond end.
-func (b band) slide(p *path, from, to, end float64) band {
-	behind := max(0, b.segment(from)-tail)
-	b = b[:copy(b, b[behind:])]
-	for len(b) == 0 || b[len(b)-1].S < min(to, end) {
-		s := from
-		if len(b) > 0 {
-			if s = b[len(b)-1].S + spacing; s > end-spacing/3 {
-				s = end
-			}
+// slide keeps tail stations behind from, and adds some as far as to, but none beyond end.
+func (b band) slide(p *path, tail int, from, to, end float64) band {
+	const fading = 0.8 // of the offset, from one new station to the next
+	b = slices.Delete(b, 0, max(0, b.segment(from)-tail))
+	if len(b) == 0 {
+		b = append(b, p.station(from, from))
+	}
+	for last := b[len(b)-1]; last.S < min(to, end); last = b[len(b)-1] {
+		if last.S+spacing > end-spacing/3 {
+			return append(b, p.station(last.S, end))
 		}
-		anchor := p.at(s)
-		b = append(b, station{Point: anchor, S: s, Anchor: anchor, Gap: math.MaxFloat32})
+		next := p.station(last.S, last.S+spacing)
+		next.Point = next.Add(last.offset().Scale(fading))
+		b = append(b, next)
 	}
 	return b
 }
@@ -88,9 +91,9 @@ func (b band) turn(i, span int) float64 {
 	return math.Abs(math.Atan2(in.Cross(out), in.Dot(out)))
 }
 
-// measure finds every station's gap, up to limit.
-func (b band) measure(obstacles *index, body nav.Footprint, limit float64) {
-	for i := range b {
+// measure finds the gaps, up to limit, of the stations from first on.
+func (b band) measure(first int, obstacles *index, body nav.Footprint, limit float64) {
+	for i := first; i < len(b); i++ {
 		frame, gap := b.frame(i), limit
 		obstacles.around(b[i].Point, body.Radius()+limit, func(points []nav.Point) {
 			for _, p := range points {

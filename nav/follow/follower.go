@@ -3,8 +3,10 @@ package follow
 import (
 	"encoding/json"
 	"math"
+	"time"
 
 	"roverd/nav"
+	"roverd/nav/grid"
 	"roverd/nav/guard"
 	"roverd/nav/route"
 )
@@ -12,15 +14,19 @@ import (
 // A View is what the follower knows on one tick.
 type View struct {
 	Pose      nav.Pose  // on the map
+	Odometry  nav.Pose  // in the odometry's frame, which never jumps
 	Pending   nav.Pose  // motion commanded and not yet made, relative to Pose
 	Moving    nav.Twist // as measured
 	Commanded nav.Twist // what earlier commands will bring the wheels to
-	Tick      float64   // seconds
+	Now       time.Duration
+	Tick      float64 // seconds
 
 	Obstacles  []nav.Point // in the rover's frame, out to the follower's Reach
+	Fresh      int         // so many of them, from the first, are in the newest scans
 	NewScan    bool
-	SeesBehind bool    // the ground behind the rover is in view
-	SpeedLimit float64 // a cap on top of the configured speed; 0: none
+	Map        *grid.Map // nil if there is none
+	SeesBehind bool      // the ground behind the rover is in view
+	SpeedLimit float64   // a cap on top of the configured speed; 0: none
 }
 
 // AtRest reports whether the wheels stand still, and have been told to.
@@ -47,34 +53,50 @@ type Follower struct {
 	body   nav.Footprint
 	limits nav.Limits
 	guard  *guard.Guard // asked in advance what it would allow
+	// Working space, which holds nothing from tick to tick.
 	index  index
-	s      followerData
+	flanks []flank
+	trial  band
+	detour detour
+
+	s followerData
 }
 
 type followerData struct {
-	Path     path
-	Progress float64 // metres along the route; following never takes it back
-	Horizon  float64 // Progress may not leap beyond this, so a route that crosses itself is driven whole
-	Halt     int     // the waypoint to stop at next
-	Reached  int     // waypoints up to the last halt that was reached
-	Band     band
-	Measured bool // the band has been held against the obstacles
-	Steering steering
-	Arrival  arrival
-	Watch    progressWatch
+	Path       path
+	Progress   float64 // metres along the route; following never takes it back
+	Horizon    float64 // Progress may not leap beyond this, so a route that crosses itself is driven whole
+	Halt       int     // the waypoint to stop at next
+	Reached    int     // waypoints up to the last halt that was reached
+	Band       band
+	Measured   bool // the band has been held against the obstacles
+	Steering   steering
+	Arrival    arrival
+	Watch      progressWatch
+	NextSearch time.Duration // before which no way round is looked for again
+	Obstructed bool          // something stands on the route itself, whether or not the band gets round it
+
+	Trail    trail
+	Trigger  trigger
+	Recovery recovery
 }
 
 // New returns a follower with no route.
 func New(cfg Config, body nav.Footprint, limits nav.Limits) *Follower {
 	f := &Follower{cfg: cfg, body: body, limits: limits, guard: guard.New(body, limits)}
 	f.index = newIndex(cfg.Reach(body, limits))
-	f.s.Band = make(band, 0, int(f.cfg.bandLength(f.limits)/spacing)+tail+4)
+	stations := int(cfg.bandLength(limits)/spacing) + 2*f.tail() + 4
+	f.s.Band, f.trial, f.flanks = make(band, 0, stations), make(band, 0, stations), make([]flank, 0, stations)
+	f.s.Trail = make(trail, 0, f.trailLength()+1)
 	return f
 }
 
+// tail returns how many stations are kept behind the rover, to come back along after a recovery.
+func (f *Follower) tail() int { return int(f.cfg.RecoveryTarget/spacing) + bendSpan }
+
 // Follow starts on a route, which must have a waypoint, from its beginning.
 func (f *Follower) Follow(waypoints []route.Waypoint) {
-	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0]}
+	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0], Trail: f.s.Trail}
 	f.s.Halt = f.s.Path.nextHalt(0)
 }
 
@@ -103,6 +125,7 @@ func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
 		return nav.Twist{}, verdict
 	}
 	speed, blocked := f.speed(pose, v)
+	f.watchCorridor(v)
 	if blocked {
 		return nav.Twist{}, Blocked
 	}
@@ -116,13 +139,43 @@ func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
 // track moves the progress and the band along with the rover.
 func (f *Follower) track(pose nav.Pose, v *View) {
 	s := &f.s
-	s.Band = s.Band.slide(&s.Path, s.Progress, s.Progress+f.cfg.bandLength(f.limits), s.Path.S[s.Halt])
+	s.Band = s.Band.slide(&s.Path, f.tail(), s.Progress, s.Progress+f.cfg.bandLength(f.limits), s.Path.S[s.Halt])
 	s.Progress = s.Band.nearest(pose.Point, s.Progress, max(s.Horizon, s.Progress+spacing))
-	if v.NewScan || !s.Measured {
-		f.index.fill(v.Pose, v.Obstacles)
-		s.Band.measure(&f.index, f.body, f.cfg.AvoidDist)
-		s.Measured = true
+	f.bend(pose, v)
+}
+
+// Obstructed reports whether something stands on the route ahead, even if the band gets round it.
+func (f *Follower) Obstructed() bool { return f.s.Obstructed }
+
+// Left returns the metres of route that are still to be driven.
+func (f *Follower) Left() float64 { return f.s.Path.S[len(f.s.Path.S)-1] - f.s.Progress }
+
+// A Blockage is a place on the band that the rover cannot pass.
+type Blockage struct {
+	At       nav.Frame // on the map, heading along the band
+	Waypoint int       // the first that lies beyond it
+	Broken   bool      // the band cannot be made free there; else it is just the place in front of the rover
+}
+
+// Blockage returns the first place at which the band is broken, or else the place in front of the bumper.
+func (f *Follower) Blockage(v *View) Blockage {
+	b := f.s.Band
+	i, broken := f.firstBroken(b, v)
+	if !broken {
+		i = b.segment(f.s.Progress + 2*spacing)
 	}
+	i = b.segment(b[i].S + f.body.Front + spacing/2)
+	return Blockage{At: b.frame(i), Waypoint: min(f.s.Path.upTo(b[i].S), f.s.Halt), Broken: broken}
+}
+
+// Opened looks again, without driving, and reports whether the band is now free with room to spare.
+func (f *Follower) Opened(v *View) bool {
+	if len(f.s.Band) == 0 {
+		return false
+	}
+	f.bend(v.Pose, v)
+	_, narrow := f.firstNarrower(f.s.Band, 2*guard.Margin, v)
+	return !narrow
 }
 
 // MarshalJSON saves all but the settings.

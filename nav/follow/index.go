@@ -63,3 +63,16 @@ func (x *index) around(p nav.Point, radius float64, visit func([]nav.Point)) {
 		visit(x.points[x.starts[row*x.side+left]:x.starts[row*x.side+right+1]])
 	}
 }
+
+// clearance returns the distance from p to the nearest point, up to limit.
+func (x *index) clearance(p nav.Point, limit float64) float64 {
+	nearest := limit * limit
+	x.around(p, limit, func(points []nav.Point) {
+		for _, q := range points {
+			if d := q.Sub(p); d.Dot(d) < nearest {
+				nearest = d.Dot(d)
+			}
+		}
+	})
+	return math.Sqrt(nearest)
+}

@@ -15,3 +15,8 @@ func (f *Follower) AlongLine(pose nav.Pose, x float64, v *View) nav.Twist {
 	target := pose.Frame().Inner(nav.Point{X: pose.X + math.Copysign(aim, speed)})
 	return nav.Twist{V: speed, W: speed * 2 * target.Y / target.Dot(target)}
 }
+
+// HasRoom reports whether the guard would let the rover keep up motion for a second.
+func (f *Follower) HasRoom(motion nav.Twist, v *View) bool {
+	return f.guard.Room(v.Obstacles, motion.V, motion.W) == 1 && (motion.V >= 0 || v.SeesBehind)
+}

@@ -1,6 +1,8 @@
 package follow
 
 import (
+	"math"
+	"slices"
 	"sort"
 
 	"roverd/nav"
@@ -32,6 +34,16 @@ func (p *path) at(s float64) nav.Point {
 		return p.Waypoints[max(i-1, 0)].Point
 	}
 	return p.Waypoints[i-1].Lerp(p.Waypoints[i].Point, (s-p.S[i-1])/(p.S[i]-p.S[i-1]))
+}
+
+// station returns the band's station for s, when the one before is at previous.
+func (p *path) station(previous, s float64) station {
+	at, passed := p.at(s), p.upTo(s)
+	w := &p.Waypoints[max(passed-1, 0)]
+	return station{
+		Point: at, S: s, Anchor: at, Left: w.LeftOpen, Right: w.RightOpen, Gap: math.MaxFloat32,
+		Checkpoint: slices.ContainsFunc(p.Waypoints[p.upTo(previous):passed], func(w route.Waypoint) bool { return w.Visit != "" }),
+	}
 }
 
 // nextHalt returns the first stop line from waypoint i on, or else the last waypoint.

@@ -130,7 +130,7 @@ func TestTurnsOnTheSpotWhenTheRouteLiesBehind(t *testing.T) {
 
 func TestSlowsForBendsAndNearObstacles(t *testing.T) {
 	cfg := follow.DefaultConfig()
-	cfg.TargetVelocity = 1
+	cfg.TargetVelocity, cfg.Band.MaxOffset = 1, 0 // no swerving
 	c := newCart(cfg, 2, nav.Point{}, nav.Point{X: 8}, nav.Point{X: 10, Y: 2})
 	speedAt := map[int]float64{}
 	c.view.NewScan = true

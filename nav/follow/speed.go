@@ -35,12 +35,13 @@ func (f *Follower) topSpeed(v *View) float64 {
 func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
 	b, here := f.s.Band, f.s.Band.segment(f.s.Progress)
 	speed = f.topSpeed(v)
+	first, broken := f.firstBroken(b, v)
 	ahead, from := 0.0, b.at(f.s.Progress)
 	for i := here; i < len(b); i++ {
 		if i > here {
 			ahead, from = ahead+from.Dist(b[i].Point), b[i].Point
 		}
-		if f.broken(i, ahead, v) {
+		if broken && i == first {
 			room := ahead - f.cfg.AvoidDist
 			return min(speed, f.stoppingSpeed(room)), room <= stopShort
 		}
@@ -51,14 +52,19 @@ func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
 	return min(speed, f.stoppingSpeed(max(left, pose.Dist(at))-stopShort)), false
 }
 
-// broken reports whether station i, which lies so many metres ahead, cannot be passed.
-func (f *Follower) broken(i int, ahead float64, v *View) bool {
-	s := &f.s.Band[i]
-	if s.Gap >= brokenGap || f.s.Path.S[f.s.Halt]-s.S < f.cfg.GoalTolerance {
-		return false
+func (f *Follower) firstBroken(b band, v *View) (i int, found bool) {
+	return f.firstNarrower(b, brokenGap, v)
+}
+
+// firstNarrower returns the first station ahead whose gap is under limit.
+func (f *Follower) firstNarrower(b band, limit float64, v *View) (i int, found bool) {
+	for i = b.segment(f.s.Progress) + 1; i < len(b) && f.s.Path.S[f.s.Halt]-b[i].S >= f.cfg.GoalTolerance; i++ {
+		// A rover that is hemmed in will not stand as the nearest stations have it; it finds its own way out.
+		if b[i].Gap < limit && (b[i].S-f.s.Progress > f.body.Radius()+f.body.Rear || f.swingRoom(nav.Point{}, v.Obstacles) >= 0) {
+			return i, true
+		}
 	}
-	// A rover that is hemmed in will not stand as the nearest stations have it; it finds its own way out.
-	return ahead > f.body.Radius()+f.body.Rear || f.swingRoom(nav.Point{}, v.Obstacles) >= 0
+	return 0, false
 }
 
 func (f *Follower) stoppingSpeed(room float64) float64 {

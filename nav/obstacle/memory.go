@@ -16,9 +16,9 @@ import (
 
 const (
 	capacity = 4 * lidar.MaxBeams
-	// lifetime is how long a point lasts out of view. One beside the rover
+	// Lifetime is how long a point lasts out of view. One beside the rover
 	// lasts for good: forgetting it could end in a collision.
-	lifetime = 90 * time.Second
+	Lifetime = 5 * time.Minute
 	beside   = 1.0 // metres beyond the circle that the rover sweeps
 	// silentScans is how many scans in a row must find no echo where a point
 	// was before it goes. Glass and black cloth give no echo either.
@@ -99,6 +99,13 @@ func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
 	return true
 }
 
+// Assume adds points that are expected, though no sensor has seen them. They are kept until one looks.
+func (m *Memory) Assume(points []nav.Point) {
+	for _, p := range points[:min(len(points), capacity-len(m.s.Points))] {
+		m.s.Points = append(m.s.Points, point{Point: p})
+	}
+}
+
 func wellFormed(scan *lidar.Scan) bool {
 	return len(scan.Ranges) > 0 && len(scan.Ranges) <= lidar.MaxBeams &&
 		scan.Step > 0 && scan.Step < math.Pi && math.Abs(scan.AngleMin) <= 2*math.Pi && scan.RangeMax > 0
@@ -111,7 +118,7 @@ func (m *Memory) stillThere(p *point, local nav.Point, sensor int, view *view) b
 	}
 	p.Fresh = false
 	distance := local.Norm()
-	if m.body.Gap(local) <= 0 || view.scan.At-p.At > lifetime && distance > m.body.Radius()+beside {
+	if m.body.Gap(local) <= 0 || view.scan.At-p.At > Lifetime && distance > m.body.Radius()+beside {
 		return false
 	}
 	if distance < m.horizon {

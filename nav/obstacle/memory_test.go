@@ -99,7 +99,7 @@ func TestWhatPassesOutOfViewIsRemembered(t *testing.T) {
 	if !b.knows(-3, 0) || b.SeesBehind() {
 		t.Fatal("the point behind is forgotten, or taken to be in view")
 	}
-	b.now += 2 * time.Minute
+	b.now += obstacle.Lifetime
 	if b.scan(0, all(5)); b.knows(-3, 0) || !b.knows(-0.433, -0.25) {
 		t.Fatal("after a time the far point should go, and the one beside the rover stay")
 	}

@@ -75,6 +75,7 @@ type Request struct {
 	Keepouts []string    `json:"keepouts,omitempty"` // names of the zones in force
 	NextRow  int         `json:"next_row,omitempty"` // one more than the last Row passed; 0: none
 	OnEdge   Edge        `json:"on_edge,omitzero"`   // the graph edge that the rover is driving along
+	Released *nav.Point  `json:"released,omitempty"` // the stop line that the rover has just been told to pass
 	Closed   []Edge      `json:"closed,omitempty"`   // edges not to use, in either direction
 	Seen     []nav.Point `json:"seen,omitempty"`     // obstacles that the LiDARs have found
 }

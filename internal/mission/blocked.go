@@ -1,0 +1,106 @@
+package mission
+
+import (
+	"roverd/fsm"
+	"roverd/nav"
+	"roverd/nav/follow"
+)
+
+// When the way is blocked the rover tries, each only if the one before does not help:
+// bending round, waiting, backing off, another route, skipping waypoints, and giving up.
+
+const (
+	maxRecoveries = 3   // at one place
+	samePlace     = 1.0 // metres within which trouble is the same trouble
+	secondWait    = 2.0 // seconds, at the most, at a place where it has waited before
+
+	tooNear = "something is too near ahead"
+)
+
+// A snag is a place where the rover has trouble, and what it has tried there.
+type snag struct {
+	At       nav.Point
+	Known    bool
+	Attempts int // recoveries, or pauses in their stead
+	Waited   bool
+	Reroutes int
+}
+
+// snag returns the record of the trouble in front of the rover. Trouble somewhere else starts a new one.
+func (r *Runner) snag() *snag {
+	s, at := &r.s.Leg.Snag, r.s.Follower.Blockage(r.view).At.Origin
+	if !s.Known || s.At.Dist(at) > samePlace {
+		*s = snag{At: at, Known: true}
+	}
+	return s
+}
+
+func (r *Runner) mayRecover(limit int) bool {
+	return r.snag().Attempts < limit && r.s.Follower.CanRecover(r.view)
+}
+
+func (r *Runner) whenStuck() fsm.Result {
+	switch s := r.snag(); {
+	case r.mayRecover(maxRecoveries):
+		return fsm.Done(Recovering, string(follow.Stuck))
+	case s.Attempts >= maxRecoveries:
+		return fsm.Done(rerouting, string(follow.Stuck))
+	default: // it cannot back off, so it gives what is in the way a little longer
+		s.Attempts++
+		r.s.Follower.Retry()
+		return fsm.Result{}
+	}
+}
+
+// waitStep stands in front of what blocks the way, as it may be a person.
+type waitStep struct {
+	fsm.Base[*Runner]
+	Left float64 // seconds
+}
+
+func (w *waitStep) Start(r *Runner) {
+	if w.Left = r.setup.BlockedWait; r.snag().Waited {
+		w.Left = min(w.Left, secondWait)
+	}
+}
+
+func (w *waitStep) Run(r *Runner) fsm.Result {
+	verdict := r.follow()
+	if r.order.Twist == (nav.Twist{}) {
+		r.order.Motion = Hold
+	}
+	switch w.Left -= r.view.Tick; {
+	case verdict != follow.Blocked:
+		return fsm.Done(following, "the way is open")
+	case r.s.Leg.Scout.Asked:
+		return fsm.Result{}
+	case r.s.Follower.Triggered() && r.mayRecover(maxRecoveries):
+		return fsm.Done(Recovering, tooNear)
+	case w.Left > 0:
+		return fsm.Result{}
+	}
+	r.snag().Waited = true
+	// A route over unknown ground was only a guess, and not worth a second approach.
+	if !r.guessing() && r.mayRecover(1) {
+		return fsm.Done(Recovering, "the way stays blocked")
+	}
+	return fsm.Done(rerouting, "the way stays blocked")
+}
+
+// recoverStep backs off along the way that the rover came in on.
+type recoverStep struct{ fsm.Base[*Runner] }
+
+func (*recoverStep) Start(r *Runner) {
+	s := r.snag()
+	s.Attempts++
+	r.recallScout()
+	r.s.Follower.BeginRecovery(s.Attempts, r.view)
+}
+
+func (*recoverStep) Run(r *Runner) fsm.Result {
+	twist, exit := r.s.Follower.Reverse(r.view)
+	if r.order.Twist, r.order.Motion = twist, Recover; exit == "" {
+		return fsm.Result{}
+	}
+	return fsm.Done(following, string(exit))
+}

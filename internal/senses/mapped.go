@@ -1,0 +1,54 @@
+package senses
+
+import (
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/grid"
+)
+
+// wallsAround returns the faces of the mapped walls within radius of pose, relative to it.
+// A rover that starts with its blind side to a wall knows of it only from the map.
+func wallsAround(m *grid.Map, pose nav.Pose, radius float64) (faces []nav.Point) {
+	if m == nil {
+		return nil
+	}
+	midX, midY, _ := m.Locate(pose.Point)
+	cells := int(radius/m.Resolution) + 1
+	for y := midY - cells; y <= midY+cells; y++ {
+		for x := midX - cells; x <= midX+cells; x++ {
+			for _, side := range [...][2]int{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
+				if m.At(x, y) == grid.Occupied && m.At(x+side[0], y+side[1]) == grid.Free {
+					faces = append(faces, pose.Frame().Inner(m.Centre(x, y).Lerp(m.Centre(x+side[0], y+side[1]), 0.5)))
+				}
+			}
+		}
+	}
+	return faces
+}
+
+// Unmapped returns, on the map, all that the LiDARs have found and that the map does not show.
+func (s *Senses) Unmapped() []nav.Point {
+	points, _ := s.Obstacles.Near(nil, s.view.Odometry, math.Inf(1))
+	rover, kept := s.view.Pose.Frame(), points[:0]
+	for _, p := range points {
+		if p = rover.Outer(p); !mapped(s.view.Map, p) {
+			kept = append(kept, p)
+		}
+	}
+	return kept
+}
+
+// mapped reports whether the map has a wall at p, give or take the scan's noise.
+func mapped(m *grid.Map, p nav.Point) bool {
+	const noise = 0.04
+	if m == nil {
+		return false
+	}
+	for _, d := range [...]nav.Point{{}, {X: noise}, {X: -noise}, {Y: noise}, {Y: -noise}} {
+		if x, y, ok := m.Locate(p.Add(d)); ok && m.At(x, y) == grid.Occupied {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,66 @@
+package follow
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"roverd/nav"
+)
+
+const (
+	trailStep = 0.05             // metres between two footprints
+	trailKink = 0.4              // radians within one step, round which the rover could not reverse
+	trailLife = 30 * time.Second // ground driven longer ago is no longer known to be free
+)
+
+// A trail is the way that the rover came in on, oldest first, in the odometry's frame.
+type trail []footprint
+
+type footprint struct {
+	nav.Pose
+	At time.Duration // when the rover was last there
+}
+
+func (f *Follower) trailLength() int { return int((f.cfg.RecoveryTarget + 1) / trailStep) }
+
+// Observe keeps the trail. Call it on every tick, whoever has the wheels.
+func (f *Follower) Observe(v *View) {
+	t, rover := f.s.Trail, v.Odometry.Frame()
+	for len(t) > 1 && v.Moving.V < 0 && rover.Inner(t[len(t)-1].Point).X > 0 {
+		t = t[:len(t)-1] // reversed over
+	}
+	stale := 0
+	for stale < len(t)-1 && (v.Now-t[stale].At > trailLife || len(t)-stale > f.trailLength()) {
+		stale++
+	}
+	t = slices.Delete(t, 0, stale)
+	here := footprint{v.Odometry, v.Now}
+	if len(t) == 0 {
+		f.s.Trail = append(t, here)
+		return
+	}
+	switch since := t[len(t)-1].Relative(v.Odometry); {
+	case math.Abs(since.Yaw) > trailKink && v.Moving.V >= 0 || since.X < -trailStep:
+		t = append(t[:0], here)
+	case since.X >= trailStep:
+		t = append(t, here)
+	}
+	f.s.Trail = t
+}
+
+// back returns the point that lies so many metres back along the trail from pose, and how
+// many of those metres the trail covers. Beyond its end it goes straight on.
+func (t trail) back(pose nav.Pose, metres float64) (p nav.Point, covered float64) {
+	for _, f := range slices.Backward(t) {
+		step := pose.Dist(f.Point)
+		if pose.Frame().Inner(f.Point).X >= 0 {
+			continue
+		}
+		if covered+step >= metres {
+			return pose.Lerp(f.Point, (metres-covered)/step), metres
+		}
+		pose, covered = f.Pose, covered+step
+	}
+	return pose.Advance(covered-metres, 0).Point, covered
+}

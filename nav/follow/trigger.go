@@ -1,0 +1,59 @@
+package follow
+
+import (
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/guard"
+)
+
+// triggerScans in a row must find something near. Noise, or the floor seen while pitching, lasts fewer.
+const triggerScans = 5
+
+type trigger struct {
+	Scans int
+	Side  float64 // of the nearest point: positive is left
+}
+
+// Triggered reports whether something has stood so near ahead, for so long, that the rover should back off.
+func (f *Follower) Triggered() bool {
+	return f.cfg.RecoveryEnabled && f.s.Trigger.Scans >= triggerScans
+}
+
+func (f *Follower) watchCorridor(v *View) {
+	if !v.NewScan {
+		return
+	}
+	gap, side := f.corridor(v.Obstacles[:v.Fresh])
+	turning := f.s.Steering.Pivot != 0 || f.s.Steering.Escape.Active
+	if gap >= f.cfg.RecoveryTrigger || turning || gap > f.straightOn()+guard.Margin {
+		f.s.Trigger = trigger{}
+		return
+	}
+	f.s.Trigger = trigger{Scans: f.s.Trigger.Scans + 1, Side: side}
+}
+
+// corridor returns the gap between the bumper and the nearest point straight ahead of it,
+// and that point's y. It is a rectangle, since a cone would miss the bumper's corners.
+func (f *Follower) corridor(points []nav.Point) (gap, side float64) {
+	gap = math.Inf(1)
+	for _, p := range points {
+		if ahead := p.X - f.body.Front; ahead > 0 && ahead < gap && math.Abs(p.Y) < f.body.Width/2+guard.Margin {
+			gap, side = ahead, p.Y
+		}
+	}
+	return gap, side
+}
+
+// straightOn returns the metres to the next halt or sharp corner. A wall beyond that is not in the way.
+func (f *Follower) straightOn() float64 {
+	const sharp = 0.7 // radians
+	b := f.s.Band
+	for i := b.segment(f.s.Progress); i < len(b) && b[i].S < f.s.Progress+f.cfg.RecoveryTrigger; i++ {
+		if b.turn(i, bendSpan) > sharp && b[i].Gap > guard.Margin {
+			return max(0, b[i].S-f.s.Progress)
+		}
+	}
+	_, left := f.halt()
+	return max(0, left-f.cfg.GoalTolerance)
+}
