@@ -1,6 +1,7 @@
 package follow
 
 import (
+	"cmp"
 	"math"
 
 	"roverd/nav"
@@ -9,12 +10,12 @@ import (
 const (
 	reverseGain = 2.0 // rad/s for each metre that the point aimed at lies to the side
 	reverseTurn = 0.5 // rad/s at the most
+	longestAim  = 0.4 // metres back along the trail
 	// wideAgain is the metres above the trigger distance at which the gap ahead ends a recovery.
 	wideAgain = 0.35
 	// rearGap is the metres of reversing that must be free, besides the braking distance.
 	rearGap       = 0.08
 	shortestTrail = 0.1  // metres worth reversing
-	offTrail      = 0.08 // metres; further to the side a blind rover is on ground that it has not driven
 	sidestep      = 0.08 // metres by which each approach differs from the one before
 )
 
@@ -63,12 +64,9 @@ func (f *Follower) Reverse(v *View) (nav.Twist, Exit) {
 	r.Last, r.Seconds = v.Odometry.Point, r.Seconds+v.Tick
 
 	speed := min(f.cfg.RecoverySpeed, f.topSpeed(v))
-	// At this distance the gain steers exactly the arc through the point aimed at.
-	aim, _ := f.s.Trail.back(v.Odometry, math.Sqrt(2*speed/reverseGain))
-	turn := max(-reverseTurn, min(reverseTurn, -reverseGain*v.Odometry.Frame().Inner(aim).Y))
-	command := nav.Twist{V: -speed, W: turn}
+	var command nav.Twist
 	if r.Exit == "" {
-		r.Exit = f.exit(command, v)
+		command, r.Exit = f.backOff(speed, v)
 	}
 	switch {
 	case r.Exit == "":
@@ -80,27 +78,53 @@ func (f *Follower) Reverse(v *View) (nav.Twist, Exit) {
 	return nav.Twist{}, r.Exit
 }
 
+// alongTrail steers the arc through a point on the trail, more slowly where that is tight.
+func (f *Follower) alongTrail(speed float64, v *View) nav.Twist {
+	// The distance makes the gain reverseGain. A fast rover gets more gain instead, or it would cut the bends.
+	reach := min(longestAim, math.Sqrt(2*speed/reverseGain))
+	aim, _ := f.s.Trail.back(v.Odometry, reach)
+	turn := -2 * speed * v.Odometry.Frame().Inner(aim).Y / (reach * reach)
+	return nav.Twist{V: -speed, W: turn}.Scale(1 / max(1, math.Abs(turn)/reverseTurn))
+}
+
 func (f *Follower) recoveryTime(speed float64) float64 { return 2 + 1.5*f.cfg.RecoveryTarget/speed }
 
-func (f *Follower) exit(command nav.Twist, v *View) Exit {
-	r, speed := &f.s.Recovery, -command.V
+// backOff returns the command for this tick, or why there is to be no more reversing.
+func (f *Follower) backOff(speed float64, v *View) (nav.Twist, Exit) {
+	r, command := &f.s.Recovery, f.alongTrail(speed, v)
 	stopping := speed*speed/(2*f.limits.Accel) - min(0, v.Pending.X)
-	probe := (rearGap + stopping) / speed // seconds
+	curvature := command.W / command.V
 	gap, _ := f.corridor(v.Obstacles)
-	known, driven := f.s.Trail.back(v.Odometry, stopping+trailStep/2)
-	switch {
-	case f.guard.Room(v.Obstacles, command.V*probe, command.W*probe) < 1:
-		return ObstacleBehind
-	case !v.SeesBehind && (driven < stopping+trailStep/2 || math.Abs(v.Odometry.Frame().Inner(known).Y) > offTrail):
-		return UnknownBehind
+	switch probe := -rearGap - stopping; {
+	case f.guard.Room(v.Obstacles, probe, probe*curvature) < 1:
+		return nav.Twist{}, ObstacleBehind
 	case r.ByGap && gap > f.cfg.RecoveryTrigger+wideAgain && r.Reversed > shortestTrail:
-		return GapWide
+		return nav.Twist{}, GapWide
 	case r.Reversed+stopping >= f.cfg.RecoveryTarget:
-		return TargetReached
+		return nav.Twist{}, TargetReached
 	case r.Seconds > f.recoveryTime(speed):
-		return OutOfTime
+		return nav.Twist{}, OutOfTime
+	case v.SeesBehind:
+		return command, ""
 	}
-	return ""
+	return f.keepToTrail(command, stopping+trailStep/2, v)
+}
+
+// keepToTrail passes command on if the tail stays over driven ground for so many metres more.
+// If the tail points elsewhere, the rover first turns back to the heading that it came in with.
+func (f *Follower) keepToTrail(command nav.Twist, metres float64, v *View) (nav.Twist, Exit) {
+	t := f.s.Trail
+	if _, driven := t.back(v.Odometry, metres); driven < metres {
+		return nav.Twist{}, UnknownBehind
+	}
+	if t.covers(v.Odometry.Advance(-metres, -metres*command.W/command.V), f.body) {
+		return command, ""
+	}
+	askew := nav.WrapAngle(t[max(0, len(t)-2)].Yaw - v.Odometry.Yaw - v.Pending.Yaw)
+	if math.Abs(askew)*f.body.Radius() < offTrail/4 {
+		return nav.Twist{}, UnknownBehind
+	}
+	return nav.Twist{W: max(-reverseTurn, min(reverseTurn, TurnRate(askew, f.limits)))}, ""
 }
 
 // approachAnew takes the progress back to where the rover now is, and bows the band
@@ -108,14 +132,27 @@ func (f *Follower) exit(command nav.Twist, v *View) Exit {
 func (f *Follower) approachAnew(v *View) {
 	s := &f.s
 	f.Retry()
-	trouble := s.Progress + f.body.Front
-	s.Progress = s.Band.nearest(v.Pose.Point, max(s.Band[0].S, s.Progress-s.Recovery.Reversed-spacing), s.Progress)
-	s.Horizon, s.Trigger = s.Progress, trigger{}
-	ahead := v.Pose.Frame().Ahead
-	for i := range s.Band[:len(s.Band)-1] {
-		if part := (s.Band[i].S - s.Progress) / (trouble + 2*f.body.Front - s.Progress); part > 0 && part < 1 {
-			shift := nav.Point{X: -ahead.Y, Y: ahead.X}.Scale(s.Recovery.Aside * math.Sin(math.Pi*part))
-			s.Band[i].Point, s.Band[i].Anchor = s.Band[i].Add(shift), s.Band[i].Anchor.Add(shift)
-		}
+	s.Trigger = trigger{}
+	if len(s.Band) == 0 {
+		return // the route has not been begun
 	}
+	beyond := s.Progress + f.body.Front + f.cfg.RecoveryTrigger + f.cfg.AvoidDist
+	s.Progress = s.Band.nearest(v.Pose.Point, max(s.Band[0].S, s.Progress-s.Recovery.Reversed-spacing), s.Progress)
+	s.Horizon, beyond = s.Progress, min(beyond, s.Path.S[s.Halt])
+	for i := s.Band.segment(s.Progress) + 1; i < len(s.Band)-1; i++ {
+		part := min(1, (s.Band[i].S-s.Progress)/(beyond-s.Progress))
+		f.setAside(&s.Band[i], s.Recovery.Aside*math.Sin(math.Pi*part))
+	}
+}
+
+// setAside anchors a station so many metres to the left of the route, as far as the route's width allows.
+func (f *Follower) setAside(s *station, metres float64) {
+	const none = 1e-6 // since a width of 0 means that the route does not say
+	path := &f.s.Path
+	route, along := path.station(s.S, s.S), path.at(s.S+spacing).Sub(path.at(s.S-spacing))
+	left, right := cmp.Or(route.Left, f.cfg.Band.MaxOffset), cmp.Or(route.Right, f.cfg.Band.MaxOffset)
+	metres = max(-min(right, smallOffset), min(left, smallOffset, metres))
+	anchor := route.Anchor.Add(nav.Point{X: -along.Y, Y: along.X}.Scale(metres / max(along.Norm(), spacing)))
+	s.Point, s.Anchor = anchor.Add(s.offset()), anchor
+	s.Left, s.Right = max(none, left-metres), max(none, right+metres)
 }

@@ -6,11 +6,13 @@ import (
 	"time"
 
 	"roverd/nav"
+	"roverd/nav/guard"
 )
 
 const (
 	trailStep = 0.05             // metres between two footprints
 	trailKink = 0.4              // radians within one step, round which the rover could not reverse
+	offTrail  = guard.Margin     // metres beside the footprints that were free too
 	trailLife = 30 * time.Second // ground driven longer ago is no longer known to be free
 )
 
@@ -37,13 +39,12 @@ func (f *Follower) Observe(v *View) {
 	t = slices.Delete(t, 0, stale)
 	here := footprint{v.Odometry, v.Now}
 	if len(t) == 0 {
-		f.s.Trail = append(t, here)
-		return
+		t = append(t, here)
 	}
 	switch since := t[len(t)-1].Relative(v.Odometry); {
-	case math.Abs(since.Yaw) > trailKink && v.Moving.V >= 0 || since.X < -trailStep:
+	case math.Abs(since.Yaw) > trailKink || since.X < -trailStep:
 		t = append(t[:0], here)
-	case since.X >= trailStep:
+	case since.X >= trailStep && v.Moving.V >= 0:
 		t = append(t, here)
 	}
 	f.s.Trail = t
@@ -63,4 +64,15 @@ func (t trail) back(pose nav.Pose, metres float64) (p nav.Point, covered float64
 		pose, covered = f.Pose, covered+step
 	}
 	return pose.Advance(covered-metres, 0).Point, covered
+}
+
+// covers reports whether the tail of a rover at pose is over ground that has been driven.
+func (t trail) covers(pose nav.Pose, body nav.Footprint) bool {
+	for _, y := range [...]float64{body.Width / 2, -body.Width / 2} {
+		corner := pose.Frame().Outer(nav.Point{X: -body.Rear, Y: y})
+		if !slices.ContainsFunc(t, func(f footprint) bool { return body.Gap(f.Frame().Inner(corner)) <= offTrail }) {
+			return false
+		}
+	}
+	return true
 }

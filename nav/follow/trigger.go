@@ -26,7 +26,9 @@ func (f *Follower) watchCorridor(v *View) {
 	}
 	gap, side := f.corridor(v.Obstacles[:v.Fresh])
 	turning := f.s.Steering.Pivot != 0 || f.s.Steering.Escape.Active
-	if gap >= f.cfg.RecoveryTrigger || turning || gap > f.straightOn()+guard.Margin {
+	// What the rover is turning away from, or will stop short of, is not in its way, unless the route runs through it.
+	avoided := turning || gap > f.straightOn()+guard.Margin
+	if gap >= f.cfg.RecoveryTrigger || avoided && !f.onRoute(v.Pose.Frame().Outer(nav.Point{X: f.body.Front + gap, Y: side})) {
 		f.s.Trigger = trigger{}
 		return
 	}
@@ -43,6 +45,18 @@ func (f *Follower) corridor(points []nav.Point) (gap, side float64) {
 		}
 	}
 	return gap, side
+}
+
+// onRoute reports whether the rover would run into p, a point on the map just ahead, if it kept to the unbent route.
+func (f *Follower) onRoute(p nav.Point) bool {
+	path := &f.s.Path
+	end := min(f.s.Progress+f.body.Front+f.cfg.RecoveryTrigger+spacing, path.S[f.s.Halt]-f.cfg.GoalTolerance)
+	for s := f.s.Progress; s < end; s += spacing {
+		if t, d := p.Project(path.at(s), path.at(min(s+spacing, end))); t > 0 && t < 1 && d < f.body.Width/2+guard.Margin {
+			return true
+		}
+	}
+	return false
 }
 
 // straightOn returns the metres to the next halt or sharp corner. A wall beyond that is not in the way.
