@@ -12,17 +12,20 @@ import (
 const (
 	maxRecoveries = 3   // at one place
 	samePlace     = 1.0 // metres within which trouble is the same trouble
+	headway       = 0.2 // metres
 	secondWait    = 2.0 // seconds, at the most, at a place where it has waited before
 
 	tooNear = "something is too near ahead"
+	missed  = "something keeps the rover from a waypoint that may not be skipped"
 )
 
 // A snag is a place where the rover has trouble, and what it has tried there.
 type snag struct {
 	At       nav.Point
 	Known    bool
-	Attempts int // recoveries, or pauses in their stead
-	Waited   bool
+	Attempts int     // recoveries, or pauses in their stead
+	WaitLeft float64 // seconds; a way that seems open for a moment does not start the wait again
+	Left     float64 // metres of route when the wait began
 	Reroutes int
 }
 
@@ -30,7 +33,7 @@ type snag struct {
 func (r *Runner) snag() *snag {
 	s, at := &r.s.Leg.Snag, r.s.Follower.Blockage(r.view).At.Origin
 	if !s.Known || s.At.Dist(at) > samePlace {
-		*s = snag{At: at, Known: true}
+		*s = snag{At: at, Known: true, WaitLeft: r.setup.BlockedWait}
 	}
 	return s
 }
@@ -53,33 +56,33 @@ func (r *Runner) whenStuck() fsm.Result {
 }
 
 // waitStep stands in front of what blocks the way, as it may be a person.
-type waitStep struct {
-	fsm.Base[*Runner]
-	Left float64 // seconds
-}
+type waitStep struct{ fsm.Base[*Runner] }
 
-func (w *waitStep) Start(r *Runner) {
-	if w.Left = r.setup.BlockedWait; r.snag().Waited {
-		w.Left = min(w.Left, secondWait)
+func (*waitStep) Start(r *Runner) {
+	// Behind someone who moves on, however slowly, the wait begins afresh.
+	if s, left := r.snag(), r.s.Follower.Left(); s.Attempts+s.Reroutes == 0 && (s.Left == 0 || left < s.Left-headway) {
+		s.Left, s.WaitLeft = left, r.setup.BlockedWait
 	}
 }
 
-func (w *waitStep) Run(r *Runner) fsm.Result {
-	verdict := r.follow()
+func (*waitStep) Run(r *Runner) fsm.Result {
+	verdict, left := r.follow(), &r.s.Leg.Snag.WaitLeft
 	if r.order.Twist == (nav.Twist{}) {
 		r.order.Motion = Hold
 	}
-	switch w.Left -= r.view.Tick; {
+	switch *left -= r.view.Tick; {
+	case r.s.Leg.Missed:
+		return fsm.Done(rerouting, missed)
 	case verdict != follow.Blocked:
 		return fsm.Done(following, "the way is open")
 	case r.s.Leg.Scout.Asked:
 		return fsm.Result{}
 	case r.s.Follower.Triggered() && r.mayRecover(maxRecoveries):
 		return fsm.Done(Recovering, tooNear)
-	case w.Left > 0:
+	case *left > 0:
 		return fsm.Result{}
 	}
-	r.snag().Waited = true
+	r.snag().WaitLeft = min(r.setup.BlockedWait, secondWait)
 	// A route over unknown ground was only a guess, and not worth a second approach.
 	if !r.guessing() && r.mayRecover(1) {
 		return fsm.Done(Recovering, "the way stays blocked")

@@ -24,6 +24,7 @@ type leg struct {
 	Scout     scout
 	Scouted   int
 	Broken    bool // the band could not be made free when the route was last given up
+	Missed    bool // the follower has gone wide of a row that may not be skipped
 	Probe     Query
 	NextProbe time.Duration
 }

@@ -2,8 +2,6 @@ package mission
 
 import (
 	"fmt"
-	"slices"
-	"time"
 
 	"roverd/fsm"
 	"roverd/nav"
@@ -16,33 +14,9 @@ const (
 
 	skipStep    = 0.5  // metres between the waypoints that are tried for rejoining a list
 	longestSkip = 20.0 // metres
-	// A waypoint this near to a rover that can get no further counts as passed.
-	asGoodAsPassed = 1.0
+	// leastReach is the metres within which a waypoint that something covers counts as passed.
+	leastReach = 1.0
 )
-
-// A detour is what a leg's routes must avoid, beyond what the map shows.
-type detour struct {
-	UseSeen  bool
-	Closures []closure
-	Count    int
-}
-
-// A closure is an edge, or a gap, that the rover has failed to get through.
-type closure struct {
-	Edge route.Edge
-	Plug []nav.Point
-	At   time.Duration
-}
-
-// addTo puts the closures into a request. Like what was seen, they are forgotten after a time.
-func (d *detour) addTo(req *route.Request, now time.Duration) {
-	d.Closures = slices.DeleteFunc(d.Closures, func(c closure) bool { return now-c.At > obstacle.Lifetime })
-	for _, c := range d.Closures {
-		if req.Seen = append(req.Seen, c.Plug...); c.Edge != (route.Edge{}) {
-			req.Closed = append(req.Closed, c.Edge)
-		}
-	}
-}
 
 // rerouteStep settles what the next route must avoid and, on a waypoint list, where it may rejoin.
 type rerouteStep struct {
@@ -65,17 +39,41 @@ func (s *rerouteStep) Start(r *Runner) {
 	if snag.Reroutes > 1 { // the planner, with all that was seen, still believed in this gap
 		c.Plug = plug(blockage.At, r.setup.Body.Width)
 	}
+	if cause, dist := r.nearestObstacle(blockage.At.Origin); blockage.Broken && dist <= r.setup.Body.Radius()+sameThing {
+		c.Cause, c.Seen = cause, true
+	}
 	l.Detour.Closures = append(l.Detour.Closures, c)
 
 	// On a list, the rows short of the blockage would only lead back to it.
 	for s.Rejoin = len(waypoints) - len(r.s.Manager.Ahead()); s.Rejoin < len(waypoints)-1; s.Rejoin++ {
 		w := &waypoints[s.Rejoin]
-		inReach := w.Dist(r.view.Pose.Point) <= asGoodAsPassed+r.setup.Follow.AvoidDist && !w.Stop && w.Visit == ""
-		if w.Row > 0 && (s.Rejoin >= blockage.Waypoint || !inReach && !skippable(w)) {
+		inReach := w.Dist(r.view.Pose.Point) <= r.closeEnough() && !w.Stop && w.Visit == ""
+		covered := c.Seen && skippable(w) && w.Dist(c.Cause) <= leastReach // or likely to be: only the near side is seen
+		if w.Row > 0 && !covered && (s.Rejoin >= blockage.Waypoint || !inReach && !skippable(w)) {
 			break
 		}
 	}
 	s.try(r)
+}
+
+// closeEnough returns how near the rover must come to a row for it not to be skipped.
+// It is no less than the distance at which the rover stops for an obstacle.
+func (r *Runner) closeEnough() float64 {
+	return max(leastReach, r.setup.Follow.AvoidDist+r.setup.Body.Radius()+r.setup.Follow.GoalTolerance)
+}
+
+// missedRow reports whether the band has led the rover wide of a row that may not be skipped.
+func (r *Runner) missedRow() bool {
+	waypoints := r.s.Manager.Route().Waypoints
+	for i := len(waypoints) - len(r.s.Manager.Ahead()); i < min(r.s.Follower.Passed(), len(waypoints)); i++ {
+		if w := &waypoints[i]; w.Row > 0 && !skippable(w) && w.Dist(r.view.Pose.Point) > r.closeEnough() {
+			// With nothing in the way, a fast rover has only rounded a corner.
+			if _, dist := r.nearestObstacle(w.Point); dist < w.Dist(r.view.Pose.Point) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func plug(at nav.Frame, width float64) (points []nav.Point) {

@@ -90,6 +90,8 @@ type followStep struct{ fsm.Base[*Runner] }
 func (*followStep) Run(r *Runner) fsm.Result {
 	verdict := r.follow()
 	switch {
+	case r.s.Leg.Missed:
+		return fsm.Done(rerouting, missed)
 	case verdict == follow.Arrived:
 		return fsm.Done(fsm.OK, string(verdict))
 	case verdict == follow.StopLine:
@@ -111,7 +113,10 @@ func (r *Runner) follow() follow.Verdict {
 	r.takeScoutedRoute()
 	twist, verdict := r.s.Follower.Step(r.view)
 	r.order.Twist, r.order.Motion = twist, Follow
-	r.noteProgress()
+	if r.s.Leg.Missed = r.missedRow(); !r.s.Leg.Missed {
+		r.noteProgress()
+	}
+	r.reopen()
 	r.scout()
 	return verdict
 }

@@ -45,6 +45,7 @@ func (r *Runner) Probe() {
 		}
 		return
 	}
+	r.reopen()
 	switch answer, done := r.Answer(&l.Probe); {
 	case l.Broken && r.s.Follower.Opened(r.view):
 		r.Retry()

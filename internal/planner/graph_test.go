@@ -123,3 +123,10 @@ func TestCarriesOnRoundWhatWasSeen(t *testing.T) {
 		t.Errorf("not all waypoints name the edge: %+v", r.Waypoints)
 	}
 }
+
+func TestRetreatsFromBesideAnObstacle(t *testing.T) {
+	p, ab := newPlanner(&planner.Site{Graph: network(ring, "A-B B-C C-D D-A")}), route.Edge{From: "A", To: "B"}
+	r := search(t, p, route.Request{From: at(8, 1), OnEdge: ab, Closed: []route.Edge{ab}, Seen: []nav.Point{pt(8, 0)}, Mission: route.Mission{Goal: "B"}})
+	same(t, "labels", strings.Join(r.Labels, " "), "A D C B")
+	keepsOut(t, r, nav.Polygon{pt(8, 0)})
+}

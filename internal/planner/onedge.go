@@ -78,7 +78,7 @@ func (n *network) retreat(f foot, line []route.Waypoint) (port, error) {
 		}
 	}
 	if err == nil {
-		leg, err = n.leg(n.req.From.Point, p.stretch[0].Point)
+		leg, p.stretch, err = n.rejoin(p.stretch)
 	}
 	if err != nil {
 		return port{}, between(n.rover(), spot{label: n.req.OnEdge.From}, err)
@@ -86,6 +86,22 @@ func (n *network) retreat(f foot, line []route.Waypoint) (port, error) {
 	p.leg = leg.waypoints
 	markEdge(p.leg, n.req.OnEdge)
 	return p, nil
+}
+
+// rejoin leads the rover onto a stretch, and returns what is left of that. The band may have taken
+// the rover part of the way round an obstacle, which then covers the stretch's start.
+func (n *network) rejoin(stretch []route.Waypoint) (leg path, rest []route.Waypoint, err error) {
+	const step = 0.5 // m
+	leg, err = n.leg(n.req.From.Point, stretch[0].Point)
+	for tries := 1; err != nil && len(stretch) > 1 && !stretch[0].Stop && tries < maxFailures; tries++ {
+		if length := stretch[0].Dist(stretch[1].Point); length > step {
+			stretch = cut(stretch, step/length, float64(len(stretch)-1))
+		} else {
+			stretch = stretch[1:]
+		}
+		leg, err = n.leg(n.req.From.Point, stretch[0].Point)
+	}
+	return leg, stretch, err
 }
 
 func markEdge(waypoints []route.Waypoint, e route.Edge) {

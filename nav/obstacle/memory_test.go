@@ -144,3 +144,15 @@ func TestRepeatedScanIsNotFresh(t *testing.T) {
 		t.Fatal("the same scan was taken twice")
 	}
 }
+
+func TestWallSeenEdgeOnIsKept(t *testing.T) {
+	b := newBench()
+	b.scan(0, only(0, 3, 6))
+	b.scan(0, only(1, 2, 6)) // the beam to the point only just clears a corner
+	if !b.knows(3, 0) {
+		t.Error("a grazing beam erased the point")
+	}
+	if b.scan(0, only(5, 2, 6)); b.knows(3, 0) {
+		t.Error("a beam that is well clear did not erase the point")
+	}
+}

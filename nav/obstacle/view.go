@@ -13,6 +13,9 @@ const (
 	// That takes most of the noise out of near surfaces, where it matters.
 	patchWidth, patchDepth = 0.025, 0.04
 
+	grazing   = 0.02 // metres to either side of a beam
+	lostBeams = 3    // in a row, that are looked past for the next echo
+
 	rearProbes = 7
 	probeGap   = 0.05 // metres behind the tail
 )
@@ -89,12 +92,34 @@ func (v *view) look(p nav.Point) sighting {
 		return hidden
 	}
 	switch r, ok := v.scan.Echo(beam); {
+	case ok && r < distance-sameSurface:
+		return hidden
+	case ok && r <= distance+sameSurface:
+		return reached
+	case v.grazes(beam, distance):
+		return hidden
 	case !ok:
 		return silent
-	case r < distance-sameSurface:
-		return hidden
 	}
 	return reached
+}
+
+// grazes reports whether a beam only just clears something on its way to a spot so far off.
+// Such a beam runs along a wall that is seen edge on, and does not show that the wall has gone.
+func (v *view) grazes(beam int, distance float64) bool {
+	beams := 1 + int(min(grazing/(distance*v.scan.Step), lidar.MaxBeams))
+	for _, side := range [...]int{-1, 1} {
+		for n, i := 1, beam+side; n <= beams+lostBeams && i >= 0 && i < len(v.scan.Ranges); n, i = n+1, i+side {
+			r, ok := v.scan.Echo(i)
+			if ok && r < distance-sameSurface && v.inSector(v.bearing(float64(i))) {
+				return true
+			}
+			if ok && n >= beams {
+				break
+			}
+		}
+	}
+	return false
 }
 
 // behind returns a bit for each probe along the tail that is in view.
