@@ -22,6 +22,7 @@ const (
 // A snag is a place where the rover has trouble, and what it has tried there.
 type snag struct {
 	At       nav.Point
+	Stood    nav.Point // where the rover was
 	Known    bool
 	Attempts int     // recoveries, or pauses in their stead
 	WaitLeft float64 // seconds; a way that seems open for a moment does not start the wait again
@@ -32,8 +33,10 @@ type snag struct {
 // snag returns the record of the trouble in front of the rover. Trouble somewhere else starts a new one.
 func (r *Runner) snag() *snag {
 	s, at := &r.s.Leg.Snag, r.s.Follower.Blockage(r.view).At.Origin
-	if !s.Known || s.At.Dist(at) > samePlace {
-		*s = snag{At: at, Known: true, WaitLeft: r.setup.BlockedWait}
+	// A band that tries one side and then the other moves the blockage, though the rover gets nowhere.
+	unmoved := s.Reroutes == 0 && s.Stood.Dist(r.view.Pose.Point) <= samePlace/2
+	if !s.Known || s.At.Dist(at) > samePlace && !unmoved {
+		*s = snag{At: at, Stood: r.view.Pose.Point, Known: true, WaitLeft: r.setup.BlockedWait}
 	}
 	return s
 }
