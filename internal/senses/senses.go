@@ -30,6 +30,7 @@ type Senses struct {
 	Response  *drive.Response
 	Obstacles *obstacle.Memory
 	Origin    nav.Pose // of the odometry's frame, on the map
+	Scanned   uint     // a bit for each LiDAR that has scanned in this round
 
 	sensors int
 	reach   float64
@@ -78,8 +79,11 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	for i := range scans {
 		scan := &scans[i]
 		if scan.At <= now+clockSlack && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
-			v.NewScan = true
+			v.NewScan, s.Scanned = true, s.Scanned|1<<scan.Sensor
 		}
+	}
+	if v.MidRound = s.Scanned != 1<<s.sensors-1; !v.MidRound {
+		s.Scanned = 0
 	}
 	here := s.Odometry.PoseAt(now)
 	v.Pose, v.Pending = s.Origin.Compose(here), s.Response.Pending()

@@ -191,3 +191,46 @@ func TestBendingRoundAPostAllocatesNothing(t *testing.T) {
 		t.Errorf("%g allocations while swerving by %.2f m: %+v", n, swerve, s.result)
 	}
 }
+
+// Whenever the rover comes forward again, something steps in front of it.
+func TestRepeatedRecoveriesComeToAnEnd(t *testing.T) {
+	t.Parallel()
+	for _, half := range []float64{0.15, 0.3, 1} { // of the thing's width
+		s := cutIn(t, 1.5, "sim.timeout_sec=200")
+		result, _ := s.Run(t.Context(), func(f Frame) {
+			if recovering(f) && f.Outputs.Command.V < 0 && f.Pose.X < 1.3 {
+				s.world.obstacles = nil
+			} else if f.Pose.X >= 1.5 && len(s.world.obstacles) == 0 {
+				s.dropBox(f.Pose.X+0.42, -half, f.Pose.X+0.6, half)
+			}
+		})
+		if result.Recoveries != 3 || result.Outcome != Completed {
+			t.Errorf("%g m wide: %+v", 2*half, result)
+		}
+	}
+}
+
+func TestScansOfTwoLidarsAreNotCountedTwice(t *testing.T) {
+	const half = "data_filter_angle_min_deg=-100, data_filter_angle_max_deg=100"
+	s := newRun(t, openGround, 1, "sim.timeout_sec=2", "lidar=[{"+half+"}, {rotation_deg=180, "+half+"}]",
+		"sim.obstacle=[{box=[0.38, -0.3, 0.5, 0.3], from_sec=0.25, until_sec=0.55}]")
+	s.rover.lasers[1].due = seconds(0.05)
+	if r, _ := s.Run(t.Context(), nil); r.Recoveries != 0 {
+		t.Errorf("three scans triggered: %+v", r)
+	}
+}
+
+func TestBlindRoverDoesNotBackOffAfterAWait(t *testing.T) {
+	t.Parallel()
+	s := newRun(t, "map.file='office.yaml'\nroute.goal=[14, 5]\nnav.initial_pose=[2, 5, 0]", 1, blindRear, "sim.timeout_sec=30",
+		"sim.odometry_noise=0", "sim.obstacle=[{box=[5, 3, 5.1, 7]}, {circle=[3.6, 5, 0.15], from_sec=9}]")
+	if r, _ := s.Run(t.Context(), nil); r.Outcome == Collided || r.Recoveries != 0 || r.Distance < 1.5 {
+		t.Errorf("%+v", r)
+	}
+}
+
+func TestBlindRoverPullsOutBeforeItSwingsALongTail(t *testing.T) {
+	t.Parallel()
+	complete(t, newRun(t, "route.goal=[-3, 2]", 1, blindRear, "robot.dimension_rear=0.6",
+		"sim.obstacle=[{circle=[-0.45, 0.35, 0.05]}, {circle=[-0.45, -0.35, 0.05]}]"))
+}

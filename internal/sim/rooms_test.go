@@ -10,7 +10,7 @@ import (
 	"roverd/nav"
 )
 
-var roomCount = flag.Int("rooms", 40, "how many random rooms to cross")
+var roomCount = flag.Int("rooms", 40, "how many random rooms to cross") //nolint:gochecknoglobals // a flag of the test binary
 
 type dice struct{ *rand.Rand }
 

@@ -86,3 +86,14 @@ func (f *Follower) escapeCost(direction, curvature float64, obstacles []nav.Poin
 	}
 	return cost
 }
+
+// mustPullOut reports whether a turn would swing a long tail over ground that no LiDAR has seen
+// yet, and the rover can avoid that by first driving onto ground that one has.
+func (f *Follower) mustPullOut(v *View) bool {
+	const longSwing = 0.1 // metres beyond the side
+	if f.s.Ventured || v.SeesBehind || math.Hypot(f.body.Rear, f.body.Width/2)-f.body.Width/2 < longSwing {
+		return false
+	}
+	left := f.body.Radius() - v.Odometry.Norm()
+	return f.guard.Room(v.Obstacles, left, 0) == 1 && f.swingRoom(nav.Point{X: left}, v.Obstacles) >= 0
+}

@@ -24,6 +24,7 @@ type View struct {
 	Obstacles  []nav.Point // in the rover's frame, out to the follower's Reach
 	Fresh      int         // so many of them, from the first, are in the newest scans
 	NewScan    bool
+	MidRound   bool      // some LiDAR has not scanned since the last time that all had
 	Map        *grid.Map // nil if there is none
 	SeesBehind bool      // the ground behind the rover is in view
 	SpeedLimit float64   // a cap on top of the configured speed; 0: none
@@ -77,6 +78,8 @@ type followerData struct {
 	Obstructed bool          // something stands on the route itself, whether or not the band gets round it
 
 	Trail    trail
+	Moved    time.Duration // when the rover last drove
+	Ventured bool          // the rover has left the place where it was switched on
 	Trigger  trigger
 	Recovery recovery
 }
@@ -96,7 +99,7 @@ func (f *Follower) tail() int { return int(f.cfg.RecoveryTarget/spacing) + bendS
 
 // Follow starts on a route, which must have a waypoint, from its beginning.
 func (f *Follower) Follow(waypoints []route.Waypoint) {
-	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0], Trail: f.s.Trail}
+	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0], Trail: f.s.Trail, Moved: f.s.Moved, Ventured: f.s.Ventured}
 	f.s.Halt = f.s.Path.nextHalt(0)
 }
 

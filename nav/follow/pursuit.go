@@ -82,6 +82,9 @@ func (f *Follower) steer(pose nav.Pose, speed float64, v *View) nav.Twist {
 	if s.Pivot != 0 {
 		limit = pivotDone
 	}
+	if math.Abs(bearing) > pivotStanding && f.mustPullOut(v) {
+		return nav.Twist{V: min(speed, 2*guard.Creep)}
+	}
 	if math.Abs(bearing) > limit {
 		if turn, ok := f.pivot(bearing, v); ok {
 			return turn

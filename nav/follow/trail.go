@@ -14,6 +14,8 @@ const (
 	trailKink = 0.4              // radians within one step, round which the rover could not reverse
 	offTrail  = guard.Margin     // metres beside the footprints that were free too
 	trailLife = 30 * time.Second // ground driven longer ago is no longer known to be free
+	// longestStand is the time after which someone may have stepped in behind a rover that stands.
+	longestStand = 4 * time.Second
 )
 
 // A trail is the way that the rover came in on, oldest first, in the odometry's frame.
@@ -37,6 +39,9 @@ func (f *Follower) Observe(v *View) {
 		stale++
 	}
 	t = slices.Delete(t, 0, stale)
+	if math.Abs(v.Moving.V) > guard.Creep/10 {
+		f.s.Moved = v.Now
+	}
 	here := footprint{v.Odometry, v.Now}
 	if len(t) == 0 {
 		t = append(t, here)
@@ -47,7 +52,7 @@ func (f *Follower) Observe(v *View) {
 	case since.X >= trailStep && v.Moving.V >= 0:
 		t = append(t, here)
 	}
-	f.s.Trail = t
+	f.s.Trail, f.s.Ventured = t, f.s.Ventured || v.Odometry.Norm() > f.body.Radius()
 }
 
 // back returns the point that lies so many metres back along the trail from pose, and how

@@ -21,7 +21,7 @@ func (f *Follower) Triggered() bool {
 }
 
 func (f *Follower) watchCorridor(v *View) {
-	if !v.NewScan {
+	if !v.NewScan || v.MidRound {
 		return
 	}
 	gap, side := f.corridor(v.Obstacles[:v.Fresh])
