@@ -121,3 +121,11 @@ func setSuspended[C any](c C, part configurer, suspended bool) {
 		s.Continue(c)
 	}
 }
+
+// TypeOf describes a state of type S whose zero value is ready to use.
+func TypeOf[C, S any, P interface {
+	*S
+	State[C]
+}](name string, outputs ...string) Type[C] {
+	return Type[C]{Name: name, Outputs: outputs, New: func() State[C] { return P(new(S)) }}
+}

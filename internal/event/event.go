@@ -23,6 +23,11 @@ const (
 	Report     Kind = "report"
 	Guard      Kind = "guard"
 	Command    Kind = "command"
+	Help       Kind = "help"
+	Energy     Kind = "energy"
+	Breach     Kind = "breach"
+	Mark       Kind = "mark"
+	Restart    Kind = "restart"
 )
 
 // An Event is one thing that happened.

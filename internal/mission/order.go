@@ -10,6 +10,8 @@ const (
 	Hold    Motion = "hold"
 	Follow  Motion = "follow"
 	Recover Motion = "recover"
+	Dock    Motion = "dock"
+	Manual  Motion = "manual"
 )
 
 // An Activity says what the rover is busy with.
@@ -28,3 +30,13 @@ type Order struct {
 	Motion   Motion
 	Activity Activity
 }
+
+// An Outcome says how a piece of work stands.
+type Outcome uint8
+
+// The outcomes.
+const (
+	Going Outcome = iota
+	Done
+	Failed
+)

@@ -22,7 +22,7 @@ func library(keepouts []Keepout) (*fsm.Library[*Runner], error) {
 		return nil, err
 	}
 	lib := fsm.NewLibrary((*Runner).now)
-	lib.Register(gotoType(steps), stateType[reportState]("Report", fsm.OK))
+	lib.Register(gotoType(steps), fsm.TypeOf[*Runner, reportState]("Report", fsm.OK))
 	lib.RegisterTasks(taskTypes()...)
 	lib.RegisterOptions(optionType(keepouts))
 	return lib, nil

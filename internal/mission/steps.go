@@ -21,13 +21,13 @@ const (
 // gotoSteps returns the machine that runs inside every Goto.
 func gotoSteps() (*fsm.Chart[*Runner], error) {
 	steps := []fsm.Type[*Runner]{
-		stateType[planStep](planning, following, heldUp, Blocked),
-		stateType[followStep](following, atStopLine, waiting, Recovering, rerouting, fsm.OK),
-		stateType[stopLineStep](atStopLine, following),
-		stateType[waitStep](waiting, following, Recovering, rerouting),
-		stateType[recoverStep](Recovering, following),
-		stateType[rerouteStep](rerouting, planning, heldUp, Blocked),
-		stateType[heldUpStep](heldUp, planning),
+		fsm.TypeOf[*Runner, planStep](planning, following, heldUp, Blocked),
+		fsm.TypeOf[*Runner, followStep](following, atStopLine, waiting, Recovering, rerouting, fsm.OK),
+		fsm.TypeOf[*Runner, stopLineStep](atStopLine, following),
+		fsm.TypeOf[*Runner, waitStep](waiting, following, Recovering, rerouting),
+		fsm.TypeOf[*Runner, recoverStep](Recovering, following),
+		fsm.TypeOf[*Runner, rerouteStep](rerouting, planning, heldUp, Blocked),
+		fsm.TypeOf[*Runner, heldUpStep](heldUp, planning),
 	}
 	spec := fsm.Spec[*Runner]{Init: planning, Preemptions: []fsm.Preemption[*Runner]{{
 		From: []string{planning, following, waiting, Recovering, rerouting}, To: planning, Label: "route out of date",
@@ -43,14 +43,6 @@ func gotoSteps() (*fsm.Chart[*Runner], error) {
 	lib := fsm.NewLibrary((*Runner).now)
 	lib.Register(steps...)
 	return lib.Compile("Goto", spec)
-}
-
-// stateType describes a state whose zero value is ready to use.
-func stateType[S any, P interface {
-	*S
-	fsm.State[*Runner]
-}](name string, outputs ...string) fsm.Type[*Runner] {
-	return fsm.Type[*Runner]{Name: name, Outputs: outputs, New: func() fsm.State[*Runner] { return P(new(S)) }}
 }
 
 // planStep stands still until there is a route.

@@ -1,0 +1,177 @@
+package supervisor
+
+import (
+	"fmt"
+	"log/slog"
+	"slices"
+
+	"roverd/fsm"
+	"roverd/internal/event"
+	"roverd/internal/message"
+	"roverd/nav"
+)
+
+// nearer is the metres by which a helper must gain for that to be a sign of its coming.
+const nearer = 0.1
+
+// A call is where the search for a helper stands.
+type call struct {
+	Called   []int   // peers whose answer is awaited
+	Best     *offer  // the nearest that has offered
+	Tried    []int   // peers that have been the helper
+	Helper   int     // 0: none, or the ground
+	Least    float64 // metres that the helper has had left, at the least; 0 if it has not said
+	Visitor  *offer  // a rover that says that it has arrived
+	Polls    int
+	NextPoll float64
+}
+
+type offer struct {
+	Peer     int
+	Distance float64
+}
+
+// untried returns the peers that may still become the helper. One with the id 0 never can.
+func (s *Supervisor) untried() []int {
+	return slices.DeleteFunc(slices.Clone(s.limits.Peers), func(id int) bool { return id == 0 || slices.Contains(s.s.Case.Tried, id) })
+}
+
+func (s *Supervisor) releasePeers() {
+	c := &s.s.Case
+	if c.Helper != 0 {
+		s.send(c.Helper, message.Release)
+	}
+	c.call = call{Tried: c.Tried}
+}
+
+// receive takes a message from a peer.
+func (s *Supervisor) receive(m *message.Peer) {
+	c, from := &s.s.Case, offer{m.Peer, s.distance(m.Pose)}
+	fromHelper := c.Helper != 0 && m.Peer == c.Helper
+	switch m.Kind {
+	case message.Offer, message.Decline:
+		if i := slices.Index(c.Called, m.Peer); i >= 0 {
+			c.Called = slices.Delete(c.Called, i, i+1)
+			if m.Kind == message.Offer && (c.Best == nil || from.Distance < c.Best.Distance) {
+				c.Best = new(from)
+			}
+		} else if fromHelper && m.Kind == message.Decline {
+			s.log.Addf(slog.LevelWarn, event.Help, "", "rover %d cannot come after all", m.Peer)
+			c.Helper, c.Polls, c.NextPoll = 0, s.limits.Polls, 0
+		}
+	case message.Coming:
+		if fromHelper && m.Left > 0 && (c.Least == 0 || m.Left < c.Least-nearer) {
+			c.Least, c.Polls = m.Left, 0
+		} else if !fromHelper {
+			s.send(m.Peer, message.Release) // it has missed the first
+		}
+	case message.Arrived:
+		if !c.Asked {
+			s.send(m.Peer, message.Release)
+		} else if c.Visitor == nil || fromHelper {
+			c.Visitor = new(from)
+		}
+	case message.Call, message.Assign, message.Accept, message.Refuse, message.Release:
+		s.hearCaller(m)
+	}
+}
+
+// distance is written so that a pose that is not a number lies far away.
+func (s *Supervisor) distance(pose nav.Pose) float64 {
+	const far = 1e9
+	if d := s.facts.Pose.Dist(pose.Point); d < far {
+		return d
+	}
+	return far
+}
+
+// requestState tells the ground and, for rover help, makes the nearest peer that offers the helper.
+type requestState struct {
+	fsm.Base[*Supervisor]
+	OfPeers bool
+	Left    float64
+}
+
+func (r *requestState) Start(s *Supervisor) {
+	c := &s.s.Case
+	s.releasePeers()
+	c.Asked, r.OfPeers = true, c.take() == RoverHelp
+	s.notifyFailure(message.HelpRequest)
+	if r.OfPeers {
+		c.Called, r.Left = s.untried(), s.limits.Offers
+	}
+	for _, peer := range c.Called {
+		s.send(peer, message.Call)
+	}
+}
+
+func (r *requestState) Run(s *Supervisor) fsm.Result {
+	c := &s.s.Case
+	if r.Left -= s.facts.Tick; r.Left > 0 && len(c.Called) > 0 {
+		return fsm.Result{}
+	}
+	best := c.Best
+	c.Called, c.Best, c.NextPoll = nil, nil, s.limits.Poll
+	switch {
+	case !r.OfPeers:
+		return fsm.Done(awaiting, "the ground is asked for help")
+	case best == nil:
+		return s.nextAction("no peer can come")
+	}
+	c.Helper, c.Tried = best.Peer, append(c.Tried, best.Peer)
+	if s.send(c.Helper, message.Assign); len(s.untried()) > 0 {
+		c.Pending = slices.Insert(c.Pending, 0, RoverHelp)
+	}
+	return fsm.Done(awaiting, fmt.Sprintf("rover %d, %.1f m away, is the helper", best.Peer, best.Distance))
+}
+
+// poll counts the wait, and reports whether it is over.
+func (s *Supervisor) poll() (spent bool) {
+	const rounding = 1e-9
+	c := &s.s.Case
+	if c.NextPoll -= s.facts.Tick; c.NextPoll <= rounding {
+		c.NextPoll, c.Polls = max(0, c.NextPoll+s.limits.Poll), min(c.Polls+1, max(1, s.limits.Polls))
+	}
+	return c.Polls >= max(1, s.limits.Polls)
+}
+
+// awaitState waits for help, and escalates if none comes.
+type awaitState struct{ fsm.Base[*Supervisor] }
+
+func (*awaitState) Run(s *Supervisor) fsm.Result {
+	switch spent := s.poll(); {
+	case spent:
+		return s.nextAction("no help has come")
+	case s.s.Case.Visitor != nil:
+		return fsm.Done(authenticating, "a rover has arrived")
+	}
+	return fsm.Result{}
+}
+
+// authenticateState lets in the assigned helper, if it is close by, and no one else.
+type authenticateState struct{ fsm.Base[*Supervisor] }
+
+func (*authenticateState) Run(s *Supervisor) fsm.Result {
+	c := &s.s.Case
+	visitor := *c.Visitor
+	c.Visitor = nil
+	refusal := ""
+	if c.Helper == 0 || visitor.Peer != c.Helper {
+		refusal = "it is not the assigned helper"
+	} else if visitor.Distance > s.limits.Near {
+		refusal = fmt.Sprintf("it is %.1f m away", visitor.Distance)
+	}
+	if refusal != "" {
+		s.poll()
+		s.send(visitor.Peer, message.Refuse)
+		s.log.Addf(slog.LevelWarn, event.Help, "", "rover %d is refused: %s", visitor.Peer, refusal)
+		return fsm.Done(awaiting, "the wait goes on")
+	}
+	s.send(c.Helper, message.Accept)
+	c.Helped, s.orders.Helped, s.s.FailureFlag = true, true, false
+	c.Pending = []Action{GroundHelp} // another peer could do no more than this one
+	if c.Fault.rebootable() {
+		c.Pending, s.s.Records[c.Fault].Left = []Action{Reboot, GroundHelp}, 0
+	}
+	return s.nextAction(fmt.Sprintf("rover %d is authenticated", c.Helper))
+}
