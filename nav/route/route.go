@@ -72,6 +72,9 @@ type Request struct {
 	From    nav.Pose `json:"from"`    // where the rover stands
 	Mission Mission  `json:"mission"` // what is still to be done
 
+	// Direct marks an errand to Mission.Position, which uses no row of a waypoint list.
+	Direct bool `json:"direct,omitempty"`
+
 	Keepouts []string    `json:"keepouts,omitempty"` // names of the zones in force
 	NextRow  int         `json:"next_row,omitempty"` // one more than the last Row passed; 0: none
 	OnEdge   Edge        `json:"on_edge,omitzero"`   // the graph edge that the rover is driving along

@@ -1,0 +1,158 @@
+// Package statefile keeps the daemon's state in a folder, safe from crashes and power cuts.
+//
+// Once written, state.json is only ever replaced in one step or set aside. So a folder
+// that lacks it but holds any other of the store's files is damaged, not new.
+package statefile
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/google/renameio/v2"
+)
+
+const (
+	currentName  = "state.json"
+	previousName = "state.previous.json"
+	reasonName   = "state.damage.txt"
+	asideNames   = 3
+	maxReason    = 1000 // bytes
+)
+
+// Found is what a state folder held.
+type Found struct {
+	Data   []byte // nil if there is none; with Damage, it is the earlier copy
+	Damage string // why the file was not trusted; empty if all is well
+}
+
+// A Store saves to one folder. It is not safe for concurrent use.
+type Store struct {
+	dir    string
+	data   []byte // the newest good content on disk
+	source string // the name of the file that holds it
+}
+
+// Open reads the folder, making it if need be. Damage is no error, and is
+// reported by every Open until a Save has succeeded.
+func Open(dir string) (*Store, Found, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, Found{}, fmt.Errorf("state folder: %w", err)
+	}
+	s := &Store{dir: dir}
+	used, err := s.sweep()
+	if err != nil {
+		return nil, Found{}, fmt.Errorf("state folder: %w", err)
+	}
+	var damage string
+	switch data, err := load(s.path(currentName)); {
+	case err == nil:
+		s.data, s.source = data, currentName
+		return s, Found{Data: bytes.Clone(data)}, nil
+	case !errors.Is(err, fs.ErrNotExist):
+		damage = fmt.Sprintf("%s: %v", s.path(currentName), err)
+		s.moveAside(currentName, damage)
+	case used:
+		damage = s.recordedDamage()
+	default:
+		return s, Found{}, nil
+	}
+	if data, err := load(s.path(previousName)); err == nil {
+		s.data, s.source = data, previousName
+	}
+	return s, Found{Data: bytes.Clone(s.data), Damage: damage}, nil
+}
+
+// Save replaces the state with data, a JSON object, and returns once that is on the disk.
+func (s *Store) Save(data []byte) error {
+	data = bytes.TrimSpace(data)
+	file := seal(data)
+	if len(file) > MaxSize {
+		return fmt.Errorf("%s: the state has %d bytes, but may have at most %d", s.path(currentName), len(file), MaxSize)
+	}
+	if !bytes.HasPrefix(data, []byte("{")) || !json.Valid(data) {
+		return fmt.Errorf("%s: the state is not a JSON object", s.path(currentName))
+	}
+	if s.source == currentName {
+		if err := s.write(previousName, seal(s.data)); err != nil {
+			return err
+		}
+	}
+	if err := s.write(currentName, file); err != nil {
+		return err
+	}
+	s.data, s.source = bytes.Clone(data), currentName
+	_ = os.Remove(s.path(reasonName)) // it is not read while there is a state file
+	return s.sync()
+}
+
+// SetAside moves away content that the caller cannot use. Until a Save
+// has succeeded, Open gives the reason as Damage.
+func (s *Store) SetAside(why string) {
+	s.moveAside(s.source, fmt.Sprintf("%s: %s", s.path(currentName), why))
+	s.data, s.source = nil, ""
+}
+
+// moveAside has no error to give: a file that cannot be moved is found wanting again at the next start.
+func (s *Store) moveAside(name, why string) {
+	_ = s.write(reasonName, []byte(why))
+	if name != "" {
+		_ = os.RemoveAll(s.path(asideName(asideNames)))
+		for n := asideNames; n > 1; n-- {
+			_ = os.Rename(s.path(asideName(n-1)), s.path(asideName(n)))
+		}
+		_ = os.Rename(s.path(name), s.path(asideName(1)))
+	}
+	_ = s.sync()
+}
+
+func (s *Store) recordedDamage() string {
+	why, err := readUpTo(s.path(reasonName), maxReason)
+	if why = bytes.Trim(why, "\x00"); err != nil || len(why) == 0 {
+		return s.path(currentName) + ": it is missing, though the folder has been used"
+	}
+	return strings.ToValidUTF8(string(why), "?")
+}
+
+// sweep removes left-over temporary files, and reports whether any lasting one of the store's is there.
+func (s *Store) sweep() (used bool, err error) {
+	entries, err := os.ReadDir(s.dir)
+	names := []string{currentName, previousName, reasonName}
+	for n := range asideNames {
+		names = append(names, asideName(n+1))
+	}
+	for _, entry := range entries {
+		for _, name := range names {
+			used = used || entry.Name() == name
+			if digits, ok := strings.CutPrefix(entry.Name(), "."+name); ok && strings.Trim(digits, "0123456789") == "" {
+				_ = os.Remove(s.path(entry.Name())) // one that stays does no harm
+			}
+		}
+	}
+	return used, err
+}
+
+func (s *Store) write(name string, content []byte) error {
+	if err := renameio.WriteFile(s.path(name), content, 0o600, renameio.WithTempDir(s.dir)); err != nil {
+		return fmt.Errorf("saving %s: %w", s.path(name), err)
+	}
+	return nil
+}
+
+// sync makes the renames last, which renameio leaves undone.
+func (s *Store) sync() error {
+	dir, err := os.Open(s.dir)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}
+
+func (s *Store) path(name string) string { return filepath.Join(s.dir, name) }
+
+func asideName(n int) string { return fmt.Sprintf("state.damaged.%d.json", n) }
