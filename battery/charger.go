@@ -1,0 +1,107 @@
+package battery
+
+const (
+	quietAmps   = 0.03  // a sensor's offset can show this much when nothing flows
+	leastRise   = 0.008 // V a cell
+	byAmpsSec   = 0.6   // how long the current must show that a charger has come or gone
+	byRiseSec   = 3     // how long a rise in voltage must last; braking is over sooner
+	byFallSec   = 1.5
+	creepSpeed  = 0.2 // m/s; turning wheels are taken to cost at least as much as this speed
+	idleLearnIn = 2   // s
+)
+
+// charger is what is known of whether a charger is at work.
+type charger struct {
+	Present   bool
+	DoubtSec  float64 // how long the readings have said otherwise
+	SettleSec float64 // time left in which the voltage is still raised by charging
+	IdleAmps  float64 // drawn when standing with no charger
+	Ceiling   float64 // the most that the voltage could recover to with no charger
+	Peak      float64 // the highest voltage of this charge
+}
+
+// Charging reports whether a charger is at work, even if it has tapered off or only feeds the computer.
+func (g *Gauge) Charging() bool { return g.s.Charger.Present }
+
+func (g *Gauge) watchCharger(st *step) {
+	c := &g.s.Charger
+	seen, wait := false, byAmpsSec
+	switch {
+	case st.HasAmps:
+		seen = g.currentShowsCharger(st)
+	case c.Present:
+		seen, wait = g.voltageStaysUp(st), byFallSec
+	default:
+		seen, wait = g.voltageHasRisen(st), byRiseSec
+	}
+	if c.DoubtSec = lasting(c.DoubtSec, seen != c.Present, st.dt); c.DoubtSec >= wait {
+		c.Present, c.DoubtSec = seen, 0
+		c.Peak, c.Ceiling = g.s.Volts, g.ceiling(st)
+	}
+	c.SettleSec = max(0, c.SettleSec-st.dt)
+	if c.Present {
+		c.SettleSec = 3 * g.relaxSec()
+	}
+}
+
+func (g *Gauge) currentShowsCharger(st *step) bool {
+	c := &g.s.Charger
+	switch {
+	case st.moving && !st.expect:
+		return false // braking, or a slope
+	case st.Amps < -quietAmps:
+		return true
+	case st.moving:
+		return false
+	case !st.expect:
+		c.IdleAmps = follow(c.IdleAmps, st.Amps, st.dt, idleLearnIn)
+		if st.Amps > 2*quietAmps && c.IdleAmps < 2*quietAmps {
+			c.IdleAmps = st.Amps // the rover may not stand for long
+		}
+		return false
+	}
+	if st.Amps > quietAmps {
+		c.IdleAmps = max(c.IdleAmps, st.Amps)
+		return false
+	}
+	// Nothing flows. That takes a charger if the computer is known to draw; on a full pack it does no harm to say so.
+	return c.IdleAmps > 2*quietAmps || g.s.Volts >= g.cell.threshold
+}
+
+// ceiling returns the most that the pack could recover to from this reading, on its own.
+func (g *Gauge) ceiling(st *step) float64 {
+	slope, _ := g.slope()
+	load := g.s.Sag.Load
+	if st.moving {
+		load = max(load, creepSpeed)
+	}
+	return st.cellVolts + slope*(load+1.5*slowShare*g.s.Sag.Recent)
+}
+
+// voltageHasRisen reports whether the standing rover shows more voltage than recovery explains.
+func (g *Gauge) voltageHasRisen(st *step) bool {
+	c := &g.s.Charger
+	now := g.ceiling(st)
+	if !st.expect {
+		// Quick to rise and slow to fall, so that a dip just before docking does not set the mark.
+		c.Ceiling = max(now, c.Ceiling-g.fastestFall()*st.dt)
+		return false
+	}
+	// While a charger is expected, no rise may be put down to the pack.
+	if now < c.Ceiling {
+		c.Ceiling = max(follow(c.Ceiling, now, st.dt, smoothSec), c.Ceiling-g.fastestFall()*st.dt)
+	}
+	return !st.moving && (g.s.Volts > c.Ceiling+g.leastChange() || g.s.Volts >= g.cell.held)
+}
+
+// fastestFall returns the volts a second that discharge can take off a cell's rest voltage.
+func (g *Gauge) fastestFall() float64 { return 5 / g.paceSec }
+
+// leastChange returns the change of voltage that is neither noise nor one step of the sensor.
+func (g *Gauge) leastChange() float64 { return max(leastRise, 1.2*g.s.Quantum) }
+
+func (g *Gauge) voltageStaysUp(st *step) bool {
+	c := &g.s.Charger
+	c.Peak = max(c.Peak, g.s.Volts)
+	return st.expect && !st.moving && (g.s.Volts > c.Peak-g.leastChange() || g.s.Volts >= g.cell.held)
+}

@@ -1,0 +1,71 @@
+package battery
+
+const (
+	fullUntil   = 0.9   // Full holds down to this estimate
+	nearlyFull  = 0.95  // a pack that docks with this much needs only a short wait
+	steadyVolts = 0.004 // V a cell; a greater rise means that the pack is still filling
+	tailRate    = 0.04  // of the capacity an hour
+)
+
+// filling follows one stay on a charger.
+type filling struct {
+	Full      bool
+	From      float64 // the estimate when it began
+	Sec       float64
+	PeakAmps  float64 // into the pack
+	Level     float64 // the voltage when it last rose
+	SteadySec float64 // how long it has stood there, above the threshold
+	TailSec   float64 // how much of that time the current has been down to its tail
+}
+
+// Full reports whether a charge has been seen to finish, and little has been used since.
+func (g *Gauge) Full() bool { return g.s.Filling.Full }
+
+func (g *Gauge) watchFilling(st *step) {
+	s, f := &g.s, &g.s.Filling
+	if s.Estimate.Charge < fullUntil {
+		f.Full = false
+	}
+	if !s.Charger.Present {
+		*f = filling{Full: f.Full, From: s.Estimate.Charge}
+		return
+	}
+	f.Sec += st.dt
+	f.PeakAmps = max(f.PeakAmps, -s.Amps)
+	rose := s.Volts > f.Level+steadyVolts
+	if rose {
+		f.Level = s.Volts
+	}
+	steady := !rose && s.Volts >= g.cell.threshold
+	f.SteadySec = lasting(f.SteadySec, steady, st.dt)
+	f.TailSec = lasting(f.TailSec, steady && st.HasAmps && g.tapered(), st.dt)
+	switch {
+	case f.TailSec >= clamp(0.05*f.Sec, 3, 180):
+		f.Full, s.Estimate.Charge = true, max(s.Estimate.Charge, 0.99)
+	case f.SteadySec >= g.steadyLimit(st):
+		f.Full, s.Estimate.Charge = true, max(s.Estimate.Charge, 0.96)
+	}
+}
+
+// tapered reports whether the current is down to its tail. A weak charger's is that low from
+// the start, so it must also have fallen, or the voltage must be the charger's own.
+func (g *Gauge) tapered() bool {
+	in, peak := -g.s.Amps, g.s.Filling.PeakAmps
+	tail := max(tailRate*g.config.CapacityWh/g.nominalVolts(), 0.05*peak)
+	return in <= quietAmps || in <= tail && (in <= peak/2 || g.s.Filling.From >= nearlyFull)
+}
+
+// steadyLimit returns how long a steady high voltage takes to mean full by itself. A charger
+// reaches its voltage well before the end, and the rest takes a share of a whole charge's time.
+func (g *Gauge) steadyLimit(st *step) float64 {
+	f := &g.s.Filling
+	whole := max(f.Sec-f.SteadySec, g.paceSec)
+	switch {
+	case st.HasAmps: // for a charger that never tapers
+		return clamp(whole, 10, 3*3600)
+	case f.From >= nearlyFull:
+		return 3
+	default:
+		return clamp(0.4*whole, 3, 2*3600)
+	}
+}
