@@ -47,7 +47,7 @@ func (j *job) plan(t trip) (way path, err error) {
 	switch {
 	case j.site.Graph != nil:
 		way, err = j.overGraph(t)
-	case len(j.site.List) > 0:
+	case len(j.site.List) > 0 && !j.req.Direct:
 		way, err = j.alongList(t)
 	default:
 		way, err = j.overGrid(j.spots(t))

@@ -7,10 +7,14 @@ import (
 	"slices"
 	"strings"
 
+	"roverd/nav"
 	"roverd/nav/graph"
 	"roverd/nav/gridplan"
 	"roverd/nav/route"
 )
+
+// errandHop is how many metres of open ground an errand may cross to save a longer way over the edges.
+const errandHop = 3.0
 
 // A network is the site's graph as one request finds it: with edges closed, and with
 // extra nodes and edges that tie in the spots that lie off it.
@@ -192,7 +196,23 @@ func (n *network) shortCut(from, to int) float64 {
 	if n.ties[from].node != offGraph || n.ties[to].node != offGraph {
 		return -1
 	}
-	return longest(n.ties[from].outs) + longest(n.ties[to].ins) + near
+	length := longest(n.ties[from].outs) + longest(n.ties[to].ins) + near
+	if n.req.Direct {
+		length += errandHop
+	}
+	return length
+}
+
+// skipsStopLine reports whether a short cut from a to b would evade a stop line on the way over
+// the edges. An errand of a few steps evades only one that lies across those steps.
+func (n *network) skipsStopLine(way path, a, b nav.Point) bool {
+	return slices.ContainsFunc(way.waypoints, func(w route.Waypoint) bool {
+		if !w.Stop || !n.req.Direct || a.Dist(b) > errandHop {
+			return w.Stop
+		}
+		t, dist := w.Project(a, b)
+		return !n.released(w) && (dist <= near || t > 0 && dist <= errandHop/2)
+	})
 }
 
 func (n *network) least(from, to int) float64 {
@@ -206,7 +226,7 @@ func (n *network) least(from, to int) float64 {
 func (n *network) connect(from, to int) (path, error) {
 	a, b := &n.ties[from], &n.ties[to]
 	way, length := n.follow(a, b), a.ways.Length(b.arrive)
-	if limit := min(length-same, n.shortCut(from, to)); a.at.Dist(b.at) <= limit && !slices.ContainsFunc(way.waypoints, isStop) {
+	if limit := min(length-same, n.shortCut(from, to)); a.at.Dist(b.at) <= limit && !n.skipsStopLine(way, a.at, b.at) {
 		if direct, err := n.leg(a.at, b.at); err == nil && direct.length() <= limit {
 			return direct, nil
 		}

@@ -13,7 +13,7 @@ import (
 // about turn if the edge is two-way. If the way ahead is closed it can only go back.
 func (n *network) portsOnEdge() (ports []port, onEdge bool, err error) {
 	f, onEdge := n.footOn(n.req.OnEdge)
-	if !onEdge {
+	if !onEdge || n.hasLeft(f) {
 		return nil, false, nil
 	}
 	line := n.line(f.edge)
@@ -33,6 +33,21 @@ func (n *network) portsOnEdge() (ports []port, onEdge bool, err error) {
 		}
 	}
 	return ports, true, nil
+}
+
+// hasLeft reports whether the rover is free of the edge that the request names: it is
+// far from it and much nearer to another, or it sets out on an errand from the edge's start.
+func (n *network) hasLeft(f foot) bool {
+	const astray, entered = 3.0, 1.0 // m
+	at := n.req.From.Point
+	if n.req.Direct && f.along < 1 && at.Dist(n.whole.Edges[f.edge].Waypoints[0].Point) <= entered {
+		return true
+	}
+	if f.dist <= astray {
+		return false
+	}
+	feet := n.feet(at)
+	return len(feet) > 0 && f.dist > reach(feet[0].dist)
 }
 
 // footOn finds the rover on the named edge; on the nearest, if several have the name.

@@ -61,6 +61,7 @@ type Planner struct {
 
 	mu      sync.Mutex
 	grid    *gridplan.Planner
+	lengths lengths
 	version int
 }
 

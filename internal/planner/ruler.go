@@ -1,0 +1,84 @@
+package planner
+
+import (
+	"math"
+	"slices"
+
+	"roverd/nav"
+	"roverd/nav/route"
+)
+
+const maxLengths = 4096 // remembered between questions
+
+// An errand is a way whose length is wanted.
+type errand struct {
+	from   nav.Pose
+	on     route.Edge
+	to     nav.Point
+	label  string // of the place at to, if it has one
+	direct bool
+}
+
+// A link is an errand and its length: the straight line until it is measured, infinite if there is no way.
+type link struct {
+	errand
+	length   float64
+	measured bool
+}
+
+// lengths remembers what has been measured with one set of keep-out zones in force.
+type lengths struct {
+	keepouts []string
+	known    map[errand]float64
+}
+
+// A ruler measures errands by the search that would plan them.
+type ruler struct {
+	job   *job
+	spots map[string]spot
+	known map[errand]float64
+}
+
+func (p *Planner) newRuler(keepouts []string) ruler {
+	if p.lengths.known == nil || len(p.lengths.known) > maxLengths || !slices.Equal(keepouts, p.lengths.keepouts) {
+		p.lengths = lengths{slices.Clone(keepouts), map[errand]float64{}}
+	}
+	return ruler{p.newJob(route.Request{Keepouts: keepouts}), p.spots, p.lengths.known}
+}
+
+func (r ruler) link(e errand) link {
+	if length, ok := r.known[e]; ok {
+		return link{e, length, true}
+	}
+	return link{e, e.from.Dist(e.to), false}
+}
+
+func (r ruler) measure(l *link) {
+	goal := spot{at: l.to, node: offGraph}
+	if s, ok := r.spots[l.label]; ok && s.node != offGraph {
+		goal = s
+	}
+	r.job.req.From, r.job.req.OnEdge, r.job.req.Direct = l.from, l.on, l.direct
+	if way, err := r.job.plan(trip{goal: goal}); err != nil {
+		l.length = math.Inf(1)
+	} else {
+		l.length = max(l.length, l.from.Dist(way.waypoints[0].Point)+way.length())
+	}
+	l.measured, r.known[l.errand] = true, l.length
+}
+
+// nearest returns the shortest link, measuring no more than it must; -1 if there are none.
+func (r ruler) nearest(links []link) (index int, length float64) {
+	for len(links) > 0 {
+		for i := range links {
+			if links[i].length < links[index].length {
+				index = i
+			}
+		}
+		if links[index].measured {
+			return index, links[index].length
+		}
+		r.measure(&links[index])
+	}
+	return -1, math.Inf(1)
+}
