@@ -7,7 +7,7 @@ const (
 	leastMetres  = 0.5
 	leastShare   = 0.02 // measured before anything is concluded
 	averageShare = 0.15 // over which measurements are averaged
-	riseShare    = 0.02
+	riseShare    = 0.012
 	fallShare    = 0.5
 	leastDrop    = 0.04 // of charge shown by voltage, beyond its doubt
 	longestDrop  = 0.5
@@ -17,6 +17,7 @@ const (
 type appetite struct {
 	WhPerM     float64
 	Learned    bool
+	WasMoving  bool
 	Wh, Metres float64 // fading sums over recent driving, with a current sensor
 	Anchor     anchor  // without one
 }
@@ -37,10 +38,12 @@ func (g *Gauge) learnUse(st *step, b band) {
 		g.learnFromVoltage(st, b)
 		return
 	}
-	if !st.moving || st.expect { // creeping onto a dock is no guide to a journey
+	a, capacity := &g.s.Appetite, g.config.CapacityWh
+	driving := st.moving || a.WasMoving
+	a.WasMoving = st.moving
+	if !driving || st.expect { // creeping onto a dock is no guide to a journey
 		return
 	}
-	a, capacity := &g.s.Appetite, g.config.CapacityWh
 	share := max(st.wh, 0) / capacity
 	keep := averageShare / (averageShare + share)
 	a.Wh, a.Metres = max(0, keep*a.Wh+st.wh), keep*a.Metres+st.metres
@@ -58,7 +61,8 @@ func (g *Gauge) learnFromVoltage(st *step, b band) {
 		*from = anchor{}
 		return
 	}
-	if !from.Set || from.Metres == 0 && !st.moving || from.Charge-b.middle > longestDrop && g.s.Estimate.Charge < from.Charge-longestDrop {
+	old := max(b.middle, g.s.Estimate.Charge) < from.Charge-longestDrop
+	if !from.Set || old || from.Metres == 0 && !st.moving {
 		*from = anchor{Set: true, Charge: b.middle, Doubt: doubt}
 		return
 	}
@@ -69,8 +73,12 @@ func (g *Gauge) learnFromVoltage(st *step, b band) {
 	from.Metres += st.metres
 	if drop := from.Charge - b.middle; drop >= leastDrop+from.Doubt+doubt && from.Metres >= leastMetres {
 		perMetre := drop / from.Metres
-		// The pace is bounded by what is believed already, so that a dip early on counts for little.
-		pace := min(perMetre, max(4*a.WhPerM/g.config.CapacityWh, 1e-4))
+		if a.WhPerM == 0 {
+			a.WhPerM = min(perMetre*g.config.CapacityWh, mostWhPerM)
+		}
+		// Voltage is the weaker witness, so it is followed more slowly, and at a pace
+		// bounded by what is believed already, so that a dip early on counts for little.
+		pace := 0.6 * min(perMetre, 4*a.WhPerM/g.config.CapacityWh)
 		a.adopt(perMetre*g.config.CapacityWh, pace*st.metres)
 	}
 }

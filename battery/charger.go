@@ -70,12 +70,13 @@ func (g *Gauge) currentShowsCharger(st *step) bool {
 
 // ceiling returns the most that the pack could recover to from this reading, on its own.
 func (g *Gauge) ceiling(st *step) float64 {
-	slope, _ := g.slope()
+	slope, guessed := g.slope()
+	slope *= 1 + 2*guessed
 	load := g.s.Sag.Load
 	if st.moving {
 		load = max(load, creepSpeed)
 	}
-	return st.cellVolts + slope*(load+1.5*slowShare*g.s.Sag.Recent)
+	return st.cellVolts + slope*(load+2*slowShare*g.s.Sag.Recent)
 }
 
 // voltageHasRisen reports whether the standing rover shows more voltage than recovery explains.

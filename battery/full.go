@@ -66,6 +66,8 @@ func (g *Gauge) steadyLimit(st *step) float64 {
 	case f.From >= nearlyFull:
 		return 3
 	default:
-		return clamp(0.4*whole, 3, 2*3600)
+		// The more a pack sags, the sooner it reaches the charger's voltage and the longer it tapers.
+		slope, _ := g.slope()
+		return clamp(whole*clamp(14*slope/g.s.Volts, 0.4, 1), 3, 2*3600)
 	}
 }

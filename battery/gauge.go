@@ -137,7 +137,6 @@ func (g *Gauge) advance(r Reading, u Use, cellVolts float64) step {
 func (g *Gauge) resume(st *step) {
 	s := &g.s
 	s.Volts, s.Amps = st.cellVolts, st.Amps
-	s.Sag.Block, s.Sag.Before = block{}, block{}
 	s.Sag.Load = st.Amps
 	s.Charger.DoubtSec, s.Charger.Ceiling = 0, g.ceiling(st)
 	s.Filling.SteadySec = 0
@@ -145,6 +144,10 @@ func (g *Gauge) resume(st *step) {
 	g.count(st)
 	g.seed(st)
 	s.Known = true
+	s.Sag.Block, s.Sag.Before = block{}, block{}
+	if !st.moving && !g.lifted(st) { // the rover may start at once, and that is a change of load to learn from
+		g.addToBlock(&s.Sag.Before, st, blockSec)
+	}
 }
 
 // Known reports whether there has been a good reading. See Age for whether it is recent.

@@ -75,9 +75,7 @@ func (g *Gauge) trackSag(st *step) {
 		s.Block, s.Before = block{}, block{}
 		return
 	}
-	s.Block.Sec += st.dt
-	s.Block.Load += (s.Load + slowShare*s.Slow) * st.dt
-	s.Block.Fall += (g.cell.rest.volts(g.s.Estimate.Charge) - st.cellVolts) * st.dt
+	g.addToBlock(&s.Block, st, st.dt)
 	if s.Block.Sec < blockSec {
 		return
 	}
@@ -90,6 +88,12 @@ func (g *Gauge) trackSag(st *step) {
 		}
 	}
 	s.Block, s.Before = block{}, s.Block
+}
+
+func (g *Gauge) addToBlock(b *block, st *step, sec float64) {
+	b.Sec += sec
+	b.Load += (g.s.Sag.Load + slowShare*g.s.Sag.Slow) * sec
+	b.Fall += (g.cell.rest.volts(g.s.Estimate.Charge) - st.cellVolts) * sec
 }
 
 // A band is the range of charge that the voltage allows.
