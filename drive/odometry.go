@@ -17,6 +17,8 @@ type Reading struct {
 	Right uint32 `json:"right"`
 	// Session changes whenever the counts may have been reset, as on reconnecting.
 	Session int `json:"session"`
+	// Alarm says what the controller complains of, if it does.
+	Alarm string `json:"alarm,omitempty"`
 }
 
 const (
@@ -50,6 +52,9 @@ type stampedPose struct {
 func NewOdometry(cfg Config) *Odometry {
 	return &Odometry{cfg: cfg, s: odometryData{History: make([]stampedPose, 0, historySpan/historyStep+2)}}
 }
+
+// Resume has new odometry begin at pose, as after a restart.
+func (o *Odometry) Resume(pose nav.Pose) { o.s.Pose = pose }
 
 // Update takes a reading. One that is no newer than the last is ignored.
 func (o *Odometry) Update(r Reading) {

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/examples"
+	"roverd/internal/event"
 	"roverd/internal/logline"
 	"roverd/internal/setup"
 	"roverd/internal/sim"
@@ -97,12 +98,18 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 	log := logline.New(out, logLevel(rover.Config))
 	result, err := run.Run(cmd.Context(), func(frame sim.Frame) {
 		logline.Events(cmd.Context(), log, frame.Outputs.Events)
+		for _, other := range frame.Others {
+			for _, e := range other.Outputs.Events {
+				e.Text = fmt.Sprintf("[rover %d] %s", other.ID, e.Text)
+				logline.Events(cmd.Context(), log, []event.Event{e})
+			}
+		}
 		if trace != nil {
 			trace.Add(frame)
 		}
 	})
 	if err != nil {
-		return badResult{fmt.Errorf("interrupted after %.1f simulated seconds", result.Time)}
+		return badResult{fmt.Errorf("interrupted after %.1f simulated seconds: %w", result.Time, err)}
 	}
 	return nil
 }
@@ -116,6 +123,9 @@ func (f *simFlags) report(cmd *cobra.Command, r sim.Result) error {
 	printRow(cmd, "driven", "%.1f m in %.1f s", r.Distance, r.Time)
 	if r.MinGap < sim.WideGap {
 		printRow(cmd, "clearance", "%.2f m at the least", r.MinGap)
+	}
+	if r.Charges > 0 {
+		printRow(cmd, "charges", "%d, with %.0f %% left at the least", r.Charges, 100*r.LeastBattery)
 	}
 	printRow(cmd, "visited", "%s", list(r.Visited))
 	printRow(cmd, "faults", "%s", list(r.Faults))

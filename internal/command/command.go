@@ -4,6 +4,7 @@ package command
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -29,11 +30,17 @@ const (
 	Goto      Verb = "goto"
 	Stop      Verb = "stop"
 	Reset     Verb = "reset"
+	SetPose   Verb = "set-pose"
+	Mark      Verb = "mark"
+	Drive     Verb = "drive" // by hand; it lasts only a moment, and has to be repeated
+	// These two are for whoever runs the core, which itself has nothing to do for them.
+	Status Verb = "status"
+	Reload Verb = "reload"
 )
 
 func verbs() []string {
 	var names []string
-	for _, v := range []Verb{Start, Pause, Resume, Next, Interrupt, Cancel, Goto, Stop, Reset} {
+	for _, v := range []Verb{Start, Pause, Resume, Next, Interrupt, Cancel, Goto, Stop, Reset, SetPose, Mark, Drive, Status, Reload} {
 		names = append(names, string(v))
 	}
 	return names
@@ -43,8 +50,10 @@ func verbs() []string {
 type Command struct {
 	ID       int        `json:"id"` // chosen by the sender, and repeated in the Reply
 	Verb     Verb       `json:"verb"`
-	Name     string     `json:"name,omitempty"` // the state to resume, or the label to go to
+	Name     string     `json:"name,omitempty"` // the state to resume, the label to go to, or the mark's text
 	Position *nav.Point `json:"position,omitempty"`
+	Pose     nav.Pose   `json:"pose,omitzero"`
+	Twist    nav.Twist  `json:"twist,omitzero"`
 }
 
 // A Reply answers a command.
@@ -70,14 +79,35 @@ func Parse(line string) (Command, error) {
 		return Command{}, fmt.Errorf("unknown command %q%s", words[0], check.Suggest(words[0], verbs()))
 	case c.Verb == Goto:
 		return c, c.readGoal(words[1:])
-	case c.Verb != Resume && c.Name != "":
+	case c.Verb == SetPose:
+		n, err := numbers(words[1:], 3, "set-pose needs x, y and a heading in degrees")
+		return Command{Verb: SetPose, Pose: nav.Pose{Point: nav.Point{X: n[0], Y: n[1]}, Yaw: nav.WrapAngle(nav.Radians(n[2]))}}, err
+	case c.Verb == Drive:
+		n, err := numbers(words[1:], 2, "drive needs a speed in m/s and a rate of turn in rad/s")
+		return Command{Verb: Drive, Twist: nav.Twist{V: n[0], W: n[1]}}, err
+	case c.Verb == Mark && c.Name == "":
+		return Command{}, errors.New("mark needs a text")
+	case c.Verb != Resume && c.Verb != Mark && c.Name != "":
 		return Command{}, fmt.Errorf("%s takes no argument", c.Verb)
 	}
 	return c, nil
 }
 
+const furthest = 1e7 // metres
+
+func numbers(words []string, count int, usage string) (n [3]float64, err error) {
+	if len(words) != count {
+		return n, errors.New(usage)
+	}
+	for i, word := range words {
+		if n[i], err = strconv.ParseFloat(word, 64); err != nil || !(math.Abs(n[i]) <= furthest) {
+			return [3]float64{}, fmt.Errorf("%s, not %q", usage, word)
+		}
+	}
+	return n, nil
+}
+
 func (c *Command) readGoal(words []string) error {
-	const furthest = 1e7 // metres
 	if len(words) == 0 {
 		return errors.New("goto needs a label, or x and y")
 	}
@@ -94,8 +124,13 @@ func (c *Command) readGoal(words []string) error {
 }
 
 func (c Command) String() string {
-	if c.Position != nil {
+	switch {
+	case c.Position != nil:
 		return fmt.Sprintf("%s %g %g", c.Verb, c.Position.X, c.Position.Y)
+	case c.Verb == SetPose:
+		return fmt.Sprintf("%s %g %g %.6g", c.Verb, c.Pose.X, c.Pose.Y, c.Pose.Yaw*180/math.Pi)
+	case c.Verb == Drive:
+		return fmt.Sprintf("%s %g %g", c.Verb, c.Twist.V, c.Twist.W)
 	}
 	return strings.TrimSpace(string(c.Verb) + " " + c.Name)
 }

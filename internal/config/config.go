@@ -6,6 +6,7 @@
 package config
 
 import (
+	"roverd/battery"
 	"roverd/drive"
 	"roverd/lidar"
 	"roverd/nav"
@@ -85,12 +86,7 @@ type Mission struct {
 
 // Battery describes the pack and where it is charged.
 type Battery struct {
-	Sensor        string    `toml:"sensor"`
-	Chemistry     string    `toml:"chemistry"`
-	Cells         int       `toml:"cells"`
-	CapacityWh    float64   `toml:"capacity_wh"`
-	WhPerM        float64   `toml:"wh_per_m"`
-	Reserve       float64   `toml:"reserve"`
+	battery.Config
 	ChargeInPlace bool      `toml:"charge_in_place"`
 	Chargers      []Charger `toml:"charger"`
 }
@@ -99,6 +95,7 @@ type Battery struct {
 type Charger struct {
 	Label string   `toml:"label" config:"required"`
 	Pose  nav.Pose `toml:"pose"  config:"required"`
+	Touch bool     `toml:"touch"`
 }
 
 // Failure says how the rover waits for help.
@@ -151,7 +148,7 @@ func Default() Config {
 		Motor:   drive.DefaultConfig(),
 		Route:   Route{Config: route.DefaultConfig(), AutoRequest: true},
 		Nav:     Nav{BlockedWait: 10, Config: follow.DefaultConfig()},
-		Battery: Battery{Sensor: "drive", Chemistry: "li-ion", Cells: 4, CapacityWh: 200, WhPerM: 0.02, Reserve: 0.15},
+		Battery: Battery{Config: battery.DefaultConfig()},
 		Failure: Failure{HelpCheckLimit: 100, HelpPollSec: 1},
 		Log:     Log{Level: "info"},
 		Daemon:  Daemon{RateHz: 50},

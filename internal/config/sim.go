@@ -10,6 +10,7 @@ import (
 const (
 	maxSimSec        = 1e7 // about four months
 	maxObstacleSpeed = 100
+	maxSimRovers     = 32
 )
 
 // Sim describes the simulated world, and how true the simulated devices are.
@@ -27,8 +28,18 @@ type Sim struct {
 	WhPerM          float64    `toml:"wh_per_m"`
 	IdleWatts       float64    `toml:"idle_watts"`
 	ChargeWatts     float64    `toml:"charge_watts"`
+	ChargeRampSec   float64    `toml:"charge_ramp_sec"`
+	BatteryOhms     float64    `toml:"battery_ohms"`
+	BatteryCurrent  bool       `toml:"battery_current"`
+	ContactOffset   float64    `toml:"contact_offset"`
+	Rovers          []SimRover `toml:"rover"`
 	Obstacles       []Obstacle `toml:"obstacle"`
 	Events          []Event    `toml:"event"`
+}
+
+// A SimRover is another rover in the same world.
+type SimRover struct {
+	Config string `toml:"config" config:"path,required"`
 }
 
 // An Obstacle is in the world but not on the map. It has exactly one shape.
@@ -44,6 +55,7 @@ type Obstacle struct {
 type Event struct {
 	AtSec   float64   `toml:"at_sec"  config:"required"`
 	ForSec  *float64  `toml:"for_sec"` // nil: for good
+	Until   string    `toml:"until"`   // what else ends it: a "reboot", or one that a helper has prompted ("help")
 	Kind    string    `toml:"kind"    config:"required"`
 	Pose    *nav.Pose `toml:"pose"`    // of a "kidnap"
 	Command string    `toml:"command"` // of a "command"
@@ -53,7 +65,7 @@ func defaultSim() Sim {
 	return Sim{
 		TimeoutSec: 3600, OdometryNoise: 0.02, CommandDelaySec: 0.04,
 		LidarNoise: 0.01, LidarBeams: 720, LidarRange: 12, LidarRateHz: 10,
-		BatteryStart: 1, WhPerM: 0.02, IdleWatts: 3, ChargeWatts: 100,
+		BatteryStart: 1, WhPerM: 0.02, IdleWatts: 3, ChargeWatts: 100, BatteryCurrent: true,
 	}
 }
 
@@ -79,6 +91,12 @@ func (s Sim) validate() error {
 	l.Between("wh_per_m", s.WhPerM, 0, 100)
 	l.Between("idle_watts", s.IdleWatts, 0, 1e5)
 	l.Between("charge_watts", s.ChargeWatts, 0, 1e6)
+	l.Between("charge_ramp_sec", s.ChargeRampSec, 0, 3600)
+	l.Between("battery_ohms", s.BatteryOhms, 0, 100)
+	l.Between("contact_offset", s.ContactOffset, -1, 1)
+	if len(s.Rovers) > maxSimRovers {
+		l.Addf(indexed("rover", maxSimRovers), "is one too many: there may be at most %d", maxSimRovers)
+	}
 	validateEach(&l, "obstacle", s.Obstacles, Obstacle.validate)
 	validateEach(&l, "event", s.Events, Event.validate)
 	return l.Err()
@@ -113,7 +131,11 @@ func (e Event) validate() error {
 		l.Between("for_sec", *e.ForSec, 0, maxSimSec)
 	}
 	l.OneOf("kind", e.Kind, "lidar_silent", "lidar_frozen", "drive_silent", "wheel_stall",
-		"planner_silent", "charger_dead", "link_down", "estop", "kidnap", "command")
+		"planner_silent", "charger_dead", "link_down", "estop", "kidnap", "command",
+		"lidar_blind", "drive_alarm", "battery_silent", "restart", "impostor")
+	if e.Until != "" {
+		l.OneOf("until", e.Until, "reboot", "help")
+	}
 	extra := func(key, kind string, given bool) {
 		if e.Kind == kind && !given {
 			l.Addf(key, "is needed with kind = %q", kind)

@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	maxLidars  = 8
-	maxRoverID = 65535
+	maxLidars   = 8
+	maxChargers = 64
+	maxPeers    = 256
+	maxRoverID  = 65535
 )
 
 func (c *Config) validate() error {
@@ -37,6 +39,9 @@ func (c *Config) validate() error {
 	l.Between("daemon.rate_hz", c.Daemon.RateHz, 5, 1000)
 	l.Nest("console", c.Console.validate())
 	l.Nest("ground", c.Ground.validate())
+	if len(c.Peers) > maxPeers {
+		l.Addf(indexed("peer", maxPeers), "is one too many: there may be at most %d peers", maxPeers)
+	}
 	validateEach(&l, "peer", c.Peers, Peer.validate)
 	requireDistinct(&l, "peer", "id", c.Peers, func(p Peer) string { return strconv.Itoa(p.ID) })
 	l.Nest("sim", c.Sim.validate())
@@ -71,12 +76,10 @@ func (r Route) validate() error {
 
 func (b Battery) validate() error {
 	var l check.List
-	l.OneOf("sensor", b.Sensor, "drive", "ina219", "ina226", "sysfs", "none")
-	l.OneOf("chemistry", b.Chemistry, "li-ion", "lifepo4", "lead-acid")
-	l.Between("cells", float64(b.Cells), 1, 100)
-	l.Between("capacity_wh", b.CapacityWh, 0.01, 1e6)
-	l.Between("wh_per_m", b.WhPerM, 0, 100)
-	l.Between("reserve", b.Reserve, 0, 0.95)
+	l.Nest("", b.Validate())
+	if len(b.Chargers) > maxChargers {
+		l.Addf(indexed("charger", maxChargers), "is one too many: there may be at most %d chargers", maxChargers)
+	}
 	requireDistinct(&l, "charger", "label", b.Chargers, func(c Charger) string { return c.Label })
 	return l.Err()
 }
@@ -97,11 +100,7 @@ func (c Console) validate() error {
 func (g Ground) validate() error {
 	var l check.List
 	schemes := []string{"tcp", "mqtt", "ssl", "tls", "mqtts", "ws", "wss"}
-	if g.Broker == "" {
-		if g.Required {
-			l.Addf("required", "is true, but there is no ground.broker")
-		}
-	} else if u, err := url.Parse(g.Broker); err != nil || u.Hostname() == "" || !slices.Contains(schemes, u.Scheme) {
+	if u, err := url.Parse(g.Broker); g.Broker != "" && (err != nil || u.Hostname() == "" || !slices.Contains(schemes, u.Scheme)) {
 		// The value is not repeated, since it may hold a password.
 		l.Addf("broker", "must be SCHEME://HOST:PORT, where SCHEME is one of %s", strings.Join(schemes, ", "))
 	}

@@ -4,15 +4,52 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"time"
 
 	"roverd/internal/command"
 	"roverd/internal/event"
 	"roverd/internal/mission"
+	"roverd/internal/supervisor"
+	"roverd/nav"
 	"roverd/nav/route"
 )
 
+const (
+	// A drive command lasts for held. The mission takes the wheels back only after handsOff.
+	held     = 250 * time.Millisecond
+	handsOff = 3 * time.Second
+)
+
+// operator is what operators have ordered, and still holds.
+type operator struct {
+	Paused     bool
+	Doubt      string   // why the rover waits for one, after a restart
+	WasStopped bool     // before a restart; the latch is set again on the first tick
+	NewGoal    *newGoal // while it is being checked
+	Hand       *hand
+}
+
+// A hand is the last command to drive by hand.
+type hand struct {
+	Twist nav.Twist
+	At    time.Duration
+}
+
+func (o *operator) driving(now time.Duration) bool { return o.Hand != nil && now-o.Hand.At < handsOff }
+
+func (o *operator) twist(now time.Duration) nav.Twist {
+	if o.Hand == nil || now-o.Hand.At >= held {
+		return nav.Twist{}
+	}
+	return o.Hand.Twist
+}
+
 // obey carries out this tick's commands. Each gets one reply; a goto gets it once it has been checked.
 func (c *Core) obey() {
+	if c.s.Operator.WasStopped {
+		c.s.Operator.WasStopped = false
+		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "it was stopped before the restart"}
+	}
 	c.settleNewGoal()
 	for _, cmd := range c.in.Commands {
 		if cmd.Verb == command.Goto {
@@ -28,7 +65,9 @@ func (c *Core) reply(cmd command.Command, refusal error) {
 	if refusal != nil {
 		reply.Refusal = refusal.Error()
 		c.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, refusal)
-	} else {
+	} else if cmd.Verb == command.Mark {
+		c.log.Addf(slog.LevelInfo, event.Mark, cmd.Name, "mark: %s", cmd.Name)
+	} else if cmd.Verb != command.Drive && cmd.Verb != command.Status {
 		c.log.Addf(slog.LevelInfo, event.Command, string(cmd.Verb), "%s", cmd)
 	}
 	c.out.Replies = append(c.out.Replies, reply)
@@ -37,10 +76,9 @@ func (c *Core) reply(cmd command.Command, refusal error) {
 func (c *Core) carryOut(cmd command.Command) error {
 	switch cmd.Verb {
 	case command.Start:
-		return c.s.Mission.Start()
+		return c.start()
 	case command.Pause:
-		c.s.Paused = true
-		return nil
+		c.s.Operator.Paused = true
 	case command.Resume:
 		return c.resume(cmd.Name)
 	case command.Next:
@@ -50,38 +88,115 @@ func (c *Core) carryOut(cmd command.Command) error {
 		return c.s.Mission.Interrupt()
 	case command.Cancel:
 		c.dropNewGoal("cancelled")
-		return c.s.Mission.Cancel()
+		return c.cancel()
 	case command.Stop:
-		if !c.has(emergencyStop) {
-			c.raise(emergencyStop, "stopped by an operator")
-		}
-		return nil
+		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "stopped by an operator"}
 	case command.Reset:
 		return c.reset()
+	case command.SetPose:
+		return c.setPose(cmd.Pose)
+	case command.Drive:
+		return c.takeHand(cmd.Twist)
+	case command.Mark, command.Status, command.Reload:
 	default:
 		return fmt.Errorf("unknown command %q", cmd.Verb)
 	}
+	return nil
+}
+
+// newOrders is for a command that sends the rover on its way. That ends any charging, unless the battery is too low.
+func (c *Core) newOrders() {
+	c.s.Operator.Doubt, c.facts.Override, c.s.Work.WantsWheels = "", true, false
+	c.s.Energy.Reconsider()
+}
+
+func (c *Core) start() error {
+	if c.s.Operator.Doubt != "" && c.s.Mission.Phase() == mission.Running {
+		_ = c.s.Mission.Cancel() // cannot fail while one runs
+	}
+	err := c.s.Mission.Start()
+	if err == nil {
+		c.newOrders()
+	}
+	return err
+}
+
+func (c *Core) cancel() error {
+	err := c.s.Mission.Cancel()
+	if need, _ := c.s.Energy.Need(); err == nil && need == supervisor.Charger {
+		c.s.Energy.Reconsider()
+	}
+	return err
 }
 
 func (c *Core) resume(state string) (err error) {
-	if state != "" {
-		err = c.s.Mission.ResumeAt(state)
-	} else if !c.s.Paused {
+	o := &c.s.Operator
+	switch {
+	case state != "":
+		if err = c.s.Mission.ResumeAt(state); err == nil {
+			c.newOrders()
+		}
+	case o.Paused || o.Doubt != "":
+	case c.s.Supervisor.Mode() == supervisor.Charging && c.s.Mission.Phase() == mission.Running:
+		if c.newOrders(); c.s.Mission.Wish().Dock {
+			c.s.Mission.Grant()
+		}
+	default:
 		err = c.s.Mission.Release()
 	}
-	c.s.Paused = c.s.Paused && err != nil
+	if err == nil {
+		o.Paused, o.Doubt = false, ""
+	}
 	return err
 }
 
 func (c *Core) reset() error {
 	switch {
-	case len(c.s.Faults) == 0:
+	case c.s.Supervisor.Mode() != supervisor.Failure:
 		return errors.New("there is no fault")
 	case c.in.StopButton:
 		return errors.New("the stop button is still down")
 	}
-	c.drop(emergencyStop, "reset by an operator")
+	c.facts.Reset, c.s.Berth.HemmedIn, c.s.Work.StalledUntil = true, false, 0
 	c.s.Mission.Retry()
+	c.s.Energy.Retry()
+	if sensor, _ := c.s.Senses.OldestScan(); c.s.Senses.Sight[sensor].Blinded && !c.s.Supervisor.Standing(supervisor.EmergencyStop) {
+		c.s.Senses.TrustEmptyScans()
+	}
+	return nil
+}
+
+func (c *Core) setPose(pose nav.Pose) error {
+	if !pose.Finite() {
+		return errors.New("the pose is not a number")
+	}
+	if !c.s.Senses.View().AtRest() {
+		return errors.New("the rover is moving; pause it first")
+	}
+	c.s.Senses.SetPose(pose)
+	c.s.Mission.Replan("an operator has set the pose")
+	c.s.Berth = berth{At: nowhere}
+	c.findBerth()
+	if need, _ := c.s.Energy.Need(); need != supervisor.ChargeHere {
+		c.s.Energy.Reconsider()
+	}
+	return nil
+}
+
+func (c *Core) takeHand(twist nav.Twist) error {
+	var signs signs
+	if c.watchDevices(&signs); c.s.Supervisor.Standing(supervisor.EmergencyStop) {
+		return errors.New("the emergency stop is latched")
+	}
+	for _, f := range [...]supervisor.Fault{supervisor.Drive, supervisor.Lidar} {
+		if signs[f].Cause != "" {
+			return errors.New(signs[f].Cause)
+		}
+	}
+	if !c.s.Operator.driving(c.in.Now) {
+		c.s.Energy.Reconsider()
+	}
+	c.s.Operator.Hand = &hand{Twist: twist, At: c.in.Now}
 	return nil
 }
 
@@ -97,25 +212,26 @@ func goalOf(cmd command.Command) route.Mission {
 
 func (c *Core) checkNewGoal(cmd command.Command) {
 	c.dropNewGoal("a later goto replaces it")
-	c.s.NewGoal = &newGoal{Command: cmd, Query: c.s.Mission.Ask(c.s.Mission.RequestInstead(goalOf(cmd)))}
+	c.s.Operator.NewGoal = &newGoal{Command: cmd, Query: c.s.Mission.Ask(c.s.Mission.RequestInstead(goalOf(cmd)))}
 }
 
 func (c *Core) dropNewGoal(reason string) {
-	if g := c.s.NewGoal; g != nil {
-		c.s.NewGoal = nil
+	if g := c.s.Operator.NewGoal; g != nil {
+		c.s.Operator.NewGoal = nil
 		c.reply(g.Command, errors.New(reason))
 	}
 }
 
 func (c *Core) settleNewGoal() {
-	g := c.s.NewGoal
+	g := c.s.Operator.NewGoal
 	if g == nil {
 		return
 	}
 	switch answer, done := c.s.Mission.Answer(&g.Query); {
 	case done && answer.Outcome == route.Planned:
-		c.s.NewGoal = nil
+		c.s.Operator.NewGoal = nil
 		c.reply(g.Command, c.s.Mission.Replace(goalOf(g.Command)))
+		c.newOrders()
 	case done:
 		c.dropNewGoal(answer.Message)
 	}

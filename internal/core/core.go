@@ -9,18 +9,30 @@ import (
 	"log/slog"
 	"time"
 
+	"roverd/battery"
 	"roverd/fsm"
+	"roverd/internal/dock"
+	"roverd/internal/energy"
 	"roverd/internal/event"
 	"roverd/internal/mission"
 	"roverd/internal/senses"
+	"roverd/internal/supervisor"
 	"roverd/nav"
 	"roverd/nav/guard"
 )
 
 // Setup is what a core is built from. It does not change while the core runs.
 type Setup struct {
-	Senses  senses.Setup
-	Mission mission.Setup
+	ID           int
+	Senses       senses.Setup
+	Mission      mission.Setup
+	Energy       energy.Setup
+	Chargers     []dock.Charger
+	Limits       supervisor.Limits
+	SafeLocation *nav.Point
+	LinkRequired bool
+	// These differ whenever the mission, or the map and the start on it, are configured otherwise.
+	MissionID, SiteID string
 }
 
 // A Core is one rover's mind.
@@ -30,13 +42,14 @@ type Core struct {
 	s     state
 
 	// These last for one tick.
-	in    *Inputs
-	out   *Outputs
-	log   event.Log
-	order mission.Order
+	in     *Inputs
+	out    *Outputs
+	log    event.Log
+	facts  supervisor.Facts
+	orders supervisor.Orders
+	order  mission.Order
 
-	path     []byte
-	pathText string // kept, so that an unchanged path allocates nothing
+	path []byte
 }
 
 // stateVersion is the version of what Save writes.
@@ -44,16 +57,32 @@ const stateVersion = 1
 
 // state is all that a core carries from one tick to the next.
 type state struct {
-	Version    int
-	Started    bool
-	Since      time.Duration // the first tick
-	Paused     bool
-	Faults     []fault  // the gravest first
-	NewGoal    *newGoal // an operator's, while it is being checked
-	Guard      guardReport
+	Version int
+	Started bool
+	Since   time.Duration // the first tick
+	Path    string        // of the active states
+
+	Operator operator
+	Work     work
+	Berth    berth
+	Outbox   outbox
+	Saved    saved
+	Guard    guardReport
+	Auditor  supervisor.Auditor
+	Breach   string
+
+	SensesCurrent bool // the battery's sensor does
+
 	Senses     *senses.Senses
+	Gauge      *battery.Gauge
+	Energy     *energy.Manager
 	Mission    *mission.Runner
-	Supervisor *fsm.Machine[*Core]
+	Supervisor *supervisor.Supervisor
+}
+
+// Chart returns the statechart that a core with this setup runs, with the mission inside it.
+func Chart(setup Setup) (*fsm.Chart[*supervisor.Supervisor], error) {
+	return supervisor.Chart(setup.Mission.Script.Figure())
 }
 
 // New returns a core that has not had its first tick.
@@ -63,8 +92,14 @@ func New(setup Setup) (*Core, error) {
 		return nil, err
 	}
 	c := &Core{setup: setup, guard: guard.New(setup.Senses.Body, setup.Senses.Drive.Limits)}
-	c.s = state{Version: stateVersion, Senses: senses.New(setup.Senses), Supervisor: chart.New(observe)}
-	c.s.Mission = mission.New(setup.Mission, c.s.Senses, &c.log)
+	c.s = state{
+		Version: stateVersion, Senses: senses.New(setup.Senses), Gauge: battery.NewGauge(setup.Energy.Battery),
+		Supervisor: supervisor.New(chart, setup.Limits, &c.log), Berth: berth{At: nowhere},
+	}
+	if c.s.Mission, err = mission.New(setup.Mission, c.s.Senses, &c.log); err != nil {
+		return nil, err
+	}
+	c.s.Energy = energy.New(setup.Energy, c.s.Gauge, c.s.Mission.Keepouts, &c.log)
 	return c, nil
 }
 
@@ -72,43 +107,66 @@ func New(setup Setup) (*Core, error) {
 func (c *Core) Step(in *Inputs, out *Outputs) {
 	out.Replies = out.Replies[:0]
 	c.in, c.out, c.log = in, out, event.Log{Now: in.Now, Events: out.Events[:0]}
-	c.order = mission.Order{Motion: mission.Hold, Activity: mission.Idle}
-	if !c.s.Started {
-		c.s.Started, c.s.Since = true, in.Now
-		c.s.Supervisor.Start(c)
-	}
+	c.facts = supervisor.Facts{}
 
-	c.s.Senses.Update(in.Now, in.Drive, in.Scans)
-	c.s.Mission.Receive(in.Answers, in.Estimates)
+	c.estimate()
 	c.obey()
-	c.watch()
-	c.s.Supervisor.Step(c)
+	c.budget()
+	c.gather()
+	c.s.Supervisor.Step(&c.facts, &c.orders)
+	c.work()
+	command, verdict := c.limit()
 
-	wheels := c.setup.Senses.Drive
-	situation := c.s.Senses.Situation(in.StopButton)
-	command, verdict := c.guard.Limit(wheels.Feasible(c.order.Twist), &situation)
-	c.s.Senses.Sent(command)
-	c.explainGuard(verdict)
-
-	out.Command, out.Wheels = command, wheels.Wheels(command)
+	out.Command, out.Wheels = command, c.setup.Senses.Drive.Wheels(command)
+	out.Panels = c.panelsOpen()
 	out.Requests, out.Published = c.s.Mission.Dispatch(out.Requests[:0])
 	out.Queries = append(out.Queries[:0], c.s.Mission.Queries()...)
-	out.Status = c.status(verdict)
+	out.Questions = append(out.Questions[:0], c.s.Energy.Questions()...)
+	c.restart()
+	c.post()
+	c.status(&out.Status, verdict)
+	out.Remember = c.worthRemembering()
 	out.Events, c.in, c.out = c.log.Events, nil, nil
 }
 
-func (c *Core) status(verdict guard.Verdict) Status {
-	if c.path = c.appendPath(c.path[:0]); string(c.path) != c.pathText {
-		c.pathText = string(c.path)
+func (c *Core) estimate() {
+	in, s := c.in, &c.s
+	s.Senses.Update(in.Now, in.Drive, in.Scans)
+	if !s.Started {
+		s.Started, s.Since = true, in.Now
+		c.findBerth()
+		if s.Operator.Doubt != "" {
+			c.log.Addf(slog.LevelWarn, event.Restart, "", "%s; the rover waits for start, resume or goto", s.Operator.Doubt)
+		}
 	}
-	s := Status{
-		Mode: c.mode(), Activity: c.activity(), State: c.pathText, Motion: c.order.Motion, Guard: verdict,
-		Mission: c.s.Mission.Phase(), Pose: c.s.Senses.View().Pose, Route: c.s.Mission.RouteState(),
+	if need, _ := s.Energy.Need(); in.Battery != nil && in.Battery.At <= in.Now+time.Second {
+		s.Gauge.Update(*in.Battery, battery.Use{
+			Metres: s.Senses.Odometry.Distance(), Moving: !s.Senses.View().AtRest(),
+			Expect: s.Berth.At != nowhere || need == supervisor.ChargeHere,
+		})
 	}
-	if len(c.s.Faults) > 0 {
-		s.Fault, s.Cause = c.s.Faults[0].Name, c.s.Faults[0].Cause
+	s.Mission.Receive(in.Answers, in.Estimates)
+}
+
+// limit passes the order through the guard, and stops the wheels if an invariant is breached.
+func (c *Core) limit() (nav.Twist, guard.Verdict) {
+	situation := c.s.Senses.Situation(c.in.StopButton)
+	if c.orders.Duty == supervisor.Dock {
+		situation.Charger = c.berthCharger().ForGuard(c.facts.Pose)
 	}
-	return s
+	command, verdict := c.guard.Limit(c.setup.Senses.Drive.Feasible(c.order.Twist), &situation)
+	c.explainGuard(verdict)
+
+	c.order.Activity = c.s.Supervisor.Activity(c.order.Activity)
+	breach := c.s.Auditor.Check(c.s.Supervisor.Evidence(c.order.Activity, command != nav.Twist{}), c.setup.Limits.Peers)
+	if breach != "" && breach != c.s.Breach {
+		c.log.Addf(slog.LevelError, event.Breach, breach, "the wheels are stopped, as an invariant is breached: %s", breach)
+	}
+	if c.s.Breach = breach; breach != "" {
+		command = nav.Twist{}
+	}
+	c.s.Senses.Sent(command)
+	return command, verdict
 }
 
 // guardReport keeps a guard that holds the rover back on and off from flooding the log.

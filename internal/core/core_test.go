@@ -10,6 +10,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/senses"
 	"roverd/internal/setup"
+	"roverd/internal/supervisor"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -25,7 +26,7 @@ type rig struct {
 
 func newRig(t *testing.T, sets ...string) *rig {
 	t.Helper()
-	c, err := config.Load("", append([]string{"route.goal=[5,0]"}, sets...))
+	c, err := config.Load("", append([]string{"route.goal=[5,0]", "battery.sensor=none"}, sets...))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,24 +56,19 @@ func (r *rig) run(ticks int, change func(*core.Inputs)) {
 	}
 }
 
-func (r *rig) want(mode core.Mode, moving bool) {
+func (r *rig) want(mode supervisor.Mode, moving bool) {
 	r.t.Helper()
 	if r.out.Status.Mode != mode || (r.out.Command != nav.Twist{}) != moving {
 		r.t.Fatalf("want %s, moving %v; the command is %v in %+v", mode, moving, r.out.Command, r.out.Status)
 	}
 }
 
-func TestModesPreemptInTheSameTick(t *testing.T) {
+func TestFailurePreemptsInTheSameTick(t *testing.T) {
 	r := newRig(t)
 	r.run(10, nil)
-	r.want(core.OK, true)
-	r.run(1, func(in *core.Inputs) { in.Charging = true })
-	r.want(core.Charging, false)
-	r.run(10, nil)
-	r.want(core.OK, true)
-	r.run(1, func(in *core.Inputs) { in.Charging = true })
-	r.run(1, func(in *core.Inputs) { in.Charging, in.StopButton = true, true })
-	r.want(core.Failure, false)
+	r.want(supervisor.OK, true)
+	r.run(1, func(in *core.Inputs) { in.StopButton = true })
+	r.want(supervisor.Failure, false)
 }
 
 func TestLateOrFutureScansStopTheRover(t *testing.T) {
@@ -80,10 +76,10 @@ func TestLateOrFutureScansStopTheRover(t *testing.T) {
 		r := newRig(t)
 		r.run(10, nil)
 		r.run(25, func(in *core.Inputs) { in.Scans[0].At += shift })
-		if r.want(core.Failure, false); r.out.Status.Fault != "lidar" {
+		if r.want(supervisor.Failure, false); r.out.Status.Fault != "lidar" {
 			t.Errorf("the fault is %q", r.out.Status.Fault)
 		}
 		r.run(50, nil)
-		r.want(core.OK, true)
+		r.want(supervisor.OK, true)
 	}
 }

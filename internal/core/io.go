@@ -3,62 +3,76 @@ package core
 import (
 	"time"
 
+	"roverd/battery"
 	"roverd/drive"
 	"roverd/internal/command"
+	"roverd/internal/energy"
 	"roverd/internal/event"
-	"roverd/internal/mission"
+	"roverd/internal/message"
 	"roverd/internal/senses"
 	"roverd/nav"
-	"roverd/nav/guard"
 	"roverd/nav/route"
 )
 
 // Inputs is all that reaches the core on one tick. The core keeps no scan, so their buffers can be reused.
 type Inputs struct {
-	Now        time.Duration     `json:"now"`             // monotonic
-	Drive      *drive.Reading    `json:"drive,omitempty"` // nil if there is nothing new
-	Scans      []senses.Scan     `json:"scans,omitempty"` // those that are new
-	StopButton bool              `json:"stop_button,omitempty"`
-	Charging   bool              `json:"charging,omitempty"` // a charger is connected
-	Commands   []command.Command `json:"commands,omitempty"`
-	Answers    []route.Answer    `json:"answers,omitempty"`   // to earlier Requests
-	Estimates  []route.Answer    `json:"estimates,omitempty"` // to earlier Queries
+	Now         time.Duration    `json:"now"`               // monotonic
+	Drive       *drive.Reading   `json:"drive,omitempty"`   // nil if there is nothing new
+	Battery     *battery.Reading `json:"battery,omitempty"` // the same
+	Scans       []senses.Scan    `json:"scans,omitempty"`   // those that are new
+	StopButton  bool             `json:"stop_button,omitempty"`
+	DockContact bool             `json:"dock_contact,omitempty"`
+
+	Commands []command.Command `json:"commands,omitempty"`
+	Link     message.Link      `json:"link,omitzero"`
+	Messages []message.Peer    `json:"messages,omitempty"`
+
+	Answers     []route.Answer     `json:"answers,omitempty"`     // to earlier Requests
+	Estimates   []route.Answer     `json:"estimates,omitempty"`   // to earlier Queries
+	Itineraries []energy.Itinerary `json:"itineraries,omitempty"` // to earlier Questions
+}
+
+// Reset empties the inputs for a new tick, and keeps their buffers.
+func (in *Inputs) Reset(now time.Duration) {
+	*in = Inputs{
+		Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Messages: in.Messages[:0],
+		Answers: in.Answers[:0], Estimates: in.Estimates[:0], Itineraries: in.Itineraries[:0],
+	}
 }
 
 // Outputs is all that leaves the core on one tick. Step reuses its slices.
 type Outputs struct {
-	Command  nav.Twist       `json:"command"` // after the guard
-	Wheels   drive.Wheels    `json:"wheels"`  // the same, for each wheel
-	Status   Status          `json:"status"`
+	Command nav.Twist    `json:"command"`          // after the guard
+	Wheels  drive.Wheels `json:"wheels"`           // the same, for each wheel
+	Panels  bool         `json:"panels,omitempty"` // are to be open
+	Status  Status       `json:"status"`
+
 	Requests []route.Request `json:"requests,omitempty"` // jobs for the planner
 	// Queries ask the planner only whether there is a way, and how long it is; no route is replaced.
-	Queries   []route.Request    `json:"queries,omitempty"`
+	Queries   []route.Request   `json:"queries,omitempty"`
+	Questions []energy.Question `json:"questions,omitempty"` // and these, where to charge
+	Restarts  []Restart         `json:"restarts,omitempty"`
+	Remember  bool              `json:"remember,omitempty"` // Memory has changed, and is to be stored
+
 	Published route.Publications `json:"published,omitzero"`
 	Replies   []command.Reply    `json:"replies,omitempty"`
+	Messages  []message.Peer     `json:"messages,omitempty"`
+	Notices   []message.Notice   `json:"notices,omitempty"` // for the ground; repeated after the link has been down
 	Events    []event.Event      `json:"events,omitempty"`
 }
 
-// A Mode is the top level of the statechart.
-type Mode string
+// A Device is something that can be restarted.
+type Device string
 
-// The modes.
+// The devices.
 const (
-	OK       Mode = "OK"
-	Failure  Mode = "Failure"
-	Charging Mode = "Charging"
+	Drive   Device = "drive"
+	Lidar   Device = "lidar"
+	Battery Device = "battery"
 )
 
-// Status says what the rover is doing, and why.
-type Status struct {
-	Mode     Mode             `json:"mode"`
-	Activity mission.Activity `json:"activity"`
-	Fault    string           `json:"fault"`
-	Cause    string           `json:"cause,omitempty"` // of the fault
-	HelpID   int              `json:"help_id"`
-	State    string           `json:"state"` // the active states, joined by "/"
-	Motion   mission.Motion   `json:"motion"`
-	Guard    guard.Verdict    `json:"guard"`
-	Mission  mission.Phase    `json:"mission"`
-	Pose     nav.Pose         `json:"pose"`
-	Route    route.State      `json:"route"`
+// A Restart asks for a device to be closed, opened and set up again, with its alarms cleared.
+type Restart struct {
+	Device Device `json:"device"`
+	Sensor int    `json:"sensor,omitempty"` // which LiDAR
 }

@@ -31,7 +31,7 @@ func (r *Runner) Replace(m route.Mission) error {
 func (r *Runner) begin(script *Script, ordered *route.Mission) {
 	r.end()
 	r.s.Machine, r.s.Ordered = script.chart.New(observe), ordered
-	r.s.Phase, r.s.Starting = Running, true
+	r.s.Phase, r.s.Starting, r.s.Short = Running, true, false
 }
 
 // launch starts the machine, and reports true, if that is still to be done.
@@ -45,6 +45,7 @@ func (r *Runner) launch() bool {
 }
 
 func (r *Runner) end() {
+	r.EndErrand()
 	if r.s.Machine != nil {
 		r.s.Machine.Teardown(r)
 	}
@@ -73,6 +74,7 @@ func (r *Runner) Interrupt() error {
 	if r.s.Phase != Running {
 		return errors.New("no mission is running")
 	}
+	r.EndErrand()
 	r.launch()
 	return r.s.Machine.Interrupt(r)
 }
@@ -82,6 +84,7 @@ func (r *Runner) ResumeAt(state string) error {
 	if r.s.Phase == None {
 		return errors.New("no mission has been started")
 	}
+	r.EndErrand()
 	r.launch()
 	err := r.s.Machine.Resume(r, state)
 	if err == nil {

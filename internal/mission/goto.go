@@ -73,14 +73,19 @@ func gotoSettings(m route.Mission) fsm.Settings {
 func (g *gotoState) Start(r *Runner) {
 	m := g.mission()
 	info := route.MissionInfo{Mission: m, Description: describe(m)}
-	r.s.Leg = leg{Rest: m, NextRow: r.rowFor(m), Reason: "new goal: " + info.Description}
+	r.beginLeg(leg{Rest: m, NextRow: r.rowFor(m), Reason: "new goal: " + info.Description})
+	r.s.Short = true
 	r.s.Manager.Announce(info)
 	g.Steps.Start(r)
 }
 
 func (g *gotoState) Run(r *Runner) fsm.Result {
 	r.order.Activity = Traversing
-	return g.Steps.Step(r)
+	result := g.Steps.Step(r)
+	if result.Output == fsm.OK && r.s.Leg.Routed {
+		r.s.Short, r.s.Leg.Number, r.s.Leg.Routed = !r.atGoal(), 0, false
+	}
+	return result
 }
 
 func (g *gotoState) Teardown(r *Runner) {

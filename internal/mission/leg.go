@@ -11,6 +11,8 @@ import (
 
 // A leg is what is left of a Goto.
 type leg struct {
+	Number   int
+	Routed   bool // the route in force is this leg's
 	Rest     route.Mission
 	NextRow  int
 	OnEdge   route.Edge
@@ -29,6 +31,12 @@ type leg struct {
 	NextProbe time.Duration
 }
 
+func (r *Runner) beginLeg(l leg) {
+	r.s.Legs++
+	l.Number = r.s.Legs
+	r.s.Leg = l
+}
+
 // RequestInstead returns the request that a mission to m would make if it replaced the one that runs.
 func (r *Runner) RequestInstead(m route.Mission) route.Request {
 	zones := slices.Clone(r.s.Keepouts)
@@ -41,10 +49,14 @@ func (r *Runner) RequestInstead(m route.Mission) route.Request {
 // rowFor returns where a new leg takes a waypoint list up: where the rover left it, unless
 // the leg names its own start, is the whole list, or begins a new lap.
 func (r *Runner) rowFor(m route.Mission) int {
-	if m.Start != "" || m.Goal == "" && m.Position == nil || r.s.Leg.NextRow == r.setup.LapRows+1 {
+	row := r.s.Leg.NextRow
+	if r.s.Errand != nil {
+		row = r.s.Errand.Parked.NextRow
+	}
+	if m.Start != "" || m.Goal == "" && m.Position == nil || row == r.setup.LapRows+1 {
 		return 0
 	}
-	return r.s.Leg.NextRow
+	return row
 }
 
 // request returns a request for the rest of the leg, round what the LiDARs have seen if withSeen is set.
@@ -52,7 +64,7 @@ func (r *Runner) request(reason string, withSeen bool) route.Request {
 	l := &r.s.Leg
 	req := route.Request{
 		Reason: reason, From: r.view.Pose, Mission: l.Rest, NextRow: l.NextRow, OnEdge: l.OnEdge,
-		Keepouts: namesOf(r.setup.Keepouts, r.s.Keepouts),
+		Keepouts: r.Keepouts(), Direct: r.s.Errand != nil,
 	}
 	if l.StopLine.Stop {
 		req.Released = new(l.StopLine.Point)

@@ -9,7 +9,10 @@ import (
 
 // Receive begins the tick, with the planner's answers to requests and to queries.
 func (r *Runner) Receive(answers, estimates []route.Answer) {
-	r.queries, r.estimates = r.queries[:0], estimates
+	r.queries, r.reports, r.estimates = r.queries[:0], r.reports[:0], estimates
+	if r.s.ResumeAt != nil {
+		r.s.Offset, r.s.ResumeAt = *r.s.ResumeAt-r.log.Now, nil
+	}
 	r.s.Follower.Observe(r.view)
 	for i := range answers {
 		if err := r.s.Manager.Receive(answers[i]); err != nil {

@@ -3,8 +3,6 @@
 package mission
 
 import (
-	"encoding/json"
-	"log/slog"
 	"time"
 
 	"roverd/fsm"
@@ -23,8 +21,9 @@ type Setup struct {
 	Route        route.Config
 	RouteSummary bool
 	Keepouts     []Keepout
-	LapRows      int     // the length of the waypoint list, if that ends where it starts
-	Script       *Script // nil: there is no mission
+	Chargers     []string // their labels
+	LapRows      int      // the length of the waypoint list, if that ends where it starts
+	Script       *Script  // nil: there is no mission
 	AutoStart    bool
 	BlockedWait  float64 // seconds
 }
@@ -58,6 +57,7 @@ type Runner struct {
 
 	// These last for one tick.
 	order     Order
+	reports   []string
 	queries   []route.Request
 	estimates []route.Answer
 }
@@ -75,56 +75,70 @@ type runnerData struct {
 	Options     []activeOptions // outermost first
 	Manager     *route.Manager
 	Follower    *follow.Follower
-	Leg         leg // of the Goto that has the wheels
-	Machine     *fsm.Machine[*Runner]
+	Leg         leg  // of the Goto or the errand that has the wheels
+	Legs, Plans int  // so far
+	Short       bool // the last Goto has not reached its goal
+	Wish        Wish
+	Errand      *errandData
+	ErrandSteps *fsm.Machine[*Runner]
+	// The mission's clock runs on from where it was before a restart.
+	ResumeAt *time.Duration
+	Offset   time.Duration
+	Machine  *fsm.Machine[*Runner]
 }
 
 // New returns a runner that sees through s and tells of what happens in log.
-func New(setup Setup, s *senses.Senses, log *event.Log) *Runner {
+func New(setup Setup, s *senses.Senses, log *event.Log) (*Runner, error) {
+	steps, err := gotoSteps("detour")
+	if err != nil {
+		return nil, err
+	}
 	r := &Runner{setup: setup, senses: s, view: s.View(), log: log, reach: setup.Follow.Reach(setup.Body, setup.Limits)}
 	r.s = runnerData{
-		Phase:    None,
-		Keepouts: enabled(setup.Keepouts),
-		Manager:  route.NewManager(setup.Route),
-		Follower: follow.New(setup.Follow, setup.Body, setup.Limits),
+		Phase:       None,
+		ErrandSteps: steps.New(observe),
+		Keepouts:    enabled(setup.Keepouts),
+		Manager:     route.NewManager(setup.Route),
+		Follower:    follow.New(setup.Follow, setup.Body, setup.Limits),
 	}
 	if setup.Script != nil && setup.AutoStart {
 		r.begin(setup.Script, nil)
 	}
-	return r
+	return r, nil
 }
 
 func observe(r *Runner, c fsm.Change) { r.log.Change(c) }
 
-func (r *Runner) now() time.Duration { return r.log.Now }
+func (r *Runner) now() time.Duration { return r.log.Now + r.s.Offset }
 
 // Phase returns how far the mission has got.
 func (r *Runner) Phase() Phase { return r.s.Phase }
 
 // Run is one tick of the mission. It returns what the mission wants of the wheels.
 func (r *Runner) Run() Order {
-	r.order = Order{Motion: Hold, Activity: Idle}
-	r.view.SpeedLimit = r.speedLimit()
-	r.fence()
-	if r.launch() {
+	r.EndErrand()
+	if r.prepare(Idle); r.launch() {
 		return r.order
 	}
+	r.s.Machine.Continue(r)
 	if result := r.s.Machine.Step(r); result.Finished() {
 		r.s.Phase = Complete
-		r.log.Addf(slog.LevelInfo, event.Report, "", "the mission is complete")
 	}
 	return r.order
 }
 
-// Suspend freezes the mission, if there is one, where it is.
+func (r *Runner) prepare(activity Activity) {
+	r.order = Order{Motion: Hold, Activity: activity}
+	r.view.SpeedLimit = r.speedLimit()
+	r.fence()
+}
+
+// Suspend freezes the mission, if there is one, where it is until the next Run.
 func (r *Runner) Suspend() {
 	if r.s.Machine != nil {
 		r.s.Machine.Suspend(r)
 	}
 }
-
-// Continue undoes Suspend.
-func (r *Runner) Continue() { r.s.Machine.Continue(r) }
 
 // Replan makes a running Goto ask for an update before it drives on.
 func (r *Runner) Replan(reason string) {
@@ -132,27 +146,13 @@ func (r *Runner) Replan(reason string) {
 	r.s.EpochReason = reason
 }
 
-// AppendPath appends the active states to buf.
-func (r *Runner) AppendPath(buf []byte) []byte { return r.s.Machine.AppendPath(r, buf) }
-
-// MarshalJSON saves all but the setup.
-func (r *Runner) MarshalJSON() ([]byte, error) { return json.Marshal(&r.s) }
-
-// UnmarshalJSON restores what MarshalJSON saved into a new runner with the same setup.
-func (r *Runner) UnmarshalJSON(data []byte) error {
-	var saved struct{ Ordered *route.Mission }
-	if err := json.Unmarshal(data, &saved); err != nil {
-		return err
+// AppendPath appends the active states, of the errand if there is one, to buf.
+func (r *Runner) AppendPath(buf []byte) []byte {
+	if r.s.Errand != nil {
+		return r.s.ErrandSteps.AppendPath(r, buf)
 	}
-	script := r.setup.Script
-	if saved.Ordered != nil {
-		var err error
-		if script, err = Plain(*saved.Ordered); err != nil {
-			return err
-		}
+	if r.s.Phase != Running {
+		return buf
 	}
-	if script != nil {
-		r.s.Machine = script.chart.New(observe)
-	}
-	return json.Unmarshal(data, &r.s)
+	return r.s.Machine.AppendPath(r, buf)
 }

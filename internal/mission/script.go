@@ -13,16 +13,17 @@ const chartName = "mission"
 // A Script is a mission that has been checked and is ready to run.
 type Script struct {
 	chart *fsm.Chart[*Runner]
+	plain bool // it is the default script
 }
 
 // library returns the states that missions are made of.
-func library(keepouts []Keepout) (*fsm.Library[*Runner], error) {
-	steps, err := gotoSteps()
+func library(keepouts []Keepout, chargers []string) (*fsm.Library[*Runner], error) {
+	steps, err := gotoSteps("Goto")
 	if err != nil {
 		return nil, err
 	}
 	lib := fsm.NewLibrary((*Runner).now)
-	lib.Register(gotoType(steps), fsm.TypeOf[*Runner, reportState]("Report", fsm.OK))
+	lib.Register(gotoType(steps), fsm.TypeOf[*Runner, reportState]("Report", fsm.OK), dockType("Dock", false, chargers), dockType("Undock", true, chargers))
 	lib.RegisterTasks(taskTypes()...)
 	lib.RegisterOptions(optionType(keepouts))
 	return lib, nil
@@ -30,7 +31,7 @@ func library(keepouts []Keepout) (*fsm.Library[*Runner], error) {
 
 // Plain returns the default script: drive m, report, stand.
 func Plain(m route.Mission) (*Script, error) {
-	lib, err := library(nil)
+	lib, err := library(nil, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -42,13 +43,13 @@ func Plain(m route.Mission) (*Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Script{chart: chart}, nil
+	return &Script{chart: chart, plain: true}, nil
 }
 
 // Load returns the script in a [mission] table. source names the file that holds the table,
 // and read reads its states_files. The mistakes are joined, each an *fsm.Error.
-func Load(table fsm.Settings, source string, read func(path string) (fsm.Settings, error), keepouts []Keepout) (*Script, error) {
-	lib, err := library(keepouts)
+func Load(table fsm.Settings, source string, read func(path string) (fsm.Settings, error), setup *Setup) (*Script, error) {
+	lib, err := library(setup.Keepouts, setup.Chargers)
 	if err != nil {
 		return nil, err
 	}

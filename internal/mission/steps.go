@@ -18,8 +18,8 @@ const (
 	heldUp     = "HeldUp"
 )
 
-// gotoSteps returns the machine that runs inside every Goto.
-func gotoSteps() (*fsm.Chart[*Runner], error) {
+// gotoSteps returns the machine that runs inside every Goto and errand.
+func gotoSteps(name string) (*fsm.Chart[*Runner], error) {
 	steps := []fsm.Type[*Runner]{
 		fsm.TypeOf[*Runner, planStep](planning, following, heldUp, Blocked),
 		fsm.TypeOf[*Runner, followStep](following, atStopLine, waiting, Recovering, rerouting, fsm.OK),
@@ -42,7 +42,7 @@ func gotoSteps() (*fsm.Chart[*Runner], error) {
 	}
 	lib := fsm.NewLibrary((*Runner).now)
 	lib.Register(steps...)
-	return lib.Compile("Goto", spec)
+	return lib.Compile(name, spec)
 }
 
 // planStep stands still until there is a route.
@@ -54,7 +54,7 @@ func (*planStep) Start(r *Runner) {
 		l.Reason = r.s.EpochReason
 	}
 	r.s.Manager.Ask(r.request(l.Reason, l.Detour.UseSeen))
-	l.Epoch, l.Reason, l.Scout = r.s.Epoch, "", scout{}
+	l.Epoch, l.Reason, l.Scout, l.Routed = r.s.Epoch, "", scout{}, false
 }
 
 func (*planStep) Run(r *Runner) fsm.Result {
@@ -66,6 +66,8 @@ func (*planStep) Run(r *Runner) fsm.Result {
 	switch manager.Outcome() {
 	case route.Planned:
 		r.s.Follower.Follow(manager.Route().Waypoints)
+		r.s.Plans++
+		r.s.Leg.Routed = true
 		return fsm.Done(following, "the route is ready")
 	case route.NoWay:
 		return r.giveUp(manager.State().Message)
@@ -126,6 +128,8 @@ func (*stopLineStep) Run(r *Runner) fsm.Result {
 		r.order.Activity = Idle
 		return fsm.Result{}
 	}
-	r.s.Follower.Release()
+	if r.s.Leg.Routed { // after a restart it is not
+		r.s.Follower.Release()
+	}
 	return fsm.Done(following, "told to go on")
 }

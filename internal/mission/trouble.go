@@ -59,7 +59,7 @@ func (r *Runner) Probe() {
 // giveUp is for a state that finds no way on. That is the mission's business
 // if it has a transition for it, and otherwise a fault.
 func (r *Runner) giveUp(cause string) fsm.Result {
-	if r.s.Machine.Handles(Blocked) {
+	if e := r.s.Errand; e != nil && e.MayFail || e == nil && r.s.Machine.Handles(Blocked) {
 		return fsm.Done(Blocked, cause)
 	}
 	return r.holdUp(NoViablePlan, cause)

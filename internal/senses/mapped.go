@@ -7,24 +7,26 @@ import (
 	"roverd/nav/grid"
 )
 
-// wallsAround returns the faces of the mapped walls within radius of pose, relative to it.
+// assumeWalls takes the faces of the mapped walls nearby for obstacles.
 // A rover that starts with its blind side to a wall knows of it only from the map.
-func wallsAround(m *grid.Map, pose nav.Pose, radius float64) (faces []nav.Point) {
+func (s *Senses) assumeWalls() {
+	m := s.view.Map
 	if m == nil {
-		return nil
+		return
 	}
-	midX, midY, _ := m.Locate(pose.Point)
-	cells := int(radius/m.Resolution) + 1
+	var faces []nav.Point
+	midX, midY, _ := m.Locate(s.Origin.Compose(s.Odometry.Pose()).Point)
+	cells := int((s.body.Radius()+1)/m.Resolution) + 1
 	for y := midY - cells; y <= midY+cells; y++ {
 		for x := midX - cells; x <= midX+cells; x++ {
 			for _, side := range [...][2]int{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
 				if m.At(x, y) == grid.Occupied && m.At(x+side[0], y+side[1]) == grid.Free {
-					faces = append(faces, pose.Frame().Inner(m.Centre(x, y).Lerp(m.Centre(x+side[0], y+side[1]), 0.5)))
+					faces = append(faces, s.Origin.Frame().Inner(m.Centre(x, y).Lerp(m.Centre(x+side[0], y+side[1]), 0.5)))
 				}
 			}
 		}
 	}
-	return faces
+	s.Obstacles.Assume(faces)
 }
 
 // Unmapped returns, on the map, all that the LiDARs have found and that the map does not show.

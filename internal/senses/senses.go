@@ -26,12 +26,18 @@ type Scan struct {
 
 // Senses is the rover's picture of itself and its surroundings. Its exported fields are its saved state.
 type Senses struct {
+	Started   bool
 	Odometry  *drive.Odometry
 	Response  *drive.Response
 	Obstacles *obstacle.Memory
 	Origin    nav.Pose // of the odometry's frame, on the map
 	Scanned   uint     // a bit for each LiDAR that has scanned in this round
+	Sight     []Sight
+	Stalling  float64 // seconds
+	Alarm     string  // the drive's
 
+	wheels  drive.Config
+	body    nav.Footprint
 	sensors int
 	reach   float64
 	now     time.Duration
@@ -59,11 +65,13 @@ func New(s Setup) *Senses {
 		Response:  drive.NewResponse(s.Drive, s.Tick),
 		Obstacles: obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
 		Origin:    s.Start,
+		Sight:     make([]Sight, len(s.Lidars)),
+		wheels:    s.Drive,
+		body:      s.Body,
 		sensors:   len(s.Lidars),
 		reach:     reach,
 		view:      follow.View{Tick: s.Tick, Map: s.Map, Obstacles: make([]nav.Point, 0, 4096)},
 	}
-	senses.Obstacles.Assume(wallsAround(s.Map, s.Start, s.Body.Radius()+1))
 	return senses
 }
 
@@ -72,13 +80,17 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	const clockSlack = 50 * time.Millisecond // a reading from the future would hide all later ones
 	s.now = now
 	if wheels != nil && wheels.At <= now+clockSlack {
-		s.Odometry.Update(*wheels)
+		s.noteDrive(wheels)
+	}
+	if !s.Started {
+		s.Started = true
+		s.assumeWalls()
 	}
 	v := &s.view
 	v.NewScan = false
 	for i := range scans {
 		scan := &scans[i]
-		if scan.At <= now+clockSlack && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
+		if scan.At <= now+clockSlack && s.believe(scan) && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
 			v.NewScan, s.Scanned = true, s.Scanned|1<<scan.Sensor
 		}
 	}
@@ -91,6 +103,13 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	v.Moving, v.Commanded = s.Odometry.Twist(), s.Response.Commanded()
 	v.Obstacles, v.Fresh = s.Obstacles.Near(v.Obstacles[:0], here, s.reach)
 	v.SeesBehind = s.Obstacles.SeesBehind()
+	s.watchWheels()
+}
+
+// SetPose says where on the map the rover stands.
+func (s *Senses) SetPose(pose nav.Pose) {
+	s.Origin = pose.Compose(s.Odometry.Pose().Relative(nav.Pose{}))
+	s.view.Pose = pose
 }
 
 // View returns this tick's picture. It is the same value on every tick, updated in place.

@@ -48,7 +48,7 @@ func (r *Rover) loadScript() error {
 	// The engine takes the folder for states_files from the source's name.
 	source := filepath.Join(r.Config.Mission.Dir, "[mission]")
 	read := func(path string) (fsm.Settings, error) { return config.ReadTable(path) }
-	script, err := mission.Load(r.Config.Mission.Table, source, read, r.Core.Mission.Keepouts)
+	script, err := mission.Load(r.Config.Mission.Table, source, read, &r.Core.Mission)
 	if err == nil {
 		err = r.adopt(script, r.checkGoto)
 	}

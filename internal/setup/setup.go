@@ -25,6 +25,7 @@ type Rover struct {
 	Config   *config.Config
 	Site     *planner.Site
 	World    World
+	Others   []*Rover // in the simulator's world
 	Planner  *planner.Planner
 	Core     core.Setup
 	States   []mission.State // of the mission, from the first on
@@ -65,12 +66,16 @@ func load(c *config.Config, withWorld bool) (*Rover, error) {
 			r.Core.Mission.LapRows = n
 		}
 		problems.Nest("", r.checkView())
+		problems.Nest("", r.placeChargers())
+		problems.Nest("", r.superviseFailures())
 		problems.Nest("", r.loadMission())
 		problems.Nest("", r.placeRover())
+		r.fingerprints()
 	}
 	if withWorld {
 		r.World, err = readWorld(c, site)
 		problems.Nest("", err)
+		problems.Nest("", r.loadOthers())
 	}
 	if err := c.Explain(problems.Err()); err != nil {
 		return nil, err
@@ -127,11 +132,6 @@ func (r *Rover) placeRover() error {
 	r.Core.Senses.Start = start
 	if err := r.Planner.CheckPoint(start.Point); err != nil {
 		problems.Addf("nav.initial_pose", "%s (%g, %g) %v", what, start.X, start.Y, err)
-	}
-	for i, c := range r.Config.Battery.Chargers {
-		if err := r.Planner.CheckPoint(c.Pose.Point); err != nil {
-			problems.Addf(fmt.Sprintf("battery.charger[%d].pose", i), "the charger %q %v", c.Label, err)
-		}
 	}
 	for _, p := range r.Config.Map.Places {
 		if err := r.Planner.CheckPoint(p.Position); err != nil {

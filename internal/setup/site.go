@@ -1,6 +1,7 @@
 package setup
 
 import (
+	"fmt"
 	"path/filepath"
 	"strings"
 
@@ -60,4 +61,29 @@ func readWorld(c *config.Config, site *planner.Site) (World, error) {
 func isYAML(path string) bool {
 	ext := strings.ToLower(filepath.Ext(path))
 	return ext == ".yaml" || ext == ".yml"
+}
+
+// loadOthers reads the configurations of the other rovers in the simulator's world. Their own worlds are not used.
+func (r *Rover) loadOthers() error {
+	var problems check.List
+	ids := map[int]bool{r.Config.Robot.ID: true}
+	for i, entry := range r.Config.Sim.Rovers {
+		key := fmt.Sprintf("sim.rover[%d].config", i)
+		c, err := config.Load(entry.Config, nil)
+		var other *Rover
+		if err == nil {
+			other, err = Load(c)
+		}
+		switch {
+		case err != nil:
+			problems.Addf(key, "%v", err)
+		case ids[c.Robot.ID]:
+			problems.Addf(key, "%s has the robot.id %d, as another rover has", entry.Config, c.Robot.ID)
+		case c.Daemon.RateHz != r.Config.Daemon.RateHz:
+			problems.Addf(key, "%s has another daemon.rate_hz, but all rovers in a world tick together", entry.Config)
+		default:
+			r.Others, ids[c.Robot.ID] = append(r.Others, other), true
+		}
+	}
+	return problems.Err()
 }

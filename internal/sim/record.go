@@ -55,7 +55,7 @@ func (r *record) replaceRoute(next []route.Waypoint) {
 func (s *Sim) Scene() picture.Scene {
 	const outlines = 24
 	r := &s.record
-	scene := s.rover.planner.Scene(route.Route{Waypoints: r.route}, s.rover.setup.EnabledKeepouts())
+	scene := s.rover.setup.Planner.Scene(route.Route{Waypoints: r.route}, s.rover.setup.EnabledKeepouts())
 	scene.Title = fmt.Sprintf("%s: %.1f m in %.1f s", s.result.Outcome, s.result.Distance, s.result.Time)
 	if r.ground != nil {
 		scene.Map = r.ground
@@ -66,6 +66,14 @@ func (s *Sim) Scene() picture.Scene {
 	for i := range s.world.obstacles {
 		first := obstacleAt(&s.world.obstacles[i], s.world.obstacles[i].FromSec)
 		scene.Obstacles = append(scene.Obstacles, first.outline())
+	}
+	for _, other := range s.rovers[1:] {
+		body := other.body()
+		scene.Obstacles = append(scene.Obstacles, body.outline())
+		scene.Marks = append(scene.Marks, picture.Mark{Label: fmt.Sprint("rover ", other.setup.Core.ID), At: other.chassis.pose.Point})
+	}
+	for _, c := range s.rover.setup.Core.Chargers {
+		scene.Marks = append(scene.Marks, picture.Mark{Label: c.Label, At: c.Pose.Point})
 	}
 	body := s.rover.body()
 	scene.Rover = append(scene.Rover, body.outline())

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"roverd/internal/energy"
 	"roverd/internal/event"
 	"roverd/internal/mission"
 	"roverd/nav/route"
@@ -36,16 +37,25 @@ type Result struct {
 	Visited           []string   `json:"visited"`
 	Faults            []string   `json:"faults"`
 	InvariantBreaches int        `json:"invariant_breaches"`
+	LeastBattery      float64    `json:"min_battery"` // the true charge
 }
 
 func newResult(seed uint64) Result {
-	return Result{Seed: seed, MinGap: WideGap, Visited: []string{}, Faults: []string{}}
+	return Result{Seed: seed, MinGap: WideGap, LeastBattery: 1, Visited: []string{}, Faults: []string{}}
 }
 
 func (r *Result) count(f Frame, distance float64) {
 	out := f.Outputs
 	r.Time, r.Distance = f.Now.Seconds(), distance
 	r.Pose = [3]float64{f.Pose.X, f.Pose.Y, f.Pose.Yaw}
+	if r.LeastBattery = min(r.LeastBattery, f.Battery); out.Status.Breach != "" {
+		r.InvariantBreaches++
+	}
+	for _, other := range f.Others {
+		if other.Outputs.Status.Breach != "" {
+			r.InvariantBreaches++
+		}
+	}
 	r.PlannerRequests += len(out.Requests)
 	if out.Published.ActiveRoute != nil && out.Status.Route.Status != route.Active {
 		r.RouteUpdates++
@@ -54,6 +64,8 @@ func (r *Result) count(f Frame, distance float64) {
 		switch e := &out.Events[i]; {
 		case e.Kind == event.Transition && e.Subject == mission.Recovering && out.Status.Activity == mission.Traversing:
 			r.Recoveries++
+		case e.Kind == event.Energy && e.Subject == energy.Begun:
+			r.Charges++
 		case e.Kind == event.Visit:
 			r.Visited = append(r.Visited, e.Subject)
 		case e.Kind == event.Fault && e.Subject != "":

@@ -1,15 +1,17 @@
 package sim
 
 import (
+	"math"
 	"math/rand/v2"
 	"time"
 
 	"roverd/drive"
 	"roverd/internal/core"
-	"roverd/internal/planner"
+	"roverd/internal/message"
+	"roverd/internal/mission"
 	"roverd/internal/senses"
 	"roverd/internal/setup"
-	"roverd/nav/route"
+	"roverd/nav"
 )
 
 // planningTime is how long the planner takes in simulated time, whatever the processor's speed.
@@ -19,25 +21,28 @@ const planningTime = 100 * time.Millisecond
 type rover struct {
 	setup   *setup.Rover
 	core    *core.Core
-	planner *planner.Planner
 	chassis *chassis
 	lasers  []*laser
+	power   *power
 	script  script
-	charge  float64 // the battery's, as a fraction
 
 	in      core.Inputs
 	out     core.Outputs
 	reading drive.Reading
 	jobs    []job
+	link    link
+	mail    []message.Peer // from other rovers, for the next tick
+	memory  []byte         // stands for the state file
+	upAt    time.Duration  // when the daemon is back from a restart
 }
 
+// A job is an answer of the planner's on its way to the core.
 type job struct {
-	due    time.Duration
-	answer route.Answer
-	query  bool
+	due     time.Duration
+	deliver func(*core.Inputs)
 }
 
-func newRover(s *setup.Rover, seed uint64) (*rover, error) {
+func newRover(s *setup.Rover, seed uint64, number int) (*rover, error) {
 	mind, err := core.New(s.Core)
 	if err != nil {
 		return nil, err
@@ -47,11 +52,11 @@ func newRover(s *setup.Rover, seed uint64) (*rover, error) {
 		start = *c.StartPose
 	}
 	// Each device has its own random stream, so that adding one leaves the others' noise as it was.
-	stream := func(device int) *rand.Rand { return rand.New(rand.NewPCG(seed, uint64(device))) }
+	const devices = 256
+	stream := func(device int) *rand.Rand { return rand.New(rand.NewPCG(seed, uint64(number*devices+device))) }
 	r := &rover{
-		setup: s, core: mind, planner: s.Planner, charge: c.BatteryStart,
+		setup: s, core: mind, power: newPower(s.Config, stream(devices-1)), script: newScript(c.Events),
 		chassis: newChassis(s.Config.Motor, start, seconds(c.CommandDelaySec), c.OdometryNoise, stream(0)),
-		script:  script{events: c.Events, begun: make([]bool, len(c.Events))},
 	}
 	for i, mount := range s.Core.Senses.Lidars {
 		r.lasers = append(r.lasers, newLaser(mount, c, stream(1+i)))
@@ -64,46 +69,69 @@ func (r *rover) body() shape {
 }
 
 // think gathers the tick's inputs, steps the core and hands its outputs on.
-func (r *rover) think(now time.Duration, w *world) {
-	in := &r.in
-	*in = core.Inputs{Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Answers: in.Answers[:0], Estimates: in.Estimates[:0]}
-	r.play(now)
+func (r *rover) think(now time.Duration, w *world) error {
+	r.in.Reset(now)
+	if err := r.play(now); err != nil {
+		return err
+	}
 	r.sense(now, w)
 	r.deliver(now)
+	if now < r.upAt {
+		status := r.out.Status
+		status.Motion = mission.Hold
+		r.out = core.Outputs{Status: status}
+		r.chassis.command(now, drive.Wheels{})
+		return nil
+	}
 
-	r.core.Step(in, &r.out)
+	r.core.Step(&r.in, &r.out)
 
 	wheels := r.out.Wheels
-	if r.script.during(driveSilent, now) {
+	if r.script.during(driveSilent, now) || r.script.during(driveAlarm, now) {
 		wheels = drive.Wheels{} // a controller that is cut off stops by its own timeout
 	}
 	r.chassis.command(now, wheels)
-	if r.script.during(plannerSilent, now) {
-		return
+	r.script.cure(now, &r.out)
+	if !r.script.during(plannerSilent, now) {
+		r.plan(now)
 	}
+	return r.remember()
+}
+
+func (r *rover) plan(now time.Duration) {
+	later := func(deliver func(*core.Inputs)) { r.jobs = append(r.jobs, job{now + planningTime, deliver}) }
 	for _, request := range r.out.Requests {
-		r.jobs = append(r.jobs, job{due: now + planningTime, answer: r.planner.Answer(request)})
+		answer := r.setup.Planner.Answer(request)
+		later(func(in *core.Inputs) { in.Answers = append(in.Answers, answer) })
 	}
 	for _, query := range r.out.Queries {
-		r.jobs = append(r.jobs, job{due: now + planningTime, answer: r.planner.Estimate(query), query: true})
+		answer := r.setup.Planner.Estimate(query)
+		later(func(in *core.Inputs) { in.Estimates = append(in.Estimates, answer) })
+	}
+	for _, question := range r.out.Questions {
+		answer := r.setup.Planner.Itinerary(question)
+		later(func(in *core.Inputs) { in.Itineraries = append(in.Itineraries, answer) })
 	}
 }
 
 func (r *rover) deliver(now time.Duration) {
 	for ; len(r.jobs) > 0 && r.jobs[0].due <= now; r.jobs = r.jobs[1:] {
-		if done := r.jobs[0]; done.query {
-			r.in.Estimates = append(r.in.Estimates, done.answer)
-		} else {
-			r.in.Answers = append(r.in.Answers, done.answer)
-		}
+		r.jobs[0].deliver(&r.in)
 	}
+	r.in.Link = r.link.step(now, r.script.during(linkDown, now), r.out.Notices)
+	r.in.Messages, r.mail = append(r.in.Messages, r.mail...), r.mail[:0]
 }
 
 func (r *rover) sense(now time.Duration, w *world) {
 	r.in.StopButton = r.script.during(estop, now)
 	if !r.script.during(driveSilent, now) {
-		r.reading = r.chassis.reading(now)
-		r.in.Drive = &r.reading
+		r.reading, r.in.Drive = r.chassis.reading(now), &r.reading
+		if r.script.during(driveAlarm, now) {
+			r.reading.Alarm = "the motor controller reports an alarm"
+		}
+	}
+	if !r.script.during(batterySilent, now) {
+		r.in.Battery = r.power.sense(now)
 	}
 	if r.script.during(lidarSilent, now) {
 		return
@@ -111,14 +139,35 @@ func (r *rover) sense(now time.Duration, w *world) {
 	frozen := r.script.during(lidarFrozen, now)
 	for i, l := range r.lasers {
 		if frozen && l.due > 0 || !frozen && l.step(now, w, r.chassis.pose) {
+			if r.script.during(lidarBlind, now) {
+				clear(l.delivered.Ranges)
+			}
 			r.in.Scans = append(r.in.Scans, senses.Scan{Sensor: i, Scan: l.delivered})
 		}
 	}
 }
 
 func (r *rover) move(now, dt time.Duration) {
-	before, c := r.chassis.distance, r.setup.Config
+	before := r.chassis.distance
 	r.chassis.move(now, dt, r.script.during(wheelStall, now))
-	used := c.Sim.WhPerM*(r.chassis.distance-before) + c.Sim.IdleWatts*dt.Hours()
-	r.charge = max(0, r.charge-used/c.Battery.CapacityWh)
+	const slow = 0.1 // metres a second; a rover that drives over the contacts does not charge
+	fed := math.Abs(r.chassis.twist.V) < slow && r.power.touches(r.chassis.pose) || r.out.Panels && r.chassis.twist == nav.Twist{}
+	r.power.pack.Step(dt.Seconds(), r.chassis.distance-before, fed && !r.script.during(chargerDead, now))
+}
+
+// remember keeps what the state file would hold, if the run has a use for it.
+func (r *rover) remember() (err error) {
+	if r.out.Remember && r.script.restarts {
+		r.memory, err = r.core.Memory()
+	}
+	return err
+}
+
+// restart replaces the core, as after a crash, by one that knows only the state file.
+func (r *rover) restart(upAt time.Duration) (err error) {
+	r.upAt, r.jobs = upAt, nil
+	if r.core, err = core.New(r.setup.Core); err == nil && r.memory != nil {
+		_, err = r.core.Recall(r.memory)
+	}
+	return err
 }

@@ -1,57 +1,107 @@
 package sim
 
 import (
+	"slices"
 	"time"
 
 	"roverd/internal/command"
 	"roverd/internal/config"
+	"roverd/internal/core"
+	"roverd/internal/message"
 )
 
 // The kinds of event.
 const (
 	lidarSilent   = "lidar_silent"
 	lidarFrozen   = "lidar_frozen"
+	lidarBlind    = "lidar_blind"
 	driveSilent   = "drive_silent"
+	driveAlarm    = "drive_alarm"
 	wheelStall    = "wheel_stall"
+	batterySilent = "battery_silent"
 	plannerSilent = "planner_silent"
+	chargerDead   = "charger_dead"
+	linkDown      = "link_down"
 	estop         = "estop"
 	kidnap        = "kidnap"
 	operator      = "command"
+	restart       = "restart"
+	impostor      = "impostor"
 )
 
 // A script is the events that befall one rover.
 type script struct {
-	events []config.Event
-	begun  []bool
+	events       []config.Event
+	begun, cured []bool
+	restarts     bool // one of them is a restart
+	claims       bool // on this tick, the rover says that it has come to help
+}
+
+func newScript(events []config.Event) script {
+	return script{
+		events: events, begun: make([]bool, len(events)), cured: make([]bool, len(events)),
+		restarts: slices.ContainsFunc(events, func(e config.Event) bool { return e.Kind == restart }),
+	}
+}
+
+func lasts(e *config.Event, now time.Duration) bool {
+	return now >= seconds(e.AtSec) && (e.ForSec == nil || now < seconds(e.AtSec+*e.ForSec))
 }
 
 // during reports whether an event of the given kind is going on.
 func (s *script) during(kind string, now time.Duration) bool {
 	for i := range s.events {
-		e := &s.events[i]
-		if e.Kind == kind && now >= seconds(e.AtSec) && (e.ForSec == nil || now < seconds(e.AtSec+*e.ForSec)) {
+		if e := &s.events[i]; e.Kind == kind && !s.cured[i] && lasts(e, now) {
 			return true
 		}
 	}
 	return false
 }
 
+// cure ends the events that last until a reboot, or until one that a helper has prompted.
+func (s *script) cure(now time.Duration, out *core.Outputs) {
+	if len(out.Restarts) == 0 {
+		return
+	}
+	helped := slices.ContainsFunc(out.Messages, func(m message.Peer) bool { return m.Kind == message.Accept })
+	for i := range s.events {
+		if e := &s.events[i]; lasts(e, now) && (e.Until == "reboot" || e.Until == "help" && helped) {
+			s.cured[i] = true
+		}
+	}
+}
+
 // play carries out the events that happen once, when they are due.
-func (r *rover) play(now time.Duration) {
+func (r *rover) play(now time.Duration) error {
 	s := &r.script
+	s.claims = false
 	for i := range s.events {
 		e := &s.events[i]
-		if s.begun[i] || now < seconds(e.AtSec) {
+		if now < seconds(e.AtSec) || s.begun[i] && (e.Kind != operator || e.ForSec == nil || !lasts(e, now)) {
 			continue
 		}
+		first := !s.begun[i]
 		s.begun[i] = true
 		switch e.Kind {
 		case kidnap:
 			r.chassis.pose = *e.Pose
+		case impostor:
+			s.claims = true
 		case operator:
-			cmd, _ := command.Parse(e.Command) // checked on loading
-			cmd.ID = i + 1
-			r.in.Commands = append(r.in.Commands, cmd)
+			// Driving by hand is the one command that has to be repeated.
+			if cmd, _ := command.Parse(e.Command); first || cmd.Verb == command.Drive { // checked on loading
+				cmd.ID = i + 1
+				r.in.Commands = append(r.in.Commands, cmd)
+			}
+		case restart:
+			down := time.Second
+			if e.ForSec != nil {
+				down = seconds(*e.ForSec)
+			}
+			if err := r.restart(now + down); err != nil {
+				return err
+			}
 		}
 	}
+	return nil
 }

@@ -3,12 +3,15 @@
 package sim
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"roverd/internal/core"
 	"roverd/internal/mission"
 	"roverd/internal/setup"
+	"roverd/internal/supervisor"
 	"roverd/nav"
 )
 
@@ -22,12 +25,23 @@ type Frame struct {
 	Battery float64  // the true charge, as a fraction
 	Inputs  *core.Inputs
 	Outputs *core.Outputs
+	Others  []Other
+}
+
+// An Other is one of the other rovers in the world, on one tick.
+type Other struct {
+	ID      int
+	Pose    nav.Pose
+	Outputs *core.Outputs
 }
 
 // A Sim is one run.
 type Sim struct {
 	world  *world
-	rover  *rover
+	rover  *rover   // the one that the run is about
+	rovers []*rover // that one first
+	others []Other
+	err    error
 	tick   time.Duration
 	ticks  int64
 	now    time.Duration
@@ -37,20 +51,25 @@ type Sim struct {
 
 // New sets a run up, for a rover that was loaded with its world.
 func New(s *setup.Rover, seed uint64) (*Sim, error) {
-	r, err := newRover(s, seed)
-	if err != nil {
-		return nil, err
-	}
-	return &Sim{
-		world: newWorld(s.World, s.Config.Sim.Obstacles), rover: r, tick: seconds(s.Core.Senses.Tick),
+	run := &Sim{
+		world: newWorld(s.World, s.Config.Sim.Obstacles), tick: seconds(s.Core.Senses.Tick),
 		result: newResult(seed), record: record{ground: s.World.Map},
-	}, nil
+	}
+	for i, member := range append([]*setup.Rover{s}, s.Others...) {
+		r, err := newRover(member, seed, i)
+		if err != nil {
+			return nil, err
+		}
+		run.rovers = append(run.rovers, r)
+	}
+	run.rover = run.rovers[0]
+	return run, nil
 }
 
 // Run steps until the run ends or ctx is cancelled. It shows every tick to watch, if that is not nil.
 func (s *Sim) Run(ctx context.Context, watch func(Frame)) (Result, error) {
 	for s.result.Outcome == "" {
-		if err := ctx.Err(); err != nil {
+		if err := cmp.Or(ctx.Err(), s.err); err != nil {
 			return s.result, err
 		}
 		if frame := s.Step(); watch != nil {
@@ -62,10 +81,16 @@ func (s *Sim) Run(ctx context.Context, watch func(Frame)) (Result, error) {
 
 // Step is one tick of the core, and then the world's motion up to the next.
 func (s *Sim) Step() Frame {
+	s.others = s.others[:0]
+	for _, r := range s.rovers {
+		s.showWorldTo(r, s.now)
+		if s.err = cmp.Or(s.err, r.think(s.now, s.world)); r != s.rover {
+			s.others = append(s.others, Other{r.setup.Core.ID, r.chassis.pose, &r.out})
+		}
+	}
+	s.carryMail()
 	r := s.rover
-	s.world.advance(s.now.Seconds())
-	r.think(s.now, s.world)
-	frame := Frame{Now: s.now, Pose: r.chassis.pose, Battery: r.charge, Inputs: &r.in, Outputs: &r.out}
+	frame := Frame{Now: s.now, Pose: r.chassis.pose, Battery: r.power.pack.Charge(), Inputs: &r.in, Outputs: &r.out, Others: s.others}
 	s.result.count(frame, r.chassis.distance)
 	s.record.add(frame)
 	if s.result.Outcome = s.outcome(); s.result.Outcome == "" {
@@ -77,8 +102,10 @@ func (s *Sim) Step() Frame {
 func (s *Sim) move() {
 	steps := (s.tick + longestStep - 1) / longestStep
 	for i := range steps {
-		s.rover.move(s.now+i*s.tick/steps, s.tick/steps)
-		if s.world.advance((s.now + (i+1)*s.tick/steps).Seconds()); s.touching() {
+		for _, r := range s.rovers {
+			r.move(s.now+i*s.tick/steps, s.tick/steps)
+		}
+		if s.touching(s.now + (i+1)*s.tick/steps) {
 			break
 		}
 	}
@@ -86,22 +113,35 @@ func (s *Sim) move() {
 	s.now = seconds(float64(s.ticks) / s.rover.setup.Config.Daemon.RateHz)
 }
 
-func (s *Sim) touching() bool {
-	body := s.rover.body()
-	s.result.MinGap = max(0, s.world.gap(&body, s.result.MinGap))
+// showWorldTo puts the obstacles where they are, and the other rovers among them.
+func (s *Sim) showWorldTo(r *rover, now time.Duration) {
+	s.world.advance(now.Seconds())
+	for _, other := range s.rovers {
+		if other != r {
+			s.world.present = append(s.world.present, other.body())
+		}
+	}
+}
+
+func (s *Sim) touching(now time.Duration) bool {
+	for _, r := range s.rovers {
+		s.showWorldTo(r, now)
+		body := r.body()
+		s.result.MinGap = max(0, s.world.gap(&body, s.result.MinGap))
+	}
 	return s.result.MinGap == 0
 }
 
 func (s *Sim) outcome() Outcome {
 	status, late := &s.rover.out.Status, s.now >= seconds(s.rover.setup.Config.Sim.TimeoutSec)
 	switch {
-	case s.result.MinGap == 0 || s.touching():
+	case s.result.MinGap == 0 || s.touching(s.now):
 		return Collided
-	case s.rover.charge <= 0:
+	case slices.ContainsFunc(s.rovers, func(r *rover) bool { return r.power.pack.Charge() <= 0 }):
 		return BatteryEmpty
 	case status.Mission == mission.Complete:
 		return Completed
-	case late && status.Mode == core.Failure:
+	case late && status.Mode == supervisor.Failure:
 		return Failed
 	case late:
 		return Timeout

@@ -35,6 +35,9 @@ func (s *Supervisor) hearCaller(m *message.Peer) {
 			s.log.Addf(slog.LevelInfo, event.Help, "", "rover %d needs this one no longer", m.Peer)
 		}
 	case m.Kind == message.Accept:
+		if helping {
+			s.orders.Carry = m.Notices
+		}
 	case s.unfit() != "" || a.Active && !helping || !(s.facts.Range >= roundTrip*s.distance(m.Pose)):
 		if s.send(m.Peer, message.Decline); helping {
 			*a = aid{}

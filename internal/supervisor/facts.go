@@ -62,9 +62,9 @@ type Orders struct {
 	Duty    Duty
 	Peer    nav.Point // where the rover that is being helped stands
 	Restart []Fault   // whose device is to be restarted
-	Helped  bool      // a helper has just been authenticated
 	Send    []message.Peer
 	Notices []message.Notice
+	Carry   []message.Notice // those of the rover that is being helped
 }
 
 // A Duty says who has the wheels. In OK it is the name of the active state.

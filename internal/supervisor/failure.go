@@ -26,7 +26,7 @@ func failureChart() (*fsm.Chart[*Supervisor], error) {
 	}
 	spec := fsm.Spec[*Supervisor]{Init: stalling, Preemptions: []fsm.Preemption[*Supervisor]{
 		{To: rescued, Label: "driven by hand", When: func(s *Supervisor) (string, bool) {
-			return "an operator drives by hand", s.facts.Manual && s.MayRescue()
+			return "an operator drives by hand", s.facts.Manual && s.mayRescue()
 		}},
 		{From: []string{rebooting, requesting, awaiting, authenticating}, To: stalling, Label: "another fault, or reset",
 			When: func(s *Supervisor) (string, bool) { return "starting afresh on the gravest fault", !s.s.Case.Acting }},
@@ -140,8 +140,8 @@ func (r *rebootState) Run(s *Supervisor) fsm.Result {
 	return s.nextAction("the reboot has not helped")
 }
 
-// MayRescue reports whether the faults that stand let an operator drive by hand.
-func (s *Supervisor) MayRescue() bool {
+// mayRescue reports whether the faults that stand let an operator drive by hand.
+func (s *Supervisor) mayRescue() bool {
 	return !s.Standing(EmergencyStop) && !s.facts.Signs[Drive].present() && !s.facts.Signs[Lidar].present()
 }
 
@@ -156,7 +156,7 @@ func (*rescueState) Start(s *Supervisor) {
 func (*rescueState) Teardown(s *Supervisor) { s.s.Duty = Stand }
 
 func (*rescueState) Run(s *Supervisor) fsm.Result {
-	if s.facts.Manual && s.MayRescue() {
+	if s.facts.Manual && s.mayRescue() {
 		return fsm.Result{}
 	}
 	return fsm.Done(stalling, "driving by hand has ended")

@@ -168,7 +168,7 @@ func (*authenticateState) Run(s *Supervisor) fsm.Result {
 		return fsm.Done(awaiting, "the wait goes on")
 	}
 	s.send(c.Helper, message.Accept)
-	c.Helped, s.orders.Helped, s.s.FailureFlag = true, true, false
+	c.Helped, s.s.FailureFlag = true, false
 	c.Pending = []Action{GroundHelp} // another peer could do no more than this one
 	if c.Fault.rebootable() {
 		c.Pending, s.s.Records[c.Fault].Left = []Action{Reboot, GroundHelp}, 0

@@ -51,6 +51,7 @@ type Situation struct {
 	Delay       float64   // before the wheels begin to follow a command
 	Tick        float64   // until the next command
 	StopButton  bool
+	Charger     Charger
 }
 
 // A Guard checks commands for one rover. It keeps nothing from tick to tick.
@@ -107,6 +108,10 @@ func (s *Situation) finite() bool {
 // canStop reports whether a rover at from can keep up motion for react seconds, and then brake in time.
 func (g *Guard) canStop(from nav.Pose, motion nav.Twist, react float64, s *Situation) bool {
 	g.sweep.start(from)
+	// Measured speeds are coarse, so they get some slack.
+	if s.Charger.Inwards != 0 && g.sweep.cornerSpeed(motion) <= 1.5*DockingSpeed {
+		g.sweep.charger = s.Charger
+	}
 	g.sweep.extend(motion, motion, react)
 	g.sweep.extend(motion, nav.Twist{}, max(math.Abs(motion.V)/g.limits.Accel, math.Abs(motion.W)/g.limits.TurnAccel))
 	return from.Norm()+g.sweep.end.Norm()+g.body.Radius() <= s.Sight && g.sweep.free(s.Obstacles, motion) == 1

@@ -20,12 +20,13 @@ const (
 
 // A sweep is the ground that the footprint covers during a motion, as a row of poses.
 type sweep struct {
-	body   nav.Footprint
-	from   nav.Frame // where it starts; the rest is relative to this
-	poses  []sweptPose
-	end    nav.Pose
-	stride float64 // the longest step between poses
-	widest float64 // the largest extra margin
+	body    nav.Footprint
+	from    nav.Frame // where it starts; the rest is relative to this
+	poses   []sweptPose
+	end     nav.Pose
+	stride  float64 // the longest step between poses
+	widest  float64 // the largest extra margin
+	charger Charger // none unless this is a creep into one
 }
 
 type sweptPose struct {
@@ -65,11 +66,16 @@ func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 	side, sideMargin := s.peeling(obstacles, motion)
 	first := len(s.poses)
 	for _, p := range obstacles {
-		p = s.from.Inner(p)
-		margin, now := Margin, s.body.Gap(p)
-		if p.Y*side > s.body.Width/2 {
-			margin = sideMargin
+		margin := Margin
+		if s.charger.Inwards != 0 {
+			if less, ok := s.charger.margin(p, s.body); ok {
+				margin = less
+			}
 		}
+		if p = s.from.Inner(p); p.Y*side > s.body.Width/2 {
+			margin = min(margin, sideMargin)
+		}
+		now := s.body.Gap(p)
 		// No gap shrinks by more than a stride a pose, so poses can be skipped.
 		for i, gap := -1, now; ; {
 			skip := (gap - margin - s.widest) / s.stride

@@ -1,0 +1,171 @@
+package core
+
+import (
+	"fmt"
+	"log/slog"
+	"math"
+
+	"roverd/internal/dock"
+	"roverd/internal/energy"
+	"roverd/internal/event"
+	"roverd/internal/mission"
+	"roverd/internal/supervisor"
+)
+
+const nowhere = -1
+
+// A berth says how the rover stands to the chargers.
+type berth struct {
+	At       int // the charger on whose line it is, or nowhere
+	Pilot    dock.Pilot
+	Leaving  bool // the pilot is backing out
+	HemmedIn bool
+}
+
+// budget settles whether the rover must charge, or wants to.
+func (c *Core) budget() {
+	s, view := &c.s, c.s.Senses.View()
+	if c.in.Battery != nil {
+		s.SensesCurrent = c.in.Battery.HasAmps
+	}
+	need, _ := s.Energy.Need()
+	switch wish := s.Mission.Wish(); {
+	case wish.Dock && need == supervisor.ChargeHere && s.Gauge.Full() && s.Berth.At == c.wished(wish):
+		s.Mission.Grant()
+	case wish.Dock:
+		s.Energy.Wish(c.wished(wish))
+	case wish.Undock && (s.Berth.At == nowhere || s.Berth.At != c.wished(wish)):
+		s.Mission.Grant()
+		s.Work.WantsWheels = false
+	case s.Energy.Wished() && need == supervisor.Charger: // the state that wanted it has been left
+		s.Energy.Reconsider()
+	}
+	s.Energy.Update(&energy.Situation{
+		Tick: view.Tick, Pose: view.Pose, Odometer: s.Senses.Odometry.Distance(), Way: s.Mission.Way(),
+		Idle:     s.Mission.Phase() != mission.Running && view.AtRest() && !c.facts.Override && !s.Operator.driving(c.in.Now) && s.Work.Duty != supervisor.Undock,
+		DockedAt: s.Berth.At, Contact: c.in.DockContact, Answers: c.in.Itineraries,
+	})
+	if now, _ := s.Energy.Need(); now == supervisor.ChargeHere && need != now {
+		s.Berth.Pilot = dock.Pilot{}
+		c.findBerth()
+	}
+}
+
+// wished returns the charger that a wish means: if it names none, the one that the rover is at or nearest to.
+func (c *Core) wished(wish mission.Wish) int {
+	if wish.Charger != nowhere {
+		return wish.Charger
+	}
+	if need, charger := c.s.Energy.Need(); c.s.Berth.At != nowhere {
+		return c.s.Berth.At
+	} else if need == supervisor.Charger {
+		return charger
+	}
+	nearest, pose := 0, c.s.Senses.View().Pose
+	for i, charger := range c.setup.Chargers {
+		if pose.Dist(charger.Pose.Point) < pose.Dist(c.setup.Chargers[nearest].Pose.Point) {
+			nearest = i
+		}
+	}
+	return nearest
+}
+
+func (c *Core) spareRange() float64 {
+	if !c.hasBatterySensor() {
+		return math.MaxFloat32
+	}
+	return c.s.Energy.Range()
+}
+
+func (c *Core) panelsOpen() bool {
+	need, _ := c.s.Energy.Need()
+	return c.setup.Energy.InPlace && need == supervisor.ChargeHere && c.s.Berth.At == nowhere && c.orders.Duty == supervisor.Stand && c.facts.AtRest
+}
+
+// findBerth notices a charger that the rover has not driven into by itself.
+func (c *Core) findBerth() {
+	for i, charger := range c.setup.Chargers {
+		if charger.Holds(c.s.Senses.View().Pose) {
+			c.s.Berth.At = i
+		}
+	}
+}
+
+// charger returns one, with the approach that the mission's Dock asks for, if it does.
+func (c *Core) charger(i int) dock.Charger {
+	charger := c.setup.Chargers[i]
+	if wish := c.s.Mission.Wish(); wish.Dock && wish.Distance > 0 && c.s.Energy.Wished() {
+		charger.Approach = math.Copysign(wish.Distance, charger.Approach)
+	}
+	return charger
+}
+
+func (c *Core) berthCharger() dock.Charger { return c.charger(c.s.Berth.At) }
+
+func (c *Core) goToCharger() {
+	_, i := c.s.Energy.Need()
+	errand := mission.Errand{Goal: c.charger(i).Gate(), Purpose: "to the charger", MayFail: c.s.Energy.Wished() && c.s.Mission.MayRefuse()}
+	switch c.order, c.s.Work.Outcome = c.s.Mission.RunErrand(errand); c.s.Work.Outcome {
+	case mission.Done:
+		c.s.Berth = berth{At: i}
+	case mission.Failed:
+		c.dockingFailed(i, "there is no way to it")
+	case mission.Going:
+	}
+}
+
+func (c *Core) dock() {
+	b := &c.s.Berth
+	if b.Leaving {
+		b.Pilot, b.Leaving = dock.Pilot{}, false
+	}
+	before := b.Pilot.Attempts
+	twist, failure := b.Pilot.Enter(c.berthCharger(), c.s.Senses.View(), c.setup.Senses.Drive.Limits, c.s.SensesCurrent)
+	c.order = mission.Order{Twist: twist, Motion: mission.Dock, Activity: mission.Traversing}
+	if b.Pilot.Attempts > before {
+		c.log.Addf(slog.LevelWarn, event.Energy, "", "the battery does not charge; docking again")
+	}
+	if failure != "" {
+		b.Pilot = dock.Pilot{}
+		c.dockingFailed(b.At, failure)
+	}
+}
+
+// dockingFailed is the mission's business if it asked for it and has a transition for that, and otherwise a fault.
+func (c *Core) dockingFailed(charger int, why string) {
+	cause := fmt.Sprintf("docking with %q has failed: %s", c.setup.Chargers[charger].Label, why)
+	if !c.s.Energy.Wished() || !c.s.Mission.MayRefuse() {
+		c.s.Energy.DockingFailed(cause)
+		return
+	}
+	c.s.Mission.Refuse(cause)
+	c.s.Energy.Reconsider()
+}
+
+func (c *Core) undock() {
+	b, wish := &c.s.Berth, c.s.Mission.Wish()
+	if !b.Leaving {
+		b.Pilot, b.Leaving = dock.Pilot{}, true
+	}
+	if !wish.Undock {
+		wish.Distance = 0
+	}
+	twist, outcome := b.Pilot.Leave(c.berthCharger(), wish.Distance, c.s.Senses.View())
+	c.order = mission.Order{Twist: twist, Motion: mission.Dock, Activity: mission.Traversing}
+	switch {
+	case outcome == mission.Done:
+		*b = berth{At: nowhere}
+	case outcome == mission.Failed && wish.Undock && c.s.Mission.MayRefuse():
+		c.s.Mission.Refuse("something is in the way out of the charger")
+		c.s.Work.WantsWheels = false
+	case outcome == mission.Failed:
+		b.HemmedIn = true
+	}
+}
+
+// probeBerth notices that the way out of the charger is free again.
+func (c *Core) probeBerth() {
+	if b := &c.s.Berth; b.HemmedIn {
+		b.HemmedIn = c.guard.Room(c.s.Senses.View().Obstacles, c.berthCharger().Outwards().V, 0) < 1
+	}
+}

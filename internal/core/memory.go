@@ -1,0 +1,115 @@
+package core
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
+
+	"roverd/battery"
+	"roverd/internal/event"
+	"roverd/internal/supervisor"
+	"roverd/nav"
+)
+
+// memoryVersion is the version of what Memory writes.
+const memoryVersion = 1
+
+// A memory is what outlasts a restart.
+type memory struct {
+	Version   int    `json:"version"`
+	MissionID string `json:"mission_id"`
+	SiteID    string `json:"site_id"`
+
+	Progress   json.RawMessage    `json:"progress"`
+	Supervisor supervisor.Durable `json:"supervisor"`
+	Origin     nav.Pose           `json:"origin"`   // of the odometry's frame, on the map
+	Odometry   nav.Pose           `json:"odometry"` // the rover in that frame
+	Battery    battery.Memory     `json:"battery"`
+	Berth      string             `json:"berth,omitempty"` // the label of the charger on whose line it stands
+	Charging   bool               `json:"charging,omitempty"`
+	Stopped    bool               `json:"stopped,omitempty"`
+	Paused     bool               `json:"paused,omitempty"`
+	Doubt      string             `json:"doubt,omitempty"`
+	Outbox     outbox             `json:"outbox"`
+}
+
+// saved is the moment at which Memory was last worth storing.
+type saved struct {
+	At      time.Duration
+	Pose    nav.Pose
+	Waiting int // notices
+}
+
+// worthRemembering spares the card: all that happens is stored at once, but motion only twice a second.
+func (c *Core) worthRemembering() bool {
+	const moving, standing = 500 * time.Millisecond, time.Minute
+	last, now := c.s.Saved, saved{c.in.Now, c.s.Senses.View().Pose, len(c.s.Outbox.Waiting)}
+	moved := last.Pose.Dist(now.Pose.Point) > 0.01 || nav.WrapAngle(last.Pose.Yaw-now.Pose.Yaw) > 0.01 || nav.WrapAngle(now.Pose.Yaw-last.Pose.Yaw) > 0.01
+	happened := slices.ContainsFunc(c.log.Events, func(e event.Event) bool { return e.Kind != event.Guard && e.Kind != event.Route })
+	if !happened && last.Waiting == now.Waiting && now.At-last.At < standing && (!moved || now.At-last.At < moving) {
+		return false
+	}
+	c.s.Saved = now
+	return true
+}
+
+// Memory returns what is to outlast a restart, as a JSON object.
+func (c *Core) Memory() ([]byte, error) {
+	s := &c.s
+	progress, err := s.Mission.Progress()
+	if err != nil {
+		return nil, err
+	}
+	need, _ := s.Energy.Need()
+	m := memory{
+		Version: memoryVersion, MissionID: c.setup.MissionID, SiteID: c.setup.SiteID,
+		Progress: progress, Supervisor: s.Supervisor.Durable(),
+		Origin: s.Senses.Origin, Odometry: s.Senses.Odometry.Pose(), Battery: s.Gauge.Memory(), Charging: need == supervisor.ChargeHere,
+		Stopped: s.Supervisor.Standing(supervisor.EmergencyStop) || s.Operator.WasStopped,
+		Paused:  s.Operator.Paused, Doubt: s.Operator.Doubt, Outbox: outbox{Waiting: s.Outbox.Waiting, LastSeq: s.Outbox.LastSeq},
+	}
+	if s.Berth.At != nowhere {
+		m.Berth = c.setup.Chargers[s.Berth.At].Label
+	}
+	return json.Marshal(m)
+}
+
+// Recall has a new core continue from the Memory of an earlier one. The notes say what was left out, and why.
+// After an error the core knows only a part, and must be told to Doubt.
+func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
+	var m memory
+	if err := json.Unmarshal(stored, &m); err != nil {
+		return nil, err
+	}
+	if m.Version != memoryVersion {
+		return nil, fmt.Errorf("it is of version %d, and this roverd reads version %d", m.Version, memoryVersion)
+	}
+	if len(m.Outbox.Waiting) > maxNotices {
+		return nil, errors.New("it holds too many notices")
+	}
+	s, log := &c.s, event.Log{}
+	s.Gauge.Recall(m.Battery)
+	s.Operator.WasStopped, s.Operator.Paused, s.Operator.Doubt, s.Outbox = m.Stopped, m.Paused, m.Doubt, m.Outbox
+	if m.SiteID != c.setup.SiteID {
+		log.Addf(slog.LevelWarn, event.Restart, "", "the map or nav.initial_pose has changed, so the stored pose and progress are not used")
+		return log.Events, nil
+	}
+	s.Senses.Origin = m.Origin
+	s.Senses.Odometry.Resume(m.Odometry)
+	s.Berth.At = slices.Index(c.setup.Mission.Chargers, m.Berth)
+	if m.Charging {
+		s.Energy.Recall(s.Berth.At)
+	}
+	if m.MissionID != c.setup.MissionID {
+		log.Addf(slog.LevelWarn, event.Restart, "", "the configured mission has changed, so it begins from its start")
+		return log.Events, nil
+	}
+	s.Supervisor.Recall(m.Supervisor)
+	return nil, s.Mission.Recall(m.Progress)
+}
+
+// Doubt keeps a new core from moving until an operator says so, and says why.
+func (c *Core) Doubt(reason string) { c.s.Operator.Doubt = reason }

@@ -1,0 +1,180 @@
+// Package dock drives the last stretch into a charger, and out again. It is part of the pure core.
+package dock
+
+import (
+	"math"
+
+	"roverd/internal/mission"
+	"roverd/nav"
+	"roverd/nav/follow"
+	"roverd/nav/guard"
+)
+
+const (
+	attempts  = 3
+	overshoot = 0.12 // metres beyond the recorded pose at which the contacts may yet lie
+	slowZone  = 0.15 // metres before the pose from which the rover creeps
+	speed     = 0.15 // metres a second, further out
+
+	// Seconds to wait for a sign of charging. Current shows sooner than a lasting rise
+	// in voltage, and some chargers take half a minute to start.
+	quickLook, slowLook, lastLook = 2.0, 10.0, 40.0
+	patience                      = 10.0 // seconds of being kept from moving
+)
+
+// A Charger is a place to dock at.
+type Charger struct {
+	Label string
+	Pose  nav.Pose // of the docked rover
+	// Approach is the length of the straight way in; it is negative if the rover backs in.
+	Approach float64
+	Touch    bool // the rover has to touch what its LiDARs see of the charger
+}
+
+// Gate returns where the straight way in begins.
+func (c Charger) Gate() nav.Point { return c.Pose.Advance(-c.Approach, 0).Point }
+
+// Holds reports whether a rover at pose stands in the charger.
+func (c Charger) Holds(pose nav.Pose) bool {
+	const slack, askew = 0.15, 0.5
+	p := c.line(pose)
+	return p.X > -slack && p.X < overshoot+slack && math.Abs(p.Y) < slack && math.Abs(p.Yaw) < askew
+}
+
+// line returns pose in a frame whose x axis leads into the charger, as if the rover drove in forwards.
+func (c Charger) line(pose nav.Pose) nav.Pose {
+	p := c.Pose.Relative(pose)
+	p.Point = p.Scale(c.inwards())
+	return p
+}
+
+func (c Charger) inwards() float64 { return math.Copysign(1, c.Approach) }
+
+// ForGuard tells the guard of a rover at pose where the charger is.
+func (c Charger) ForGuard(pose nav.Pose) guard.Charger {
+	return guard.Charger{Docked: pose.Relative(c.Pose), Inwards: c.inwards(), Touch: c.Touch}
+}
+
+type phase uint8
+
+const (
+	aligning phase = iota
+	entering
+	looking
+	creeping
+	waiting
+	retreating
+)
+
+// A Pilot is one manoeuvre, in or out. Its zero value is one that has not begun.
+type Pilot struct {
+	Phase    phase
+	Attempts int      // that have failed
+	Seconds  float64  // in this phase
+	Standing float64  // seconds for which the rover has not followed its commands
+	From     *float64 // where on the line backing out began
+}
+
+// Enter is one tick of docking. It never reports success: the caller stops calling once the
+// battery charges. After a failure the rover stands on the contacts, if it could reach them.
+func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurrent bool) (twist nav.Twist, failure string) {
+	at, last := c.line(v.Pose.Compose(v.Pending)), p.Attempts == attempts-1
+	p.Seconds += v.Tick
+	arrived := false
+	switch p.Phase {
+	case aligning:
+		twist.W = follow.TurnRate(-at.Yaw, limits)
+		arrived = math.Abs(at.Yaw) < 0.03 || c.Holds(v.Pose) || p.kept(twist, v, patience)
+	case entering:
+		if c.Approach < 0 && !v.SeesBehind {
+			return nav.Twist{}, "the rover would back in over ground that no LiDAR sees"
+		}
+		twist, arrived = along(c, at, 0)
+		arrived = arrived || p.kept(twist, v, patience)
+	case looking:
+		arrived = p.Seconds > slowLook || sensesCurrent && p.Seconds > quickLook
+	case creeping:
+		twist, arrived = along(c, at, overshoot)
+		twist, arrived = twist.Scale(0.5), arrived || p.kept(twist, v, quickLook)
+	case waiting:
+		if last && p.Seconds > lastLook {
+			return nav.Twist{}, cause(at)
+		}
+		arrived = !last && p.Seconds > slowLook
+	case retreating:
+		twist, arrived = along(c, at, -math.Abs(c.Approach))
+		if arrived || p.kept(twist, v, patience) {
+			*p = Pilot{Attempts: p.Attempts + 1}
+			return nav.Twist{}, ""
+		}
+	}
+	if arrived {
+		*p = Pilot{Phase: p.Phase + 1, Attempts: p.Attempts}
+		return nav.Twist{}, ""
+	}
+	return twist, ""
+}
+
+func cause(at nav.Pose) string {
+	if at.X < -slowZone {
+		return "something is in the way into it"
+	}
+	return "no charging current flows"
+}
+
+// Leave is one tick of backing out: by distance, or if that is 0 as far as the charger's gate.
+func (p *Pilot) Leave(c Charger, distance float64, v *follow.View) (nav.Twist, mission.Outcome) {
+	const enough = 0.3 // metres out, from where a route can be driven
+	at := c.line(v.Pose.Compose(v.Pending))
+	if p.From == nil {
+		*p = Pilot{From: new(at.X)}
+	}
+	to := min(*p.From, -math.Abs(c.Approach))
+	if distance > 0 {
+		to = *p.From - distance
+	}
+	twist, arrived := along(c, at, to)
+	switch kept := p.kept(twist, v, patience); {
+	case arrived && !v.AtRest():
+		return nav.Twist{}, mission.Going
+	case arrived || kept && distance == 0 && at.X < -enough:
+		return nav.Twist{}, mission.Done
+	case kept:
+		p.Standing = 0
+		return nav.Twist{}, mission.Failed
+	}
+	return twist, mission.Going
+}
+
+// Outwards returns the motion with which the rover begins to leave.
+func (c Charger) Outwards() nav.Twist { return nav.Twist{V: -c.inwards() * speed} }
+
+// along steers a rover that is at a pose on the charger's line to x. Only 0 and overshoot lie inwards.
+func along(c Charger, at nav.Pose, x float64) (twist nav.Twist, arrived bool) {
+	const aim, closeEnough = 0.2, 0.004 // metres
+	direction, pace := -1.0, speed
+	if x == 0 || x == overshoot {
+		direction, pace = 1, min(speed, guard.DockingSpeed+max(0, -slowZone-at.X))
+	}
+	left := direction * (x - at.X)
+	if left < closeEnough {
+		return nav.Twist{}, true
+	}
+	pace = direction * min(pace, 0.01+2*left)
+	target := at.Frame().Inner(nav.Point{X: at.X + direction*aim})
+	twist = nav.Twist{V: pace * c.inwards(), W: pace * 2 * target.Y / target.Dot(target)}
+	if at.X > -slowZone/2 { // between the charger's guides there is no room to steer
+		twist.W = 0
+	}
+	return twist, false
+}
+
+// kept reports whether the rover has wanted to move, and hardly has, for so many seconds.
+func (p *Pilot) kept(want nav.Twist, v *follow.View, seconds float64) bool {
+	if math.Abs(v.Moving.V) > math.Abs(want.V)/2+0.002 || want.V == 0 && math.Abs(v.Moving.W) > math.Abs(want.W)/2 {
+		p.Standing = max(0, p.Standing-v.Tick)
+	} else {
+		p.Standing += v.Tick
+	}
+	return p.Standing > seconds
+}
