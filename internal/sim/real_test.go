@@ -53,8 +53,8 @@ func (c crossing) run(t testing.TB, byGraph bool) *Sim {
 	if byGraph {
 		return s
 	}
-	from, _ := s.rover.planner.Locate(c.from)
-	to, _ := s.rover.planner.Locate(c.to)
+	from, _ := s.rover.setup.Planner.Locate(c.from)
+	to, _ := s.rover.setup.Planner.Locate(c.to)
 	return newRun(t, "", 1, append(site, fmt.Sprintf("nav.initial_pose=[%f, %f, 0]", from.X, from.Y), "route.goal="+toml(to))...)
 }
 
