@@ -5,6 +5,7 @@ const (
 	nearlyFull  = 0.95  // a pack that docks with this much needs only a short wait
 	steadyVolts = 0.004 // V a cell; a greater rise means that the pack is still filling
 	tailRate    = 0.04  // of the capacity an hour
+	leastGain   = 0.001 // of the capacity; less is no rise
 )
 
 // filling follows one stay on a charger.
@@ -16,6 +17,18 @@ type filling struct {
 	Level     float64 // the voltage when it last rose
 	SteadySec float64 // how long it has stood there, above the threshold
 	TailSec   float64 // how much of that time the current has been down to its tail
+	Flow      float64 // the current into the pack when it last fell by a tenth
+	Best      float64 // the estimate when it last rose
+	StuckSec  float64 // since anything last showed the pack to be filling
+}
+
+// Stalled reports whether a charger is at work, but has long failed to raise the charge.
+func (g *Gauge) Stalled() bool {
+	limit := clamp(g.paceSec, 120, 900)
+	if !g.s.Last.HasAmps { // voltage can stand still for much of a charge
+		limit = max(120, 2*g.paceSec)
+	}
+	return g.s.Filling.StuckSec > limit
 }
 
 // Full reports whether a charge has been seen to finish, and little has been used since.
@@ -27,7 +40,7 @@ func (g *Gauge) watchFilling(st *step) {
 		f.Full = false
 	}
 	if !s.Charger.Present {
-		*f = filling{Full: f.Full, From: s.Estimate.Charge}
+		*f = filling{Full: f.Full, From: s.Estimate.Charge, Best: s.Estimate.Charge}
 		return
 	}
 	f.Sec += st.dt
@@ -37,7 +50,17 @@ func (g *Gauge) watchFilling(st *step) {
 		f.Level = s.Volts
 	}
 	steady := !rose && s.Volts >= g.cell.threshold
-	f.SteadySec = lasting(f.SteadySec, steady, st.dt)
+	// A current that still falls, as it does for long in a pack that sags much, is left to reach its tail.
+	tapering := -s.Amps > quietAmps && -s.Amps < 0.9*f.Flow
+	if tapering || -s.Amps > f.Flow {
+		f.Flow = -s.Amps
+	}
+	f.SteadySec = lasting(f.SteadySec, steady && !tapering, st.dt)
+	gained := s.Estimate.Charge > f.Best+leastGain
+	if gained {
+		f.Best = s.Estimate.Charge
+	}
+	f.StuckSec = lasting(f.StuckSec, !gained && !rose && !steady && !f.Full, st.dt)
 	f.TailSec = lasting(f.TailSec, steady && st.HasAmps && g.tapered(), st.dt)
 	switch {
 	case f.TailSec >= clamp(0.05*f.Sec, 3, 180):
@@ -68,6 +91,6 @@ func (g *Gauge) steadyLimit(st *step) float64 {
 	default:
 		// The more a pack sags, the sooner it reaches the charger's voltage and the longer it tapers.
 		slope, _ := g.slope()
-		return clamp(whole*clamp(14*slope/g.s.Volts, 0.4, 1), 3, 2*3600)
+		return clamp(whole*clamp(14*slope/g.s.Volts, 0.4, 4), 3, 2*3600)
 	}
 }

@@ -20,6 +20,7 @@ type berth struct {
 	Pilot    dock.Pilot
 	Leaving  bool // the pilot is backing out
 	HemmedIn bool
+	Barred   bool // docking has failed with something in the way in
 }
 
 // budget settles whether the rover must charge, or wants to.
@@ -46,7 +47,7 @@ func (c *Core) budget() {
 		DockedAt: s.Berth.At, Contact: c.in.DockContact, Answers: c.in.Itineraries,
 	})
 	if now, _ := s.Energy.Need(); now == supervisor.ChargeHere && need != now {
-		s.Berth.Pilot = dock.Pilot{}
+		s.Berth.Pilot, s.Berth.Barred, s.Work.WantsWheels = dock.Pilot{}, false, false
 		c.findBerth()
 	}
 }
@@ -91,10 +92,10 @@ func (c *Core) findBerth() {
 	}
 }
 
-// charger returns one, with the approach that the mission's Dock asks for, if it does.
+// charger returns one, with the longer approach that the mission's Dock asks for, if it does.
 func (c *Core) charger(i int) dock.Charger {
 	charger := c.setup.Chargers[i]
-	if wish := c.s.Mission.Wish(); wish.Dock && wish.Distance > 0 && c.s.Energy.Wished() {
+	if wish := c.s.Mission.Wish(); wish.Dock && wish.Distance > math.Abs(charger.Approach) && c.s.Energy.Wished() {
 		charger.Approach = math.Copysign(wish.Distance, charger.Approach)
 	}
 	return charger
@@ -126,7 +127,7 @@ func (c *Core) dock() {
 		c.log.Addf(slog.LevelWarn, event.Energy, "", "the battery does not charge; docking again")
 	}
 	if failure != "" {
-		b.Pilot = dock.Pilot{}
+		b.Pilot, b.Barred = dock.Pilot{}, !c.wayInFree()
 		c.dockingFailed(b.At, failure)
 	}
 }
@@ -153,6 +154,9 @@ func (c *Core) undock() {
 	twist, outcome := b.Pilot.Leave(c.berthCharger(), wish.Distance, c.s.Senses.View())
 	c.order = mission.Order{Twist: twist, Motion: mission.Dock, Activity: mission.Traversing}
 	switch {
+	case outcome == mission.Done && wish.Undock && !c.berthCharger().Clears(c.facts.Pose):
+		*b, c.s.Work.WantsWheels = berth{At: b.At}, false // it backs out the rest before it drives
+		c.s.Mission.Grant()
 	case outcome == mission.Done:
 		*b = berth{At: nowhere}
 	case outcome == mission.Failed && wish.Undock && c.s.Mission.MayRefuse():
@@ -163,9 +167,19 @@ func (c *Core) undock() {
 	}
 }
 
-// probeBerth notices that the way out of the charger is free again.
+func (c *Core) wayInFree() bool {
+	view := c.s.Senses.View()
+	return c.guard.Room(view.Obstacles, c.berthCharger().WayIn(view.Pose), 0) == 1
+}
+
+// probeBerth notices that the way into the charger, or out of it, is free again.
 func (c *Core) probeBerth() {
-	if b := &c.s.Berth; b.HemmedIn {
+	b := &c.s.Berth
+	if b.HemmedIn {
 		b.HemmedIn = c.guard.Room(c.s.Senses.View().Obstacles, c.berthCharger().Outwards().V, 0) < 1
+	}
+	if b.Barred && c.wayInFree() {
+		b.Barred = false
+		c.s.Energy.Retry()
 	}
 }

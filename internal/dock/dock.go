@@ -26,13 +26,26 @@ const (
 type Charger struct {
 	Label string
 	Pose  nav.Pose // of the docked rover
-	// Approach is the length of the straight way in; it is negative if the rover backs in.
+	// Approach is the length of the way in; it is negative if the rover backs in.
 	Approach float64
-	Touch    bool // the rover has to touch what its LiDARs see of the charger
+	Aside    float64 // how far to the left of the charger's line the way begins, to leave room to turn
+	Touch    bool    // the rover has to touch what its LiDARs see of the charger
 }
 
-// Gate returns where the straight way in begins.
-func (c Charger) Gate() nav.Point { return c.Pose.Advance(-c.Approach, 0).Point }
+// Gate returns where the way in begins.
+func (c Charger) Gate() nav.Point { return c.poseAt(-math.Abs(c.Approach)).Point }
+
+// Clears reports whether a rover at pose is far enough out for a route to be driven from there.
+func (c Charger) Clears(pose nav.Pose) bool {
+	const enough = 0.3 // metres
+	return c.line(pose).X < -enough
+}
+
+// WayIn returns the signed metres that a rover at pose must drive to come up to the contacts; 0 if it is there.
+func (c Charger) WayIn(pose nav.Pose) float64 {
+	const near = 0.05
+	return c.inwards() * max(0, -near-c.line(pose).X)
+}
 
 // Holds reports whether a rover at pose stands in the charger.
 func (c Charger) Holds(pose nav.Pose) bool {
@@ -95,7 +108,8 @@ func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurren
 		arrived = p.Seconds > slowLook || sensesCurrent && p.Seconds > quickLook
 	case creeping:
 		twist, arrived = along(c, at, overshoot)
-		twist, arrived = twist.Scale(0.5), arrived || p.kept(twist, v, quickLook)
+		twist = twist.Scale(0.5)
+		arrived = arrived || p.kept(twist, v, quickLook)
 	case waiting:
 		if last && p.Seconds > lastLook {
 			return nav.Twist{}, cause(at)
@@ -124,7 +138,6 @@ func cause(at nav.Pose) string {
 
 // Leave is one tick of backing out: by distance, or if that is 0 as far as the charger's gate.
 func (p *Pilot) Leave(c Charger, distance float64, v *follow.View) (nav.Twist, mission.Outcome) {
-	const enough = 0.3 // metres out, from where a route can be driven
 	at := c.line(v.Pose.Compose(v.Pending))
 	if p.From == nil {
 		*p = Pilot{From: new(at.X)}
@@ -137,7 +150,7 @@ func (p *Pilot) Leave(c Charger, distance float64, v *follow.View) (nav.Twist, m
 	switch kept := p.kept(twist, v, patience); {
 	case arrived && !v.AtRest():
 		return nav.Twist{}, mission.Going
-	case arrived || kept && distance == 0 && at.X < -enough:
+	case arrived || kept && distance == 0 && c.Clears(v.Pose):
 		return nav.Twist{}, mission.Done
 	case kept:
 		p.Standing = 0
@@ -161,7 +174,7 @@ func along(c Charger, at nav.Pose, x float64) (twist nav.Twist, arrived bool) {
 		return nav.Twist{}, true
 	}
 	pace = direction * min(pace, 0.01+2*left)
-	target := at.Frame().Inner(nav.Point{X: at.X + direction*aim})
+	target := at.Frame().Inner(nav.Point{X: at.X + direction*aim, Y: c.offset(at.X + direction*aim)})
 	twist = nav.Twist{V: pace * c.inwards(), W: pace * 2 * target.Y / target.Dot(target)}
 	if at.X > -slowZone/2 { // between the charger's guides there is no room to steer
 		twist.W = 0
@@ -171,10 +184,12 @@ func along(c Charger, at nav.Pose, x float64) (twist nav.Twist, arrived bool) {
 
 // kept reports whether the rover has wanted to move, and hardly has, for so many seconds.
 func (p *Pilot) kept(want nav.Twist, v *follow.View, seconds float64) bool {
-	if math.Abs(v.Moving.V) > math.Abs(want.V)/2+0.002 || want.V == 0 && math.Abs(v.Moving.W) > math.Abs(want.W)/2 {
-		p.Standing = max(0, p.Standing-v.Tick)
-	} else {
-		p.Standing += v.Tick
+	share := 0.0 // of the wanted speed; it is summed, since one tick of a creep may hold no encoder count
+	if want.V != 0 {
+		share = v.Moving.V / want.V
+	} else if want.W != 0 {
+		share = v.Moving.W / want.W
 	}
+	p.Standing = max(0, p.Standing+v.Tick*(1-2*max(0, share)))
 	return p.Standing > seconds
 }

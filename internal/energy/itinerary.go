@@ -21,6 +21,8 @@ type Question struct {
 	FullRange float64 `json:"full_range_m"` // of a full battery, down to the reserve
 	// Final says that nothing is to be driven after the goal, which may then lie out of every charger's reach.
 	Final bool `json:"final,omitempty"`
+	// Begun says that the battery was once found to cover this way. If no stop helps, half the reserve may then be used.
+	Begun bool `json:"begun,omitempty"`
 }
 
 // A Verdict is the gist of an Itinerary.

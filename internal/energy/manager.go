@@ -134,6 +134,8 @@ func (m *Manager) watchCharging(s *Situation) {
 	switch {
 	case m.gauge.Full():
 		m.Reconsider()
+	case m.gauge.Stalled():
+		m.s.Low = "a charger is connected, but the charge does not rise"
 	case m.s.Dry < lossLimit || m.s.Dry < startLimit && (!m.s.Flowed || m.setup.InPlace):
 	case !m.s.Flowed || m.setup.InPlace:
 		m.s.Low = "charging does not start" // the rover stays connected, so that it can

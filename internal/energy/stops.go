@@ -71,7 +71,7 @@ func (m *Manager) ask(s *Situation) {
 	v.Out, v.Age, v.Asked = true, 0, occasion{w.Plan, w.Version, w.Passed, s.Odometer}
 	m.questions = append(m.questions, Question{
 		ID: v.LastID, From: s.Pose, Ahead: w.Ahead, OnEdge: w.OnEdge, Keepouts: m.keepouts(), Chargers: m.setup.Gates,
-		Range: m.Range(), LastRange: m.lastRange(), FullRange: m.fullRange(), Final: w.Final,
+		Range: m.Range(), LastRange: m.lastRange(), FullRange: m.fullRange(), Final: w.Final, Begun: w.Leg == m.s.Begun,
 	})
 }
 
@@ -108,5 +108,7 @@ func (m *Manager) act(w *mission.Way) {
 		m.s.Need, m.s.Charger = supervisor.Charger, it.Charger
 		m.log.Addf(slog.LevelInfo, event.Energy, "", "going to charge at %.0f %%: %s", 100*m.gauge.Charge(), it.Message)
 		it.Verdict = Enough // it has been acted on
+	case it.Verdict == Enough && w.Plan != 0 && m.s.Need == supervisor.NoNeed:
+		m.s.Begun = w.Leg
 	}
 }

@@ -16,7 +16,7 @@ const failed = "Failed"
 type Wish struct {
 	Dock, Undock bool
 	Charger      int     // the index of the one meant; -1: any
-	Distance     float64 // to back out, or of the straight approach; 0: the charger's own
+	Distance     float64 // to back out, or at least to approach; 0: the charger's own
 	Outcome      Outcome
 	Cause        string
 }

@@ -115,6 +115,13 @@ func (j *journey) answer() (energy.Itinerary, error) {
 		}
 	}
 	if best == nil {
+		if j.Final {
+			enough.Need = toGoal
+		}
+		if j.Begun && enough.Need <= (j.Range+j.LastRange)/2 {
+			enough.Message = "the way takes more than was expected, and uses some of the reserve"
+			return enough, nil
+		}
 		return j.hopeless(), nil
 	}
 	const why = "the rover will not reach a charger from the goal"

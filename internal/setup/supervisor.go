@@ -10,6 +10,8 @@ import (
 	"roverd/internal/dock"
 	"roverd/internal/energy"
 	"roverd/internal/supervisor"
+	"roverd/nav"
+	"roverd/nav/guard"
 )
 
 // superviseFailures settles the failure manager's limits, its peers and its safe location.
@@ -46,7 +48,7 @@ func (r *Rover) superviseFailures() error {
 	return nil
 }
 
-// placeChargers finds the straight way into each charger.
+// placeChargers finds the way into each charger.
 func (r *Rover) placeChargers() error {
 	var problems check.List
 	b := r.Config.Battery
@@ -58,34 +60,21 @@ func (r *Rover) placeChargers() error {
 		return nil
 	}
 	r.Core.Energy.InPlace = b.ChargeInPlace
+	const tightGap = 2 * guard.Margin
+	standable := func(at nav.Point) bool { return r.Planner.CheckPoint(at) == nil }
 	for i, c := range b.Chargers {
 		charger, key := dock.Charger{Label: c.Label, Pose: c.Pose, Touch: c.Touch}, fmt.Sprintf("battery.charger[%d].pose", i)
 		if err := r.Planner.CheckPoint(c.Pose.Point); err != nil {
 			problems.Addf(key, "the charger %q %v", c.Label, err)
-		} else if !r.findApproach(&charger) {
-			problems.Addf(key, "the charger %q has no room for a straight approach, from behind or from ahead", c.Label)
+		} else if gap, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable); !ok {
+			problems.Addf(key, "the charger %q has no room for an approach, from behind or from ahead", c.Label)
+		} else if gap < tightGap {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q passes %.0f cm from an obstacle, so docking may fail", c.Label, 100*gap))
 		}
 		r.Core.Chargers, r.Core.Energy.Gates = append(r.Core.Chargers, charger), append(r.Core.Energy.Gates, charger.Gate())
 		r.Core.Mission.Chargers = append(r.Core.Mission.Chargers, c.Label)
 	}
 	return problems.Err()
-}
-
-// findApproach takes the longest way in that is free on the map, forwards if it can.
-func (r *Rover) findApproach(c *dock.Charger) bool {
-	const shortest, step = 0.35, 0.05
-	body := r.Config.Robot.Footprint
-	longest := max(0.7, body.Radius()-body.Front+0.5) // leaves room to turn at the gate
-	for _, direction := range [...]float64{1, -1} {
-		free := 0.0
-		for free < longest && r.Planner.CheckPoint(c.Pose.Advance(-direction*(free+step+body.Width/2), 0).Point) == nil {
-			free += step
-		}
-		if c.Approach = direction * free; free >= shortest {
-			return true
-		}
-	}
-	return false
 }
 
 // fingerprints lets a core tell whether a state file was written for this mission and this site.

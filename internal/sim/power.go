@@ -16,11 +16,12 @@ type power struct {
 	cfg     *config.Config
 	pack    *pack.Pack
 	reading battery.Reading
+	backIn  []bool // for each charger: the rover last came up to it tail first
 }
 
 func newPower(c *config.Config, noise *rand.Rand) *power {
 	b, s := &c.Battery, &c.Sim
-	return &power{cfg: c, pack: pack.New(pack.Config{
+	return &power{cfg: c, backIn: make([]bool, len(b.Chargers)), pack: pack.New(pack.Config{
 		Chemistry: b.Chemistry, Cells: b.Cells, CapacityWh: b.CapacityWh, Start: s.BatteryStart, Ohms: s.BatteryOhms,
 		WhPerM: s.WhPerM, IdleWatts: s.IdleWatts, ChargeWatts: s.ChargeWatts, RampSec: s.ChargeRampSec,
 	}, noise)}
@@ -38,11 +39,21 @@ func (p *power) sense(now time.Duration) *battery.Reading {
 }
 
 // touches reports whether a rover at pose is on the sprung contacts of a charger.
+// They face the side from which it comes.
 func (p *power) touches(pose nav.Pose) bool {
 	const short, beyond, aside, askew = 0.03, 0.15, 0.1, 0.35
-	for _, c := range p.cfg.Battery.Chargers {
+	for i, c := range p.cfg.Battery.Chargers {
 		at := c.Pose.Relative(pose)
-		if x := at.X - p.cfg.Sim.ContactOffset; x > -short && x < beyond && math.Abs(at.Y) < aside && math.Abs(at.Yaw) < askew {
+		if math.Abs(at.Y) >= aside || math.Abs(at.Yaw) >= askew {
+			continue
+		}
+		if math.Abs(at.X) > beyond {
+			p.backIn[i] = at.X > 0
+		}
+		if p.backIn[i] {
+			at.X = -at.X
+		}
+		if x := at.X - p.cfg.Sim.ContactOffset; x > -short && x < beyond {
 			return true
 		}
 	}
