@@ -38,7 +38,7 @@ func (s *Supervisor) hearCaller(m *message.Peer) {
 		if helping {
 			s.orders.Carry = m.Notices
 		}
-	case s.unfit() != "" || a.Active && !helping || !(s.facts.Range >= roundTrip*s.distance(m.Pose)):
+	case s.unfit() != "" || a.Active && !helping || !m.Pose.Finite() || !(s.facts.Range >= roundTrip*s.distance(m.Pose)):
 		if s.send(m.Peer, message.Decline); helping {
 			*a = aid{}
 		}

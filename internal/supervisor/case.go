@@ -25,8 +25,7 @@ type faultCase struct {
 	Rested   bool    // the rover has come to rest since it last moved
 	Settling float64 // seconds until the restart of a device can be trusted to show
 
-	Asked  bool // help has been requested
-	Helped bool // and has come
+	Asked bool // help has been requested
 	call
 }
 
@@ -36,9 +35,6 @@ func (s *Supervisor) openCase(f Fault) {
 	s.releasePeers()
 	c := &s.s.Case
 	*c = faultCase{Open: true, Fault: f, Rested: old.Rested}
-	if old.Open && old.Fault == f {
-		c.Helped = old.Helped || old.Asked && s.facts.Reset
-	}
 	if f.rebootable() && !s.recurring(f) {
 		c.Pending = slices.Repeat([]Action{Reboot}, s.limits.Reboots)
 	}

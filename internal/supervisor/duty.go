@@ -89,7 +89,8 @@ func (s *Supervisor) finishErrand() {
 		if s.s.SafeDue = false; f.Job == mission.Failed {
 			s.log.Addf(slog.LevelWarn, event.Help, "", "there is no way to the safe location, so it is left out")
 		}
-	case s.s.SafeDue && s.s.Duty != ToSafety && s.Mode() == OK && f.Ready && !f.SafeInRange:
+	}
+	if s.s.SafeDue && s.s.Duty != ToSafety && s.Mode() == OK && f.Ready && !f.SafeInRange {
 		s.s.SafeDue = false
 	}
 }

@@ -51,7 +51,7 @@ func (f *failureState) Start(s *Supervisor) {
 
 func (f *failureState) Teardown(s *Supervisor) {
 	f.nest.Teardown(s)
-	s.s.Doing = ""
+	s.s.Doing, s.s.Wait = "", 0
 }
 
 func activityOf(state string) mission.Activity {
@@ -92,24 +92,26 @@ func (s *Supervisor) nextAction(reason string) fsm.Result {
 	return fsm.Done(requesting, reason)
 }
 
+// waited counts the active state's time down, and reports whether it is up.
+func (s *Supervisor) waited() bool {
+	s.s.Wait = max(0, s.s.Wait-s.facts.Tick)
+	return s.s.Wait == 0
+}
+
 func (c *faultCase) take() (action Action) {
 	action, c.Pending = c.Pending[0], c.Pending[1:]
 	return action
 }
 
 // stallState waits for the rover to come to rest. With the emergency stop, that is all there is to do.
-type stallState struct {
-	fsm.Base[*Supervisor]
-	Left float64
-}
+type stallState struct{ fsm.Base[*Supervisor] }
 
-func (st *stallState) Start(s *Supervisor) { st.Left = s.limits.Stall }
+func (*stallState) Start(s *Supervisor) { s.s.Wait = s.limits.Stall }
 
-func (st *stallState) Run(s *Supervisor) fsm.Result {
+func (*stallState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
 	if !c.Rested {
-		st.Left -= s.facts.Tick
-		c.Rested = s.facts.AtRest || st.Left <= 0
+		c.Rested = s.facts.AtRest || s.waited()
 		return fsm.Result{} // a fault that has gone meanwhile needs no action
 	}
 	if len(c.Pending) == 0 {
@@ -119,22 +121,19 @@ func (st *stallState) Run(s *Supervisor) fsm.Result {
 }
 
 // rebootState restarts what failed. If that helps, the fault is cleared and the state is pre-empted.
-type rebootState struct {
-	fsm.Base[*Supervisor]
-	Left float64
-}
+type rebootState struct{ fsm.Base[*Supervisor] }
 
-func (r *rebootState) Start(s *Supervisor) {
+func (*rebootState) Start(s *Supervisor) {
 	c := &s.s.Case
 	c.take()
-	r.Left, c.Settling = s.limits.Reboot, s.limits.Settle
+	s.s.Wait, c.Settling = max(s.limits.Reboot, s.limits.Settle), s.limits.Settle
 	s.orders.Restart = append(s.orders.Restart, c.Fault)
 }
 
-func (r *rebootState) Run(s *Supervisor) fsm.Result {
+func (*rebootState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
 	c.Settling = max(0, c.Settling-s.facts.Tick)
-	if r.Left -= s.facts.Tick; r.Left > 0 {
+	if !s.waited() {
 		return fsm.Result{}
 	}
 	return s.nextAction("the reboot has not helped")
@@ -150,7 +149,7 @@ type rescueState struct{ fsm.Base[*Supervisor] }
 
 func (*rescueState) Start(s *Supervisor) {
 	s.openCase(s.s.Case.Fault)
-	s.s.Duty, s.s.Case.Rested = Manual, false
+	s.s.Duty, s.s.Case.Rested, s.s.Wait = Manual, false, 0
 }
 
 func (*rescueState) Teardown(s *Supervisor) { s.s.Duty = Stand }

@@ -40,6 +40,8 @@ type record struct {
 	Sign     Sign   `json:",omitzero"`
 	StruckIn string `json:",omitempty"`
 	Strikes  int    `json:",omitempty"`
+	// These outlast the case, which a graver fault or an operator's hand may cut short.
+	Asked, Helped bool `json:",omitempty"`
 	// Left is the seconds for which a standing fault must still stay away; otherwise those until its strikes are forgotten.
 	Left float64 `json:",omitempty"`
 }
@@ -61,7 +63,7 @@ func (s *Supervisor) watch() {
 	for f := range Faults {
 		r, sign := &s.s.Records[f], s.facts.Signs[f]
 		if s.facts.Reset {
-			r.Strikes, r.Left = 0, 0
+			r.Strikes, r.Left, r.Helped = 0, 0, r.Asked
 		}
 		switch {
 		case sign.present() && !r.Standing:
@@ -115,7 +117,7 @@ func (s *Supervisor) clearIfGone(f Fault) {
 		return
 	}
 	// A way that opens by itself is no reason to leave it.
-	if c.Fault == f && f != BatteryLow && (c.Helped || c.Asked && (s.facts.Reset || f.rebootable())) {
+	if f != BatteryLow && (r.Helped || r.Asked && f.rebootable()) {
 		s.s.SafeDue = true
 	}
 	*r = record{Strikes: r.Strikes}

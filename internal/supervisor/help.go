@@ -14,8 +14,12 @@ import (
 // nearer is the metres by which a helper must gain for that to be a sign of its coming.
 const nearer = 0.1
 
+// far is more metres than any that can be believed.
+const far = 1e9
+
 // A call is where the search for a helper stands.
 type call struct {
+	OfPeers  bool    // they are asked, as well as the ground
 	Called   []int   // peers whose answer is awaited
 	Best     *offer  // the nearest that has offered
 	Tried    []int   // peers that have been the helper
@@ -60,17 +64,13 @@ func (s *Supervisor) receive(m *message.Peer) {
 			c.Helper, c.Polls, c.NextPoll = 0, s.limits.Polls, 0
 		}
 	case message.Coming:
-		if fromHelper && m.Left > 0 && (c.Least == 0 || m.Left < c.Least-nearer) {
+		if fromHelper && m.Left > 0 && m.Left < far && (c.Least == 0 || m.Left < c.Least-nearer) {
 			c.Least, c.Polls = m.Left, 0
 		} else if !fromHelper {
 			s.send(m.Peer, message.Release) // it has missed the first
 		}
 	case message.Arrived:
-		if !c.Asked {
-			s.send(m.Peer, message.Release)
-		} else if c.Visitor == nil || fromHelper {
-			c.Visitor = new(from)
-		}
+		s.admit(from)
 	case message.Call, message.Assign, message.Accept, message.Refuse, message.Release:
 		s.hearCaller(m)
 	}
@@ -78,7 +78,6 @@ func (s *Supervisor) receive(m *message.Peer) {
 
 // distance is written so that a pose that is not a number lies far away.
 func (s *Supervisor) distance(pose nav.Pose) float64 {
-	const far = 1e9
 	if d := s.facts.Pose.Dist(pose.Point); d < far {
 		return d
 	}
@@ -86,34 +85,31 @@ func (s *Supervisor) distance(pose nav.Pose) float64 {
 }
 
 // requestState tells the ground and, for rover help, makes the nearest peer that offers the helper.
-type requestState struct {
-	fsm.Base[*Supervisor]
-	OfPeers bool
-	Left    float64
-}
+type requestState struct{ fsm.Base[*Supervisor] }
 
-func (r *requestState) Start(s *Supervisor) {
+func (*requestState) Start(s *Supervisor) {
 	c := &s.s.Case
 	s.releasePeers()
-	c.Asked, r.OfPeers = true, c.take() == RoverHelp
+	c.Asked, c.OfPeers = true, c.take() == RoverHelp
+	s.s.Records[c.Fault].Asked, s.s.Wait = true, 0
 	s.notifyFailure(message.HelpRequest)
-	if r.OfPeers {
-		c.Called, r.Left = s.untried(), s.limits.Offers
+	if c.OfPeers {
+		c.Called, s.s.Wait = s.untried(), s.limits.Offers
 	}
 	for _, peer := range c.Called {
 		s.send(peer, message.Call)
 	}
 }
 
-func (r *requestState) Run(s *Supervisor) fsm.Result {
+func (*requestState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
-	if r.Left -= s.facts.Tick; r.Left > 0 && len(c.Called) > 0 {
+	if !s.waited() && len(c.Called) > 0 {
 		return fsm.Result{}
 	}
 	best := c.Best
-	c.Called, c.Best, c.NextPoll = nil, nil, s.limits.Poll
+	c.Called, c.Best, c.NextPoll, s.s.Wait = nil, nil, s.limits.Poll, 0
 	switch {
-	case !r.OfPeers:
+	case !c.OfPeers:
 		return fsm.Done(awaiting, "the ground is asked for help")
 	case best == nil:
 		return s.nextAction("no peer can come")
@@ -139,39 +135,15 @@ func (s *Supervisor) poll() (spent bool) {
 type awaitState struct{ fsm.Base[*Supervisor] }
 
 func (*awaitState) Run(s *Supervisor) fsm.Result {
-	switch spent := s.poll(); {
-	case spent:
-		return s.nextAction("no help has come")
-	case s.s.Case.Visitor != nil:
+	// Only the helper is still let in at the last poll, or a stranger could put the escalation off for ever.
+	switch spent, visitor := s.poll(), s.s.Case.Visitor; {
+	case visitor != nil && (!spent || s.objection(*visitor) == ""):
 		return fsm.Done(authenticating, "a rover has arrived")
+	case spent:
+		if visitor != nil {
+			s.refuse(*visitor)
+		}
+		return s.nextAction("no help has come")
 	}
 	return fsm.Result{}
-}
-
-// authenticateState lets in the assigned helper, if it is close by, and no one else.
-type authenticateState struct{ fsm.Base[*Supervisor] }
-
-func (*authenticateState) Run(s *Supervisor) fsm.Result {
-	c := &s.s.Case
-	visitor := *c.Visitor
-	c.Visitor = nil
-	refusal := ""
-	if c.Helper == 0 || visitor.Peer != c.Helper {
-		refusal = "it is not the assigned helper"
-	} else if visitor.Distance > s.limits.Near {
-		refusal = fmt.Sprintf("it is %.1f m away", visitor.Distance)
-	}
-	if refusal != "" {
-		s.poll()
-		s.send(visitor.Peer, message.Refuse)
-		s.log.Addf(slog.LevelWarn, event.Help, "", "rover %d is refused: %s", visitor.Peer, refusal)
-		return fsm.Done(awaiting, "the wait goes on")
-	}
-	s.send(c.Helper, message.Accept)
-	c.Helped, s.s.FailureFlag = true, false
-	c.Pending = []Action{GroundHelp} // another peer could do no more than this one
-	if c.Fault.rebootable() {
-		c.Pending, s.s.Records[c.Fault].Left = []Action{Reboot, GroundHelp}, 0
-	}
-	return s.nextAction(fmt.Sprintf("rover %d is authenticated", c.Helper))
 }

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"slices"
 
+	"roverd/internal/message"
 	"roverd/internal/mission"
 )
 
@@ -39,6 +40,7 @@ type Evidence struct {
 	Faulty, Pending, HelpRequested bool
 	HelpID                         int
 	CompletionFlag, FailureFlag    bool
+	Authenticated                  bool // a helper was on this tick, and help has not been asked for again
 
 	Full       bool
 	ByOperator bool // one has acted on this tick
@@ -52,10 +54,12 @@ type Evidence struct {
 func (s *Supervisor) Evidence(activity mission.Activity, moving bool) Evidence {
 	_, faulty := s.gravest()
 	f, c := s.facts, &s.s.Case
+	accepted := slices.ContainsFunc(s.orders.Send, func(m message.Peer) bool { return m.Kind == message.Accept })
+	askedAgain := slices.ContainsFunc(s.orders.Notices, func(n message.Notice) bool { return n.Topic == message.HelpRequest })
 	return Evidence{
 		Mode: s.Mode(), Activity: activity, Moving: moving,
 		Faulty: faulty, Pending: len(c.Pending) > 0, HelpRequested: c.Asked, HelpID: c.Helper,
-		CompletionFlag: s.s.CompletionFlag, FailureFlag: s.s.FailureFlag,
+		CompletionFlag: s.s.CompletionFlag, FailureFlag: s.s.FailureFlag, Authenticated: accepted && !askedAgain,
 		Full: f.Full, ByOperator: f.Override || f.Manual,
 		Running: f.Mission == mission.Running, Completed: s.completed, Achieved: f.Achieved,
 	}
@@ -80,9 +84,9 @@ func (a *Auditor) Check(e Evidence, peers []int) (breach string) {
 		return "3: there is a helper outside Failure, or one that is no peer"
 	case !e.Faulty && (e.Pending || e.HelpRequested):
 		return "4: an action is pending, or help is requested, with no fault"
-	case e.CompletionFlag && (e.FailureFlag || e.Running) || e.FailureFlag && !e.Faulty:
+	case e.CompletionFlag && (e.FailureFlag || e.Running) || e.FailureFlag && (!e.Faulty || e.Authenticated):
 		return "5: completion or failure stands as notified when it should have fallen"
-	case e.Mode == Charging && e.Full || was.WasCharging && e.Mode == OK && !e.Full && !e.ByOperator:
+	case e.Mode == Charging && e.Full || was.WasCharging && e.Mode != Charging && !e.Full && !e.ByOperator && !e.Faulty:
 		return "6: charging goes on when full, or has ended before"
 	case e.Completed && (!e.Achieved || was.Completed):
 		return "7: completion is notified short of the goal, or twice"

@@ -6,6 +6,7 @@ package supervisor
 
 import (
 	"encoding/json"
+	"errors"
 	"log/slog"
 	"time"
 
@@ -37,11 +38,13 @@ type Supervisor struct {
 	completed bool // completion was notified
 }
 
+// data is all that is saved. The states of the machine keep none of their own.
 type data struct {
 	Started bool
 	Machine *fsm.Machine[*Supervisor]
 	Duty    Duty
 	Doing   mission.Activity // in Failure
+	Wait    float64          // seconds left of the active state of Failure
 	Records [Faults]record
 	Case    faultCase
 	Aid     aid
@@ -164,8 +167,17 @@ func (s *Supervisor) MarshalJSON() ([]byte, error) { return json.Marshal(&s.s) }
 
 // UnmarshalJSON restores what MarshalJSON saved into a supervisor with the same chart.
 func (s *Supervisor) UnmarshalJSON(saved []byte) error {
-	s.s = data{Machine: s.s.Machine}
-	return json.Unmarshal(saved, &s.s)
+	d := data{Machine: s.s.Machine}
+	switch err := json.Unmarshal(saved, &d); {
+	case err != nil:
+		return err
+	case d.Machine == nil:
+		return errors.New("the supervisor's statechart is missing")
+	case d.Case.Fault >= Faults:
+		return errors.New("the supervisor is handling an unknown fault")
+	}
+	s.s = d
+	return nil
 }
 
 // A nest is a mode with a machine inside.
