@@ -76,6 +76,8 @@ func verdict(r sim.Result) error {
 		return nil
 	case r.Outcome == sim.Collided && r.Time == 0:
 		return badResult{fmt.Errorf("the footprint touches an obstacle where the rover starts, at (%.2f, %.2f)", r.Pose[0], r.Pose[1])}
+	case r.Cause != "":
+		return badResult{fmt.Errorf("the mission was not completed: %s at (%.2f, %.2f); %s", r.Outcome, r.Pose[0], r.Pose[1], r.Cause)}
 	}
 	return badResult{fmt.Errorf("the mission was not completed: %s at (%.2f, %.2f)", r.Outcome, r.Pose[0], r.Pose[1])}
 }

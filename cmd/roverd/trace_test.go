@@ -3,6 +3,7 @@ package main
 import (
 	"encoding/csv"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -13,7 +14,7 @@ import (
 type row map[string]string
 
 func readTrace(ts *testscript.TestScript) []row {
-	records, err := csv.NewReader(strings.NewReader(ts.ReadFile("trace.csv"))).ReadAll()
+	records, err := csv.NewReader(strings.NewReader(ts.ReadFile(filepath.Join(ts.Getenv("WORK"), "trace.csv")))).ReadAll()
 	ts.Check(err)
 	rows := make([]row, len(records)-1)
 	for i := range rows {

@@ -27,6 +27,7 @@ type operator struct {
 	WasStopped bool     // before a restart; the latch is set again on the first tick
 	NewGoal    *newGoal // while it is being checked
 	Hand       *hand
+	QuietUntil time.Duration // about refusing to be driven by hand
 }
 
 // A hand is the last command to drive by hand.
@@ -48,7 +49,7 @@ func (o *operator) twist(now time.Duration) nav.Twist {
 func (c *Core) obey() {
 	if c.s.Operator.WasStopped {
 		c.s.Operator.WasStopped = false
-		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "it was stopped before the restart"}
+		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "it was stopped before the restart, and stands until reset"}
 	}
 	c.settleNewGoal()
 	for _, cmd := range c.in.Commands {
@@ -62,12 +63,14 @@ func (c *Core) obey() {
 
 func (c *Core) reply(cmd command.Command, refusal error) {
 	reply := command.Reply{ID: cmd.ID}
-	if refusal != nil {
-		reply.Refusal = refusal.Error()
-		c.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, refusal)
-	} else if cmd.Verb == command.Mark {
+	switch {
+	case refusal != nil:
+		if reply.Refusal = refusal.Error(); !c.toldAlready(cmd) {
+			c.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, refusal)
+		}
+	case cmd.Verb == command.Mark:
 		c.log.Addf(slog.LevelInfo, event.Mark, cmd.Name, "mark: %s", cmd.Name)
-	} else if cmd.Verb != command.Drive && cmd.Verb != command.Status {
+	case cmd.Verb != command.Drive && cmd.Verb != command.Status:
 		c.log.Addf(slog.LevelInfo, event.Command, string(cmd.Verb), "%s", cmd)
 	}
 	c.out.Replies = append(c.out.Replies, reply)
@@ -90,7 +93,7 @@ func (c *Core) carryOut(cmd command.Command) error {
 		c.dropNewGoal("cancelled")
 		return c.cancel()
 	case command.Stop:
-		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "stopped by an operator"}
+		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "stopped by an operator; it stands until reset"}
 	case command.Reset:
 		return c.reset()
 	case command.SetPose:
@@ -160,8 +163,8 @@ func (c *Core) reset() error {
 	c.facts.Reset, c.s.Berth.HemmedIn, c.s.Work.StalledUntil = true, false, 0
 	c.s.Mission.Retry()
 	c.s.Energy.Retry()
-	if sensor, _ := c.s.Senses.OldestScan(); c.s.Senses.Sight[sensor].Blinded && !c.s.Supervisor.Standing(supervisor.EmergencyStop) {
-		c.s.Senses.TrustEmptyScans()
+	if !c.s.Supervisor.Standing(supervisor.EmergencyStop) && c.s.Senses.TrustEmptyScans() {
+		c.log.Addf(slog.LevelWarn, event.Command, "", "on the operator's word, a LiDAR that sees nothing is now taken to have nothing to see")
 	}
 	return nil
 }

@@ -70,6 +70,7 @@ type state struct {
 	Guard    guardReport
 	Auditor  supervisor.Auditor
 	Breach   string
+	WaitTold bool
 
 	SensesCurrent bool // the battery's sensor does
 
@@ -123,6 +124,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	out.Queries = append(out.Queries[:0], c.s.Mission.Queries()...)
 	out.Questions = append(out.Questions[:0], c.s.Energy.Questions()...)
 	c.restart()
+	c.explainWait()
 	c.post()
 	c.status(&out.Status, verdict)
 	out.Remember = c.worthRemembering()

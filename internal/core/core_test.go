@@ -24,9 +24,9 @@ type rig struct {
 	out   core.Outputs
 }
 
-func newRig(t *testing.T, sets ...string) *rig {
+func newRig(t *testing.T) *rig {
 	t.Helper()
-	c, err := config.Load("", append([]string{"route.goal=[5,0]", "battery.sensor=none"}, sets...))
+	c, err := config.Load("", []string{"route.goal=[5,0]", "battery.sensor=none"})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"roverd/battery"
 	"roverd/internal/event"
+	"roverd/internal/senses"
 	"roverd/internal/supervisor"
 	"roverd/nav"
 )
@@ -27,6 +28,8 @@ type memory struct {
 	Supervisor supervisor.Durable `json:"supervisor"`
 	Origin     nav.Pose           `json:"origin"`   // of the odometry's frame, on the map
 	Odometry   nav.Pose           `json:"odometry"` // the rover in that frame
+	Counts     senses.Counts      `json:"counts"`
+	Sight      []senses.Sight     `json:"sight"` // so that a LiDAR that was blinded is not believed afterwards
 	Battery    battery.Memory     `json:"battery"`
 	Berth      string             `json:"berth,omitempty"` // the label of the charger on whose line it stands
 	Charging   bool               `json:"charging,omitempty"`
@@ -67,17 +70,26 @@ func (c *Core) Memory() ([]byte, error) {
 	m := memory{
 		Version: memoryVersion, MissionID: c.setup.MissionID, SiteID: c.setup.SiteID,
 		Progress: progress, Supervisor: s.Supervisor.Durable(),
-		Origin: s.Senses.Origin, Odometry: s.Senses.Odometry.Pose(), Battery: s.Gauge.Memory(), Charging: need == supervisor.ChargeHere,
+		Origin: s.Senses.Origin, Odometry: s.Senses.Odometry.Pose(), Counts: s.Senses.Counts, Sight: s.Senses.Sight,
+		Battery: s.Gauge.Memory(), Charging: need == supervisor.ChargeHere,
 		Stopped: s.Supervisor.Standing(supervisor.EmergencyStop) || s.Operator.WasStopped,
 		Paused:  s.Operator.Paused, Doubt: s.Operator.Doubt, Outbox: outbox{Waiting: s.Outbox.Waiting, LastSeq: s.Outbox.LastSeq},
 	}
+	m.Supervisor.SafeDue = m.Supervisor.SafeDue || c.deviceNeedsHelp()
 	if s.Berth.At != nowhere {
 		m.Berth = c.setup.Chargers[s.Berth.At].Label
 	}
 	return json.Marshal(m)
 }
 
-// Recall has a new core continue from the Memory of an earlier one. The notes say what was left out, and why.
+// deviceNeedsHelp reports whether help has been asked for a device. Switching the rover off and on may be that help.
+func (c *Core) deviceNeedsHelp() bool {
+	var status supervisor.CaseStatus
+	c.s.Supervisor.Case(&status)
+	return status.HelpRequested && slices.ContainsFunc([]supervisor.Fault{supervisor.Drive, supervisor.Lidar, supervisor.BatterySensor}, c.s.Supervisor.Standing)
+}
+
+// Recall has a new core continue from the Memory of an earlier one. The notes say what was taken over, or why not.
 // After an error the core knows only a part, and must be told to Doubt.
 func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 	var m memory
@@ -97,8 +109,10 @@ func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 		log.Addf(slog.LevelWarn, event.Restart, "", "the map or nav.initial_pose has changed, so the stored pose and progress are not used")
 		return log.Events, nil
 	}
-	s.Senses.Origin = m.Origin
-	s.Senses.Odometry.Resume(m.Odometry)
+	s.Senses.Recall(m.Origin, m.Odometry, m.Counts)
+	if len(m.Sight) == len(s.Senses.Sight) {
+		s.Senses.Sight = m.Sight
+	}
 	s.Berth.At = slices.Index(c.setup.Mission.Chargers, m.Berth)
 	if m.Charging {
 		s.Energy.Recall(s.Berth.At)
@@ -107,8 +121,13 @@ func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 		log.Addf(slog.LevelWarn, event.Restart, "", "the configured mission has changed, so it begins from its start")
 		return log.Events, nil
 	}
+	if err := s.Mission.Recall(m.Progress); err != nil {
+		return nil, err
+	}
 	s.Supervisor.Recall(m.Supervisor)
-	return nil, s.Mission.Recall(m.Progress)
+	at := m.Origin.Compose(m.Odometry)
+	log.Addf(slog.LevelInfo, event.Restart, "", "the state file has the rover at (%.2f, %.2f); mission: %s", at.X, at.Y, s.Mission.Phase())
+	return log.Events, nil
 }
 
 // Doubt keeps a new core from moving until an operator says so, and says why.

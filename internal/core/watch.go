@@ -46,7 +46,7 @@ func (c *Core) failedChecks(list []string) []string {
 	if c.s.Senses.OdometryAge() > guard.MaxOdometryAge || c.s.Senses.Alarm != "" {
 		list = append(list, "the drive")
 	}
-	if c.hasBatterySensor() && !(c.s.Gauge.Known() && c.batteryHeard()) {
+	if c.hasBatterySensor() && (!c.s.Gauge.Known() || !c.batteryHeard()) {
 		list = append(list, "the battery's charge")
 	}
 	return list
@@ -66,7 +66,7 @@ type signs = [supervisor.Faults]supervisor.Sign
 func (c *Core) watchDevices(signs *signs) {
 	s := c.s.Senses
 	if c.in.StopButton {
-		signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "stop button", Cause: "the stop button is down"}
+		signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "stop button", Cause: "the stop button was pressed; release it, then reset"}
 	}
 	drive := &signs[supervisor.Drive]
 	switch {
@@ -80,7 +80,7 @@ func (c *Core) watchDevices(signs *signs) {
 	if sensor, age := s.OldestScan(); c.silent(age, guard.MaxScanAge) {
 		source, cause := "LiDAR "+strconv.Itoa(sensor), " gives no fresh scan"
 		if s.Sight[sensor].Blinded {
-			cause = " is blinded: all that was around has vanished at once"
+			cause = " is blinded: it sees nothing, though there are walls around"
 		}
 		signs[supervisor.Lidar] = supervisor.Sign{Source: source, Cause: source + cause}
 	}

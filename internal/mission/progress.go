@@ -36,8 +36,12 @@ func (r *Runner) Progress() (json.RawMessage, error) {
 	if s.Errand != nil {
 		l = &s.Errand.Parked
 	}
+	clock := r.now()
+	if s.ResumeAt != nil { // there has been no tick since Recall
+		clock = *s.ResumeAt
+	}
 	return json.Marshal(progress{
-		Phase: s.Phase, Ordered: s.Ordered, Starting: s.Starting, Clock: r.now(), Keepouts: s.Keepouts, Options: s.Options,
+		Phase: s.Phase, Ordered: s.Ordered, Starting: s.Starting, Clock: clock, Keepouts: s.Keepouts, Options: s.Options,
 		Wish: s.Wish, Short: s.Short, Machine: s.Machine,
 		Leg: l.Number, Rest: l.Rest, NextRow: l.NextRow, OnEdge: s.Leg.OnEdge, StopLine: l.StopLine, Held: l.Held,
 	})

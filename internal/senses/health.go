@@ -5,11 +5,14 @@ import (
 
 	"roverd/drive"
 	"roverd/lidar"
+	"roverd/nav/grid"
 )
 
-// surrounded reports whether a scan has near echoes in nearly every direction that the sensor looks in.
+// surrounded reports whether a scan has echoes in nearly every direction that the sensor looks in,
+// and so well within its range that they cannot drop out of it from one scan to the next.
 func surrounded(scan *lidar.Scan) bool {
-	const parts, near = 8, 3.0 // metres
+	const parts = 8
+	near := 0.75 * float64(scan.RangeMax)
 	var echoes [parts]int
 	for i := range scan.Ranges {
 		if r, ok := scan.Echo(i); ok && r <= near {
@@ -34,24 +37,60 @@ func empty(scan *lidar.Scan) bool {
 	return true
 }
 
-// believe reports whether a scan is to be taken in. Walls all around do not vanish at once: a
-// sensor that says so is blinded, and counts as silent until it sees again.
+// walledIn reports whether the map has walls nearby, in nearly every direction.
+func (s *Senses) walledIn(sensorRange float32) bool {
+	const rays, near = 16, 5.0 // metres
+	m, here, hits := s.view.Map, s.Origin.Compose(s.Odometry.Pose()), 0
+	if m == nil {
+		return false
+	}
+	for range rays {
+		here.Yaw += 2 * math.Pi / rays
+		ahead := here.Frame().Ahead
+		for d := 0.0; d < min(near, 0.75*float64(sensorRange)); d += m.Resolution / 2 {
+			if x, y, ok := m.Locate(here.Add(ahead.Scale(d))); ok && m.At(x, y) == grid.Occupied {
+				hits++
+				break
+			}
+		}
+	}
+	return hits >= rays*3/4
+}
+
+// believe reports whether a scan is to be taken in. Walls all around do not vanish: a sensor that sees nothing
+// where it has just seen them, or where the map has them, is blinded, and counts as silent until it sees again.
 func (s *Senses) believe(scan *Scan) bool {
 	if scan.Sensor < 0 || scan.Sensor >= len(s.Sight) {
 		return false
 	}
 	sight := &s.Sight[scan.Sensor]
-	if sight.Blinded = sight.Surrounded && empty(&scan.Scan); !sight.Blinded {
-		sight.Surrounded = surrounded(&scan.Scan)
+	if !empty(&scan.Scan) {
+		*sight = Sight{Surrounded: surrounded(&scan.Scan)}
+	} else if !sight.Trusted {
+		sight.WalledIn = s.walledIn(scan.RangeMax)
+		sight.Blinded = sight.Surrounded || sight.WalledIn
 	}
 	return !sight.Blinded
 }
 
 // A Sight is what is known of how one LiDAR sees.
-type Sight struct{ Surrounded, Blinded bool }
+type Sight struct {
+	Surrounded bool `json:"surrounded,omitempty"` // in its last scan that showed anything
+	WalledIn   bool `json:"walled_in,omitempty"`  // by the map, while it shows nothing
+	Blinded    bool `json:"blinded,omitempty"`
+	Trusted    bool `json:"trusted,omitempty"` // to be right in showing nothing, until it shows something
+}
 
-// TrustEmptyScans takes an operator's word that there is nothing to be seen.
-func (s *Senses) TrustEmptyScans() { clear(s.Sight) }
+// TrustEmptyScans takes an operator's word that a blinded LiDAR has nothing to see, and reports whether it did.
+// It does not if the LiDAR and the map have agreed that there are walls.
+func (s *Senses) TrustEmptyScans() (trusted bool) {
+	for i, sight := range s.Sight {
+		if sight.Blinded && (!sight.Surrounded || !sight.WalledIn) {
+			s.Sight[i], trusted = Sight{Trusted: true}, true
+		}
+	}
+	return trusted
+}
 
 // watchWheels counts the time for which a wheel has been told to turn, and has not.
 func (s *Senses) watchWheels() {
@@ -70,6 +109,10 @@ func (s *Senses) WheelStalled() bool {
 }
 
 func (s *Senses) noteDrive(r *drive.Reading) {
+	counts := Counts{r.Left, r.Right, true}
+	if s.Recalled {
+		s.rollOn(counts)
+	}
 	s.Odometry.Update(*r)
-	s.Alarm = r.Alarm
+	s.Alarm, s.Counts, s.Recalled = r.Alarm, counts, false
 }

@@ -35,6 +35,8 @@ type Senses struct {
 	Sight     []Sight
 	Stalling  float64 // seconds
 	Alarm     string  // the drive's
+	Counts    Counts
+	Recalled  bool // Counts are from before a restart
 
 	wheels  drive.Config
 	body    nav.Footprint
@@ -109,7 +111,7 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 // SetPose says where on the map the rover stands.
 func (s *Senses) SetPose(pose nav.Pose) {
 	s.Origin = pose.Compose(s.Odometry.Pose().Relative(nav.Pose{}))
-	s.view.Pose = pose
+	s.view.Pose, s.Recalled = pose, false
 }
 
 // View returns this tick's picture. It is the same value on every tick, updated in place.

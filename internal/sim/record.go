@@ -18,10 +18,23 @@ type record struct {
 	passed  int              // waypoints of route that belong to earlier routes
 	track   []nav.Pose
 	spacing float64
+	others  [][]nav.Pose // of the other rovers, a stride apart
+}
+
+func (r *record) addOthers(others []Other) {
+	const stride, most = 0.8, 200 // metres; poses
+	for i, other := range others {
+		if i == len(r.others) {
+			r.others = append(r.others, []nav.Pose{other.Pose})
+		} else if poses := r.others[i]; len(poses) < most && poses[len(poses)-1].Dist(other.Pose.Point) >= stride {
+			r.others[i] = append(poses, other.Pose)
+		}
+	}
 }
 
 func (r *record) add(f Frame) {
 	const finest = 0.02
+	r.addOthers(f.Others)
 	if active := f.Outputs.Published.ActiveRoute; active != nil {
 		r.replaceRoute(active.Waypoints)
 	}
@@ -66,6 +79,13 @@ func (s *Sim) Scene() picture.Scene {
 	for i := range s.world.obstacles {
 		first := obstacleAt(&s.world.obstacles[i], s.world.obstacles[i].FromSec)
 		scene.Obstacles = append(scene.Obstacles, first.outline())
+	}
+	for i, poses := range r.others {
+		body := s.rovers[1+i].body()
+		for _, pose := range poses {
+			body.frame = pose.Frame()
+			scene.Rover = append(scene.Rover, body.outline())
+		}
 	}
 	for _, other := range s.rovers[1:] {
 		body := other.body()

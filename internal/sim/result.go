@@ -1,6 +1,9 @@
 package sim
 
 import (
+	"strings"
+
+	"roverd/internal/core"
 	"roverd/internal/energy"
 	"roverd/internal/event"
 	"roverd/internal/mission"
@@ -36,12 +39,24 @@ type Result struct {
 	Charges           int        `json:"charges"`
 	Visited           []string   `json:"visited"`
 	Faults            []string   `json:"faults"`
+	Cause             string     `json:"cause,omitempty"` // the fault that stands at the end, or what the rover waits for
 	InvariantBreaches int        `json:"invariant_breaches"`
 	LeastBattery      float64    `json:"min_battery"` // the true charge
 }
 
 func newResult(seed uint64) Result {
 	return Result{Seed: seed, MinGap: WideGap, LeastBattery: 1, Visited: []string{}, Faults: []string{}}
+}
+
+// holdUp says why a rover stands; it is empty if nothing is amiss.
+func holdUp(status *core.Status) string {
+	switch {
+	case status.Fault != "":
+		return status.Fault + ": " + status.Cause
+	case len(status.WaitingFor) > 0:
+		return "it waits for " + strings.Join(status.WaitingFor, ", and for ")
+	}
+	return ""
 }
 
 func (r *Result) count(f Frame, distance float64) {

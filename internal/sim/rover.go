@@ -1,12 +1,15 @@
 package sim
 
 import (
+	"log/slog"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"roverd/drive"
 	"roverd/internal/core"
+	"roverd/internal/event"
 	"roverd/internal/message"
 	"roverd/internal/mission"
 	"roverd/internal/senses"
@@ -34,6 +37,8 @@ type rover struct {
 	mail    []message.Peer // from other rovers, for the next tick
 	memory  []byte         // stands for the state file
 	upAt    time.Duration  // when the daemon is back from a restart
+	crashed bool           // and the log has yet to say so
+	notes   []event.Event  // of the restart
 }
 
 // A job is an answer of the planner's on its way to the core.
@@ -80,11 +85,19 @@ func (r *rover) think(now time.Duration, w *world) error {
 		status := r.out.Status
 		status.Motion = mission.Hold
 		r.out = core.Outputs{Status: status}
+		if r.crashed {
+			r.crashed = false
+			r.out.Events = []event.Event{{At: now, Level: slog.LevelWarn, Kind: event.Restart, Text: "roverd has crashed, and the wheels stop"}}
+		}
 		r.chassis.command(now, drive.Wheels{})
 		return nil
 	}
 
 	r.core.Step(&r.in, &r.out)
+	for i := range r.notes {
+		r.notes[i].At = now
+	}
+	r.out.Events, r.notes = slices.Insert(r.out.Events, 0, r.notes...), nil
 
 	wheels := r.out.Wheels
 	if r.script.during(driveSilent, now) || r.script.during(driveAlarm, now) {
@@ -165,9 +178,9 @@ func (r *rover) remember() (err error) {
 
 // restart replaces the core, as after a crash, by one that knows only the state file.
 func (r *rover) restart(upAt time.Duration) (err error) {
-	r.upAt, r.jobs = upAt, nil
+	r.upAt, r.jobs, r.crashed = upAt, nil, true
 	if r.core, err = core.New(r.setup.Core); err == nil && r.memory != nil {
-		_, err = r.core.Recall(r.memory)
+		r.notes, err = r.core.Recall(r.memory)
 	}
 	return err
 }

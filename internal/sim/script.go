@@ -58,14 +58,27 @@ func (s *script) during(kind string, now time.Duration) bool {
 	return false
 }
 
-// cure ends the events that last until a reboot, or until one that a helper has prompted.
-func (s *script) cure(now time.Duration, out *core.Outputs) {
-	if len(out.Restarts) == 0 {
-		return
+// device returns what an event of this kind breaks; nothing if that cannot be restarted.
+func device(kind string) core.Device {
+	switch kind {
+	case lidarSilent, lidarFrozen, lidarBlind:
+		return core.Lidar
+	case driveSilent, driveAlarm, wheelStall:
+		return core.Drive
+	case batterySilent:
+		return core.Battery
 	}
+	return ""
+}
+
+// cure ends the events that last until their device is rebooted, or until a helper has been let in.
+func (s *script) cure(now time.Duration, out *core.Outputs) {
 	helped := slices.ContainsFunc(out.Messages, func(m message.Peer) bool { return m.Kind == message.Accept })
 	for i := range s.events {
-		if e := &s.events[i]; lasts(e, now) && (e.Until == "reboot" || e.Until == "help" && helped) {
+		e := &s.events[i]
+		broken := device(e.Kind)
+		rebooted := slices.ContainsFunc(out.Restarts, func(r core.Restart) bool { return r.Device == broken })
+		if lasts(e, now) && (e.Until == "reboot" && rebooted || e.Until == "help" && helped && (rebooted || broken == "")) {
 			s.cured[i] = true
 		}
 	}

@@ -95,6 +95,8 @@ func (s *Sim) Step() Frame {
 	s.record.add(frame)
 	if s.result.Outcome = s.outcome(); s.result.Outcome == "" {
 		s.move()
+	} else {
+		s.result.Cause = holdUp(&r.out.Status)
 	}
 	return frame
 }
