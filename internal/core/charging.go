@@ -169,7 +169,8 @@ func (c *Core) undock() {
 
 func (c *Core) wayInFree() bool {
 	view := c.s.Senses.View()
-	return c.guard.Room(view.Obstacles, c.berthCharger().WayIn(view.Pose), 0) == 1
+	distance, turn := c.berthCharger().WayIn(view.Pose)
+	return c.guard.Room(view.Obstacles, distance, turn) == 1
 }
 
 // probeBerth notices that the way into the charger, or out of it, is free again.

@@ -26,12 +26,15 @@ func (c Charger) offset(x float64) float64 {
 	return c.Aside * t * t * (3 - 2*t)
 }
 
+// heading returns the direction of the way in at x.
+func (c Charger) heading(x float64) float64 {
+	const span = 0.01
+	return math.Atan2(c.offset(x+span)-c.offset(x-span), 2*span)
+}
+
 // poseAt returns, on the map, the pose of a rover that has come in as far as x.
 func (c Charger) poseAt(x float64) nav.Pose {
-	const span = 0.01
-	p := nav.Pose{Point: nav.Point{X: x, Y: c.offset(x)}.Scale(c.inwards())}
-	p.Yaw = math.Atan2(c.offset(x+span)-c.offset(x-span), 2*span)
-	return c.Pose.Compose(p)
+	return c.Pose.Compose(nav.Pose{Point: nav.Point{X: x, Y: c.offset(x)}.Scale(c.inwards()), Yaw: c.heading(x)})
 }
 
 // FindApproach settles the way in: forwards if that is free on m, which may be nil, and from a gate
@@ -42,19 +45,19 @@ func (c *Charger) FindApproach(m *grid.Map, body nav.Footprint, standable func(n
 		usual := max(0.7, body.Radius()-way.nose+0.5)
 		c.Aside, c.Approach = 0, way.direction*usual
 		least := min(passingGap, site.gap(c.poseAt(-straightEnd))-0.008)
-		clear := func() bool { return standable(c.Gate()) && site.gapAlong(*c) >= max(least, 0.005) }
+		passable := func() bool { return standable(c.Gate()) && site.gapAlong(*c) >= max(least, 0.005) }
 		for aside := 0.0; aside <= widestAside; aside += searchStep {
 			for length := usual; length <= max(usual, longestWay); length += 4 * searchStep {
 				for _, side := range [...]float64{1, -1} {
 					c.Aside, c.Approach = side*aside, way.direction*length
-					if gentle := length >= 4*aside; gentle && site.roomToTurn(c.Gate()) && clear() {
+					if gentle := length >= 4*aside; gentle && site.roomToTurn(c.Gate()) && passable() {
 						return site.gapAlong(*c), true
 					}
 				}
 			}
 		}
 		for length := usual; length >= shortestWay; length -= searchStep {
-			if c.Aside, c.Approach = 0, way.direction*length; clear() {
+			if c.Aside, c.Approach = 0, way.direction*length; passable() {
 				return site.gapAlong(*c), true
 			}
 		}

@@ -14,7 +14,11 @@ const (
 	attempts  = 3
 	overshoot = 0.12 // metres beyond the recorded pose at which the contacts may yet lie
 	slowZone  = 0.15 // metres before the pose from which the rover creeps
+	shortOf   = 0.05 // metres; a rover that is held further out has not reached the contacts
+	onTheSpot = 0.02 // metres short of the pose from which a rover that stands there already first looks for current
 	speed     = 0.15 // metres a second, further out
+
+	roughlyAligned = 0.15 // radians off the way in from which the rover can steer onto it
 
 	// Seconds to wait for a sign of charging. Current shows sooner than a lasting rise
 	// in voltage, and some chargers take half a minute to start.
@@ -41,10 +45,14 @@ func (c Charger) Clears(pose nav.Pose) bool {
 	return c.line(pose).X < -enough
 }
 
-// WayIn returns the signed metres that a rover at pose must drive to come up to the contacts; 0 if it is there.
-func (c Charger) WayIn(pose nav.Pose) float64 {
-	const near = 0.05
-	return c.inwards() * max(0, -near-c.line(pose).X)
+// WayIn returns the turn that a rover at pose must make to face along the way in or, if it
+// does, the signed metres up to the contacts. Both are 0 once it is there.
+func (c Charger) WayIn(pose nav.Pose) (distance, turn float64) {
+	at := c.line(pose)
+	if turn = c.heading(at.X) - at.Yaw; math.Abs(turn) > roughlyAligned && !c.Holds(pose) {
+		return 0, turn
+	}
+	return c.inwards() * max(0, -shortOf-at.X), 0
 }
 
 // Holds reports whether a rover at pose stands in the charger.
@@ -91,19 +99,28 @@ type Pilot struct {
 // Enter is one tick of docking. It never reports success: the caller stops calling once the
 // battery charges. After a failure the rover stands on the contacts, if it could reach them.
 func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurrent bool) (twist nav.Twist, failure string) {
-	at, last := c.line(v.Pose.Compose(v.Pending)), p.Attempts == attempts-1
+	at := c.line(v.Pose.Compose(v.Pending))
 	p.Seconds += v.Tick
 	arrived := false
 	switch p.Phase {
 	case aligning:
-		twist.W = follow.TurnRate(-at.Yaw, limits)
-		arrived = math.Abs(at.Yaw) < 0.03 || c.Holds(v.Pose) || p.kept(twist, v, patience)
+		turn := nav.WrapAngle(c.heading(at.X) - at.Yaw)
+		twist.W = follow.TurnRate(turn, limits)
+		kept := p.kept(twist, v, patience)
+		arrived = math.Abs(turn) < 0.03 || c.Holds(v.Pose) || kept && math.Abs(turn) <= roughlyAligned
+		if kept && !arrived { // to drive on would scrape along what is in the way
+			return nav.Twist{}, "there is no room to turn in front of it"
+		}
 	case entering:
 		if c.Approach < 0 && !v.SeesBehind {
 			return nav.Twist{}, "the rover would back in over ground that no LiDAR sees"
 		}
 		twist, arrived = along(c, at, 0)
-		arrived = arrived || p.kept(twist, v, patience)
+		kept := p.kept(twist, v, patience)
+		if kept && at.X < -shortOf { // there is no current to wait for out here
+			return nav.Twist{}, p.giveUp(at)
+		}
+		arrived = arrived || kept || p.Seconds <= v.Tick && at.X > -onTheSpot
 	case looking:
 		arrived = p.Seconds > slowLook || sensesCurrent && p.Seconds > quickLook
 	case creeping:
@@ -111,10 +128,9 @@ func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurren
 		twist = twist.Scale(0.5)
 		arrived = arrived || p.kept(twist, v, quickLook)
 	case waiting:
-		if last && p.Seconds > lastLook {
-			return nav.Twist{}, cause(at)
+		if p.Seconds > lastLook || p.Seconds > slowLook && p.Attempts < attempts-1 {
+			return nav.Twist{}, p.giveUp(at)
 		}
-		arrived = !last && p.Seconds > slowLook
 	case retreating:
 		twist, arrived = along(c, at, -math.Abs(c.Approach))
 		if arrived || p.kept(twist, v, patience) {
@@ -129,8 +145,13 @@ func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurren
 	return twist, ""
 }
 
-func cause(at nav.Pose) string {
-	if at.X < -slowZone {
+// giveUp ends an attempt. After the last, it returns the cause.
+func (p *Pilot) giveUp(at nav.Pose) (failure string) {
+	if p.Attempts < attempts-1 {
+		*p = Pilot{Phase: retreating, Attempts: p.Attempts}
+		return ""
+	}
+	if at.X < -shortOf {
 		return "something is in the way into it"
 	}
 	return "no charging current flows"
