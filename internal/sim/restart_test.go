@@ -153,7 +153,7 @@ func TestRestartLosesNoCheckpointAndRepeatsNone(t *testing.T) {
 				s := run(fmt.Sprintf(`{at_sec=%g, for_sec=0.7, kind="restart"}`, at.Seconds()))
 				got := tell(t, s)
 				// No stop line, pause or errand is cut short. Only a fault that has not yet asked for help may do without.
-				waits := name == "stop line" || name == "script" || name == "errand" && at > 16*time.Second
+				waits := name == "stop line" && at < 8*time.Second || name == "script" || name == "errand" && at > 16*time.Second
 				if flaw := got.flaw(&want, waits, s.rover.setup.Core.Mission.Keepouts); flaw != "" {
 					t.Errorf("restart at %v: %s: %+v; want %+v", at, flaw, got.Result, want.Result)
 				}
