@@ -191,7 +191,7 @@ func (d *decoder) plain(n *node, key string) any {
 
 // resolve makes a path that was written at the given place usable from the working directory.
 func (d *decoder) resolve(path string, at origin) string {
-	if path == "" || at.set > 0 || filepath.IsAbs(path) {
+	if path == "" || at.set > 0 || filepath.IsAbs(path) || strings.Contains(path, "://") {
 		return path
 	}
 	return filepath.Join(filepath.Dir(d.name), path)

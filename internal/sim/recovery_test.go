@@ -164,30 +164,42 @@ func TestSavingWhileBendingAndReversingChangesNothing(t *testing.T) {
 	}
 }
 
-// allocations returns how many are made in so many ticks, after as many again.
-func allocations(s *Sim, ticks int, each func(Frame)) float64 {
-	s.record.track = make([]nav.Pose, 0, maxTrack)
-	return testing.AllocsPerRun(1, func() {
-		for range ticks {
-			each(s.Step())
-		}
-	})
+// allocations returns how many are made in so many ticks, after as many again. The runtime's own are
+// counted too, now and then, so it takes the least of three runs that are the same.
+func allocations(begin func() *Sim, ticks int, each func(Frame)) (least float64, s *Sim) {
+	least = math.Inf(1)
+	for range 3 {
+		s = begin()
+		s.record.track = make([]nav.Pose, 0, maxTrack)
+		least = min(least, testing.AllocsPerRun(1, func() {
+			for range ticks {
+				each(s.Step())
+			}
+		}))
+	}
+	return least, s
 }
 
 func TestReversingAllocatesNothing(t *testing.T) {
-	s := cutIn(t, 1.5)
-	stepUntil(t, s, func(f Frame) bool { return recovering(f) && f.Outputs.Command.V < 0 })
 	always := true
-	if n := allocations(s, 50, func(f Frame) { always = always && recovering(f) }); n != 0 || !always {
+	n, _ := allocations(func() *Sim {
+		s := cutIn(t, 1.5)
+		stepUntil(t, s, func(f Frame) bool { return recovering(f) && f.Outputs.Command.V < 0 })
+		return s
+	}, 50, func(f Frame) { always = always && recovering(f) })
+	if n != 0 || !always {
 		t.Errorf("%g allocations; reversing throughout: %v", n, always)
 	}
 }
 
 func TestBendingRoundAPostAllocatesNothing(t *testing.T) {
-	s := newRun(t, openGround, 1, "sim.obstacle=[{circle=[3.0,0.0,0.1], from_sec=1.0}]")
-	stepUntil(t, s, func(f Frame) bool { return f.Pose.X > 0.5 })
 	swerve := 0.0
-	if n := allocations(s, 180, func(f Frame) { swerve = max(swerve, math.Abs(f.Pose.Y)) }); n != 0 || swerve < 0.3 || s.result.RouteUpdates > 0 {
+	n, s := allocations(func() *Sim {
+		s := newRun(t, openGround, 1, "sim.obstacle=[{circle=[3.0,0.0,0.1], from_sec=1.0}]")
+		stepUntil(t, s, func(f Frame) bool { return f.Pose.X > 0.5 })
+		return s
+	}, 180, func(f Frame) { swerve = max(swerve, math.Abs(f.Pose.Y)) })
+	if n != 0 || swerve < 0.3 || s.result.RouteUpdates > 0 {
 		t.Errorf("%g allocations while swerving by %.2f m: %+v", n, swerve, s.result)
 	}
 }

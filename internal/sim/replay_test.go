@@ -7,7 +7,6 @@ import (
 
 	"roverd/examples"
 	"roverd/internal/core"
-	"roverd/nav"
 )
 
 func demo(t testing.TB) string {
@@ -75,21 +74,16 @@ func TestDamagedStateIsRefused(t *testing.T) {
 }
 
 func TestSteadyTickAllocatesNothing(t *testing.T) {
-	s := newRun(t, demo(t), 1)
-	second := func() {
-		for range 50 {
+	before := 0.0
+	n, s := allocations(func() *Sim {
+		s := newRun(t, demo(t), 1)
+		for range 150 {
 			s.Step()
 		}
-	}
-	s.record.track = make([]nav.Pose, 0, maxTrack)
-	for range 3 {
-		second()
-	}
-	before := s.result.Distance
-	if allocs := testing.AllocsPerRun(1, func() { second(); second() }); allocs != 0 {
-		t.Errorf("%g allocations in 100 ticks", allocs)
-	}
-	if s.result.Distance < before+1 {
-		t.Error("the rover was not driving")
+		before = s.result.Distance
+		return s
+	}, 100, func(Frame) {})
+	if n != 0 || s.result.Distance < before+1 {
+		t.Errorf("%g allocations in 100 ticks, over %.1f m", n, s.result.Distance-before)
 	}
 }

@@ -109,7 +109,7 @@ func (s *Supervisor) probation(f Fault) float64 {
 // clearIfGone is for a standing fault of which there is no sign.
 func (s *Supervisor) clearIfGone(f Fault) {
 	r, c := &s.s.Records[f], &s.s.Case
-	reason := "it is gone"
+	reason := "there is no sign of it now"
 	switch {
 	case f == EmergencyStop && s.facts.Reset:
 		reason = "reset by an operator"

@@ -123,3 +123,16 @@ func TestRecklessDriverNeverTouchesAnything(t *testing.T) {
 		t.Fatalf("all the rovers together drove only %.1f m", driven)
 	}
 }
+
+func TestOnlyARoverThatIsLeavingAWallMayComeNearer(t *testing.T) {
+	for heading, want := range map[float64]bool{0: true, -0.2: false} {
+		corner := nav.Pose{Yaw: heading}.Frame().Outer(nav.Point{X: 0.2, Y: -0.2})
+		var wall []nav.Point
+		for x := -1.0; x < 1; x += 0.025 {
+			wall = append(wall, nav.Pose{Yaw: heading}.Frame().Inner(nav.Point{X: x, Y: corner.Y - 0.022}))
+		}
+		if got := newGuard().Room(wall, 0.04, 0.004) == 1; got != want {
+			t.Errorf("heading %g: has room %v", heading, got)
+		}
+	}
+}

@@ -14,7 +14,7 @@ const (
 	// along it and swinging its tail a little. On a gentle arc away from that
 	// wall, and only then, the margin on that side is what is left, less
 	// peelSlack, and never less than peelFloor.
-	peelSlack, peelFloor       = 0.01, 0.008
+	peelSlack, peelFloor       = 0.01, 0.01
 	peelMinCurve, peelMaxCurve = 0.05, 2.5
 )
 
@@ -103,11 +103,20 @@ func (s *sweep) peeling(obstacles []nav.Point, motion nav.Twist) (side, margin f
 	if !(math.Abs(curve) >= peelMinCurve && math.Abs(curve) <= peelMaxCurve) {
 		return 0, Margin
 	}
-	side, margin = -math.Copysign(1, curve), Margin
+	side = -math.Copysign(1, curve)
+	leading, trailing := math.Inf(1), math.Inf(1)
 	for _, p := range obstacles {
-		if p = s.from.Inner(p); p.Y*side > s.body.Width/2 && p.X <= s.body.Front && p.X >= -s.body.Rear {
-			margin = min(margin, s.body.Gap(p)-peelSlack)
+		if p = s.from.Inner(p); p.Y*side <= s.body.Width/2 || p.X > s.body.Front || p.X < -s.body.Rear {
+			continue
+		}
+		if (p.X-(s.body.Front-s.body.Rear)/2)*motion.V > 0 {
+			leading = min(leading, s.body.Gap(p))
+		} else {
+			trailing = min(trailing, s.body.Gap(p))
 		}
 	}
-	return side, max(margin, peelFloor)
+	if leading < trailing-peelSlack { // it heads into the wall, and a corner could slip between two points
+		return 0, Margin
+	}
+	return side, max(min(leading, trailing)-peelSlack, peelFloor)
 }
