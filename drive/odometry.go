@@ -19,6 +19,8 @@ type Reading struct {
 	Session int `json:"session"`
 	// Alarm says what the controller complains of, if it does.
 	Alarm string `json:"alarm,omitempty"`
+	// Volts is the controller's supply; 0 if it has not been measured.
+	Volts float64 `json:"volts,omitempty"`
 }
 
 const (
