@@ -1,0 +1,13 @@
+// Package scip drives a LiDAR.
+package scip
+
+import (
+	"errors"
+
+	"roverd/lidar"
+)
+
+// Open starts the sensor scanning.
+func Open(_ lidar.Link, _ lidar.Config, _ lidar.Clock) (lidar.Sensor, error) {
+	return nil, errors.ErrUnsupported
+}
