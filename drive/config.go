@@ -15,6 +15,17 @@ type Config struct {
 	TreadWidth    float64 `toml:"tread_width"`
 	GearRatio     float64 `toml:"gear_ratio"`     // motor revolutions a wheel revolution
 	CountsPerRev  int     `toml:"counts_per_rev"` // encoder counts a motor revolution
+	// Address is a RoboClaw's address or a BLV-R pair's group; 0 is the driver's default.
+	Address int `toml:"address"`
+	// SwapSides exchanges the driver's two channels. InvertLeft and InvertRight then reverse
+	// the motor and the encoder of the wheel that really is on that side.
+	SwapSides   bool `toml:"swap_sides"`
+	InvertLeft  bool `toml:"invert_left"`
+	InvertRight bool `toml:"invert_right"`
+	// AcceptNoTimeout lets a RoboClaw drive although it cannot stop by itself.
+	AcceptNoTimeout bool `toml:"accept_no_timeout"`
+	// MotionExtension has a BLV-R ramp from its measured speed.
+	MotionExtension bool `toml:"motion_extension"`
 	// Delay is the longest that the wheels take to begin following a command.
 	Delay float64 `toml:"command_delay_sec"`
 	nav.Limits
@@ -34,6 +45,13 @@ func (c Config) Validate() error {
 	var l check.List
 	l.OneOf("driver", c.Driver, "roboclaw", "blvr", "gpio")
 	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)
+	switch {
+	case c.Address == 0:
+	case c.Driver == "roboclaw":
+		l.Between("address", float64(c.Address), 128, 135)
+	case c.Driver == "blvr": // 1 and 2 are the units themselves
+		l.Between("address", float64(c.Address), 3, 31)
+	}
 	l.Between("wheel_diameter", c.WheelDiameter, 0.01, 3)
 	l.Between("tread_width", c.TreadWidth, 0.02, 5)
 	l.Between("gear_ratio", c.GearRatio, 0.01, 1e4)
