@@ -14,11 +14,20 @@ type Config struct {
 	Reserve    float64 `toml:"reserve"`  // the fraction of the capacity that plans leave unused
 	// RestVolts, if set, replaces the chemistry's table: volts a cell at rest, from 0 % to 100 % in even steps.
 	RestVolts []float64 `toml:"rest_volts"`
+
+	I2CBus        string  `toml:"i2c_bus"`
+	I2CAddress    int     `toml:"i2c_address"`
+	ShuntOhms     float64 `toml:"shunt_ohms"`
+	InvertCurrent bool    `toml:"invert_current"`
+	Path          string  `toml:"path" config:"path"` // a power_supply's folder
 }
 
 // DefaultConfig describes a 200 Wh pack of four Li-ion cells.
 func DefaultConfig() Config {
-	return Config{Sensor: "drive", Chemistry: "li-ion", Cells: 4, CapacityWh: 200, WhPerM: 0.02, Reserve: 0.15}
+	return Config{
+		Sensor: "drive", Chemistry: "li-ion", Cells: 4, CapacityWh: 200, WhPerM: 0.02, Reserve: 0.15,
+		I2CBus: "/dev/i2c-1", I2CAddress: 0x40, ShuntOhms: 0.1,
+	}
 }
 
 // Validate reports every setting that is wrong.
@@ -30,6 +39,12 @@ func (c Config) Validate() error {
 	l.Between("capacity_wh", c.CapacityWh, 0.01, 1e6)
 	l.Between("wh_per_m", c.WhPerM, 0, 100)
 	l.Between("reserve", c.Reserve, 0, 0.95)
+	if c.Sensor == "ina219" || c.Sensor == "ina226" {
+		l.Between("shunt_ohms", c.ShuntOhms, 1e-5, 10)
+		if c.I2CAddress < 0x40 || c.I2CAddress > 0x4F {
+			l.Addf("i2c_address", "is %#x, but must be from 0x40 to 0x4f", c.I2CAddress)
+		}
+	}
 	if n := len(c.RestVolts); n == 1 || n > maxTableEntries {
 		l.Addf("rest_volts", "must have from 2 to %d entries, but has %d", maxTableEntries, n)
 		return l.Err()

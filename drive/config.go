@@ -29,6 +29,7 @@ type Config struct {
 	// Delay is the longest that the wheels take to begin following a command.
 	Delay float64 `toml:"command_delay_sec"`
 	nav.Limits
+	GPIO GPIO `toml:"gpio"`
 }
 
 // DefaultConfig returns the drive of a small indoor rover.
@@ -36,7 +37,7 @@ func DefaultConfig() Config {
 	return Config{
 		Driver: "roboclaw", BaudRate: 115200,
 		WheelDiameter: 0.15, TreadWidth: 0.35, GearRatio: 1, CountsPerRev: 2000,
-		Delay: 0.1, Limits: nav.DefaultLimits(),
+		Delay: 0.1, Limits: nav.DefaultLimits(), GPIO: defaultGPIO(),
 	}
 }
 
@@ -58,5 +59,8 @@ func (c Config) Validate() error {
 	l.Between("counts_per_rev", float64(c.CountsPerRev), 1, 1e8)
 	l.Between("command_delay_sec", c.Delay, 0.02, 2)
 	l.Nest("", c.Limits.Validate())
+	if c.Driver == "gpio" {
+		l.Nest("gpio", c.GPIO.Validate())
+	}
 	return l.Err()
 }

@@ -8,6 +8,7 @@ package config
 import (
 	"roverd/battery"
 	"roverd/drive"
+	"roverd/internal/pins"
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"
@@ -24,6 +25,7 @@ type Config struct {
 	Nav     Nav            `toml:"nav"`
 	Mission Mission        `toml:"mission"`
 	Battery Battery        `toml:"battery"`
+	Pins    pins.Config    `toml:"pins"`
 	Failure Failure        `toml:"failure"`
 	Log     Log            `toml:"log"`
 	Daemon  Daemon         `toml:"daemon"`

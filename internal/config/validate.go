@@ -33,6 +33,7 @@ func (c *Config) validate() error {
 	l.Nest("nav", c.Nav.Validate())
 	l.Between("nav.blocked_wait_sec", c.Nav.BlockedWait, 0, 3600)
 	l.Nest("battery", c.Battery.validate())
+	l.Nest("pins", c.Pins.Validate())
 	l.Between("failure.help_check_limit", float64(c.Failure.HelpCheckLimit), 0, 1e6)
 	l.Between("failure.help_poll_sec", c.Failure.HelpPollSec, 0.01, 3600)
 	l.OneOf("log.level", c.Log.Level, "debug", "info", "warn", "error")

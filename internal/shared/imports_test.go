@@ -34,7 +34,7 @@ func TestImportsPointOneWay(t *testing.T) {
 			own, ours := strings.CutPrefix(imported, "roverd/")
 			to, _, _ := strings.Cut(own, "/")
 			allowed := !ours || to == top || top == "cmd" || top == "internal" && to != "cmd" ||
-				top != "fsm" && (own == "nav" || own == "internal/check") || top == "nav" && own == "lidar"
+				top != "fsm" && (own == "nav" || own == "internal/check" || own == "internal/pinout") || top == "nav" && own == "lidar"
 			if !allowed {
 				t.Errorf("%s imports %s", pkg, own)
 			}
