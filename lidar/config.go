@@ -7,11 +7,15 @@ import (
 	"roverd/nav"
 )
 
+// DefaultBaudRate also leaves a driver free to use the rate that its sensor is known to have.
+const DefaultBaudRate = 115200
+
 // Config describes one sensor and where it is mounted.
 type Config struct {
 	Driver      string  `toml:"driver"`
 	Path        string  `toml:"path" config:"path"`
 	BaudRate    int     `toml:"baud_rate"`
+	ScanMode    string  `toml:"scan_mode"`
 	OriginX     float64 `toml:"origin_x"`
 	OriginY     float64 `toml:"origin_y"`
 	RotationDeg float64 `toml:"rotation_deg"`
@@ -21,7 +25,7 @@ type Config struct {
 
 // DefaultConfig returns an all-round sensor on the middle of the axle.
 func DefaultConfig() Config {
-	return Config{Driver: "scip", BaudRate: 115200, MinAngleDeg: -180, MaxAngleDeg: 180}
+	return Config{Driver: "scip", BaudRate: DefaultBaudRate, ScanMode: "standard", MinAngleDeg: -180, MaxAngleDeg: 180}
 }
 
 // Validate reports every setting that is out of range.
@@ -29,6 +33,7 @@ func (c Config) Validate() error {
 	var l check.List
 	l.OneOf("driver", c.Driver, "scip", "rplidar", "ldlidar")
 	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)
+	l.OneOf("scan_mode", c.ScanMode, "standard", "express", "dense")
 	l.Between("origin_x", c.OriginX, -5, 5)
 	l.Between("origin_y", c.OriginY, -5, 5)
 	l.Between("rotation_deg", c.RotationDeg, -360, 360)
