@@ -1,0 +1,162 @@
+package emulate
+
+import (
+	"encoding/binary"
+	"math"
+	"time"
+
+	"roverd/drive"
+	"roverd/internal/sim"
+)
+
+const (
+	modbusRead      = 0x03
+	modbusWrite     = 0x10
+	modbusWriteRead = 0x17
+
+	// The codes of exceptions.
+	badFunction, badAddress, badCount, refused = 1, 2, 3, 4
+
+	blvrFrameGap  = 2500 * time.Microsecond
+	blvrReplyWait = 3 * time.Millisecond
+)
+
+// A BLVR is a pair of Oriental Motor drives, units 1 and 2 on one Modbus line. Their timeouts are off until they are set.
+type BLVR struct {
+	*Line
+	Motors
+	metresPerTurn float64 // of a motor
+
+	units                        [2]blvrUnit
+	frame                        []byte
+	heardAt, repliedAt, tickedAt time.Duration
+}
+
+// NewBLVR emulates the drives behind a symlink at path.
+func NewBLVR(plant *sim.Plant, cfg drive.Config, path string, wiring Wiring) (*BLVR, error) {
+	b := &BLVR{
+		Line: &Line{plant: plant, path: path, baud: 230400}, Motors: Motors{plant: plant, wiring: wiring},
+		metresPerTurn: math.Pi * cfg.WheelDiameter / cfg.GearRatio,
+	}
+	return b, b.start(b)
+}
+
+// RaiseAlarm raises an alarm on unit 1 or 2.
+func (b *BLVR) RaiseAlarm(unit int, code int32) { b.with(func() { b.units[unit-1].raise(code) }) }
+
+// Alarms returns the units' present alarms.
+func (b *BLVR) Alarms() (codes [2]int32) {
+	b.with(func() { codes = [2]int32{b.units[0].alarm, b.units[1].alarm} })
+	return codes
+}
+
+// SetCounts sets the units' positions, as after a long drive.
+func (b *BLVR) SetCounts(unit1, unit2 uint32) {
+	b.with(func() {
+		b.units[0].offset += int32(unit1) - b.units[0].position()
+		b.units[1].offset += int32(unit2) - b.units[1].position()
+	})
+}
+
+func (b *BLVR) powerOn(now time.Duration) {
+	for i := range b.units {
+		u := &b.units[i]
+		*u = blvrUnit{pair: b, index: i, heardAt: now, settings: blvrDefaults()}
+		u.offset = -u.position()
+	}
+}
+
+func (b *BLVR) tick(now time.Duration) {
+	var speeds [2]float64
+	var timedOut time.Duration
+	for i := range b.units {
+		timedOut = max(timedOut, b.units[i].watch(now))
+		speeds[i] = b.units[i].run((now - b.tickedAt).Seconds()) / 60 * b.metresPerTurn
+	}
+	if timedOut > 0 {
+		b.noteTimeout(timedOut)
+	}
+	b.tickedAt = now
+	b.turn(speeds)
+}
+
+func (b *BLVR) receive(now time.Duration, data []byte) {
+	if len(b.frame) > 0 && now-b.heardAt > blvrFrameGap {
+		b.linkError("% X was left unfinished", b.frame)
+	}
+	b.heardAt, b.frame = now, append(b.frame, data...)
+	size := modbusLength(b.frame)
+	switch {
+	case len(b.frame) < size:
+	case now-b.repliedAt < blvrReplyWait:
+		b.linkError("a query came only %v after a reply", now-b.repliedAt)
+	case crcModbus(b.frame[:size]) != 0:
+		b.linkError("% X has a wrong CRC", b.frame)
+	default:
+		// What follows the frame is lost. It is no mistake: this process may have been held up while the host asked again.
+		query := b.frame[:size-2]
+		b.frame = nil
+		for i := range b.units {
+			b.units[i].heardAt, b.units[i].linkErrors = now, 0
+		}
+		if reply := b.answer(now, query); reply != nil && query[0] != 0 {
+			time.Sleep(blvrReplyWait)
+			b.repliedAt = b.Line.plant.Now()
+			b.send(withModbusCRC(reply))
+		}
+	}
+}
+
+func (b *BLVR) linkError(format string, args ...any) {
+	b.complain(format, args...)
+	b.frame = nil
+	for i := range b.units {
+		u := &b.units[i]
+		if u.linkErrors++; u.linkErrors == u.settings[blvrErrorLimit] {
+			u.raise(0x84)
+		}
+	}
+}
+
+// modbusLength returns how long the query at the start of f is, as far as can be told yet.
+func modbusLength(f []byte) int {
+	switch {
+	case len(f) > 6 && f[1] == modbusWrite:
+		return 9 + int(f[6])
+	case len(f) > 10 && f[1] == modbusWriteRead:
+		return 13 + int(f[10])
+	case len(f) > 1 && f[1] == modbusWriteRead:
+		return 13
+	}
+	return 8
+}
+
+func withModbusCRC(f []byte) []byte { return binary.LittleEndian.AppendUint16(f, crcModbus(f)) }
+
+// answer returns the reply without its CRC; nil if the query is for nobody.
+func (b *BLVR) answer(now time.Duration, q []byte) []byte {
+	to := b.addressees(q[0])
+	if len(to.units) == 0 {
+		return nil
+	}
+	reply, code := q[:6:6], byte(badFunction)
+	switch q[1] {
+	case modbusRead:
+		reply, code = to.read(q)
+	case modbusWrite:
+		code = to.write(now, q[2:])
+	case modbusWriteRead:
+		if code = to.write(now, q[6:]); code == 0 {
+			reply, code = to.read(q)
+		}
+	}
+	if code != 0 {
+		b.complain("% X is refused with exception %d", q, code)
+		return []byte{q[0], q[1] | 0x80, code}
+	}
+	if b.units[0].commanded || b.units[1].commanded {
+		b.units[0].commanded, b.units[1].commanded = false, false
+		b.noteCommand(now, [2]float64{b.units[0].target, b.units[1].target})
+	}
+	return reply
+}

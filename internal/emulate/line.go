@@ -1,0 +1,183 @@
+package emulate
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"slices"
+	"sync"
+	"syscall"
+	"time"
+
+	"roverd/internal/sim"
+)
+
+const (
+	tickEvery   = 10 * time.Millisecond
+	maxMistakes = 100
+)
+
+// A firmware is what answers on a line. Its methods are called with the line locked.
+type firmware interface {
+	receive(now time.Duration, data []byte)
+	tick(now time.Duration)
+	powerOn(now time.Duration)
+}
+
+// An end is the device's side of a socket or a pseudo-terminal.
+type end interface {
+	Read([]byte) (int, error)
+	SetReadDeadline(time.Time) error
+	Close() error
+	syscall.Conn
+}
+
+// A Line is the cable of one device, and all that can go wrong with it.
+type Line struct {
+	plant    *sim.Plant
+	path     string
+	listener net.Listener // nil for a serial line
+	running  sync.WaitGroup
+
+	mu       sync.Mutex
+	device   firmware
+	baud     int // 0 for USB, where any rate will do
+	end      end // nil while nothing is connected
+	terminal *terminal
+	cutNext  bool // the next packet breaks off half way
+	silent   bool
+	deaf     bool
+	closed   bool
+	mistakes []string
+}
+
+// start plugs the device in: behind a symlink at path, or on loopback TCP if path is "".
+func (l *Line) start(device firmware) (err error) {
+	l.device = device
+	device.powerOn(l.plant.Now())
+	if l.path != "" {
+		err = l.Plug()
+	} else if l.listener, err = net.Listen("tcp", "127.0.0.1:0"); err == nil {
+		l.path = "tcp://" + l.listener.Addr().String()
+		l.running.Go(l.accept)
+	}
+	if err == nil {
+		l.running.Go(l.serve)
+	}
+	return err
+}
+
+// Path returns what a driver opens.
+func (l *Line) Path() string { return l.path }
+
+func (l *Line) accept() {
+	for {
+		conn, err := l.listener.Accept()
+		if err != nil {
+			return
+		}
+		l.mu.Lock()
+		if tcp, ok := conn.(*net.TCPConn); ok && !l.closed {
+			l.hangUp()
+			l.end = tcp
+		} else {
+			_ = conn.Close()
+		}
+		l.mu.Unlock()
+	}
+}
+
+func (l *Line) serve() {
+	buf := make([]byte, 1024)
+	for {
+		l.mu.Lock()
+		from, deaf, closed := l.end, l.deaf, l.closed
+		l.mu.Unlock()
+		if closed {
+			return
+		}
+		var n int
+		var err error
+		if from == nil || deaf {
+			time.Sleep(tickEvery)
+		} else {
+			_ = from.SetReadDeadline(time.Now().Add(tickEvery)) // an end that is closed fails below
+			n, err = from.Read(buf)
+		}
+		l.mu.Lock()
+		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) && from == l.end {
+			l.hangUp()
+		}
+		l.step(buf[:n])
+		l.mu.Unlock()
+	}
+}
+
+func (l *Line) step(received []byte) {
+	if l.terminal != nil {
+		l.terminal.tend(l.deaf)
+	}
+	now := l.plant.Now()
+	l.device.tick(now)
+	if len(received) > 0 && !l.deaf && l.inTune() {
+		l.device.receive(now, received)
+	}
+}
+
+func (l *Line) inTune() bool { return l.baud == 0 || l.terminal == nil || l.terminal.runsAt(l.baud) }
+
+// send never waits: like a real device, it loses what nobody reads.
+func (l *Line) send(packet []byte) {
+	if l.end == nil || l.silent || len(packet) == 0 {
+		return
+	}
+	if l.cutNext {
+		packet, l.cutNext, l.silent = packet[:len(packet)/2], false, true
+	}
+	if !l.inTune() {
+		packet = slices.Clone(packet)
+		for i, b := range packet {
+			packet[i] = b<<3 | 0x80
+		}
+	}
+	control(l.end, func(fd int) { _, _ = syscall.Write(fd, packet) })
+}
+
+func (l *Line) hangUp() {
+	if l.terminal != nil {
+		l.terminal.close()
+	} else if l.end != nil {
+		_ = l.end.Close()
+	}
+	l.end, l.terminal = nil, nil
+}
+
+// complain notes something that a real device would not have put up with.
+func (l *Line) complain(format string, args ...any) {
+	if len(l.mistakes) < maxMistakes {
+		l.mistakes = append(l.mistakes, fmt.Sprintf(format, args...))
+	}
+}
+
+// Mistakes lists the first breaches of the protocol by the host.
+func (l *Line) Mistakes() []string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return slices.Clone(l.mistakes)
+}
+
+// Close removes the device.
+func (l *Line) Close() {
+	l.with(func() { l.closed = true; l.hangUp() })
+	if l.listener != nil {
+		_ = l.listener.Close()
+	}
+	l.running.Wait()
+}
+
+func (l *Line) with(change func()) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	change()
+}
