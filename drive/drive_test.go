@@ -89,3 +89,19 @@ func TestResponseMeasuresTheDelay(t *testing.T) {
 		}
 	}
 }
+
+func TestTravelWhileOutOfTouchIsKeptUnlessTheCountsWereReset(t *testing.T) {
+	cfg := drive.DefaultConfig()
+	counts := func(metres float64) uint32 { return uint32(metres / cfg.MetresPerCount()) }
+	for back, want := range map[float64]float64{1.2: 1.2, 0: 1, 5: 1} {
+		o := drive.NewOdometry(cfg)
+		for i := range 101 {
+			at := counts(float64(i) / 100)
+			o.Update(drive.Reading{At: time.Duration(i) * 20 * time.Millisecond, Left: at, Right: at})
+		}
+		o.Update(drive.Reading{At: 5 * time.Second, Left: counts(back), Right: counts(back), Session: 1})
+		if got := o.Pose().X; math.Abs(got-want) > 0.001 {
+			t.Errorf("back with counts for %g m: at %.3f m", back, got)
+		}
+	}
+}

@@ -67,7 +67,7 @@ func (o *Odometry) Update(r Reading) {
 	rolled := Wheels{o.travel(last.Left, r.Left), o.travel(last.Right, r.Right)}
 	// More travel than the wheels can have made is a counter that was reset.
 	possible := 3*o.cfg.Speed*(r.At-last.At).Seconds() + 0.02 + 2*o.cfg.MetresPerCount()
-	if o.s.Started && r.Session == last.Session && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
+	if o.s.Started && (r.Session == last.Session || o.rolledOn(rolled)) && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
 		step := o.cfg.Twist(rolled)
 		o.s.Pose = o.s.Pose.Advance(step.V, step.W)
 		o.s.Distance += math.Abs(step.V)
@@ -76,6 +76,18 @@ func (o *Odometry) Update(r Reading) {
 	o.remember()
 	moved := o.PoseAt(r.At - speedSpan).Relative(o.s.Pose)
 	o.s.Twist = nav.Twist{V: moved.X, W: moved.Yaw}.Scale(1 / speedSpan.Seconds())
+}
+
+// rolledOn reports whether wheels that were out of touch may have rolled so far before they stopped.
+// Counts that were reset lead back the way that the rover came, or much too far.
+func (o *Odometry) rolledOn(rolled Wheels) bool {
+	const slack = 0.01 // metres
+	last := o.cfg.Wheels(o.s.Twist)
+	seconds := 2*Timeout.Seconds() + o.cfg.Delay + max(math.Abs(last.Left), math.Abs(last.Right))/o.cfg.Accel
+	fits := func(metres, speed float64) bool {
+		return metres >= min(0, speed*seconds)-slack && metres <= max(0, speed*seconds)+slack
+	}
+	return o.s.Twist != nav.Twist{} && fits(rolled.Left, last.Left) && fits(rolled.Right, last.Right)
 }
 
 func (o *Odometry) travel(from, to uint32) float64 {

@@ -5,10 +5,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"roverd/internal/config"
 	"roverd/internal/setup"
 )
 
-const withoutConfig = "./" + localConfig + " if it is there, else the defaults"
+const withoutConfig = "./" + localConfig + " or " + config.SystemFile + " if it is there, else the defaults"
 
 func checkCommand() *cobra.Command {
 	var f configFlags

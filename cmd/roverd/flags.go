@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"errors"
-	"log/slog"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -27,11 +26,18 @@ func (f *configFlags) register(cmd *cobra.Command, without string) {
 	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override one setting, as `table.key=VALUE`; may be repeated")
 }
 
+// find settles on a file if none is named.
+func (f *configFlags) find() {
+	for _, path := range []string{localConfig, config.SystemFile} {
+		if _, err := os.Stat(path); f.path == "" && err == nil {
+			f.path = path
+		}
+	}
+}
+
 // load reads the configuration and all that it names, and logs what is suspect.
 func (f *configFlags) load(cmd *cobra.Command, open func(*config.Config) (*setup.Rover, error)) (*setup.Rover, error) {
-	if _, err := os.Stat(localConfig); f.path == "" && err == nil {
-		f.path = localConfig
-	}
+	f.find()
 	c, err := config.Load(f.path, f.sets)
 	if invalid, ok := errors.AsType[*config.InvalidError](err); ok {
 		return nil, errors.Join(err, setup.CheckFiles(invalid.Partial))
@@ -42,7 +48,7 @@ func (f *configFlags) load(cmd *cobra.Command, open func(*config.Config) (*setup
 	if err != nil {
 		return nil, err
 	}
-	log := logline.New(cmd.ErrOrStderr(), logLevel(c))
+	log := logline.New(cmd.ErrOrStderr(), c.Log.SlogLevel())
 	for _, warning := range rover.Warnings {
 		log.Warn(warning)
 	}
@@ -50,12 +56,6 @@ func (f *configFlags) load(cmd *cobra.Command, open func(*config.Config) (*setup
 		log.Debug("state "+s.Path, "from", cmp.Or(s.Source, "roverd"), "bases", s.Bases)
 	}
 	return rover, nil
-}
-
-func logLevel(c *config.Config) slog.Level {
-	var level slog.Level
-	_ = level.UnmarshalText([]byte(c.Log.Level)) // checked on loading
-	return level
 }
 
 func jsonFlag(cmd *cobra.Command) *bool {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -31,7 +32,11 @@ func run() int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintln(os.Stderr, "roverd:", err)
+	prefix := ""
+	if toJournal() {
+		prefix = "<3>"
+	}
+	fmt.Fprintln(os.Stderr, prefix+"roverd:", strings.ReplaceAll(err.Error(), "\n", "\n"+prefix))
 	if errors.As(err, new(badResult)) {
 		return exitBadResult
 	}
@@ -50,7 +55,7 @@ Exit status: 0 it worked; 1 it ran and the result is bad; 2 the call or an input
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
 	})
-	root.AddCommand(simCommand(), checkCommand(), planCommand(), versionCommand(),
+	root.AddCommand(runCommand(), haltCommand(), probeCommand(), simCommand(), checkCommand(), planCommand(), versionCommand(),
 		group("map", "Work with maps", mapInfoCommand()), group("fsm", "Look at the statechart", fsmGraphCommand()))
 	return root
 }

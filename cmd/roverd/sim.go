@@ -97,7 +97,7 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 	if *f.json {
 		out = cmd.ErrOrStderr()
 	}
-	log := logline.New(out, logLevel(rover.Config))
+	log := logline.New(out, rover.Config.Log.SlogLevel())
 	result, err := run.Run(cmd.Context(), func(frame sim.Frame) {
 		logline.Events(cmd.Context(), log, frame.Outputs.Events)
 		for _, other := range frame.Others {

@@ -20,6 +20,7 @@ type Inputs struct {
 	Drive       *drive.Reading   `json:"drive,omitempty"`   // nil if there is nothing new
 	Battery     *battery.Reading `json:"battery,omitempty"` // the same
 	Scans       []senses.Scan    `json:"scans,omitempty"`   // those that are new
+	Pace        Pace             `json:"pace,omitzero"`
 	StopButton  bool             `json:"stop_button,omitempty"`
 	DockContact bool             `json:"dock_contact,omitempty"`
 
@@ -30,6 +31,13 @@ type Inputs struct {
 	Answers     []route.Answer     `json:"answers,omitempty"`     // to earlier Requests
 	Estimates   []route.Answer     `json:"estimates,omitempty"`   // to earlier Queries
 	Itineraries []energy.Itinerary `json:"itineraries,omitempty"` // to earlier Questions
+}
+
+// Pace says how well the loop keeps time. The core only passes it on.
+type Pace struct {
+	Late     float64 `json:"late_sec"`   // of this tick
+	Latest   float64 `json:"latest_sec"` // of any so far
+	Overruns int     `json:"overruns"`   // ticks that were missed
 }
 
 // Reset empties the inputs for a new tick, and keeps their buffers.

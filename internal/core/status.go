@@ -22,6 +22,7 @@ type Status struct {
 	Pose       nav.Pose       `json:"pose"`
 	Battery    float64        `json:"battery"` // the charge as a fraction; -1 if it is not known
 	Route      route.State    `json:"route"`
+	Pace       Pace           `json:"loop"`
 }
 
 func (c *Core) status(s *Status, verdict guard.Verdict) {
@@ -31,7 +32,7 @@ func (c *Core) status(s *Status, verdict guard.Verdict) {
 	*s = Status{
 		Mode: c.s.Supervisor.Mode(), Activity: c.order.Activity, CaseStatus: s.CaseStatus,
 		WaitingFor: c.failedChecks(s.WaitingFor[:0]), Breach: c.s.Breach, State: c.s.Path, Motion: c.order.Motion, Guard: verdict,
-		Mission: c.s.Mission.Phase(), Pose: c.s.Senses.View().Pose, Battery: -1, Route: c.s.Mission.RouteState(),
+		Mission: c.s.Mission.Phase(), Pose: c.s.Senses.View().Pose, Battery: -1, Route: c.s.Mission.RouteState(), Pace: c.in.Pace,
 	}
 	c.s.Supervisor.Case(&s.CaseStatus)
 	if s.Mission == mission.Complete && !c.s.Supervisor.Durable().Concluded {

@@ -22,16 +22,34 @@ const (
 )
 
 type handler struct {
-	mu    *sync.Mutex
-	w     io.Writer
-	level slog.Level
-	attrs []slog.Attr
-	group string
+	mu      *sync.Mutex
+	w       io.Writer
+	level   slog.Leveler
+	journal bool
+	attrs   []slog.Attr
+	group   string
 }
 
 // New returns a logger that writes records of at least the given level to w.
-func New(w io.Writer, level slog.Level) *slog.Logger {
+func New(w io.Writer, level slog.Leveler) *slog.Logger {
 	return slog.New(handler{mu: new(sync.Mutex), w: w, level: level})
+}
+
+// ForJournal is New for a stream that systemd reads: each line begins with its priority.
+func ForJournal(w io.Writer, level slog.Leveler) *slog.Logger {
+	return slog.New(handler{mu: new(sync.Mutex), w: w, level: level, journal: true})
+}
+
+func priority(level slog.Level) string {
+	switch {
+	case level >= slog.LevelError:
+		return "<3>"
+	case level >= slog.LevelWarn:
+		return "<4>"
+	case level >= slog.LevelInfo:
+		return "<6>"
+	}
+	return "<7>"
 }
 
 // Events logs what the core had to tell.
@@ -42,7 +60,7 @@ func Events(ctx context.Context, log *slog.Logger, events []event.Event) {
 	}
 }
 
-func (h handler) Enabled(_ context.Context, level slog.Level) bool { return level >= h.level }
+func (h handler) Enabled(_ context.Context, level slog.Level) bool { return level >= h.level.Level() }
 
 func (h handler) WithAttrs(attrs []slog.Attr) slog.Handler {
 	h.attrs = slices.Clip(h.attrs)
@@ -59,6 +77,9 @@ func (h handler) WithGroup(name string) slog.Handler {
 
 func (h handler) Handle(_ context.Context, r slog.Record) error {
 	var lead, rest strings.Builder
+	if h.journal {
+		lead.WriteString(priority(r.Level))
+	}
 	add := func(key string, v slog.Value) {
 		switch {
 		case key == timeKey && v.Kind() == slog.KindDuration:

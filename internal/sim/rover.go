@@ -44,7 +44,7 @@ type rover struct {
 // A job is an answer of the planner's on its way to the core.
 type job struct {
 	due     time.Duration
-	deliver func(*core.Inputs)
+	deliver setup.Result
 }
 
 func newRover(s *setup.Rover, seed uint64, number int) (*rover, error) {
@@ -112,18 +112,8 @@ func (r *rover) think(now time.Duration, w *world) error {
 }
 
 func (r *rover) plan(now time.Duration) {
-	later := func(deliver func(*core.Inputs)) { r.jobs = append(r.jobs, job{now + planningTime, deliver}) }
-	for _, request := range r.out.Requests {
-		answer := r.setup.Planner.Answer(request)
-		later(func(in *core.Inputs) { in.Answers = append(in.Answers, answer) })
-	}
-	for _, query := range r.out.Queries {
-		answer := r.setup.Planner.Estimate(query)
-		later(func(in *core.Inputs) { in.Estimates = append(in.Estimates, answer) })
-	}
-	for _, question := range r.out.Questions {
-		answer := r.setup.Planner.Itinerary(question)
-		later(func(in *core.Inputs) { in.Itineraries = append(in.Itineraries, answer) })
+	for _, work := range r.setup.Jobs(&r.out) {
+		r.jobs = append(r.jobs, job{now + planningTime, work()})
 	}
 }
 

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/coreos/go-systemd/v22/journal"
+	"github.com/spf13/cobra"
+
+	"roverd/internal/config"
+	"roverd/internal/daemon"
+	"roverd/internal/logline"
+	"roverd/internal/setup"
+)
+
+func runCommand() *cobra.Command {
+	var f configFlags
+	cmd := &cobra.Command{Use: "run", Short: "Drive the real rover", Args: cobra.NoArgs}
+	f.register(cmd, withoutConfig)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		reload := make(chan os.Signal, 1)
+		signal.Notify(reload, syscall.SIGHUP)
+		signal.Ignore(syscall.SIGPIPE) // a log that no one reads any more is no reason to die
+		rover, err := f.load(cmd, loadForRun)
+		if err != nil {
+			return err
+		}
+		lines := logline.NewQueue(cmd.ErrOrStderr())
+		defer lines.Close()
+		options := daemon.Options{Level: new(slog.LevelVar), Reload: reload, Load: func() (*setup.Rover, error) { return f.load(cmd, loadForRun) }}
+		options.Level.Set(rover.Config.Log.SlogLevel())
+		if options.Log = logline.New(lines, options.Level); toJournal() {
+			options.Log = logline.ForJournal(lines, options.Level)
+		}
+		options.Log.Info("roverd " + buildVersion() + " starts with " + f.path)
+		if err := daemon.Run(cmd.Context(), rover, options); err != nil {
+			return badResult{err}
+		}
+		return nil
+	}
+	return cmd
+}
+
+func toJournal() bool {
+	is, _ := journal.StderrIsJournalStream()
+	return is
+}
+
+func loadForRun(c *config.Config) (*setup.Rover, error) {
+	rover, err := setup.Load(c)
+	return rover, errors.Join(c.CheckForRun(), err)
+}
+
+func haltCommand() *cobra.Command {
+	var f configFlags
+	cmd := &cobra.Command{Use: "halt", Short: "Stop the motors and exit, even if the configuration has mistakes", Args: cobra.NoArgs}
+	f.register(cmd, withoutConfig)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		f.find()
+		if err := daemon.Halt(config.Salvage(f.path, f.sets)); err != nil {
+			return badResult{fmt.Errorf("the motors may not have stopped: %w", err)}
+		}
+		fmt.Fprintln(cmd.OutOrStdout(), "the motors are stopped")
+		return nil
+	}
+	return cmd
+}

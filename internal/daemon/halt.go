@@ -1,0 +1,57 @@
+package daemon
+
+import (
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+	"reflect"
+
+	"github.com/google/renameio/v2"
+
+	"roverd/drive"
+	"roverd/internal/config"
+	"roverd/internal/device"
+	"roverd/internal/pins"
+)
+
+const outputsFile = "outputs.json"
+
+// outputs is all that can move the rover, as the last daemon had it configured.
+type outputs struct {
+	Version int
+	Motor   drive.Config
+	Pins    pins.Config
+}
+
+func outputsOf(c *config.Config) outputs { return outputs{Version: 1, Motor: c.Motor, Pins: c.Pins} }
+
+func rememberOutputs(c *config.Config) error {
+	data, err := json.Marshal(outputsOf(c))
+	if err != nil {
+		return err
+	}
+	return renameio.WriteFile(filepath.Join(c.StateDir(), outputsFile), data, 0o640)
+}
+
+// Halt stops the motors and switches the output pins off, both as c has them and as the last
+// daemon did, since the configuration may have changed since. c may be one with mistakes.
+func Halt(c *config.Config) error {
+	configured, last := outputsOf(c), outputs{}
+	data, _ := os.ReadFile(filepath.Join(c.StateDir(), outputsFile)) // there may be none
+	if json.Unmarshal(data, &last) != nil || reflect.DeepEqual(last, configured) {
+		return configured.halt()
+	}
+	// It is enough that one of the two reaches the drive.
+	if was, is := last.halt(), configured.halt(); was != nil && is != nil {
+		return errors.Join(was, is)
+	}
+	return nil
+}
+
+func (o outputs) halt() error {
+	if o.Motor.Port == "" && o.Motor.Driver != "gpio" {
+		return errors.Join(errors.New("the configuration names no motor.port"), pins.Halt(o.Pins))
+	}
+	return errors.Join(device.Halt(o.Motor), pins.Halt(o.Pins))
+}

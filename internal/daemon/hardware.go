@@ -1,0 +1,104 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"roverd/battery"
+	"roverd/drive"
+	"roverd/internal/config"
+	"roverd/internal/core"
+	"roverd/internal/device"
+	"roverd/internal/pins"
+	"roverd/internal/senses"
+	"roverd/lidar"
+)
+
+// hardware is all the rover's devices.
+type hardware struct {
+	env          device.Env
+	drive        *device.Drive
+	lidars       []*device.Lidar
+	battery      *device.Battery // nil unless it has a sensor of its own
+	voltsOfDrive bool
+	pins         *pins.Pins
+	pinsFailed   bool
+
+	// What the inputs point to.
+	wheels drive.Reading
+	pack   battery.Reading
+	scans  []lidar.Scan
+}
+
+func startHardware(env device.Env, c *config.Config) (*hardware, error) {
+	h := &hardware{env: env, voltsOfDrive: c.Battery.Sensor == "drive", scans: make([]lidar.Scan, len(c.Lidars))}
+	var err error
+	if h.pins, err = pins.Open(c.Pins); err != nil {
+		return nil, errors.Join(fmt.Errorf("[pins]: %w", err), device.Halt(c.Motor))
+	}
+	h.drive, h.battery = device.StartDrive(env, c.Motor), device.StartBattery(env, c.Battery.Config)
+	for i, l := range c.Lidars {
+		h.lidars = append(h.lidars, device.StartLidar(env, i, l))
+	}
+	return h, nil
+}
+
+func (h *hardware) read(in *core.Inputs) {
+	in.StopButton, in.DockContact = h.pins.Read()
+	var fresh bool
+	if h.wheels, fresh = h.drive.Take(); fresh {
+		if in.Drive = &h.wheels; h.voltsOfDrive && h.wheels.Volts > 0 {
+			h.pack, in.Battery = battery.Reading{At: h.wheels.At, Volts: h.wheels.Volts}, &h.pack
+		}
+	}
+	if h.battery != nil {
+		if h.pack, fresh = h.battery.Take(); fresh {
+			in.Battery = &h.pack
+		}
+	}
+	for i, l := range h.lidars {
+		if l.Take(&h.scans[i]) {
+			in.Scans = append(in.Scans, senses.Scan{Sensor: i, Scan: h.scans[i]})
+		}
+	}
+}
+
+func (h *hardware) write(out *core.Outputs) {
+	h.drive.Command(out.Wheels)
+	err := h.pins.Write(out.Panels)
+	if err != nil && !h.pinsFailed {
+		h.env.Log.Error("a pin cannot be set: " + err.Error())
+	}
+	h.pinsFailed = err != nil
+	for _, r := range out.Restarts {
+		switch {
+		case r.Device == core.Lidar:
+			h.lidars[r.Sensor].Restart()
+		case r.Device == core.Battery && h.battery != nil:
+			h.battery.Restart()
+		default:
+			h.drive.Restart()
+		}
+	}
+}
+
+// stop stops the wheels, and then the rest.
+func (h *hardware) stop(ctx context.Context) error {
+	h.drive.Command(drive.Wheels{})
+	h.drive.Stop()
+	for _, l := range h.lidars {
+		l.Stop()
+	}
+	if h.battery != nil {
+		h.battery.Stop()
+	}
+	err := h.drive.Wait(ctx)
+	h.pins.Close()
+	for _, l := range h.lidars {
+		if late := l.Wait(ctx); late != nil {
+			h.env.Log.Warn(late.Error())
+		}
+	}
+	return err
+}
