@@ -14,7 +14,7 @@ esac
 put() { install -D -m 644 "$1" "$2"; }
 
 install -D -m 755 "$1" "$to/bin/roverd"
-sed "s|/etc/roverd|$etc/roverd|; s|/usr/\(bin\|share\)/|$prefix/\1/|" deploy/roverd.service |
+sed "s|/etc/roverd|$etc/roverd|; s|/usr/bin/|$prefix/bin/|; s|/usr/share/|$prefix/share/|" deploy/roverd.service |
 	put /dev/stdin "$to/lib/systemd/system/roverd.service"
 put deploy/90-roverd.rules "$to/lib/udev/rules.d/90-roverd.rules"
 put deploy/modules.conf "$to/lib/modules-load.d/roverd.conf"
