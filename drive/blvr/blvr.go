@@ -114,7 +114,9 @@ func (c *controller) Exchange(w drive.Wheels) (drive.Reading, error) {
 	switch {
 	case err != nil:
 	case driveErr != nil && r.Alarm != "": // the alarm explains the refusal, but the other drive may be running
-		err = c.stopEach()
+		if stopErr := c.stopEach(); !errors.Is(stopErr, wire.ErrRefused) {
+			err = stopErr
+		}
 	case driveErr != nil:
 		_, err = c.ask("setting the speeds", query) // it may have been busy
 	case time.Since(c.checkedAt) >= checkEvery:
