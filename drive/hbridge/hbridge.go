@@ -48,6 +48,8 @@ func Halt(cfg drive.Config) error {
 // stamps readings: the controller and its timeout run on real time.
 func Open(cfg drive.Config, clock drive.Clock) (drive.Controller, error) {
 	_ = Halt(cfg) // what fails here fails again below, where it is reported
+
+	cfg.Driver = "gpio" // so that its table is checked
 	var l check.List
 	l.Nest("motor", cfg.Validate())
 	l.Nest("motor.gpio", missing(cfg.GPIO))

@@ -34,6 +34,7 @@ type regulator struct {
 // A run is the time for which the command has kept one direction. Its values count in that direction.
 type run struct {
 	direction float64
+	command   float64 // m/s, smoothed like the measured speed so that the smoothing is not taken for an error
 	integral  float64 // duty
 	stretch   stretch
 }
@@ -60,8 +61,9 @@ func (r *regulator) step(want float64, counts int32, dt float64) (duty float64, 
 	if alarm := r.run.stretch.watch(want, direction*float64(counts), r.metresPerCount, dt); alarm != "" {
 		return 0, alarm
 	}
+	r.run.command += (want - r.run.command) * dt / (smoothing + dt)
 	// Backward counts are taken as rest, or a reversed encoder would feed its own error.
-	miss := (want - max(direction*r.speed, 0)) / t.FullSpeed
+	miss := (r.run.command - max(direction*r.speed, 0)) / t.FullSpeed
 	forward := min(t.StartDuty+(1-t.StartDuty)*want/t.FullSpeed, 1)
 	top := min(forward+t.MaxBoost, 1)
 	// The integral may move only as far as brings the duty to a limit.
