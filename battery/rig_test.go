@@ -31,6 +31,9 @@ func eachKind(t *testing.T, test func(*testing.T, kind)) {
 	for _, chemistry := range []string{"li-ion", "lifepo4", "lead-acid"} {
 		for _, amps := range []bool{true, false} {
 			for _, size := range []struct{ wh, hz float64 }{{0.3, 50}, {1, 10}, {5, 50}, {200, 1}, {200, 5}} {
+				if testing.Short() && size.wh != 1 {
+					continue
+				}
 				k := kind{chemistry, size.wh, size.hz, amps}
 				t.Run(fmt.Sprintf("%s,amps=%v,%vWh,%vHz", chemistry, amps, k.wh, k.hz), func(t *testing.T) { test(t, k) })
 			}

@@ -68,7 +68,11 @@ func (c *cart) drive(t *testing.T, each func()) {
 
 func TestLoopIsNotCutAtACrossing(t *testing.T) {
 	corners := []nav.Point{{}, {X: 3}, {X: 3, Y: 1}, {X: 2, Y: 1}, {X: 2, Y: -2}}
-	for seed := range uint64(50) {
+	seeds := uint64(50)
+	if testing.Short() {
+		seeds = 5
+	}
+	for seed := range seeds {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		c := newCart(follow.DefaultConfig(), 2, corners...)
 		c.falsify = func(p nav.Pose) nav.Pose {

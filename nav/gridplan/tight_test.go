@@ -17,6 +17,9 @@ func doorFrames() (frames []nav.Frame) {
 	for k := 0.0; k < 49; k++ {
 		frames = append(frames, pose(math.Mod(k*0.0137, 0.05), math.Mod(k*0.0291, 0.05), nav.Radians(float64(k)*3.75)).Frame())
 	}
+	if testing.Short() {
+		return []nav.Frame{frames[0], frames[len(frames)/2], frames[len(frames)-1]}
+	}
 	return frames
 }
 
@@ -165,7 +168,11 @@ func TestPathsInClutterKeepTheirDistance(t *testing.T) {
 			}
 		}
 	})
-	if planned < 100 {
+	cases := 100
+	if testing.Short() {
+		cases /= 5 // as rapid does
+	}
+	if planned < cases {
 		t.Errorf("only %d paths were found", planned)
 	}
 }
@@ -173,6 +180,9 @@ func TestPathsInClutterKeepTheirDistance(t *testing.T) {
 func TestBarnWorldsAreCrossedSmoothly(t *testing.T) {
 	p := gridplan.New(nil, jackal())
 	for world := 0; world < 300; world += 2 {
+		if testing.Short() && world%20 != 0 {
+			continue
+		}
 		seen, from, to := barn(t, world)
 		p.Avoid(gridplan.Obstacles{Seen: seen})
 		path := mustPlan(t, p, from, to)
