@@ -35,7 +35,7 @@ type BLVR struct {
 // NewBLVR emulates the drives behind a symlink at path.
 func NewBLVR(plant *sim.Plant, cfg drive.Config, path string, wiring Wiring) (*BLVR, error) {
 	b := &BLVR{
-		Line: &Line{plant: plant, path: path, baud: 230400}, Motors: Motors{plant: plant, wiring: wiring},
+		Line: &Line{plant: plant, path: path, baud: cfg.BaudRate}, Motors: Motors{plant: plant, wiring: wiring},
 		metresPerTurn: math.Pi * cfg.WheelDiameter / cfg.GearRatio,
 	}
 	return b, b.start(b)

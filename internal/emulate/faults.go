@@ -5,6 +5,9 @@ import "time"
 // FallSilent makes the device break off in the middle of its next packet, and say no more. It still listens.
 func (l *Line) FallSilent() { l.with(func() { l.cutNext = true }) }
 
+// DropByte loses one byte from the middle of the next packet.
+func (l *Line) DropByte() { l.with(func() { l.dropNext = true }) }
+
 // StopReading makes the device take no more bytes, so that writes to a serial one block.
 func (l *Line) StopReading() { l.with(func() { l.deaf = true }) }
 

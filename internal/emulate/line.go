@@ -46,6 +46,7 @@ type Line struct {
 	end      end // nil while nothing is connected
 	terminal *terminal
 	cutNext  bool // the next packet breaks off half way
+	dropNext bool // the next packet lacks a byte
 	silent   bool
 	deaf     bool
 	closed   bool
@@ -134,6 +135,9 @@ func (l *Line) send(packet []byte) {
 	}
 	if l.cutNext {
 		packet, l.cutNext, l.silent = packet[:len(packet)/2], false, true
+	}
+	if l.dropNext {
+		packet, l.dropNext = slices.Delete(slices.Clone(packet), len(packet)/2, min(len(packet), len(packet)/2+1)), false
 	}
 	if !l.inTune() {
 		packet = slices.Clone(packet)

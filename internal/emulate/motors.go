@@ -14,6 +14,7 @@ type Channel struct {
 	Left            bool // it turns the left wheel
 	Reversed        bool // its forwards is the rover's backwards
 	EncoderReversed bool // its encoder counts down when it runs forwards
+	EncoderCrossed  bool // it has the other wheel's encoder
 }
 
 // Wiring holds a controller's channels: M1 and M2, units 1 and 2, or the bridges called left and right.
@@ -93,6 +94,7 @@ func (m *Motors) turn(speeds [2]float64) {
 // counts returns what an encoder with counts of this length has counted since the start.
 func (m *Motors) counts(i int, metresPerCount float64) int64 {
 	c, rolled := m.channel(i), m.plant.Truth().Counted
+	c.Left = c.Left != c.EncoderCrossed
 	return int64(math.Round(sign(c.Reversed != c.EncoderReversed) * *c.side(&rolled) / metresPerCount))
 }
 
