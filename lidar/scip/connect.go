@@ -21,6 +21,9 @@ func (s *sensor) ask(request string, wait time.Duration) (answer reply, err erro
 	}
 	_, err = s.in.Await(wait, func() bool {
 		for r, ok := s.take(); ok; r, ok = s.take() {
+			if string(r.echo) == "E" && len(r.status) == 0 { // all that SCIP 1.1 may say
+				r.echo, r.status = []byte(request), r.echo
+			}
 			if bytes.HasSuffix(r.echo, []byte(request)) && len(r.status) > 0 {
 				answer = r
 				return true
