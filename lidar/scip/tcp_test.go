@@ -15,11 +15,12 @@ import (
 func TestARecordedUTMOverTCP(t *testing.T) {
 	data, want := capture(t, "hokuyo_utm30lx_me")
 	const request = "MD0000108001000"
-	recorded := string(data)
+	upToGeometry, _, _ := strings.Cut(string(data), "II\n")
+	_, recordedScan, _ := strings.Cut(string(data), "ME0000108001101\n00P\n\n")
 	answers := map[string]string{
 		"QT":    idle,
-		"PP":    recorded[:strings.Index(recorded, "II\n")],
-		request: request + "\n00P\n\n" + recorded[strings.Index(recorded, "ME0000108001100"):],
+		"PP":    upToGeometry,
+		request: request + "\n00P\n\n" + recordedScan,
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	rig.Must(t, err)
