@@ -221,7 +221,7 @@ func (p *Port) Close() error {
 		_ = p.serial.ResetOutputBuffer() // lets the write go on; and old commands must not arrive late
 		<-p.stuck
 		_ = p.serial.ResetOutputBuffer()
-		_, _ = p.serial.Close(), p.lock.Close()
+		_ = errors.Join(p.serial.Close(), p.lock.Close())
 	}()
 	return nil
 }

@@ -2,7 +2,6 @@ package port_test
 
 import (
 	"errors"
-	"os"
 	"path/filepath"
 	"testing"
 
@@ -11,22 +10,22 @@ import (
 	"roverd/internal/port"
 )
 
-func openPair(t *testing.T) (device *os.File, p *port.Port, settings port.Settings) {
+func openPair(t *testing.T) (p *port.Port, settings port.Settings) {
 	t.Helper()
 	device, tty, err := pty.Open()
 	if err != nil {
 		t.Fatal(err)
 	}
-	t.Cleanup(func() { _, _ = device.Close(), tty.Close() })
+	t.Cleanup(func() { _ = errors.Join(device.Close(), tty.Close()) })
 	settings = port.Settings{Path: tty.Name(), Baud: 115200}
 	if p, err = port.Open(settings); err != nil {
 		t.Fatal(err)
 	}
-	return device, p, settings
+	return p, settings
 }
 
 func TestPortIsForOneProcessAtATime(t *testing.T) {
-	_, p, settings := openPair(t)
+	p, settings := openPair(t)
 	if _, err := port.Open(settings); !errors.Is(err, port.ErrBusy) {
 		t.Errorf("a second open: %v", err)
 	}
@@ -44,7 +43,7 @@ func TestPortIsForOneProcessAtATime(t *testing.T) {
 }
 
 func TestDeviceThatStopsReadingHangsNothing(t *testing.T) {
-	_, p, _ := openPair(t)
+	p, _ := openPair(t)
 	if n, err := p.Read(make([]byte, 8)); n != 0 || err != nil {
 		t.Errorf("silence: %d, %v", n, err)
 	}
