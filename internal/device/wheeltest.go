@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	testSpeed = 0.1 // metres a second
-	testTime  = time.Second
-	restTime  = 500 * time.Millisecond
+	testSpeed  = 0.1 // metres a second
+	testTime   = time.Second
+	restTime   = 500 * time.Millisecond
+	runOutTime = 2 * time.Second // for a wheel that has run away to stop
 )
 
 // A WheelTest is what the encoders counted while one wheel was told to turn forwards.
@@ -28,40 +29,41 @@ type WheelTest struct {
 // TestWheels turns the left wheel forwards for a moment, and then the right. No guard protects it.
 // announce is called before each.
 func TestWheels(ctx context.Context, cfg drive.Config, announce func(side string)) (tests []WheelTest, err error) {
-	err = withDrive(cfg, func(driver driveDriver, link drive.Link) (err error) {
-		controller, err := driver.open(link, cfg, stopwatch())
-		if err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, controller.Close()) }()
+	err = withDrive(cfg, func(driver driveDriver, link drive.Link) error {
 		speed := min(testSpeed, cfg.Speed)
 		for _, side := range []string{"left", "right"} {
+			controller, err := driver.open(link, cfg, stopwatch())
+			if err != nil {
+				return err
+			}
 			announce(side)
 			command, test := drive.Wheels{Left: speed}, WheelTest{Side: side, Expected: speed * testTime.Seconds()}
 			if side == "right" {
 				command = drive.Wheels{Right: speed}
 			}
 			rolled, alarm, err := turn(ctx, controller, cfg, command)
-			if err != nil {
+			// Only closing ends a runaway: a speed loop with a reversed encoder runs on at a speed of zero.
+			if err := errors.Join(err, controller.Close()); err != nil {
 				return err
 			}
 			if test.Own, test.Other = rolled.Left, rolled.Right; side == "right" {
 				test.Own, test.Other = rolled.Right, rolled.Left
 			}
 			test.judge(alarm)
-			tests = append(tests, test)
+			if tests = append(tests, test); wild(rolled) {
+				time.Sleep(runOutTime)
+			}
 		}
 		return nil
 	})
 	return tests, err
 }
 
-// turn gives the command for the time of a test, or until an encoder shows a runaway, and waits for rest.
+// turn gives the command for the time of a test and waits for rest. It returns at once if an encoder shows a runaway.
 func turn(ctx context.Context, c drive.Controller, cfg drive.Config, command drive.Wheels) (rolled drive.Wheels, alarm string, err error) {
 	first, err := c.Exchange(drive.Wheels{})
-	for began := time.Now(); err == nil && time.Since(began) < testTime+restTime; time.Sleep(20 * time.Millisecond) {
-		wild := min(rolled.Left, rolled.Right) < -testSpeed/3 || max(rolled.Left, rolled.Right) > 3*testSpeed
-		if time.Since(began) > testTime || wild {
+	for began := time.Now(); err == nil && !wild(rolled) && time.Since(began) < testTime+restTime; time.Sleep(20 * time.Millisecond) {
+		if time.Since(began) > testTime {
 			command = drive.Wheels{}
 		}
 		var now drive.Reading
@@ -74,6 +76,10 @@ func turn(ctx context.Context, c drive.Controller, cfg drive.Config, command dri
 		}
 	}
 	return rolled, alarm, err
+}
+
+func wild(rolled drive.Wheels) bool {
+	return min(rolled.Left, rolled.Right) < -testSpeed/3 || max(rolled.Left, rolled.Right) > 3*testSpeed
 }
 
 func (t *WheelTest) judge(alarm string) {
