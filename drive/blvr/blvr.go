@@ -89,7 +89,7 @@ func newController(link drive.Link, cfg drive.Config, clock drive.Clock) *contro
 	gap := max(3500*time.Microsecond, 5*wire.ByteTime(cfg.BaudRate))
 	c := &controller{
 		line:      wire.NewLine(link, cfg.BaudRate, gap, clock),
-		axle:      wire.NewAxle(cfg, countsPerRev, [2]bool{true, false}),
+		axle:      wire.NewAxle(cfg, countsPerRev, [2]bool{!cfg.SwapSides, cfg.SwapSides}), // the right motor faces the other way
 		group:     byte(cmp.Or(cfg.Address, defaultGroup)),
 		perMetre:  60 * cfg.GearRatio / (math.Pi * cfg.WheelDiameter),
 		operation: typeSpeed,
