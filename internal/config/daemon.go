@@ -41,6 +41,9 @@ func (c *Config) CheckForRun() error {
 			l.Addf(key, "must be given: the guard depends on the rover's real size")
 		}
 	}
+	if c.Motor.Driver == "gpio" && c.Battery.Sensor == "drive" {
+		l.Addf("battery.sensor", "cannot be \"drive\": an H-bridge measures no voltage; name a sensor, or \"none\"")
+	}
 	l.Nest("", c.CheckPorts(true, true))
 	return c.Explain(l.Err())
 }
