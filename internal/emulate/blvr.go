@@ -160,3 +160,13 @@ func (b *BLVR) answer(now time.Duration, q []byte) []byte {
 	}
 	return reply
 }
+
+// Run sets both motors going, in metres a second, as another program might have.
+func (b *BLVR) Run(speed float64) {
+	b.with(func() {
+		for i := range b.units {
+			u := &b.units[i]
+			u.settings[blvrInputs], u.target, u.ramp = 1, speed*60/b.metresPerTurn, blvrTopSpeed
+		}
+	})
+}

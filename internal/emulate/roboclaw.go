@@ -168,3 +168,6 @@ func (r *RoboClaw) read(command byte) []byte {
 	}
 	return nil
 }
+
+// Run sets both motors going, in metres a second, as another program might have.
+func (r *RoboClaw) Run(speed float64) { r.with(func() { r.target = [2]float64{speed, speed} }) }
