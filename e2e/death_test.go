@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -18,24 +19,33 @@ func TestSerialDrivesStopByTheirOwnTimeout(t *testing.T) {
 		for _, signal := range []syscall.Signal{syscall.SIGKILL, syscall.SIGSTOP} {
 			t.Run(name+" "+signal.String(), func(t *testing.T) {
 				r := newRig(t, sets...)
-				for range 5 {
-					d := r.run()
-					r.awaitDriving(r.Plant.Truth().Distance + 0.1)
-					before := r.Motors.Commands()
-					d.signal(signal)
-					r.awaitRest()
-					if after := r.Motors.Commands(); after.Timeouts > before.Timeouts {
-						if t.Logf("timed out %v after the last command", after.TimedOutAfter); after.TimedOutAfter > 500*time.Millisecond {
-							t.Error("that is too late")
-						}
-						return
+				r.attempt(func() error {
+					if after := r.timeoutAfter(signal); after > 500*time.Millisecond {
+						return fmt.Errorf("timed out only %v after the last command", after)
 					}
-					_ = d.end(syscall.SIGKILL) // a passing fault had just stopped the wheels, so this showed nothing
-				}
-				t.Error("the controller never timed out")
+					return nil
+				})
 			})
 		}
 	}
+}
+
+// timeoutAfter signals a daemon that is driving, and returns how long after its last command the controller stopped the wheels.
+func (r *rig) timeoutAfter(signal syscall.Signal) time.Duration {
+	for range 5 { // a passing fault may just have stopped the wheels, which shows nothing
+		d := r.run()
+		r.awaitDriving(r.Plant.Truth().Distance + 0.1)
+		before := r.Motors.Commands()
+		d.signal(signal)
+		r.awaitRest()
+		_ = d.end(syscall.SIGKILL)
+		if after := r.Motors.Commands(); after.Timeouts > before.Timeouts {
+			r.t.Logf("timed out %v after the last command", after.TimedOutAfter)
+			return after.TimedOutAfter
+		}
+	}
+	r.t.Fatal("the controller never timed out")
+	return 0
 }
 
 // The victim is a copy of this test's binary that runs the daemon's code on fake pins. The built
@@ -90,12 +100,15 @@ func TestHaltWorksWithAnInvalidConfiguration(t *testing.T) {
 				"no drive left in it": "[motor\n\x00",
 			} {
 				r.write(text)
-				cmd := r.command("halt")
-				if what == "no drive left in it" {
-					cmd = roverd(t, "halt", "--config", r.file)
-				}
 				r.setMoving()
-				finish(t, cmd, 0, "the motors are stopped")
+				r.attempt(func() error {
+					cmd := r.command("halt")
+					if what == "no drive left in it" {
+						cmd = roverd(t, "halt", "--config", r.file)
+					}
+					_, err := finish(cmd, 0, "the motors are stopped")
+					return err
+				})
 				r.awaitRest()
 			}
 		})

@@ -10,6 +10,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
+	"runtime/debug"
 	"testing"
 )
 
@@ -20,6 +22,10 @@ const (
 
 func TestMain(m *testing.M) {
 	_ = flag.Set("test.parallel", "12") // the tests mostly wait; the command line still has the last word
+	// Starting a process occupies one of Go's processors, and a collection waits for it. Neither is to hold the emulators up.
+	runtime.GOMAXPROCS(16)
+	debug.SetGCPercent(-1)
+	debug.SetMemoryLimit(256 << 20)
 	if os.Getenv(binaryVariable) != "" {
 		m.Run()
 		return

@@ -24,7 +24,7 @@ func TestMissionRoundAnObstacle(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, append(sets, obstacle)...)
 			d := r.run()
-			r.arrives(d, 0.3)
+			r.arrives(d)
 			must(t, d.end(syscall.SIGTERM))
 			r.keptToProtocol()
 		})
@@ -42,7 +42,7 @@ func TestMissionOnAnHBridge(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, append(sets, obstacle)...)
 			d := r.runInProcess()
-			r.arrives(d, 0.3)
+			r.arrives(d)
 			d.await("the battery's sensor is connected")
 			must(t, d.end(syscall.SIGTERM))
 		})

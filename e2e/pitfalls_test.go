@@ -41,7 +41,7 @@ func TestADriveDropsOutAndComesBack(t *testing.T) {
 			r.awaitRest()
 			d.await("no such port")
 			must(t, r.Drive.Plug())
-			r.arrives(d, 0.5)
+			r.arrives(d)
 		})
 	}
 }
@@ -60,7 +60,7 @@ func TestCountersWrapAndControllersRestart(t *testing.T) {
 			d := r.run()
 			r.awaitDriving(1.5)
 			r.Drive.Restart()
-			r.arrives(d, 0.5) // the way rolled during the restart cannot be known
+			r.arrives(d)
 			if d.count("the drive is connected") < 2 {
 				t.Error("the restart was not noticed, so the controller's timeout is off")
 			}
@@ -72,9 +72,14 @@ func TestAnAlarmIsClearedByAReboot(t *testing.T) {
 	r := newRig(t, blvr()...)
 	d := r.run()
 	r.awaitDriving(0.2)
-	r.BLVR.RaiseAlarm(2, 0x30)
-	d.await("overload")
-	r.arrives(d, 0.5)
+	await(t, "the alarm to be named", func() bool {
+		named := d.count("overload") > 0
+		if !named { // again, as a reconnection may clear it unseen
+			r.BLVR.RaiseAlarm(2, 0x30)
+		}
+		return named
+	})
+	r.arrives(d)
 }
 
 func TestParsersGetBackInStepAfterALostByte(t *testing.T) {
@@ -88,7 +93,7 @@ func TestParsersGetBackInStepAfterALostByte(t *testing.T) {
 				r.Lidars[0].DropByte()
 				r.Drive.DropByte()
 			}
-			r.arrives(d, 0.3)
+			r.arrives(d)
 		})
 	}
 }

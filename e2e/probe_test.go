@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -33,24 +34,14 @@ func TestProbeShowsAScanThatIsNotMirrored(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, append(sets, "sim.lidar_noise=0", "sim.obstacle=[{circle=[1.1, 0, 0.1]}, {circle=[0, -2.1, 0.1]}]")...)
-			var found findings
-			must(t, json.Unmarshal([]byte(finish(t, r.command("probe", "--json"), 0)), &found))
-			volts, _ := r.Plant.Battery()
-			if len(found.Lidars) != 1 || found.Lidars[0].Model == "" || found.Drive.Model == "" ||
-				math.Abs(found.Drive.Volts-volts) > 0.2 || math.Abs(found.Battery.Volts-volts) > 0.2 {
-				t.Fatalf("at %.1f V: %+v", volts, found)
-			}
-			posts, nearest := []nav.Point{{X: 1}, {Y: -2}}, []float64{9, 9}
-			for _, beam := range found.Lidars[0].Scan {
-				at := nav.Pose{Yaw: nav.Radians(beam[0])}.Frame().Ahead.Scale(beam[1])
-				nearest[0], nearest[1] = min(nearest[0], at.Dist(posts[0])), min(nearest[1], at.Dist(posts[1]))
-				if min(at.Dist(posts[0]), at.Dist(posts[1])) > 0.17 {
-					t.Errorf("an echo at %v, where nothing is", at)
+			r.attempt(func() error {
+				out, err := finish(r.command("probe", "--json"), 0)
+				if err != nil {
+					return err
 				}
-			}
-			if max(nearest[0], nearest[1]) > 0.04 {
-				t.Errorf("the nearest echoes are %.2f m from the posts", nearest)
-			}
+				volts, _ := r.Plant.Battery()
+				return judgeFindings(out, volts)
+			})
 			if r.Motors.Commands().Moving > 0 {
 				t.Error("the probe moved the wheels")
 			}
@@ -59,12 +50,35 @@ func TestProbeShowsAScanThatIsNotMirrored(t *testing.T) {
 	}
 }
 
+func judgeFindings(text string, volts float64) error {
+	var found findings
+	if err := json.Unmarshal([]byte(text), &found); err != nil {
+		return err
+	}
+	if len(found.Lidars) != 1 || found.Lidars[0].Model == "" || found.Drive.Model == "" ||
+		math.Abs(found.Drive.Volts-volts) > 0.2 || math.Abs(found.Battery.Volts-volts) > 0.2 {
+		return fmt.Errorf("at %.1f V: %+v", volts, found)
+	}
+	posts, nearest := []nav.Point{{X: 1}, {Y: -2}}, []float64{9, 9}
+	for _, beam := range found.Lidars[0].Scan {
+		at := nav.Pose{Yaw: nav.Radians(beam[0])}.Frame().Ahead.Scale(beam[1])
+		nearest[0], nearest[1] = min(nearest[0], at.Dist(posts[0])), min(nearest[1], at.Dist(posts[1]))
+		if min(at.Dist(posts[0]), at.Dist(posts[1])) > 0.17 {
+			return fmt.Errorf("an echo at %v, where nothing is", at)
+		}
+	}
+	if max(nearest[0], nearest[1]) > 0.04 {
+		return fmt.Errorf("the nearest echoes are %.2f m from the posts", nearest)
+	}
+	return nil
+}
+
 func TestProbeTellsFailuresApart(t *testing.T) {
 	t.Parallel()
 	t.Run("no such port", func(t *testing.T) {
 		r := newRig(t)
 		r.Lidars[0].Unplug()
-		finish(t, r.command("probe", "lidar"), 1, "lidar 0", "no such port")
+		expect(t, r.command("probe", "lidar"), 1, "lidar 0", "no such port")
 	})
 	t.Run("no permission", func(t *testing.T) {
 		t.Parallel()
@@ -81,20 +95,20 @@ func TestProbeTellsFailuresApart(t *testing.T) {
 			const nobody = 65534
 			cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 		}
-		finish(t, cmd, 1, "no permission")
+		expect(t, cmd, 1, "no permission")
 	})
 	t.Run("no bytes", func(t *testing.T) {
 		r := newRig(t)
 		r.Drive.SetBaud(38400)
-		finish(t, r.command("probe", "drive"), 1, "no bytes")
+		expect(t, r.command("probe", "drive"), 1, "no bytes")
 	})
 	t.Run("wrong driver", func(t *testing.T) {
 		r := newRig(t)
-		finish(t, r.command("probe", "lidar", "--set", "lidar.driver=scip", "--set", "lidar.baud_rate=230400"), 1, "bytes, but no valid frame")
+		expect(t, r.command("probe", "lidar", "--set", "lidar.driver=scip", "--set", "lidar.baud_rate=230400"), 1, "bytes, but no valid frame")
 	})
 	t.Run("wrong baud", func(t *testing.T) {
 		r := newRig(t)
-		finish(t, r.command("probe", "lidar", "--set", "lidar.baud_rate=57600", "--json"), 1, `"error"`, "bytes, but no valid frame")
+		expect(t, r.command("probe", "lidar", "--set", "lidar.baud_rate=57600", "--json"), 1, `"error"`, "bytes, but no valid frame")
 	})
 }
 
@@ -114,12 +128,17 @@ func TestWheelTest(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, c.sets...)
 			r.Motors.Rewire(c.rewire)
-			finish(t, r.command("probe", "drive", "--turn-wheels"), c.status, c.says)
-			r.awaitRest()
-			rolled := r.Plant.Truth().Counted
-			if t.Logf("rolled %+v", rolled); min(rolled.Left, rolled.Right) < 0.02 && c.status == 0 || max(rolled.Left, rolled.Right) > 1 {
-				t.Error("a wheel has not turned forwards, or has run away")
-			}
+			r.attempt(func() error {
+				before := r.Plant.Truth().Counted
+				_, err := finish(r.command("probe", "drive", "--turn-wheels"), c.status, c.says)
+				r.awaitRest()
+				after := r.Plant.Truth().Counted
+				left, right := after.Left-before.Left, after.Right-before.Right
+				if err == nil && (min(left, right) < 0.02 || max(left, right) > 0.6) {
+					return fmt.Errorf("a wheel has not turned forwards, or has run away: %.2f m and %.2f m", left, right)
+				}
+				return err
+			})
 		})
 	}
 }

@@ -2,6 +2,8 @@ package e2e
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"os/exec"
@@ -75,22 +77,27 @@ func roverd(t *testing.T, args ...string) *exec.Cmd {
 	return cmd
 }
 
-// finish runs a command to its end, and checks its exit status and what it says.
-func finish(t *testing.T, cmd *exec.Cmd, status int, says ...string) (stdout string) {
-	t.Helper()
+// finish runs a command to its end. The error is for another exit status, or for something that it did not say.
+func finish(cmd *exec.Cmd, status int, says ...string) (stdout string, err error) {
 	var out, errs strings.Builder
 	cmd.Stdout, cmd.Stderr = &out, &errs
-	err := cmd.Run()
+	err = cmd.Run()
 	all := out.String() + errs.String()
 	if cmd.ProcessState.ExitCode() != status {
-		t.Fatalf("want exit status %d, got %v:\n%s", status, err, all)
+		return "", errors.Join(fmt.Errorf("want exit status %d, got %d:\n%s", status, cmd.ProcessState.ExitCode(), all), err)
 	}
 	for _, text := range says {
 		if !strings.Contains(all, text) {
-			t.Errorf("want %q in:\n%s", text, all)
+			return "", fmt.Errorf("want %q in:\n%s", text, all)
 		}
 	}
-	return out.String()
+	return out.String(), nil
+}
+
+func expect(t *testing.T, cmd *exec.Cmd, status int, says ...string) {
+	t.Helper()
+	_, err := finish(cmd, status, says...)
+	must(t, err)
 }
 
 func (r *rig) run() *daemon { return launch(r.t, r.command("run")) }

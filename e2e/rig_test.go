@@ -3,6 +3,7 @@ package e2e
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
@@ -89,7 +90,7 @@ func rigIn(t *testing.T, dir string, options emulate.Options, sets ...string) *r
 	r.Rover, err = emulate.Start(rover, dir, options)
 	must(t, err)
 	t.Cleanup(r.Close)
-	r.sets = append(sets[:len(sets):len(sets)], r.Sets()...)
+	r.sets = slices.Concat(sets, r.Sets())
 	return r
 }
 
@@ -120,9 +121,17 @@ func (r *rig) awaitDriving(metres float64) {
 	})
 }
 
+// awaitRest is not deceived by the pause of a rover whose emulator is held up.
 func (r *rig) awaitRest() {
 	r.t.Helper()
-	await(r.t, "the rover to stand", func() bool { return r.Plant.Truth().Twist == nav.Twist{} })
+	const inARow = 15
+	still := 0
+	await(r.t, "the rover to stand", func() bool {
+		if still++; r.Plant.Truth().Twist != (nav.Twist{}) {
+			still = 0
+		}
+		return still == inARow
+	})
 }
 
 // within checks that what happens within so many seconds, as counted in commands to a serial drive.
@@ -144,15 +153,31 @@ func (r *rig) within(seconds float64, what string, done func() bool) {
 }
 
 // arrives checks that the mission ends with the rover really near the goal, and nothing touched.
-func (r *rig) arrives(d *daemon, metres float64) {
+// Each time that the drive is connected anew, the way rolled meanwhile may be lost to odometry.
+func (r *rig) arrives(d *daemon) {
 	r.t.Helper()
 	d.await(complete)
 	r.awaitRest()
 	truth := r.Plant.Truth()
 	miss := truth.Pose.Dist(nav.Point{X: 3})
 	r.t.Logf("drove %.2f m, ended %.2f m from the goal, least gap %.2f m", truth.Distance, miss, truth.MinGap)
-	if miss > metres || truth.MinGap <= 0 {
+	if miss > 0.3+0.5*float64(d.count("the drive is connected")-1) || truth.MinGap <= 0 {
 		r.t.Error("the rover has missed the goal, or touched something")
+	}
+}
+
+// attempt fails the test with the error of try. It tries again only if the machine held an emulator up meanwhile.
+func (r *rig) attempt(try func() error) {
+	r.t.Helper()
+	stalls := func() int { return r.Drive.Stalls() + r.Lidars[0].Stalls() }
+	for left := 5; ; left-- {
+		before := stalls()
+		err := try()
+		if err == nil || left == 0 || stalls() == before {
+			must(r.t, err)
+			return
+		}
+		r.t.Logf("trying again after a stall: %v", err)
 	}
 }
 

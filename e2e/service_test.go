@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"errors"
 	"net"
 	"os"
 	"path/filepath"
@@ -45,11 +46,15 @@ func TestSIGTERMStopsTheWheels(t *testing.T) {
 	for name, sets := range serialDrives() {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, sets...)
-			d := r.run()
-			r.awaitDriving(0.2)
-			must(t, d.end(syscall.SIGTERM))
-			await(t, "a command to stop", r.standing) // which a controller's timeout is not
-			r.awaitRest()
+			r.attempt(func() error {
+				d := r.run()
+				r.awaitDriving(r.Plant.Truth().Distance + 0.2)
+				must(t, d.end(syscall.SIGTERM))
+				if r.awaitRest(); !r.standing() {
+					return errors.New("the wheels were left to the controller's timeout")
+				}
+				return nil
+			})
 			r.keptToProtocol()
 		})
 	}
@@ -81,15 +86,15 @@ func TestSIGHUPTakesAGoodFileAndRefusesABadOne(t *testing.T) {
 	d.signal(syscall.SIGHUP)
 	d.await("the configuration is reloaded")
 	await(t, "the new speed", func() bool { return r.Plant.Truth().Twist.V > 2*slow })
-	r.arrives(d, 0.3)
+	r.arrives(d)
 }
 
 func TestASecondDaemonIsRefused(t *testing.T) {
 	r := newRig(t, "nav.target_velocity=0.2")
 	d := r.run()
 	r.awaitDriving(0.02)
-	finish(t, r.command("run", "--set", "daemon.state_dir="+t.TempDir()), 1, "another roverd", "in use")
-	finish(t, r.command("run", "--set", "motor.port=absent", "--set", "lidar.path=missing"), 1, "another roverd", "state folder")
+	expect(t, r.command("run", "--set", "daemon.state_dir="+t.TempDir()), 1, "another roverd", "in use")
+	expect(t, r.command("run", "--set", "motor.port=absent", "--set", "lidar.path=missing"), 1, "another roverd", "state folder")
 	r.awaitDriving(r.Plant.Truth().Distance + 0.1)
 	must(t, d.end(syscall.SIGTERM))
 }
@@ -113,7 +118,7 @@ func TestARestartContinuesTheMission(t *testing.T) {
 			}
 			r.awaitRest()
 			second := r.run()
-			r.arrives(second, 0.3)
+			r.arrives(second)
 			if driven := r.Plant.Truth().Distance; second.count(visit) > 0 || driven > 3.5 {
 				t.Errorf("it went back to the bench, or drove %.1f m", driven)
 			}
@@ -123,5 +128,5 @@ func TestARestartContinuesTheMission(t *testing.T) {
 
 func TestAnHBridgeIsRefusedAsTheBatterysSensor(t *testing.T) {
 	r := newRig(t, bridge()...)
-	finish(t, r.command("run"), 2, "battery.sensor", "measures no voltage")
+	expect(t, r.command("run"), 2, "battery.sensor", "measures no voltage")
 }

@@ -88,6 +88,8 @@ func (b *BLVR) receive(now time.Duration, data []byte) {
 	size := modbusLength(b.frame)
 	switch {
 	case len(b.frame) < size:
+	case now-b.repliedAt < blvrReplyWait && b.stalls > 0 && now-b.stalledAt < 2*stallTime:
+		b.frame = nil // the reply was late, and the host had rightly asked again
 	case now-b.repliedAt < blvrReplyWait:
 		b.linkError("a query came only %v after a reply", now-b.repliedAt)
 	case crcModbus(b.frame[:size]) != 0:

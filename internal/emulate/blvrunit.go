@@ -158,7 +158,7 @@ func (u *blvrUnit) trigger(now time.Duration, units, lifetime int16) (exception 
 		u.ramp = float64(u.settings[blvrDecel])
 	}
 	if units != rates { // each command starts a new ramp of so many milliseconds
-		u.ramp = math.Abs(u.target-u.speed) / u.ramp * 1000
+		u.ramp = max(1, math.Abs(u.target-u.speed)) / u.ramp * 1000
 	}
 	return 0
 }

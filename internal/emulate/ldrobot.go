@@ -43,7 +43,8 @@ func (d *ldrobot) tick(now time.Duration) {
 		}
 		f = put(f, uint16(d.head.angle(first+points-1)*100))
 		f = put(f, uint16((d.head.time(first+points).Milliseconds()+clockStart)%clockWrap))
-		d.frame = append(f, crc8(f))
+		f = append(f, crc8(f))
+		d.frame = f
 		d.send(d.frame)
 	})
 }

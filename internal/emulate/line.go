@@ -16,6 +16,7 @@ import (
 const (
 	tickEvery   = 10 * time.Millisecond
 	maxMistakes = 100
+	stallTime   = 50 * time.Millisecond // between steps; a host may take that for silence
 )
 
 // A firmware is what answers on a line. Its methods are called with the line locked.
@@ -51,6 +52,9 @@ type Line struct {
 	deaf     bool
 	closed   bool
 	mistakes []string
+
+	steppedAt, stalledAt time.Duration
+	stalls               int
 }
 
 // start plugs the device in: behind a symlink at path, or on loopback TCP if path is "".
@@ -120,6 +124,10 @@ func (l *Line) step(received []byte) {
 		l.terminal.tend(l.deaf)
 	}
 	now := l.plant.Now()
+	if now-l.steppedAt > stallTime {
+		l.stalls, l.stalledAt = l.stalls+1, now
+	}
+	l.steppedAt = now
 	l.device.tick(now)
 	if len(received) > 0 && !l.deaf && l.inTune() {
 		l.device.receive(now, received)
@@ -169,6 +177,16 @@ func (l *Line) Mistakes() []string {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return slices.Clone(l.mistakes)
+}
+
+// Stalls counts how often a busy machine has held the emulator up, as no real device would be.
+func (l *Line) Stalls() (count int) {
+	l.with(func() {
+		if count = l.stalls; l.plant.Now()-l.steppedAt > stallTime {
+			count++
+		}
+	})
+	return count
 }
 
 // Close removes the device.

@@ -37,7 +37,6 @@ type Motors struct {
 
 	guard       sync.Mutex
 	wiring      Wiring
-	sent        drive.Wheels
 	commands    Commands
 	commandedAt time.Duration
 }
@@ -85,10 +84,7 @@ func (m *Motors) turn(speeds [2]float64) {
 	for i, c := range m.wiring {
 		*c.side(&wheels) = sign(c.Reversed) * speeds[i]
 	}
-	if wheels != m.sent {
-		m.sent = wheels
-		m.plant.Drive(wheels)
-	}
+	m.plant.Drive(wheels)
 }
 
 // counts returns what an encoder with counts of this length has counted since the start.

@@ -13,6 +13,7 @@ import (
 
 const (
 	plantStep    = 5 * time.Millisecond
+	plantLease   = 100 * time.Millisecond
 	plantHorizon = 10.0 // metres beyond which a gap is not measured
 )
 
@@ -22,14 +23,16 @@ type Plant struct {
 	setup *setup.Rover
 	clock func() time.Duration
 
-	mu      sync.Mutex
-	now     time.Duration
-	world   *world
-	chassis *chassis
-	power   *power
-	noise   *rand.Rand
-	fan     fan
-	minGap  float64
+	mu       sync.Mutex
+	now      time.Duration
+	world    *world
+	chassis  *chassis
+	power    *power
+	noise    *rand.Rand
+	fan      fan
+	minGap   float64
+	wheels   drive.Wheels
+	drivenAt time.Duration
 }
 
 // Truth is how a Plant really stands.
@@ -64,6 +67,9 @@ func (p *Plant) Now() time.Duration { return p.clock() }
 func (p *Plant) lock() {
 	p.mu.Lock()
 	for until := p.clock(); p.now+plantStep <= until; p.now += plantStep {
+		if p.now-p.drivenAt > plantLease {
+			p.command(drive.Wheels{})
+		}
 		before := p.chassis.distance
 		p.chassis.move(p.now, plantStep, false)
 		const slow = 0.1 // metres a second; a rover that drives over the contacts does not charge
@@ -77,11 +83,20 @@ func (p *Plant) lock() {
 	}
 }
 
-// Drive sets the speeds that the wheels make for, until the next call.
+// Drive sets the speeds that the wheels make for. It must be repeated within 0.1 s, so that the rover
+// does not run on while a busy machine holds up the emulator that would have stopped it.
 func (p *Plant) Drive(wheels drive.Wheels) {
 	p.lock()
 	defer p.mu.Unlock()
-	p.chassis.command(p.now, wheels)
+	p.drivenAt = p.now
+	p.command(wheels)
+}
+
+func (p *Plant) command(wheels drive.Wheels) {
+	if wheels != p.wheels {
+		p.wheels = wheels
+		p.chassis.command(p.now, wheels)
+	}
 }
 
 // Cast fills ranges with what the LiDAR of this number measures along rays that start at the
