@@ -77,6 +77,7 @@ func TestPWMLeftOnByAKillIsZeroed(t *testing.T) {
 				_ = victim.end(syscall.SIGKILL)
 				return on()
 			})
+			must(t, os.Remove(filepath.Join(r.dir, "lidar0"))) // the terminal that it names may be someone else's by now
 			sets, err := os.ReadFile(filepath.Join(r.dir, "sets"))
 			must(t, err)
 			r.file, r.sets = filepath.Join(r.dir, "config.toml"), strings.Split(string(sets), "\n")
