@@ -34,6 +34,8 @@ func (o origin) compare(p origin) int {
 type source struct {
 	name    string
 	origins map[string]origin // by full key
+	text    string
+	sets    []string
 }
 
 type mistake struct {

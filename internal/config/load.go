@@ -34,7 +34,8 @@ func Parse(name, text string, sets []string) (*Config, error) {
 	}
 	c, d := Default(), newDecoder(name)
 	c.source = d.source
-	root := d.parseTree(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(text, "\ufeff")))
+	c.source.text, c.source.sets = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(text, "\ufeff")), sets
+	root := d.parseTree(c.source.text)
 	if root == nil {
 		return nil, c.source.report(d.mistakes)
 	}
@@ -93,6 +94,11 @@ func ReadTable(path string) (map[string]any, error) {
 	if err != nil {
 		return nil, err
 	}
+	return ParseTable(path, text)
+}
+
+// ParseTable is ReadTable for text that is already at hand.
+func ParseTable(path, text string) (map[string]any, error) {
 	d := newDecoder(path)
 	var values map[string]any
 	if root := d.parseTree(text); root != nil {

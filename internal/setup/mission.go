@@ -12,7 +12,7 @@ import (
 	"roverd/nav/route"
 )
 
-func (r *Rover) loadMission() error {
+func (r *Rover) loadMission(from files) error {
 	var problems check.List
 	m := r.Config.Route.Mission
 	named := m.Goal != "" || m.Position != nil || len(m.Checkpoints) > 0
@@ -21,7 +21,7 @@ func (r *Rover) loadMission() error {
 		if named {
 			r.Warnings = append(r.Warnings, "[mission] is run, so the goal and checkpoints of [route] are not")
 		}
-		problems.Nest("", r.loadScript())
+		problems.Nest("", r.loadScript(from))
 	case named || len(r.Site.List) > 0:
 		script, err := mission.Plain(m)
 		if err != nil {
@@ -44,10 +44,16 @@ func (r *Rover) adopt(script *mission.Script, checkGoal func(route.Mission) erro
 	})
 }
 
-func (r *Rover) loadScript() error {
+func (r *Rover) loadScript(from files) error {
 	// The engine takes the folder for states_files from the source's name.
 	source := filepath.Join(r.Config.Mission.Dir, "[mission]")
-	read := func(path string) (fsm.Settings, error) { return config.ReadTable(path) }
+	read := func(path string) (fsm.Settings, error) {
+		table, err := from.readStates(path)
+		if err == nil {
+			r.statesFiles[path], err = config.FormatTable(table)
+		}
+		return table, err
+	}
 	script, err := mission.Load(r.Config.Mission.Table, source, read, &r.Core.Mission)
 	if err == nil {
 		err = r.adopt(script, r.checkGoto)

@@ -30,30 +30,32 @@ type Rover struct {
 	Core     core.Setup
 	States   []mission.State // of the mission, from the first on
 	Warnings []string        // what is suspect, but no mistake
+
+	statesFiles map[string]string // their texts, by path
 }
 
 // Load reads and checks what c names, but for the simulator's world. The error lists every mistake, with its place.
-func Load(c *config.Config) (*Rover, error) { return load(c, false) }
+func Load(c *config.Config) (*Rover, error) { return load(c, files{}, false) }
 
 // LoadWithWorld is Load for the simulator.
-func LoadWithWorld(c *config.Config) (*Rover, error) { return load(c, true) }
+func LoadWithWorld(c *config.Config) (*Rover, error) { return load(c, files{}, true) }
 
 // CheckFiles reports the files that cannot be read. It is safe with a configuration that has mistakes.
 func CheckFiles(c *config.Config) error {
-	site, err := readSite(c)
+	site, err := readSite(c, files{})
 	_, noWorld := readWorld(c, site)
 	return c.Explain(errors.Join(err, noWorld))
 }
 
-func load(c *config.Config, withWorld bool) (*Rover, error) {
+func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 	var problems check.List
-	r := &Rover{Config: c}
+	r := &Rover{Config: c, statesFiles: map[string]string{}}
 	for i, e := range c.Sim.Events {
 		if _, err := command.Parse(e.Command); e.Kind == "command" && err != nil {
 			problems.Addf(fmt.Sprintf("sim.event[%d].command", i), "%v", err)
 		}
 	}
-	site, err := readSite(c)
+	site, err := readSite(c, from)
 	problems.Nest("", err)
 	if err == nil {
 		r.Site = site
@@ -68,7 +70,7 @@ func load(c *config.Config, withWorld bool) (*Rover, error) {
 		problems.Nest("", r.checkView())
 		problems.Nest("", r.placeChargers())
 		problems.Nest("", r.superviseFailures())
-		problems.Nest("", r.loadMission())
+		problems.Nest("", r.loadMission(from))
 		problems.Nest("", r.placeRover())
 		r.fingerprints()
 	}

@@ -9,23 +9,22 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/planner"
 	"roverd/internal/rosmap"
-	"roverd/internal/routefile"
 	"roverd/internal/worldfile"
 	"roverd/nav/grid"
 )
 
-func readSite(c *config.Config) (*planner.Site, error) {
+func readSite(c *config.Config, from files) (*planner.Site, error) {
 	var problems check.List
 	site := &planner.Site{}
 	if c.Map.File != "" {
 		var err error
-		site.Map, err = rosmap.Read(c.Map.File)
+		site.Map, err = from.readMap(c.Map.File)
 		problems.Nest("map.file", err)
 	}
 	if c.Route.Graph != "" {
-		network, err := routefile.Read(c.Route.Graph)
+		var err error
+		site.Graph, site.List, err = from.readNetwork(c.Route.Graph)
 		problems.Nest("route.graph", err)
-		site.Graph, site.List = network.Graph, network.List
 	}
 	for _, p := range c.Map.Places {
 		site.Places = append(site.Places, planner.Place(p))
