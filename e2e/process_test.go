@@ -118,7 +118,9 @@ func launch(t *testing.T, cmd *exec.Cmd) *daemon {
 }
 
 // runInProcess runs the daemon's code in this process, where periph's fake pins and buses are. Any signal ends it in good order.
-func (r *rig) runInProcess() *daemon {
+func (r *rig) runInProcess() *daemon { return r.runWith(service.Options{}) }
+
+func (r *rig) runWith(options service.Options) *daemon {
 	c, err := config.Load(r.file, r.sets)
 	must(r.t, err)
 	rover, err := setup.Load(c)
@@ -127,7 +129,8 @@ func (r *rig) runInProcess() *daemon {
 	d, level := newDaemon(r.t), new(slog.LevelVar)
 	d.signal = func(syscall.Signal) { stop() }
 	go func() {
-		d.err = service.Run(ctx, rover, service.Options{Log: logline.New(d, level), Level: level})
+		options.Log, options.Level = logline.New(d, level), level
+		d.err = service.Run(ctx, rover, options)
 		close(d.ended)
 	}()
 	return d

@@ -38,7 +38,13 @@ func StartDrive(env Env, cfg drive.Config) *Drive {
 		if _, fresh := d.newestOrder(); !fresh {
 			return nil
 		}
-		return withDrive(cfg, func(driver driveDriver, link drive.Link) error { return d.session(driver, link, cfg) })
+		return withDrive(cfg, func(driver driveDriver, link drive.Link) error {
+			err := d.session(driver, link, cfg)
+			for errors.Is(err, errRunaway) && !d.ending() { // the power stays off until a reboot
+				d.sleep(longestPause)
+			}
+			return err
+		})
 	})
 	return d
 }
@@ -77,6 +83,7 @@ func (d *Drive) session(driver driveDriver, link drive.Link, cfg drive.Config) (
 	d.connected(controller.Model())
 	pause := time.NewTimer(longestPause)
 	defer pause.Stop()
+	wild := runaway{cfg: cfg}
 	for wasFresh := true; !d.ending(); {
 		began := d.env.Now()
 		// The first stale command is a stop. After that there is silence.
@@ -86,7 +93,11 @@ func (d *Drive) session(driver driveDriver, link drive.Link, cfg drive.Config) (
 			if err != nil {
 				return err
 			}
-			reading.Session = d.sessions
+			if reading.Session = d.sessions; wild.seen(wheels, reading) {
+				reading.Alarm = errRunaway.Error()
+				d.reading.put(reading)
+				return errRunaway
+			}
 			d.reading.put(reading)
 		}
 		wasFresh = fresh

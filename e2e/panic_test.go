@@ -1,0 +1,30 @@
+package e2e
+
+import (
+	"errors"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+
+	service "roverd/internal/daemon"
+	"roverd/internal/setup"
+)
+
+func TestPanicStopsTheWheels(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	r.attempt(func() error {
+		reload := make(chan os.Signal, 1)
+		d := r.runWith(service.Options{Reload: reload, Load: func() (*setup.Rover, error) { panic("a bug") }})
+		r.awaitDriving(r.Plant.Truth().Distance + 0.2)
+		reload <- syscall.SIGHUP
+		if <-d.ended; d.err == nil || !strings.Contains(d.err.Error(), "a bug") {
+			t.Errorf("it ended with %v", d.err)
+		}
+		if r.awaitRest(); !r.standing() {
+			return errors.New("the wheels were left to the controller's timeout")
+		}
+		return nil
+	})
+}
