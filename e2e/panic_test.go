@@ -12,7 +12,6 @@ import (
 )
 
 func TestPanicStopsTheWheels(t *testing.T) {
-	t.Parallel()
 	r := newRig(t)
 	r.attempt(func() error {
 		reload := make(chan os.Signal, 1)
