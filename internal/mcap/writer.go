@@ -1,0 +1,216 @@
+package mcap
+
+import (
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"math"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+// chunkSize is the plain size at which a chunk closes by itself.
+const chunkSize = 256 << 10
+
+// maxPayload leaves room in a record for its other fields, and for data that zstd makes longer.
+const maxPayload = MaxRecord - 1<<20
+
+var errClosed = errors.New("the MCAP file is closed")
+
+// A Writer writes one indexed file, with its messages in zstd chunks. It is for one goroutine.
+// Once the destination has failed, every call returns that error; input that is refused does no harm.
+// Only the index grows: by about 80 bytes a chunk, and 10 more for each channel in the chunk.
+type Writer struct {
+	dst    io.Writer
+	err    error
+	offset uint64
+	crc    uint32
+
+	zstd                *zstd.Encoder
+	plain, packed       encoder // the open chunk
+	out, places         encoder // scratch
+	chunkSpan, fileSpan span
+
+	schemaIDs map[string]uint16 // by encoded contents
+	streams   []stream          // by channel ID, less one
+	summary   summary
+}
+
+// A stream is what the writer keeps for a channel.
+type stream struct {
+	count uint64
+	index encoder // of its messages in the open chunk
+}
+
+// A span is the range of some log times.
+type span struct {
+	first, last uint64
+	used        bool
+}
+
+func (s *span) add(t uint64) {
+	if !s.used {
+		*s = span{t, t, true}
+	}
+	s.first, s.last = min(s.first, t), max(s.last, t)
+}
+
+// NewWriter writes the opening of a file. It needs no buffering: a chunk is one write.
+func NewWriter(dst io.Writer, h Header) (*Writer, error) {
+	// A single segment makes every frame state its size, which some readers need.
+	packer, err := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
+		zstd.WithLowerEncoderMem(true), zstd.WithSingleSegment(true), zstd.WithEncoderCRC(false))
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{dst: dst, zstd: packer, schemaIDs: map[string]uint16{}}
+	if err := w.emit(encoder(magic).record(opHeader, encoder{}.str(h.Profile).str(h.Library))); err != nil {
+		return nil, err
+	}
+	return w, nil
+}
+
+// Size returns the bytes written so far, without the open chunk.
+func (w *Writer) Size() int64 { return int64(w.offset) }
+
+func (w *Writer) emit(b []byte) error {
+	if w.err != nil {
+		return w.err
+	}
+	n, err := w.dst.Write(b)
+	if err == nil && n < len(b) {
+		err = io.ErrShortWrite
+	}
+	w.offset += uint64(n)
+	w.crc = crc32.Update(w.crc, crc32.IEEETable, b)
+	w.err = err
+	return err
+}
+
+// AddChannel writes a channel, and its schema if that is new, and returns the ID to write to.
+// Both go outside chunks, so that a bad chunk takes no other with it.
+func (w *Writer) AddChannel(c Channel) (uint16, error) {
+	var schemaRecord encoder
+	schema := encoder{}.str(c.Schema.Name).str(c.Schema.Encoding).b32(c.Schema.Data)
+	schemaID, known := w.schemaIDs[string(schema)]
+	if !known && (c.Schema.Name != "" || c.Schema.Encoding != "" || len(c.Schema.Data) > 0) {
+		schemaID = uint16(len(w.schemaIDs) + 1)
+		schemaRecord = encoder{}.record(opSchema, append(encoder{}.u16(schemaID), schema...))
+	}
+	id := uint16(len(w.streams) + 1)
+	channelRecord := encoder{}.record(opChannel,
+		encoder{}.u16(id).u16(schemaID).str(c.Topic).str(c.Encoding).texts(c.Metadata))
+
+	s := &w.summary
+	if len(w.streams) == math.MaxUint16 ||
+		len(s.schemas)+len(s.channels)+len(schemaRecord)+len(channelRecord) > MaxDefinitions {
+		return 0, fmt.Errorf("channel %q: a file holds at most %d channels, defined in %d bytes",
+			c.Topic, math.MaxUint16, MaxDefinitions)
+	}
+	if schemaRecord != nil {
+		w.schemaIDs[string(schema)] = schemaID
+	}
+	s.schemas = append(s.schemas, schemaRecord...)
+	s.channels = append(s.channels, channelRecord...)
+	w.streams = append(w.streams, stream{})
+	return id, w.emit(append(schemaRecord, channelRecord...))
+}
+
+// Write copies a message into the open chunk, numbered in sequence and published when logged.
+func (w *Writer) Write(channel uint16, logTime uint64, data []byte) error {
+	if channel == 0 || int(channel) > len(w.streams) {
+		return fmt.Errorf("there is no channel %d", channel)
+	}
+	sequence := uint32(w.streams[channel-1].count)
+	return w.write(channel, &Message{Sequence: sequence, LogTime: logTime, PublishTime: logTime, Data: data})
+}
+
+func (w *Writer) write(channel uint16, m *Message) error {
+	if len(m.Data) > maxPayload {
+		return fmt.Errorf("a message of %d bytes exceeds the limit of %d", len(m.Data), maxPayload)
+	}
+	if w.err != nil || len(w.plain)+prefixSize+messageSize+len(m.Data) > chunkSize {
+		if err := w.Flush(); err != nil {
+			return err
+		}
+	}
+	s := &w.streams[channel-1]
+	s.count++
+	s.index = s.index.u64(m.LogTime).size(len(w.plain))
+	w.plain = w.plain.begin(opMessage, messageSize+len(m.Data)).
+		u16(channel).u32(m.Sequence).u64(m.LogTime).u64(m.PublishTime)
+	w.plain = append(w.plain, m.Data...)
+	w.chunkSpan.add(m.LogTime)
+	w.fileSpan.add(m.LogTime)
+	return nil
+}
+
+// Flush closes the open chunk, if there is one, and writes it. It does not sync.
+func (w *Writer) Flush() error {
+	if w.err != nil || len(w.plain) == 0 {
+		return w.err
+	}
+	const chunkFields, indexFields = 44, 68 // with "zstd" as the compression
+	w.packed = w.zstd.EncodeAll(w.plain, w.packed[:0])
+	out := w.out[:0].begin(opChunk, chunkFields+len(w.packed)).u64(w.chunkSpan.first).u64(w.chunkSpan.last).
+		size(len(w.plain)).u32(crc32.ChecksumIEEE(w.plain)).str("zstd").size(len(w.packed))
+	out = append(out, w.packed...)
+	chunkLength := len(out)
+
+	w.places = w.places[:0]
+	for i := range w.streams {
+		if s, id := &w.streams[i], uint16(i+1); len(s.index) > 0 {
+			w.places = w.places.u16(id).u64(w.offset + uint64(len(out)))
+			out = out.begin(opMessageIndex, 6+len(s.index)).u16(id).b32(s.index)
+			s.index = s.index[:0]
+		}
+	}
+	w.summary.chunkCount++
+	w.summary.chunks = w.summary.chunks.begin(opChunkIndex, indexFields+len(w.places)).
+		u64(w.chunkSpan.first).u64(w.chunkSpan.last).u64(w.offset).size(chunkLength).
+		b32(w.places).size(len(out) - chunkLength).str("zstd").size(len(w.packed)).size(len(w.plain))
+
+	w.out, w.plain, w.chunkSpan = out, w.plain[:0], span{}
+	if cap(w.plain) > 2*chunkSize { // one large map must not hold its memory for good
+		w.out, w.plain, w.packed = nil, nil, nil
+	}
+	return w.emit(out)
+}
+
+// Attach closes the open chunk, to keep the order of writing, and writes an attachment uncompressed.
+func (w *Writer) Attach(a Attachment) error {
+	if n := len(a.Data) + len(a.Name) + len(a.MediaType); n > maxPayload {
+		return fmt.Errorf("attachment %q: %d bytes exceed the limit of %d", a.Name, n, maxPayload)
+	}
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	fields := encoder{}.u64(a.LogTime).u64(a.CreateTime).str(a.Name).str(a.MediaType).size(len(a.Data))
+	crc := crc32.Update(crc32.ChecksumIEEE(fields), crc32.IEEETable, a.Data)
+	length := len(fields) + len(a.Data) + 4
+	w.summary.attachmentCount++
+	w.summary.attachments = w.summary.attachments.record(opAttachmentIndex, encoder{}.u64(w.offset).
+		size(prefixSize+length).u64(a.LogTime).u64(a.CreateTime).size(len(a.Data)).str(a.Name).str(a.MediaType))
+	for _, part := range [][]byte{encoder{}.begin(opAttachment, length), fields, a.Data, encoder{}.u32(crc)} {
+		if err := w.emit(part); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// WriteMetadata closes the open chunk, to keep the order of writing, and writes a metadata record.
+func (w *Writer) WriteMetadata(m Metadata) error {
+	body := encoder{}.str(m.Name).texts(m.Values)
+	if len(body) > MaxDefinitions {
+		return fmt.Errorf("metadata %q: %d bytes exceed the limit of %d", m.Name, len(body), MaxDefinitions)
+	}
+	if err := w.Flush(); err != nil {
+		return err
+	}
+	w.summary.metadataCount++
+	w.summary.metadata = w.summary.metadata.record(opMetadataIndex,
+		encoder{}.u64(w.offset).size(prefixSize+len(body)).str(m.Name))
+	return w.emit(encoder{}.record(opMetadata, body))
+}
