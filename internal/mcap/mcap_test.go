@@ -30,7 +30,7 @@ func readAll(file []byte) (lines []string, damage Damage, err error) {
 		switch m := record.Message; {
 		case m != nil:
 			c := m.Channel
-			lines = append(lines, fmt.Sprint(c.Topic, " ", c.Encoding, c.Schema, c.Metadata, m.Sequence, m.LogTime, m.PublishTime, m.Data))
+			lines = append(lines, fmt.Sprint(c.Topic, " ", c.Encoding, c.Schema, c.Metadata, m.Sequence, m.LogTime, m.PublishTime)+fmt.Sprintf(" %d", m.Data))
 		case record.Attachment != nil:
 			lines = append(lines, fmt.Sprint(*record.Attachment))
 		case record.Metadata != nil:
@@ -126,7 +126,7 @@ func TestABadChunkIsSkipped(t *testing.T) {
 
 func TestNoDamagedByteGoesUnnoticedOrCostsMemory(t *testing.T) {
 	file, _ := example(t)
-	for at := range len(file) {
+	for at := range file {
 		for _, flip := range []byte{0x02, 0xFF} {
 			damaged := bytes.Clone(file)
 			damaged[at] ^= flip
