@@ -31,7 +31,7 @@ func runCommand() *cobra.Command {
 		}
 		lines := logline.NewQueue(cmd.ErrOrStderr())
 		defer lines.Close()
-		options := daemon.Options{Level: new(slog.LevelVar), Reload: reload, Load: func() (*setup.Rover, error) { return f.load(cmd, loadForRun) }}
+		options := daemon.Options{Version: buildVersion(), Level: new(slog.LevelVar), Reload: reload, Load: func() (*setup.Rover, error) { return f.load(cmd, loadForRun) }}
 		options.Level.Set(rover.Config.Log.SlogLevel())
 		if options.Log = logline.New(lines, options.Level); toJournal() {
 			options.Log = logline.ForJournal(lines, options.Level)

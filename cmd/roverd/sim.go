@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"roverd/examples"
 	"roverd/internal/event"
+	"roverd/internal/fieldlog"
 	"roverd/internal/logline"
 	"roverd/internal/setup"
 	"roverd/internal/sim"
@@ -17,9 +19,9 @@ import (
 
 type simFlags struct {
 	configFlags
-	seed       uint64
-	trace, png string
-	json       *bool
+	seed            uint64
+	trace, png, log string
+	json            *bool
 }
 
 func simCommand() *cobra.Command {
@@ -32,6 +34,7 @@ func simCommand() *cobra.Command {
 	f.json = jsonFlag(cmd)
 	cmd.Flags().Uint64Var(&f.seed, "seed", 1, "the same seed gives the same run")
 	cmd.Flags().StringVar(&f.trace, "trace", "", "write one row a tick to this CSV `FILE`")
+	cmd.Flags().StringVar(&f.log, "log", "", "record the run in this MCAP `FILE`")
 	cmd.Flags().StringVar(&f.png, "png", "", "draw the run in this `FILE`")
 	return cmd
 }
@@ -92,6 +95,14 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 		}
 		trace = sim.NewTrace(file)
 		defer func() { err = errors.Join(err, trace.Close(), file.Close()) }()
+	}
+	if f.log != "" {
+		recorder, createErr := fieldlog.Create(f.log, fieldlog.Origin{Version: buildVersion(), Start: time.Now(), Simulated: true})
+		if createErr != nil {
+			return createErr
+		}
+		run.Record(recorder)
+		defer func() { err = errors.Join(err, recorder.Close()) }()
 	}
 	out := cmd.OutOrStdout()
 	if *f.json {

@@ -109,9 +109,12 @@ type Failure struct {
 
 // Log says what is logged, and where.
 type Log struct {
-	Level        string `toml:"level"`
-	Dir          string `toml:"dir" config:"path"`
-	RouteSummary bool   `toml:"route_summary"`
+	Level        string  `toml:"level"`
+	Dir          string  `toml:"dir" config:"path"`
+	RouteSummary bool    `toml:"route_summary"`
+	FileMB       float64 `toml:"file_mb"`
+	BudgetMB     float64 `toml:"budget_mb"`
+	MinFreeMB    float64 `toml:"min_free_mb"`
 }
 
 // Daemon holds the settings of the process.
@@ -152,7 +155,7 @@ func Default() Config {
 		Nav:     Nav{BlockedWait: 10, Config: follow.DefaultConfig()},
 		Battery: Battery{Config: battery.DefaultConfig()},
 		Failure: Failure{HelpCheckLimit: 100, HelpPollSec: 1},
-		Log:     Log{Level: "info"},
+		Log:     Log{Level: "info", FileMB: 128, BudgetMB: 4000, MinFreeMB: 500},
 		Daemon:  Daemon{RateHz: 50},
 		Console: Console{Listen: "127.0.0.1:8080"},
 		Ground:  Ground{Manufacturer: "roverd", SerialNumber: "0", MapID: "site"},

@@ -33,6 +33,9 @@ func (c *Config) StateDir() string {
 	return cmp.Or(c.Daemon.StateDir, ofSystemd, fallback)
 }
 
+// LogDir returns the folder for field logs.
+func (c *Config) LogDir() string { return cmp.Or(c.Log.Dir, filepath.Join(c.StateDir(), "logs")) }
+
 // CheckForRun reports what a real rover must be given, and a simulated one need not.
 func (c *Config) CheckForRun() error {
 	var l check.List

@@ -14,6 +14,7 @@ import (
 
 	"roverd/internal/core"
 	"roverd/internal/device"
+	"roverd/internal/fieldlog"
 	"roverd/internal/logline"
 	"roverd/internal/port"
 	"roverd/internal/setup"
@@ -24,8 +25,9 @@ const shutdownTime = 1500 * time.Millisecond
 
 // Options is what a daemon is given besides its rover.
 type Options struct {
-	Log   *slog.Logger // must not block
-	Level *slog.LevelVar
+	Version string
+	Log     *slog.Logger // must not block
+	Level   *slog.LevelVar
 	// Reload asks for the configuration to be read again, by Load.
 	Reload <-chan os.Signal
 	Load   func() (*setup.Rover, error)
@@ -42,6 +44,8 @@ type daemon struct {
 	jobs     *jobs
 	keeper   *stateKeeper
 	systemd  *notifier
+	recorder *fieldlog.Recorder
+	eventLog *slog.Logger // does not record, as events are recorded with their ticks
 	retuned  atomic.Pointer[setup.Rover]
 
 	in  core.Inputs
@@ -67,7 +71,12 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	ctx, crashed := context.WithCancelCause(ctx)
 	defer crashed(nil)
 	start := time.Now()
-	d := &daemon{Options: options, rover: rover, crashed: crashed}
+	d := &daemon{Options: options, rover: rover, crashed: crashed, eventLog: options.Log}
+	d.recorder = fieldlog.Start(fieldlog.Folder{
+		Dir: c.LogDir(), FileBytes: megabytes(c.Log.FileMB), BudgetBytes: megabytes(c.Log.BudgetMB), FreeBytes: megabytes(c.Log.MinFreeMB),
+	}, fieldlog.Origin{Version: d.Version, Start: start}, d.Log)
+	defer d.closeLog()
+	d.Log = d.recorder.Logger(d.Log)
 	d.env = device.Env{Now: func() time.Duration { return time.Since(start) }, Log: d.Log, Go: d.spawn}
 
 	// The devices come first, since outputs may have been left on by a crash.
@@ -82,6 +91,7 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	d.spawn(func() { d.watchReloads(ctx, rover) })
 	d.guarded(func() { d.loop(ctx) })
 	if crash, ok := errors.AsType[*crash](context.Cause(ctx)); ok {
+		d.recorder.Logger(slog.New(slog.DiscardHandler)).Error(crash.text) // the caller prints it
 		return crash
 	}
 	return nil
@@ -103,12 +113,21 @@ func (d *daemon) resume(ctx context.Context, dir string) error {
 	if err != nil {
 		return fmt.Errorf("daemon.state_dir: %w", err)
 	}
-	logline.Events(ctx, d.Log, notes)
+	logline.Events(ctx, d.eventLog, notes)
+	d.recorder.Events(notes)
 	d.core, d.keeper = mind, startKeeper(d.env, store)
 	if err := rememberOutputs(d.rover.Config); err != nil {
 		d.Log.Warn("roverd halt will have only the configuration to go by: " + err.Error())
 	}
 	return nil
+}
+
+func megabytes(n float64) int64 { return int64(n * 1e6) }
+
+func (d *daemon) closeLog() {
+	if err := d.recorder.Close(); err != nil {
+		d.eventLog.Warn(err.Error())
+	}
 }
 
 // A crash is a panic that has been caught.

@@ -39,11 +39,13 @@ func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 		in.Link.Delivered = out.Notices[n-1].Seq
 	}
 
+	d.recorder.Before(now, d.rover, d.core)
 	d.core.Step(in, out)
 
 	d.hardware.write(out)
 	d.jobs.submit(out)
-	logline.Events(ctx, d.Log, out.Events)
+	d.recorder.Tick(in, out)
+	logline.Events(ctx, d.eventLog, out.Events)
 	if out.Remember {
 		d.remember()
 	}

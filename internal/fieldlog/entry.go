@@ -88,6 +88,7 @@ type Scan struct {
 // A Status is a digest of the ticks. There are ten a second, and one for the first and the last tick of
 // a file and for each tick on which Mode, Activity, Fault, State, Motion, Guard or Mission changes.
 type Status struct {
+	Tick     int64            `json:"n"`     // the number of this one
 	Ticks    int64            `json:"ticks"` // since the last Status, this one's included
 	Mode     supervisor.Mode  `json:"mode"`
 	Activity mission.Activity `json:"activity"`

@@ -1,14 +1,131 @@
 package fieldlog
 
-import "errors"
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"roverd/internal/mcap"
+	"roverd/internal/rosmsg"
+)
+
+// ErrForeign says that an MCAP file was not recorded by roverd.
+var ErrForeign = errors.New("an MCAP file, but not a field log of roverd")
 
 // A Reader goes through a log once, in order, with constant memory. Use Next or NextMessage, not both.
-type Reader struct{ header Header }
+type Reader struct {
+	path   string
+	file   *os.File
+	mcap   *mcap.Reader
+	want   Kind
+	header Header
+
+	message      Message
+	held         bool // message is to be returned again
+	raw          bool // NextMessage has been called
+	ended        bool // the mark of a log that was closed has been read
+	reconfigured bool // there has been another header
+	decoder
+}
 
 // Open reads a log's header. Next then returns only the wanted kinds, and decodes nothing else.
 // Errors name the file.
 func Open(path string, want Kind) (*Reader, error) {
-	return nil, errors.New(path + ": the container cannot be read yet")
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{path: path, file: file, want: want, decoder: decoder{due: unknown}}
+	if r.mcap, err = mcap.NewReader(file); err == nil {
+		err = r.readOpening()
+	}
+	if err != nil {
+		_ = file.Close()
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+func (r *Reader) readOpening() error {
+	m, err := r.read()
+	ours := strings.HasPrefix(r.mcap.Header().Library, "roverd")
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return err
+	case err == nil && m.Topic == TopicHeader:
+	case r.mcap.Damage() != mcap.Damage{} && (ours || r.mcap.Header() == mcap.Header{} && err != nil):
+		return errors.New("the log is cut short or damaged before the end of its header")
+	default:
+		return ErrForeign
+	}
+	geometry, err := r.readHeader(m.Data)
+	if err != nil || geometry == nil {
+		return err
+	}
+	if m, err = r.read(); errors.Is(err, io.EOF) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if r.held = m.Topic != TopicMap; r.held {
+		return nil
+	}
+	var site rosmsg.OccupancyGrid
+	if err := site.Decode(m.Data); err != nil {
+		return fmt.Errorf("the map is damaged: %w", err)
+	}
+	site.Map.Resolution, site.Map.Origin, r.header.Map = geometry.Resolution, geometry.Origin, &site.Map
+	return nil
+}
+
+func (r *Reader) readHeader(data []byte) (*storedGrid, error) {
+	var h storedHeader
+	err := json.Unmarshal(data, &h) // it reads on after a field of another type
+	switch {
+	case h.Format > format:
+		return nil, fmt.Errorf("the log is of format %d, from roverd %.40q, and this roverd reads up to format %d", h.Format, h.Version, format)
+	case err != nil:
+		return nil, fmt.Errorf("the header is damaged: %w", err)
+	case h.Format < 1 || h.RateHz <= 0 || h.Grid != nil && h.Grid.Resolution <= 0:
+		return nil, errors.New("the header is damaged: it lacks the format, the rate or the map's resolution")
+	}
+	h.Map = r.header.Map
+	r.header = h.Header
+	return h.Grid, nil
+}
+
+func (r *Reader) read() (*Message, error) {
+	if r.held {
+		r.held = false
+		return &r.message, nil
+	}
+	for {
+		record, err := r.mcap.Next()
+		if err != nil {
+			return nil, err
+		}
+		if m := record.Message; m != nil {
+			c := m.Channel
+			r.message = Message{Topic: c.Topic, Schema: c.Schema.Name, Encoding: c.Encoding, At: r.loopTime(m.LogTime), Data: m.Data}
+			return &r.message, nil
+		}
+		r.ended = r.ended || record.Metadata != nil && record.Metadata.Name == endMark
+	}
+}
+
+func (r *Reader) loopTime(stamp uint64) time.Duration {
+	return time.Duration(int64(stamp) - r.header.Start.UnixNano())
+}
+
+func (r *Reader) named(err error) error {
+	if err == nil || errors.Is(err, io.EOF) {
+		return err
+	}
+	return fmt.Errorf("%s: %w", r.path, err)
 }
 
 // Header returns the header, with the configuration that is in force at the last entry read.
@@ -16,13 +133,50 @@ func (r *Reader) Header() *Header { return &r.header }
 
 // Next returns the next entry, or io.EOF after the last. A file that is cut short also ends with io.EOF.
 // The entries of one tick come in this order: scans, route, band, the tick, its events, status.
-func (r *Reader) Next() (*Entry, error) { return nil, errors.ErrUnsupported }
+func (r *Reader) Next() (*Entry, error) {
+	if r.postponed {
+		r.postponed = false
+		return &r.entry, nil
+	}
+	for {
+		m, err := r.read()
+		if err != nil {
+			return nil, r.named(err)
+		}
+		r.entry, r.missing = Entry{At: m.At}, 0
+		if err := r.decode(m); err != nil {
+			return nil, fmt.Errorf("%s: %.80s at %.2f s: %s", r.path, m.Topic, m.At.Seconds(), err.Error())
+		}
+		wanted := r.entry.Kind&r.want != 0
+		if r.missing > 0 && r.want&Gaps != 0 {
+			r.postponed = wanted
+			return &Entry{Kind: Gaps, At: m.At, Gap: &Gap{Ticks: r.missing, Cause: "the file is damaged"}}, nil
+		}
+		if wanted {
+			return &r.entry, nil
+		}
+	}
+}
 
 // NextMessage returns the next message of any topic, undecoded, or io.EOF. The header's come first.
-func (r *Reader) NextMessage() (*Message, error) { return nil, errors.ErrUnsupported }
+func (r *Reader) NextMessage() (*Message, error) {
+	if !r.raw {
+		_, err := r.file.Seek(0, io.SeekStart)
+		if err != nil {
+			return nil, err
+		}
+		again, err := mcap.NewReader(r.file)
+		if err != nil {
+			return nil, r.named(err)
+		}
+		r.mcap, r.raw, r.held = again, true, false
+	}
+	m, err := r.read()
+	return m, r.named(err)
+}
 
 // Truncated reports, after io.EOF, whether the file was unfinished or damaged, now or before a repair.
-func (r *Reader) Truncated() bool { return false }
+func (r *Reader) Truncated() bool { return !r.ended || r.holed || r.mcap.Damage() != mcap.Damage{} }
 
 // Close closes the file.
-func (r *Reader) Close() error { return nil }
+func (r *Reader) Close() error { return r.file.Close() }

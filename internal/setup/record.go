@@ -66,7 +66,7 @@ func (f files) standsIn(recorded, path string) bool {
 }
 
 func (f files) readMap(path string) (*grid.Map, error) {
-	if f.standsIn(f.record.MapFile, path) {
+	if f.grid != nil && f.standsIn(f.record.MapFile, path) {
 		return f.grid, nil
 	}
 	return rosmap.Read(path)

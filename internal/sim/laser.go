@@ -63,10 +63,18 @@ func (l *laser) step(now time.Duration, w *world, rover nav.Pose) (arrived bool)
 	for i, r := range l.truth {
 		l.taken.Ranges[i] = float32(math.Inf(1))
 		if r <= l.fan.limit {
-			l.taken.Ranges[i] = float32(r + l.noise*l.rng.NormFloat64())
+			l.taken.Ranges[i] = l.measure(r)
 		}
 	}
 	return arrived
+}
+
+// measure gives whole millimetres, as real sensors do, unless the sensor is to be exact.
+func (l *laser) measure(truth float64) float32 {
+	if l.noise == 0 {
+		return float32(truth)
+	}
+	return float32(math.Round(1000*(truth+l.noise*l.rng.NormFloat64())) / 1000)
 }
 
 func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }

@@ -10,6 +10,7 @@ import (
 	"roverd/drive"
 	"roverd/internal/core"
 	"roverd/internal/event"
+	"roverd/internal/fieldlog"
 	"roverd/internal/message"
 	"roverd/internal/mission"
 	"roverd/internal/senses"
@@ -28,6 +29,7 @@ type rover struct {
 	lasers  []*laser
 	power   *power
 	script  script
+	log     *fieldlog.Recorder // nil unless the run is recorded
 
 	in      core.Inputs
 	out     core.Outputs
@@ -88,15 +90,17 @@ func (r *rover) think(now time.Duration, w *world) error {
 		if r.crashed {
 			r.crashed = false
 			r.out.Events = []event.Event{{At: now, Level: slog.LevelWarn, Kind: event.Restart, Text: "roverd has crashed, and the wheels stop"}}
+			r.logEvents(r.out.Events)
 		}
 		r.chassis.command(now, drive.Wheels{})
 		return nil
 	}
 
-	r.core.Step(&r.in, &r.out)
 	for i := range r.notes {
 		r.notes[i].At = now
 	}
+	r.logEvents(r.notes)
+	r.step()
 	r.out.Events, r.notes = slices.Insert(r.out.Events, 0, r.notes...), nil
 
 	wheels := r.out.Wheels
@@ -109,6 +113,22 @@ func (r *rover) think(now time.Duration, w *world) error {
 		r.plan(now)
 	}
 	return r.remember()
+}
+
+func (r *rover) step() {
+	if r.log == nil {
+		r.core.Step(&r.in, &r.out)
+		return
+	}
+	r.log.Before(r.in.Now, r.setup, r.core)
+	r.core.Step(&r.in, &r.out)
+	r.log.Tick(&r.in, &r.out)
+}
+
+func (r *rover) logEvents(events []event.Event) {
+	if r.log != nil {
+		r.log.Events(events)
+	}
 }
 
 func (r *rover) plan(now time.Duration) {

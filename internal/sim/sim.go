@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"roverd/internal/core"
+	"roverd/internal/fieldlog"
 	"roverd/internal/mission"
 	"roverd/internal/setup"
 	"roverd/internal/supervisor"
@@ -65,6 +66,9 @@ func New(s *setup.Rover, seed uint64) (*Sim, error) {
 	run.rover = run.rovers[0]
 	return run, nil
 }
+
+// Record has the ticks of the rover that the run is about recorded from now on.
+func (s *Sim) Record(log *fieldlog.Recorder) { s.rover.log = log }
 
 // Run steps until the run ends or ctx is cancelled. It shows every tick to watch, if that is not nil.
 func (s *Sim) Run(ctx context.Context, watch func(Frame)) (Result, error) {

@@ -103,3 +103,11 @@ func (b band) measure(first int, obstacles *index, body nav.Footprint, limit flo
 		b[i].Gap = gap
 	}
 }
+
+// AppendBand appends the points of the band, on the map.
+func (f *Follower) AppendBand(points []nav.Point) []nav.Point {
+	for i := range f.s.Band {
+		points = append(points, f.s.Band[i].Point)
+	}
+	return points
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"runtime"
+
+	"github.com/spf13/cobra"
+
+	"roverd/internal/fieldlog"
+	"roverd/internal/logline"
+	"roverd/nav"
+)
+
+func logReplayCommand() *cobra.Command {
+	var f configFlags
+	cmd := &cobra.Command{Use: "replay FILE", Short: "Feed a log's inputs to the core, and compare its decisions", Args: cobra.ExactArgs(1)}
+	f.register(cmd, "the one in the log")
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		changes := fieldlog.Changes{Config: f.path, Sets: f.sets}
+		c, err := fieldlog.Replay(cmd.Context(), args[0], changes)
+		if err != nil {
+			return err
+		}
+		if !*asJSON {
+			printComparison(cmd, &c, changes.Any())
+		} else if err := printJSON(cmd, c); err != nil {
+			return err
+		}
+		if !c.Identical {
+			return badResult{errors.New("the replay differs from the recording")}
+		}
+		return nil
+	}
+	return cmd
+}
+
+func printComparison(cmd *cobra.Command, c *fieldlog.Comparison, changed bool) {
+	printRow(cmd, "ticks", "%d", c.Ticks)
+	switch {
+	case !c.Identical:
+		printRow(cmd, "result", "differs, first at %.2f s", *c.FirstDifference)
+	case c.Exact:
+		printRow(cmd, "result", "identical, bit for bit")
+	default:
+		printRow(cmd, "result", "the same transitions, and commands within %.1g", c.Deviation)
+	}
+	if !c.Exact {
+		printRow(cmd, "note", "recorded on %s, replayed on %s. Go fuses multiply-add on arm64, so the last digits differ:", c.Arch, runtime.GOARCH)
+		printRow(cmd, "", "transitions must be the same, and commands and poses within %g", c.Tolerance)
+	}
+	if c.Version != buildVersion() {
+		printRow(cmd, "note", "recorded by roverd %s, which may decide otherwise than this one, %s", c.Version, buildVersion())
+	}
+	if c.Lost > 0 || c.Skipped > 0 {
+		printRow(cmd, "note", "%d ticks are missing from the log, and %d more had no snapshot to start from", c.Lost, c.Skipped)
+	}
+	if c.Truncated {
+		printRow(cmd, "note", "the log was cut short or damaged; what is whole was replayed")
+	}
+	if c.Detail != nil {
+		printDifference(cmd, c.Detail, "the rover acts the same, but reports otherwise")
+	}
+	switch {
+	case c.Decision != nil:
+		printDifference(cmd, c.Decision, "the rover would have acted otherwise")
+		fmt.Fprintln(cmd.OutOrStdout(), "\nThe log cannot tell what would have followed: its later scans are of the way really taken.")
+	case changed || c.Detail != nil:
+		fmt.Fprintln(cmd.OutOrStdout(), "\nThe rover would have acted the same throughout.")
+	}
+	if changed {
+		fmt.Fprintln(cmd.OutOrStdout(), "Routes are replayed as recorded, and not planned again.")
+	}
+}
+
+func printDifference(cmd *cobra.Command, d *fieldlog.Difference, meaning string) {
+	say := func(format string, args ...any) {
+		fmt.Fprintln(cmd.OutOrStdout(), logline.Printable(fmt.Sprintf(format, args...)))
+	}
+	say("")
+	say("At %.2f s, at (%.2f, %.2f) heading %.0f degrees, in %s, %s:", d.At, d.Pose.X, d.Pose.Y, nav.Degrees(d.Pose.Yaw), d.State, meaning)
+	for _, c := range d.Changes {
+		say("  %-18s recorded  %.300s", c.What, c.Recorded)
+		say("  %-18s replayed  %.300s", "", c.Replayed)
+	}
+}

@@ -1,0 +1,76 @@
+package fieldlog
+
+import (
+	"bytes"
+	"encoding/json"
+	"math"
+	"reflect"
+	"strconv"
+)
+
+// storedTick is a tick as JSON holds it. Its scans have no ranges: those are in the messages just before it.
+type storedTick struct {
+	Tick
+	// Odd has the numbers that JSON lacks, such as NaN, by their place in the tick, where 0 stands for them.
+	Odd map[string]string `json:"odd,omitempty"`
+}
+
+// A jsonBuffer encodes one value after another into the same memory.
+type jsonBuffer struct {
+	bytes.Buffer
+	encoder *json.Encoder
+}
+
+func encodeJSON[T any](b *jsonBuffer, v *T) ([]byte, error) {
+	if b.Reset(); b.encoder == nil {
+		b.encoder = json.NewEncoder(&b.Buffer)
+	}
+	err := b.encoder.Encode(v)
+	return bytes.TrimSuffix(b.Bytes(), []byte("\n")), err
+}
+
+// encode leaves 0 in place of the odd numbers.
+func (t *storedTick) encode(b *jsonBuffer) ([]byte, error) {
+	t.Odd = nil
+	if data, err := encodeJSON(b, t); err == nil {
+		return data, nil
+	}
+	t.Odd = map[string]string{}
+	eachFloat(reflect.ValueOf(&t.Tick), "", func(place string, v reflect.Value) {
+		if x := v.Float(); math.IsNaN(x) || math.IsInf(x, 0) {
+			t.Odd[place] = strconv.FormatFloat(x, 'g', -1, 64)
+			v.SetFloat(0)
+		}
+	})
+	return encodeJSON(b, t)
+}
+
+func (t *storedTick) decode(data []byte) error {
+	*t = storedTick{}
+	if err := json.Unmarshal(data, t); err != nil || t.Odd == nil {
+		return err
+	}
+	eachFloat(reflect.ValueOf(&t.Tick), "", func(place string, v reflect.Value) {
+		if x, err := strconv.ParseFloat(t.Odd[place], 64); err == nil {
+			v.SetFloat(x)
+		}
+	})
+	return nil
+}
+
+func eachFloat(v reflect.Value, place string, visit func(place string, v reflect.Value)) {
+	switch kind := v.Kind(); {
+	case v.CanFloat() && v.CanSet():
+		visit(place, v)
+	case kind == reflect.Pointer:
+		eachFloat(v.Elem(), place, visit)
+	case kind == reflect.Struct:
+		for i := range v.NumField() {
+			eachFloat(v.Field(i), place+"/"+v.Type().Field(i).Name, visit)
+		}
+	case kind == reflect.Slice || kind == reflect.Array:
+		for i := range v.Len() {
+			eachFloat(v.Index(i), place+"/"+strconv.Itoa(i), visit)
+		}
+	}
+}

@@ -1,0 +1,202 @@
+package fieldlog
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"log/slog"
+	"runtime"
+	"strconv"
+	"time"
+
+	"roverd/internal/event"
+	"roverd/internal/mcap"
+	"roverd/internal/rosmsg"
+	"roverd/internal/setup"
+	"roverd/nav"
+)
+
+// format grows whenever an older roverd would misread a log.
+const format = 1
+
+// endMark names the metadata that closes a log. A repaired file is whole MCAP, but lacks this.
+const endMark = "roverd.end"
+
+// The frames.
+const (
+	frameMap  = "map"
+	frameOdom = "odom"
+	frameBase = "base_link"
+)
+
+type storedHeader struct {
+	Header
+	Grid *storedGrid `json:"map,omitempty"` // if the map follows
+}
+
+// storedGrid is what an OccupancyGrid would round.
+type storedGrid struct {
+	Resolution float64  `json:"resolution"`
+	Origin     nav.Pose `json:"origin"`
+}
+
+type storedSnapshot struct {
+	Next   int64           `json:"n"` // the number of the next tick
+	Reason Reason          `json:"reason"`
+	State  json.RawMessage `json:"state"`
+}
+
+// A destination is a file, or in tests a card that misbehaves.
+type destination interface {
+	io.WriteCloser
+	Sync() error
+}
+
+// A file is one log that is being written. After an error it takes nothing more.
+type file struct {
+	dst      destination
+	mcap     *mcap.Writer
+	err      error
+	origin   Origin
+	channels map[string]uint16
+	at       time.Duration // of what is being written; it never goes back
+	opening  int64         // bytes up to the first tick
+	unsynced int64         // ticks
+	ending   bool          // the next has been asked for
+	digest   digest
+
+	stored storedTick
+	json   jsonBuffer
+	cdr    []byte
+	poses  []nav.Pose
+}
+
+func newFile(dst destination, origin Origin) *file {
+	f := &file{dst: dst, origin: origin, channels: map[string]uint16{}}
+	f.mcap, f.err = mcap.NewWriter(dst, mcap.Header{Library: "roverd " + origin.Version})
+	return f
+}
+
+func (f *file) stamp(at time.Duration) uint64 {
+	return uint64(max(0, f.origin.Start.UnixNano()+int64(at)))
+}
+
+func (f *file) in(frame string) rosmsg.Header {
+	return rosmsg.Header{Stamp: f.stamp(f.at), Frame: frame}
+}
+
+func (f *file) advance(to time.Duration) { f.at = max(f.at, to) }
+
+func (f *file) write(topic string, data []byte) {
+	id, known := f.channels[topic]
+	if !known && f.err == nil {
+		id, f.err = f.mcap.AddChannel(channelFor(topic))
+		f.channels[topic] = id
+	}
+	if f.err == nil {
+		f.err = f.mcap.Write(id, f.stamp(f.at), data)
+	}
+}
+
+// writeCDR keeps the buffer that data was appended to.
+func (f *file) writeCDR(topic string, data []byte) {
+	f.write(topic, data)
+	f.cdr = data[:0]
+}
+
+func writeJSON[T any](f *file, topic string, v *T) {
+	data, err := encodeJSON(&f.json, v)
+	f.err = cmp.Or(f.err, err)
+	f.write(topic, data)
+}
+
+// numbered gives "/scan" for the first LiDAR and "/scan_1" for the second, and frames alike.
+func numbered(name string, sensor int) string {
+	if sensor == 0 {
+		return name
+	}
+	return name + "_" + strconv.Itoa(sensor)
+}
+
+// header writes what is in force, and what never changes if the file is new.
+func (f *file) header(rover *setup.Rover, isNew bool) {
+	c, site := rover.Config, rover.Site.Map
+	record, err := rover.Record()
+	f.err = cmp.Or(f.err, err)
+	h := storedHeader{Header: Header{
+		Format: format, Version: f.origin.Version, Arch: runtime.GOARCH, Simulated: f.origin.Simulated, Start: f.origin.Start.UTC(),
+		Robot: c.Robot.ID, RateHz: c.Daemon.RateHz, Footprint: c.Robot.Footprint, Setup: record,
+	}}
+	var mounts []rosmsg.Transform
+	for i, l := range rover.Core.Senses.Lidars {
+		h.Mounts = append(h.Mounts, l.Mount())
+		mounts = append(mounts, rosmsg.Transform{Header: f.in(frameBase), Child: numbered("laser", i), Pose: l.Mount()})
+	}
+	const margin = 1 << 20
+	if isNew && site != nil && len(site.Cells) < mcap.MaxRecord-margin {
+		h.Grid = &storedGrid{site.Resolution, site.Origin}
+	}
+	writeJSON(f, TopicHeader, &h)
+	if h.Grid != nil {
+		f.write(TopicMap, rosmsg.AppendOccupancyGrid(make([]byte, 0, len(site.Cells)+256), rosmsg.OccupancyGrid{Header: f.in(frameMap), Map: *site}))
+	}
+	if isNew {
+		corners := h.Footprint.Corners()
+		f.writeCDR(TopicTFStatic, rosmsg.AppendTFMessage(f.cdr, mounts...))
+		f.writeCDR(TopicFootprint, rosmsg.AppendPolygonStamped(f.cdr, f.in(frameBase), corners[:]))
+	}
+}
+
+func (f *file) event(e *event.Event) {
+	writeJSON(f, TopicEvents, e)
+	if e.Kind == event.Mark {
+		writeJSON(f, TopicMarks, e)
+	}
+	f.line(string(e.Kind), Line{e.Level, e.Text})
+}
+
+// ownName is that of the daemon's lines in TopicLog, where events are repeated under the names of their kinds.
+const ownName = "roverd"
+
+// levelStep is how far apart slog's levels are; those of ROS are rosmsg.Debug apart.
+const levelStep = slog.LevelWarn - slog.LevelInfo
+
+func (f *file) line(name string, l Line) {
+	steps := (min(max(l.Level, slog.LevelDebug), slog.LevelError) - slog.LevelDebug) / levelStep
+	f.writeCDR(TopicLog, rosmsg.AppendLog(f.cdr, rosmsg.Log{Stamp: f.stamp(f.at), Level: rosmsg.Debug * rosmsg.Level(1+steps), Name: name, Text: l.Text}))
+}
+
+func (f *file) note(n *note) {
+	if f.advance(n.At); n.Event != nil {
+		f.event(n.Event)
+	} else {
+		f.line(ownName, *n.Line)
+	}
+}
+
+// sync closes the chunk, and waits until the card has it.
+func (f *file) sync() {
+	if f.err == nil {
+		f.err = f.mcap.Flush()
+	}
+	if f.err == nil {
+		f.err = f.dst.Sync()
+	}
+	if f.err == nil {
+		f.unsynced = 0
+	}
+}
+
+func (f *file) close() error {
+	f.status()
+	if f.err == nil {
+		f.err = f.mcap.WriteMetadata(mcap.Metadata{Name: endMark})
+	}
+	if f.err == nil {
+		f.err = f.mcap.Close()
+	}
+	if f.err == nil {
+		f.err = f.dst.Sync()
+	}
+	return cmp.Or(f.err, f.dst.Close())
+}

@@ -1,0 +1,108 @@
+package fieldlog
+
+import (
+	"cmp"
+	"math"
+
+	"roverd/internal/rosmsg"
+	"roverd/nav"
+)
+
+// A digest gathers the ticks for the next Status.
+type digest struct {
+	Status
+	odometer float64
+	counting bool // the odometer is that of the same core
+}
+
+// sample writes one tick. It spoils s.
+func (f *file) sample(s *sample) {
+	in := &s.Tick.Inputs
+	f.advance(in.Now)
+	f.unsynced++
+	if s.Due {
+		f.motion(s)
+	}
+	for i := range in.Scans {
+		scan := &in.Scans[i]
+		header := rosmsg.Header{Stamp: f.stamp(scan.At), Frame: numbered("laser", scan.Sensor)}
+		f.writeCDR(numbered(TopicScan, scan.Sensor), rosmsg.AppendLaserScan(f.cdr, rosmsg.LaserScan{Header: header, Scan: scan.Scan}))
+		scan.Ranges = scan.Ranges[:0]
+	}
+	if s.NewRoute {
+		f.path(TopicRoute, s.Route)
+	}
+	if s.NewBand {
+		f.path(TopicBand, s.Tick.Band)
+	}
+	f.digest.add(s)
+	f.stored = storedTick{Tick: s.Tick}
+	data, err := f.stored.encode(&f.json)
+	f.err = cmp.Or(f.err, err)
+	f.write(TopicTick, data)
+	for i := range s.Tick.Outputs.Events {
+		f.event(&s.Tick.Outputs.Events[i])
+	}
+	if s.Due {
+		f.status()
+	}
+}
+
+// coarse rounds to about a millimetre, in a way that leaves most bytes zero.
+func coarse(x float64) float64 { return math.Round(x*1024) / 1024 }
+
+func (f *file) path(topic string, points []nav.Point) {
+	f.poses = f.poses[:0]
+	for _, p := range points {
+		f.poses = append(f.poses, nav.Pose{Point: nav.Point{X: coarse(p.X), Y: coarse(p.Y)}})
+	}
+	f.writeCDR(topic, rosmsg.AppendPath(f.cdr, rosmsg.Path{Header: f.in(frameMap), Poses: f.poses}))
+}
+
+func (f *file) motion(s *sample) {
+	g := &s.Glimpse
+	f.writeCDR(TopicOdometry, rosmsg.AppendOdometry(f.cdr, rosmsg.Odometry{Header: f.in(frameOdom), Child: frameBase, Pose: g.Odometry, Twist: g.Moving}))
+	f.writeCDR(TopicTF, rosmsg.AppendTFMessage(f.cdr,
+		rosmsg.Transform{Header: f.in(frameMap), Child: frameOdom, Pose: g.Origin},
+		rosmsg.Transform{Header: f.in(frameOdom), Child: frameBase, Pose: g.Odometry}))
+}
+
+// rounded also turns what JSON cannot hold into 0.
+func rounded(x, scale float64) float64 {
+	if x = math.Round(x*scale) / scale; math.IsNaN(x) || math.IsInf(x, 0) || x == 0 {
+		return 0
+	}
+	return x
+}
+
+func (d *digest) add(s *sample) {
+	in, out, g, status := &s.Tick.Inputs, &s.Tick.Outputs, &s.Glimpse, &s.Tick.Outputs.Status
+	if d.counting {
+		d.Distance += max(0, g.Distance-d.odometer)
+	}
+	d.odometer, d.counting = g.Distance, true
+	if in.Battery != nil {
+		d.Volts = in.Battery.Volts
+	}
+	d.Status = Status{
+		Tick: s.Tick.Number, Ticks: d.Ticks + 1, Mode: status.Mode, Activity: status.Activity, Fault: status.Fault, Cause: status.Cause,
+		State: status.State, Motion: status.Motion, Guard: status.Guard, Mission: status.Mission, Route: status.Route.Status,
+		X: status.Pose.X, Y: status.Pose.Y, Yaw: status.Pose.Yaw, CommandV: out.Command.V, CommandW: out.Command.W,
+		V: g.Moving.V, W: g.Moving.W, Distance: d.Distance, Clearance: g.Clearance, Battery: status.Battery, Volts: d.Volts,
+		Late: max(d.Late, in.Pace.Late), Overruns: in.Pace.Overruns,
+	}
+}
+
+// status writes the digest, if it has any tick.
+func (f *file) status() {
+	s := f.digest.Status
+	if s.Ticks == 0 {
+		return
+	}
+	for _, x := range []*float64{&s.X, &s.Y, &s.Yaw, &s.CommandV, &s.CommandW, &s.V, &s.W, &s.Distance, &s.Clearance, &s.Battery, &s.Volts} {
+		*x = rounded(*x, 1e4)
+	}
+	s.Late = rounded(s.Late, 1e6)
+	writeJSON(f, TopicStatus, &s)
+	f.digest.Ticks, f.digest.Late = 0, 0
+}

@@ -1,0 +1,82 @@
+package fieldlog
+
+import (
+	"cmp"
+	"encoding/json"
+	"maps"
+	"reflect"
+	"strings"
+
+	"roverd/internal/event"
+	"roverd/internal/mcap"
+	"roverd/internal/rosmsg"
+)
+
+// channelFor describes a topic. Every one has a schema, as some viewers insist on it.
+func channelFor(topic string) mcap.Channel {
+	switch topic {
+	case TopicHeader:
+		return jsonChannel(topic, "Header", reflect.TypeFor[storedHeader]())
+	case TopicSnapshot:
+		return jsonChannel(topic, "Snapshot", reflect.TypeFor[storedSnapshot]())
+	case TopicTick:
+		return jsonChannel(topic, "Tick", reflect.TypeFor[Tick]())
+	case TopicGap:
+		return jsonChannel(topic, "Gap", reflect.TypeFor[Gap]())
+	case TopicStatus:
+		return jsonChannel(topic, "Status", reflect.TypeFor[Status]())
+	case TopicEvents, TopicMarks:
+		return jsonChannel(topic, "Event", reflect.TypeFor[event.Event]())
+	}
+	name := cmp.Or(map[string]string{
+		TopicLog: rosmsg.LogType, TopicOdometry: rosmsg.OdometryType, TopicTF: rosmsg.TFMessageType, TopicTFStatic: rosmsg.TFMessageType,
+		TopicMap: rosmsg.OccupancyGridType, TopicRoute: rosmsg.PathType, TopicBand: rosmsg.PathType, TopicFootprint: rosmsg.PolygonStampedType,
+	}[topic], rosmsg.LaserScanType)
+	return mcap.Channel{
+		Topic: topic, Encoding: rosmsg.MessageEncoding,
+		Schema: mcap.Schema{Name: name, Encoding: rosmsg.SchemaEncoding, Data: rosmsg.Schema(name)},
+	}
+}
+
+func jsonChannel(topic, name string, t reflect.Type) mcap.Channel {
+	data, _ := json.Marshal(schemaOf(t)) // it holds only text
+	return mcap.Channel{Topic: topic, Encoding: "json", Schema: mcap.Schema{Name: "roverd." + name, Encoding: "jsonschema", Data: data}}
+}
+
+// A schema is as much of JSON Schema as viewers understand.
+type schema struct {
+	Type       string            `json:"type"`
+	Properties map[string]schema `json:"properties,omitzero"`
+	Items      *schema           `json:"items,omitempty"`
+}
+
+func schemaOf(t reflect.Type) schema {
+	switch kind, zero := t.Kind(), reflect.Zero(t); {
+	case kind == reflect.Pointer:
+		return schemaOf(t.Elem())
+	case t == reflect.TypeFor[json.RawMessage]():
+	case t.Implements(reflect.TypeFor[json.Marshaler]()), kind == reflect.String, t == reflect.TypeFor[[]byte]():
+		return schema{Type: "string"} // the marshalers are times and levels
+	case kind == reflect.Bool:
+		return schema{Type: "boolean"}
+	case zero.CanInt(), zero.CanUint(), zero.CanFloat():
+		return schema{Type: "number"}
+	case kind == reflect.Slice, kind == reflect.Array:
+		return schema{Type: "array", Items: new(schemaOf(t.Elem()))}
+	case kind == reflect.Struct:
+		return schema{Type: "object", Properties: propertiesOf(t)}
+	}
+	return schema{Type: "object", Properties: map[string]schema{}}
+}
+
+func propertiesOf(t reflect.Type) map[string]schema {
+	properties := map[string]schema{}
+	for f := range t.Fields() {
+		if name, _, _ := strings.Cut(f.Tag.Get("json"), ","); f.Anonymous && name == "" {
+			maps.Copy(properties, schemaOf(f.Type).Properties)
+		} else if f.IsExported() && name != "-" {
+			properties[cmp.Or(name, f.Name)] = schemaOf(f.Type)
+		}
+	}
+	return properties
+}

@@ -1,0 +1,99 @@
+package fieldlog
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+)
+
+// A pace says how often the writer does what.
+type pace struct{ drain, sync, retry, closing time.Duration }
+
+// Start returns a recorder that never waits, and keeps its files in a folder. It repairs those
+// that were left unfinished. Trouble with the card is no error: it is told to log, and tried again.
+func Start(folder Folder, origin Origin, log *slog.Logger) *Recorder {
+	return serve(&shelf{Folder: folder, open: openLocked, free: freeBytes}, origin, log,
+		pace{drain: chunkPeriod / 4, sync: chunkPeriod, retry: 10 * time.Second, closing: 2 * time.Second})
+}
+
+func serve(s *shelf, origin Origin, log *slog.Logger, p pace) *Recorder {
+	w := newWriter(origin, log, nil)
+	r := w.recorder
+	w.create = func() (destination, error) { return s.create(w.origin.Start.Add(time.Duration(r.now.Load()))) }
+	ctx, stop := context.WithCancel(context.Background())
+	wake, done := make(chan struct{}, 1), make(chan error, 1)
+	r.handOver = func() {
+		if r.queue.load() > 0.25 {
+			select {
+			case wake <- struct{}{}:
+			default:
+			}
+		}
+	}
+	r.finish = func() error {
+		stop()
+		select {
+		case err := <-done:
+			return err
+		case <-time.After(p.closing):
+			return errors.New("the field log was not finished in time; the next start repairs it")
+		}
+	}
+	go func() {
+		defer survive(log)
+		earlier := s.list()
+		go func() {
+			defer survive(log)
+			s.repair(ctx, earlier, log)
+		}()
+		w.run(ctx, s, p, wake)
+		done <- w.finish()
+	}()
+	return r
+}
+
+// survive keeps a fault in the log from ending the daemon.
+func survive(log *slog.Logger) {
+	if cause := recover(); cause != nil {
+		log.Error(fmt.Sprint("the field log has stopped after an internal error: ", cause))
+	}
+}
+
+func (w *writer) run(ctx context.Context, s *shelf, p pace, wake <-chan struct{}) {
+	drain, sync := time.NewTicker(p.drain), time.NewTicker(p.sync)
+	defer drain.Stop()
+	defer sync.Stop()
+	tried := time.Now()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-wake:
+			w.drain()
+		case <-drain.C:
+			w.drain()
+		case <-sync.C:
+			w.drain()
+			if w.sync(); w.file != nil {
+				w.tend(s)
+			} else if w.failure != nil && time.Since(tried) >= p.retry {
+				tried = time.Now()
+				w.recorder.wanted.Store(true)
+			}
+		}
+	}
+}
+
+// tend asks for a new file when this one is large enough, and finishes it when the card is too full.
+func (w *writer) tend(s *shelf) {
+	f := w.file
+	if err := s.keepFree(); err != nil {
+		w.closeFile()
+		w.fail(err)
+	} else if size := f.mcap.Size(); !f.ending && size >= max(s.fileLimit(), 2*f.opening) {
+		f.ending = true
+		w.recorder.wanted.Store(true)
+	}
+}
