@@ -1,0 +1,23 @@
+// momentRows says what the rover was doing at t, as [name, text, tone].
+function momentRows(run, t) {
+  const sample = run.sampleAt(t), gap = run.gapAt(t);
+  if (!sample) return [['No data', gap ? `Nothing is recorded for ${lengthText(gap.end - gap.t)} here.` : 'No tick is shown here.']];
+  const { status, pose } = sample, view = run.viewAt(t), event = latest(run.events, t);
+  const age = (since) => (t - since > 0.5 ? `${lengthText(t - since)} earlier` : '');
+  const rows = [
+    ['Mode', `${status.mode} · ${status.activity}`, modeTone(status.mode)],
+    ['State', status.state.replaceAll('/', ' › ')],
+    ['Fault', status.fault, 'bad'],
+    ['Guard', status.guard, guardTone(status.guard)],
+    ['Command', twistText(sample.command, sample.commandTurn)],
+    ['Pose', `${pose[0].toFixed(2)}, ${pose[1].toFixed(2)} m, ${Math.round(pose[2] * 180 / Math.PI)}°`],
+    ['Sample', age(sample.t), 'warn'],
+    ['Scan', view?.scans.length ? age(view.scanned) : 'none', 'warn'],
+    ['Last event', event && `${clockText(event.t)} ${event.text}`, 'muted'],
+  ];
+  return rows.filter(([, text]) => text);
+}
+
+function showMoment(list, run, t) {
+  list.replaceChildren(...momentRows(run, t).flatMap(([name, text, tone]) => [element('dt', '', name), element('dd', tone, text)]));
+}

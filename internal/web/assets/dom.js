@@ -1,0 +1,37 @@
+// Elements and canvases. Text from a user only ever becomes a text node.
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+const byId = (id) => document.getElementById(id);
+const clamp = (x, low, high) => Math.min(high, Math.max(low, x));
+
+// colour returns one of the style sheet's colours, by its name without the dashes.
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue('--' + name).trim();
+
+// blankCanvas clears a canvas, matches it to the screen's density and returns a context in CSS pixels.
+function blankCanvas(canvas) {
+  const ratio = window.devicePixelRatio || 1;
+  const width = Math.round(canvas.clientWidth * ratio), height = Math.round(canvas.clientHeight * ratio);
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  const g = canvas.getContext('2d');
+  g.setTransform(ratio, 0, 0, ratio, 0, 0);
+  g.clearRect(0, 0, canvas.clientWidth, canvas.clientHeight);
+  return Object.assign(g, { font: '12px system-ui, sans-serif', textBaseline: 'middle', lineJoin: 'round' });
+}
+
+// keepDrawn calls draw whenever the canvas changes its size or the page its colours.
+function keepDrawn(canvas, draw) {
+  new ResizeObserver(draw).observe(canvas);
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', draw);
+}
+
+// roundUp returns the least of 1, 2 or 5 times a power of ten that is no less than x.
+function roundUp(x) {
+  const power = 10 ** Math.floor(Math.log10(x));
+  return power * [1, 2, 5, 10].find((k) => k * power >= x * (1 - 1e-9));
+}
