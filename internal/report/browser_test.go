@@ -40,8 +40,12 @@ func (v visit) wantText(id string, wanted ...string) {
 // wantColour looks at the pixel that shows a point on the map.
 func (v visit) wantColour(x, y float64, name string) {
 	v.t.Helper()
-	v.want(fmt.Sprintf(`'#' + [...scene.g.getImageData(...scene.view.toScreen([%g, %g]).map((n) => n * devicePixelRatio), 1, 1).data]
-		.slice(0, 3).map((n) => n.toString(16).padStart(2, '0')).join('') === colour('%s')`, x, y, name))
+	got := browser.Eval[string](v.Tab, fmt.Sprintf(`
+		'#' + [...scene.g.getImageData(...scene.view.toScreen([%g, %g]).map((n) => n * devicePixelRatio), 1, 1).data]
+		.slice(0, 3).map((n) => n.toString(16).padStart(2, '0')).join('')`, x, y))
+	if want := browser.Eval[string](v.Tab, "colour('"+name+"')"); got != want {
+		v.t.Errorf("(%g, %g) is %s, and %s is %s", x, y, got, name, want)
+	}
 }
 
 // place returns where a point on the map is in the window.
@@ -107,9 +111,9 @@ func showsTheMoment(v visit) {
 func obeysKeysAndMouse(v visit) {
 	v.Do(chromedp.MouseClickXY(v.place(3, 0)))
 	v.wantText("clock", "0:06.0")
-	x, y := v.place(3, 0)
+	x, y := v.place(3, 1)
 	v.Do(chromedp.DragAndDropXY(x, y, x+60, y+30))
-	if left, top := v.place(3, 0); math.Hypot(left-x-60, top-y-30) > 2 {
+	if left, top := v.place(3, 1); math.Hypot(left-x-60, top-y-30) > 2 {
 		v.t.Errorf("a drag by (60, 30) moved the map by (%g, %g)", left-x, top-y)
 	}
 	v.Do(chromedp.KeyEvent("pnp" + kb.ArrowRight))

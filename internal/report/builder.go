@@ -1,12 +1,14 @@
 package report
 
 import (
+	"log/slog"
 	"math"
 	"slices"
 	"time"
 
 	"roverd/internal/config"
 	"roverd/internal/fieldlog"
+	"roverd/internal/mission"
 	"roverd/internal/web"
 	"roverd/nav"
 )
@@ -61,6 +63,9 @@ func (b *builder) add(e *fieldlog.Entry) {
 	case fieldlog.Statuses:
 		b.addStatus(e.At, e.Status)
 	case fieldlog.Events:
+		if e.Event.Level < slog.LevelInfo && e.Event.Subject != mission.Recovering {
+			return
+		}
 		l := &line{stamp{b.now}, web.Shorten(e.Event.Text, maxText)}
 		b.keep(&b.events, l)
 		b.detail(b.incidents.event(e.Event, l))

@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"encoding/base64"
+	"encoding/json"
 	"slices"
 
 	"roverd/internal/web"
@@ -15,7 +16,7 @@ const (
 	routeBudget  = 800_000
 	eventBudget  = 400_000
 	statusBudget = 400_000
-	clipBudget   = 5_000_000
+	clipBudget   = 6_500_000
 
 	maxText        = 300 // bytes
 	maxRoutePoints = 2000
@@ -107,7 +108,12 @@ type line struct {
 	Text string `json:"text"`
 }
 
-func (l *line) size() int { return 30 + min(maxText, 2*len(l.Text)) }
+func (l *line) size() int { return 30 + quotedSize(l.Text) }
+
+func quotedSize(text string) int {
+	quoted, _ := json.Marshal(text) // no string is refused
+	return len(quoted)
+}
 
 // inOrder returns the records of one type, each once, in order of time.
 func inOrder[T record](records []record) []T {
@@ -128,7 +134,7 @@ func (d *data) setSamples(samples []*sample) {
 	for i, s := range samples {
 		if st := s.status; index[st] == 0 && room > 0 {
 			index[st], d.Statuses = len(d.Statuses), append(d.Statuses, st)
-			room -= 60 + len(st.Mode) + len(st.Activity) + len(st.State) + len(st.Guard) + len(st.Fault)
+			room -= 60 + quotedSize(st.Mode+st.Activity+st.State+st.Guard+st.Fault)
 		}
 		d.Samples[i] = [...]web.Number{
 			s.T, s.pose[0], s.pose[1], s.pose[2], s.speed, s.turn, s.command, s.commandTurn,

@@ -61,7 +61,7 @@ func (s *incidents) event(e *event.Event, l *line) *incident {
 	defer func() { s.lead = append(s.lead[max(0, len(s.lead)-maxLead+1):], l) }()
 	switch {
 	case e.Kind == event.Fault && e.Subject != "":
-		return s.begin(l.T, fault, e.Subject, e.Subject, strings.TrimPrefix(e.Text, e.Subject+": "))
+		return s.begin(l.T, fault, e.Subject, "Fault: "+e.Subject, strings.TrimPrefix(e.Text, e.Subject+": "))
 	case e.Kind == event.Fault:
 		s.end(l.T, func(i *incident) bool { return i.Kind == fault && strings.HasPrefix(e.Text, i.subject+" is cleared") })
 	case e.Kind == event.Breach:
@@ -113,7 +113,7 @@ func (s *incidents) resume(t web.Number, now *fieldlog.Status) *incident {
 	if slices.ContainsFunc(s.live, func(i *incident) bool { return i.Open && i.subject == now.Fault }) {
 		return nil
 	}
-	return s.begin(t, fault, now.Fault, now.Fault, now.Cause+" (it began before this was recorded)")
+	return s.begin(t, fault, now.Fault, "Fault: "+now.Fault, now.Cause+" (it began before this was recorded)")
 }
 
 // status places the new incidents, and ends those that are over. The state before it is what they struck in.

@@ -31,7 +31,7 @@ func TestIncidentsSayWhatSetThemOff(t *testing.T) {
 	}
 	want := []string{
 		"4.0+1.0 x=2.0 Guard stop in OK/Follow: an obstacle is too near; the clearance was 1.00 m",
-		"8.0+2.0 x=4.0 LidarSilent in OK/Follow: no scan for 1 s",
+		"8.0+2.0 x=4.0 Fault: LidarSilent in OK/Follow: no scan for 1 s",
 		"12.0+0.0 x=5.0 Mark in OK/Follow: " + hostile,
 		"14.0+1.5 x=6.0 Recovery in OK/Follow: stuck (again); the clearance was 1.00 m",
 	}
@@ -81,7 +81,7 @@ func TestThinningKeepsExtremesAndTheDetailRoundAFault(t *testing.T) {
 	wantNote(t, p, "Incidents left out: 50.")
 }
 
-// BenchmarkLongRun fills every budget: a map of noise, long routes, and incidents of every kind with long texts.
+// BenchmarkLongRun is a hard case: a map of noise, long routes, and incidents of every kind with long texts.
 // It starts from decoded entries, so it leaves out the time and memory of the reader.
 func BenchmarkLongRun(b *testing.B) {
 	site, dice := &grid.Map{Width: 2000, Height: 2000, Resolution: 0.05, Cells: make([]grid.Cell, 2000*2000)}, rand.New(rand.NewPCG(1, 1))

@@ -1,8 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -58,12 +60,14 @@ func (b *builder) outcome() string {
 		return "The log holds no tick."
 	}
 	n, end := b.incidents.counts, b.lastSample.status
-	ending := fmt.Sprintf("Ends %s, with the mission %s", end.Activity, web.Shorten(string(b.last.Mission), maxText))
+	ending := fmt.Sprintf("Ends %s (mission: %s)", end.Activity, web.Shorten(string(b.last.Mission), maxText))
 	if end.Fault != "" {
 		ending = "Ends with the fault " + end.Fault
 	}
-	return fmt.Sprintf("%s. %s, %s, %s.", ending,
-		count(n[fault], "fault", "faults"), count(n[recovery], "recovery", "recoveries"), count(n[guardStop], "guard stop", "guard stops"))
+	trouble := slices.DeleteFunc([]string{
+		count(n[fault], "fault", "faults"), count(n[recovery], "recovery", "recoveries"), count(n[guardStop], "guard stop", "guard stops"),
+	}, func(part string) bool { return strings.HasPrefix(part, "0 ") })
+	return fmt.Sprintf("%s. %s.", ending, cmp.Or(strings.Join(trouble, ", "), "No fault, recovery or guard stop"))
 }
 
 func (b *builder) facts() []fact {

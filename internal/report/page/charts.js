@@ -97,7 +97,7 @@ class Charts {
     this.text(plot.name, 10, top + 16, 'muted');
     if (!values.length) return this.text('not measured', Charts.left + 4, top + height / 2, 'muted');
     const low = values.reduce((a, b) => Math.min(a, b), 0), high = values.reduce((a, b) => Math.max(a, b), plot.least);
-    const y = (v) => top + height - 2 - (height - 9) * (v - low) / (high - low);
+    const y = (v) => top + height - 2 - (height - 13) * (v - low) / (high - low);
     this.box(Charts.left, y(0), this.width, 1, 'line');
     g.save();
     g.beginPath();
@@ -111,9 +111,8 @@ class Charts {
     Object.assign(g, { strokeStyle: colour(plot.tone), lineWidth: 1.5 }).stroke();
     g.restore();
     g.font = '10px system-ui, sans-serif';
-    const label = String(+high.toPrecision(2 + (high >= 100))), width = g.measureText(label).width;
-    this.box(Charts.left, top + 3, width + 4, 11, 'card', 0.85);
-    this.text(label, Charts.left + 2, top + 9, 'muted');
+    const label = String(+high.toPrecision(2 + (high >= 100)));
+    this.text(label, Charts.left + 2, top + 6, 'muted');
     g.font = '12px system-ui, sans-serif';
   }
 

@@ -31,7 +31,7 @@ function jumpTo(incident) {
   if (charts.span > 10 * around) charts.frame(now - around / 2, around);
   scene.view.scale = Math.max(scene.view.scale, Math.min(scene.view.width, scene.view.height) / closeUp);
   scene.follow(true);
-  byId('site').scrollIntoView({ block: 'nearest' });
+  if (byId('site').getBoundingClientRect().top < 0) byId('site').scrollIntoView();
 }
 
 // seekPlace goes to the incident at a point on the map, or else to when the rover was nearest to it.

@@ -64,7 +64,7 @@ class Scene {
     g.fillStyle = colour('scan');
     for (const p of scans.flatMap(scanPoints)) {
       const [x, y] = this.view.toScreen(p);
-      g.fillRect(x - 1.25, y - 1.25, 2.5, 2.5);
+      g.fillRect(Math.round(x) - 1, Math.round(y) - 1, 2, 2);
     }
     this.drawNames();
     for (const pin of pins) this.dot(pin.at, pin.tone, 5);
