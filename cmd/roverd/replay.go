@@ -60,14 +60,14 @@ func printComparison(cmd *cobra.Command, c *fieldlog.Comparison, changed bool) {
 		printRow(cmd, "note", "the log was cut short or damaged; what is whole was replayed")
 	}
 	if c.Detail != nil {
-		printDifference(cmd, c.Detail, "the rover acts the same, but reports otherwise")
+		printDifference(cmd, c.Detail, "a detail differs")
 	}
 	switch {
 	case c.Decision != nil:
 		printDifference(cmd, c.Decision, "the rover would have acted otherwise")
 		fmt.Fprintln(cmd.OutOrStdout(), "\nThe log cannot tell what would have followed: its later scans are of the way really taken.")
 	case changed || c.Detail != nil:
-		fmt.Fprintln(cmd.OutOrStdout(), "\nThe rover would have acted the same throughout.")
+		fmt.Fprintln(cmd.OutOrStdout(), "\nThe rover would have acted the same throughout, or too nearly so to notice.")
 	}
 	if changed {
 		fmt.Fprintln(cmd.OutOrStdout(), "Routes are replayed as recorded, and not planned again.")

@@ -60,7 +60,7 @@ type Entry struct {
 	Status   *Status
 	Event    *event.Event // the core's, which are in their tick too, and those about a restart; marks are events
 	Line     *Line
-	Band     []nav.Point // on the map; some five times a second while it changes; empty when it has gone
+	Band     []nav.Point // on the map; some four times a second while it changes; empty when it has gone
 	Route    []nav.Point // on the map, whenever another comes into force, and at the start of a file
 	Scan     *Scan
 	Snapshot *Snapshot
@@ -100,7 +100,7 @@ type Status struct {
 	Mission  mission.Phase    `json:"mission"`
 	Route    route.Status     `json:"route"`
 
-	// The numbers are rounded to four decimal places, and Late to six.
+	// The numbers are rounded to three decimal places, and Late to six.
 	X         float64 `json:"x"`
 	Y         float64 `json:"y"`
 	Yaw       float64 `json:"yaw"`

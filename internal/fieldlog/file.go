@@ -54,16 +54,17 @@ type destination interface {
 
 // A file is one log that is being written. After an error it takes nothing more.
 type file struct {
-	dst      destination
-	mcap     *mcap.Writer
-	err      error
-	origin   Origin
-	channels map[string]uint16
-	at       time.Duration // of what is being written; it never goes back
-	opening  int64         // bytes up to the first tick
-	unsynced int64         // ticks
-	ending   bool          // the next has been asked for
-	digest   digest
+	dst         destination
+	mcap        *mcap.Writer
+	err         error
+	origin      Origin
+	channels    map[string]uint16
+	at          time.Duration // of what is being written; it never goes back
+	opening     int64         // bytes up to the first tick
+	unsynced    int64         // ticks
+	ending      bool          // the next has been asked for
+	digest      digest
+	odometryDue time.Duration
 
 	stored storedTick
 	json   jsonBuffer

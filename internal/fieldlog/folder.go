@@ -33,9 +33,10 @@ const (
 // A shelf keeps a folder in order. It touches only files with our names.
 type shelf struct {
 	Folder
-	open func(path string) (destination, error)
-	free func(dir string) (int64, error)
-	last int64 // the highest number so far
+	open   func(path string) (destination, error)
+	free   func(dir string) (int64, error)
+	last   int64  // the highest number so far
+	newest string // its path
 }
 
 type shelved struct {
@@ -79,7 +80,8 @@ func (s *shelf) create(now time.Time) (destination, error) {
 		return nil, err
 	}
 	s.last++
-	return s.open(filepath.Join(s.Dir, fmt.Sprintf(nameFormat, s.last, now.UTC().Format("20060102T150405Z"))))
+	s.newest = filepath.Join(s.Dir, fmt.Sprintf(nameFormat, s.last, now.UTC().Format("20060102T150405Z")))
+	return s.open(s.newest)
 }
 
 // keepFree removes the oldest logs until the card has its least free space. If something else has filled

@@ -13,8 +13,9 @@ import (
 )
 
 const (
-	statusPeriod = 100 * time.Millisecond
-	bandPeriod   = 200 * time.Millisecond
+	statusPeriod   = 100 * time.Millisecond
+	bandPeriod     = 250 * time.Millisecond
+	odometryPeriod = 200 * time.Millisecond
 )
 
 // An Origin says who records.

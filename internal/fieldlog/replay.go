@@ -16,6 +16,9 @@ import (
 // Tolerance is how far a command (m/s, rad/s) or a pose (m, rad) may be from one recorded on another architecture.
 const Tolerance = 1e-6
 
+// noticeable is the least change of a command (m/s, rad/s) that counts as acting otherwise under other settings.
+const noticeable = 0.01
+
 // Changes are the settings to replay with, instead of the recorded ones.
 type Changes struct {
 	Config string // a file
@@ -33,7 +36,7 @@ type Comparison struct {
 	// FirstDifference is nil if there is none.
 	FirstDifference *float64 `json:"first_difference_sec"`
 	// Decision is the first tick on which the rover would have acted otherwise; Detail is an earlier
-	// one on which only something that it reports differs.
+	// one on which only something that it reports differs, or a command by less than is noticeable.
 	Decision *Difference `json:"decision,omitempty"`
 	Detail   *Difference `json:"detail,omitempty"`
 
@@ -153,17 +156,18 @@ func (r *replay) tick(t *Tick) {
 	r.core.Step(&t.Inputs, &r.out)
 	was, now := &t.Outputs, &r.out
 	var found *Difference
-	if changes := decisions(was, now, r.Tolerance); len(changes) > 0 {
+	least := r.Tolerance
+	if r.changes.Any() {
+		least = noticeable
+	}
+	if changes := decisions(was, now, least); len(changes) > 0 {
 		r.Decision = newDifference(t, changes)
 		found = r.Decision
-	} else if r.Exact && r.Detail == nil {
+	} else if r.Detail == nil {
 		if changes := r.details(was, now); len(changes) > 0 {
 			r.Detail = newDifference(t, changes)
 			found = r.Detail
 		}
-	} else if !r.Exact && r.Detail == nil && !samePose(was.Status.Pose, now.Status.Pose, r.Tolerance) {
-		r.Detail = newDifference(t, []Change{{"position", place(was.Status.Pose), place(now.Status.Pose)}})
-		found = r.Detail
 	}
 	r.Deviation = max(r.Deviation, deviation(was.Command, now.Command))
 	if found != nil && r.FirstDifference == nil {
@@ -171,8 +175,15 @@ func (r *replay) tick(t *Tick) {
 	}
 }
 
-// details compares all of the outputs as they are stored, which is bit for bit.
+// details compares all of the outputs as they are stored, which is bit for bit; of another architecture, only commands and poses.
 func (r *replay) details(was, now *core.Outputs) []Change {
+	if !r.Exact {
+		changes := decisions(was, now, r.Tolerance)
+		if !samePose(was.Status.Pose, now.Status.Pose, r.Tolerance) {
+			changes = append(changes, Change{"position", place(was.Status.Pose), place(now.Status.Pose)})
+		}
+		return changes
+	}
 	before, errBefore := encodeJSON(&r.was, was)
 	after, errAfter := encodeJSON(&r.now, now)
 	if errBefore != nil || errAfter != nil {

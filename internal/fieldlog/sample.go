@@ -30,10 +30,10 @@ func (f *file) sample(s *sample) {
 		scan.Ranges = scan.Ranges[:0]
 	}
 	if s.NewRoute {
-		f.path(TopicRoute, s.Route)
+		f.path(TopicRoute, s.Route, 1)
 	}
 	if s.NewBand {
-		f.path(TopicBand, s.Tick.Band)
+		f.path(TopicBand, s.Tick.Band, bandStride)
 	}
 	f.digest.add(s)
 	f.stored = storedTick{Tick: s.Tick}
@@ -48,20 +48,33 @@ func (f *file) sample(s *sample) {
 	}
 }
 
-// coarse rounds to about a millimetre, in a way that leaves most bytes zero.
-func coarse(x float64) float64 { return math.Round(x*1024) / 1024 }
+// What is only to be looked at is rounded to a power of two, which leaves most of its bytes zero.
+const (
+	pathScale   = 1 << 8  // 4 mm
+	motionScale = 1 << 13 // 0.1 mm
+	bandStride  = 2       // every other point of the band
+)
 
-func (f *file) path(topic string, points []nav.Point) {
+func (f *file) path(topic string, points []nav.Point, stride int) {
 	f.poses = f.poses[:0]
-	for _, p := range points {
-		f.poses = append(f.poses, nav.Pose{Point: nav.Point{X: coarse(p.X), Y: coarse(p.Y)}})
+	for i, p := range points {
+		if i%stride != 0 && i != len(points)-1 {
+			continue
+		}
+		f.poses = append(f.poses, nav.Pose{Point: nav.Point{X: rounded(p.X, pathScale), Y: rounded(p.Y, pathScale)}})
 	}
 	f.writeCDR(topic, rosmsg.AppendPath(f.cdr, rosmsg.Path{Header: f.in(frameMap), Poses: f.poses}))
 }
 
 func (f *file) motion(s *sample) {
-	g := &s.Glimpse
-	f.writeCDR(TopicOdometry, rosmsg.AppendOdometry(f.cdr, rosmsg.Odometry{Header: f.in(frameOdom), Child: frameBase, Pose: g.Odometry, Twist: g.Moving}))
+	g := s.Glimpse
+	for _, x := range []*float64{&g.Odometry.X, &g.Odometry.Y, &g.Odometry.Yaw, &g.Moving.V, &g.Moving.W} {
+		*x = rounded(*x, motionScale)
+	}
+	if f.at >= f.odometryDue {
+		f.odometryDue = f.at.Truncate(odometryPeriod) + odometryPeriod
+		f.writeCDR(TopicOdometry, rosmsg.AppendOdometry(f.cdr, rosmsg.Odometry{Header: f.in(frameOdom), Child: frameBase, Pose: g.Odometry, Twist: g.Moving}))
+	}
 	f.writeCDR(TopicTF, rosmsg.AppendTFMessage(f.cdr,
 		rosmsg.Transform{Header: f.in(frameMap), Child: frameOdom, Pose: g.Origin},
 		rosmsg.Transform{Header: f.in(frameOdom), Child: frameBase, Pose: g.Odometry}))
@@ -100,7 +113,7 @@ func (f *file) status() {
 		return
 	}
 	for _, x := range []*float64{&s.X, &s.Y, &s.Yaw, &s.CommandV, &s.CommandW, &s.V, &s.W, &s.Distance, &s.Clearance, &s.Battery, &s.Volts} {
-		*x = rounded(*x, 1e4)
+		*x = rounded(*x, 1e3)
 	}
 	s.Late = rounded(s.Late, 1e6)
 	writeJSON(f, TopicStatus, &s)

@@ -15,13 +15,14 @@ type pace struct{ drain, sync, retry, closing time.Duration }
 // that were left unfinished. Trouble with the card is no error: it is told to log, and tried again.
 func Start(folder Folder, origin Origin, log *slog.Logger) *Recorder {
 	return serve(&shelf{Folder: folder, open: openLocked, free: freeBytes}, origin, log,
-		pace{drain: chunkPeriod / 4, sync: chunkPeriod, retry: 10 * time.Second, closing: 2 * time.Second})
+		pace{drain: chunkPeriod / 6, sync: chunkPeriod, retry: 10 * time.Second, closing: 2 * time.Second})
 }
 
 func serve(s *shelf, origin Origin, log *slog.Logger, p pace) *Recorder {
 	w := newWriter(origin, log, nil)
 	r := w.recorder
 	w.create = func() (destination, error) { return s.create(w.origin.Start.Add(time.Duration(r.now.Load()))) }
+	w.discard = func() { remove(s.newest) }
 	ctx, stop := context.WithCancel(context.Background())
 	wake, done := make(chan struct{}, 1), make(chan error, 1)
 	r.handOver = func() {

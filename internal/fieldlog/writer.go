@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	chunkPeriod = time.Second
+	// Longer chunks pack better. This leaves the card half a second to sync, if a power cut may lose two.
+	chunkPeriod = 1500 * time.Millisecond
 	maxWaiting  = 100 // notes that wait for a file
 )
 
@@ -22,6 +23,7 @@ type writer struct {
 	origin   Origin
 	log      *slog.Logger
 	create   func() (destination, error)
+	discard  func() // removes the file last created, which has failed before it held anything
 
 	file    *file // nil until the next start
 	rover   *setup.Rover
@@ -37,7 +39,7 @@ func newWriter(origin Origin, log *slog.Logger, create func() (destination, erro
 	if origin.Start.Unix() < 0 {
 		origin.Start = time.Unix(0, 0)
 	}
-	return &writer{recorder: newRecorder(), origin: origin, log: log, create: create, batch: batch{items: newItems()}}
+	return &writer{recorder: newRecorder(), origin: origin, log: log, create: create, discard: func() {}, batch: batch{items: newItems()}}
 }
 
 // Create returns a recorder that writes one file and drops nothing: its Tick does the writing, now and then.
@@ -186,7 +188,9 @@ func (w *writer) check() {
 func (w *writer) closeFile() {
 	if err := w.file.close(); err != nil {
 		w.lose(w.file.unsynced)
-		w.fail(err)
+		if w.fail(err); w.file.opening == 0 {
+			w.discard()
+		}
 	}
 	w.file = nil
 }

@@ -1,0 +1,235 @@
+package fieldlog_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"roverd/battery"
+	"roverd/examples"
+	"roverd/internal/core"
+	"roverd/internal/event"
+	"roverd/internal/fieldlog"
+	"roverd/internal/mcap"
+	"roverd/internal/senses"
+	"roverd/internal/setup"
+	"roverd/internal/sim"
+	"roverd/lidar"
+)
+
+func TestRunsReplayBitForBit(t *testing.T) {
+	for name, c := range map[string]struct {
+		text string
+		had  func(r sim.Result, restarts int) bool
+	}{
+		"faults": {`sim.event = [{at_sec=1, for_sec=2, kind="lidar_frozen"}, {at_sec=8, for_sec=2, kind="drive_silent"}]`,
+			func(r sim.Result, _ int) bool { return len(r.Faults) >= 2 }},
+		"recovery": {"nav.blocked_wait_sec = 1\nsim.obstacle = [{box=[1.5,-3,1.7,3], from_sec=2.3, until_sec=15}]",
+			func(r sim.Result, _ int) bool { return r.Recoveries > 0 }},
+		"charging": {"battery = {capacity_wh=0.5, charger=[{label='bay', pose=[1.0,1.5,90.0]}]}\nsim.battery_start = 0.25",
+			func(r sim.Result, _ int) bool { return r.Charges > 0 }},
+		"restart, two LiDARs": {"lidar = [{origin_y=0.1}, {rotation_deg=33.3}]\nsim.event = [{at_sec=3, kind='restart'}]",
+			func(_ sim.Result, restarts int) bool { return restarts == 1 }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			path, result := record(t, roverOf(t, t.TempDir(), straight+c.text))
+			var restarts int
+			var ticks int64
+			var distance float64
+			each(t, path, fieldlog.Snapshots|fieldlog.Statuses, func(e *fieldlog.Entry) {
+				if e.Kind == fieldlog.Statuses {
+					ticks, distance = ticks+e.Status.Ticks, e.Status.Distance
+				} else if e.Snapshot.Reason == fieldlog.Restarted {
+					restarts++
+				}
+			})
+			if !c.had(result, restarts) {
+				t.Fatalf("the run is not of its kind: %+v", result)
+			}
+			if got := identical(t, path); got.Ticks != ticks || got.Lost+got.Skipped > 0 || got.Truncated || math.Abs(distance/result.Distance-1) > 0.1 {
+				t.Errorf("%+v; the statuses have %d ticks and %g m of %g", got, ticks, distance, result.Distance)
+			}
+		})
+	}
+}
+
+func TestALogStandsAloneAndKeepsNoSecret(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, examples.Demo()))
+	write(t, filepath.Join(dir, "list.csv"), []byte("label,x,y\na,1,1\nb,1.5,1.2\n"))
+	write(t, filepath.Join(dir, "states.toml"), []byte("[Rest]\nbase = 'Pause'\nduration = 0.5\n[Go]\nbase = 'Goto'\n"))
+	rover := roverOf(t, dir, `
+		# the password was sesame
+		Ground = {broker = "tcp://me:sesame@127.0.0.1:1883"}
+		map.file = "office.yaml"
+		route.graph = "list.csv"
+		mission = {init = "Rest", states_files = ["states.toml"], transitions = [["Rest", "OK", "Go"]]}
+		sim.event = [{at_sec = 0.2, kind = "command", command = "mark </script>"}]
+	`, "ground.broker=tcp://you:sesame@127.0.0.1:1884", "nav.initial_pose=[1,1,17.3]", "sim.timeout_sec=20")
+	path, result := record(t, rover)
+	must(t, os.RemoveAll(dir))
+	identical(t, path)
+
+	kinds, mark := fieldlog.Kind(0), ""
+	h := each(t, path, fieldlog.All, func(e *fieldlog.Entry) {
+		if kinds |= e.Kind; e.Kind == fieldlog.Events && e.Event.Kind == event.Mark {
+			mark = e.Event.Subject
+		}
+	}).Header()
+	c, err := h.Setup.Config()
+	must(t, err)
+	if result.Outcome != sim.Completed || kinds != fieldlog.All&^(fieldlog.Gaps|fieldlog.Lines) || mark != "</script>" ||
+		c.Ground.Broker != "tcp://127.0.0.1:1884" || !cmp.Equal(h.Map, rover.Site.Map) {
+		t.Errorf("%s; kinds %b, mark %q, broker %q", result.Outcome, kinds, mark, c.Ground.Broker)
+	}
+	r, err := fieldlog.Open(path, 0)
+	must(t, err)
+	defer func() { must(t, r.Close()) }()
+	var topics []string
+	for m, err := r.NextMessage(); !errors.Is(err, io.EOF); m, err = r.NextMessage() {
+		if must(t, err); bytes.Contains(m.Data, []byte("sesame")) {
+			t.Errorf("the password is in %s", m.Topic)
+		}
+		topics = append(topics, m.Topic)
+	}
+	if topics[0] != fieldlog.TopicHeader || !slices.Contains(topics, fieldlog.TopicMarks) {
+		t.Errorf("the topics begin %q", topics[:5])
+	}
+}
+
+func TestOtherSettingsShowTheFirstDecisionThatDiffers(t *testing.T) {
+	path, _ := record(t, roverOf(t, t.TempDir(), straight))
+	slower := write(t, filepath.Join(t.TempDir(), "slow.toml"), []byte(straight+"nav.target_velocity = 0.3"))
+	for _, c := range []struct {
+		changes fieldlog.Changes
+		what    string
+	}{
+		{fieldlog.Changes{Sets: []string{"nav.target_velocity=0.3"}}, "speed (m/s)"},
+		{fieldlog.Changes{Config: slower}, "speed (m/s)"},
+		{fieldlog.Changes{Sets: []string{"route.goal=[2,2]"}}, "route asked for"},
+		{fieldlog.Changes{Sets: []string{"failure.help_poll_sec=3"}}, ""},
+	} {
+		got, err := fieldlog.Replay(t.Context(), path, c.changes)
+		must(t, err)
+		if got.Identical != (c.what == "") || c.what != "" && (got.Decision.Changes[0].What != c.what || *got.FirstDifference > got.Decision.At) {
+			t.Errorf("%+v: %+v, %+v", c.changes, got, got.Decision)
+		}
+	}
+}
+
+func TestOddInputsAndAReloadAreKept(t *testing.T) {
+	path, rover := filepath.Join(t.TempDir(), "odd.mcap"), roverOf(t, "", straight)
+	r, err := fieldlog.Create(path, origin())
+	must(t, err)
+	mind, err := core.New(rover.Core)
+	must(t, err)
+	nan, inf := math.NaN(), float32(math.Inf(1))
+	in := core.Inputs{
+		Battery: &battery.Reading{Volts: nan, Amps: math.Inf(-1)},
+		Scans:   []senses.Scan{{Scan: lidar.Scan{AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1}}}},
+	}
+	var out core.Outputs
+	for _, rover := range []*setup.Rover{rover, roverOf(t, "", straight, "nav.target_velocity=0.2")} {
+		r.Before(in.Now, rover, mind)
+		mind.Step(&in, &out)
+		r.Tick(&in, &out)
+	}
+	must(t, r.Close())
+	var reasons []fieldlog.Reason
+	h := each(t, path, fieldlog.Ticks|fieldlog.Snapshots, func(e *fieldlog.Entry) {
+		if e.Kind == fieldlog.Snapshots {
+			reasons = append(reasons, e.Snapshot.Reason)
+		} else if diff := cmp.Diff(in, e.Tick.Inputs, cmpopts.EquateNaNs()); diff != "" {
+			t.Error(diff)
+		}
+	}).Header()
+	c, err := h.Setup.Config()
+	if must(t, err); c.Nav.TargetVelocity != 0.2 || !slices.Equal(reasons, []fieldlog.Reason{fieldlog.Started, fieldlog.Reloaded}) {
+		t.Errorf("%g m/s after %q", c.Nav.TargetVelocity, reasons)
+	}
+	identical(t, path)
+}
+
+// rewritten copies a log, with old replaced by text in every message.
+func rewritten(t *testing.T, path, old, text string) string {
+	var out bytes.Buffer
+	r, err := mcap.NewReader(bytes.NewReader(read(t, path)))
+	must(t, err)
+	w, err := mcap.NewWriter(&out, r.Header())
+	must(t, err)
+	ids := map[*mcap.Channel]uint16{}
+	for record, err := r.Next(); err == nil; record, err = r.Next() {
+		if m := record.Message; m != nil {
+			if _, known := ids[m.Channel]; !known {
+				ids[m.Channel], err = w.AddChannel(*m.Channel)
+			}
+			must(t, errors.Join(err, w.Write(ids[m.Channel], m.LogTime, bytes.ReplaceAll(m.Data, []byte(old), []byte(text)))))
+		}
+	}
+	must(t, w.Close())
+	return write(t, filepath.Join(t.TempDir(), "other.mcap"), out.Bytes())
+}
+
+func TestOnlyAnotherArchitectureHasATolerance(t *testing.T) {
+	path, _ := record(t, roverOf(t, "", straight, "sim.timeout_sec=2"))
+	const cruising = `"command":{"v":0.5,`
+	foreign := rewritten(t, path, `"arch":"`, `"arch":"other-`)
+	for _, c := range []struct {
+		path, speed string
+		same        bool
+	}{{path, "0.5000000000000001", false}, {foreign, "0.5000000000000001", true}, {foreign, "0.50001", false}} {
+		got, err := fieldlog.Replay(t.Context(), rewritten(t, c.path, cruising, `"command":{"v":`+c.speed+`,`), fieldlog.Changes{})
+		if must(t, err); got.Identical != c.same || got.Deviation == 0 {
+			t.Errorf("%s: %+v", c.speed, got)
+		}
+	}
+}
+
+func TestOtherFilesAreRefused(t *testing.T) {
+	path, _ := record(t, roverOf(t, "", straight, "sim.timeout_sec=1"))
+	var empty bytes.Buffer
+	w, err := mcap.NewWriter(&empty, mcap.Header{Library: "another"})
+	must(t, errors.Join(err, w.Close()))
+	for says, path := range map[string]string{
+		"of format 2":     rewritten(t, path, `"format":1,`, `"format":2,`),
+		"not a field log": write(t, path+".foreign", empty.Bytes()),
+		"not an MCAP":     write(t, path+".txt", []byte("some text, and no more")),
+		"has no LiDAR 7":  rewritten(t, path, `"sensor":0`, `"sensor":7`),
+	} {
+		if _, err := fieldlog.Replay(t.Context(), path, fieldlog.Changes{}); err == nil || !strings.Contains(err.Error(), says) || !strings.Contains(err.Error(), path) {
+			t.Errorf("%v, not %q", err, says)
+		}
+	}
+}
+
+func TestASteadyTickAllocatesNothing(t *testing.T) {
+	rover := roverOf(t, "", endless, "sim.event=[]")
+	mind, err := core.New(rover.Core)
+	must(t, err)
+	r, run := fieldlog.Idle(), simulate(t, rover, nil)
+	var frame sim.Frame
+	var out core.Outputs
+	for frame.Now < 3*time.Second || len(frame.Inputs.Scans) == 0 {
+		frame = run.Step()
+		mind.Step(frame.Inputs, &out)
+	}
+	tick := func() {
+		frame.Inputs.Now += time.Second // so that the status and the band are due too
+		r.Before(frame.Inputs.Now, rover, mind)
+		r.Tick(frame.Inputs, &out)
+	}
+	tick()
+	if n := testing.AllocsPerRun(50, tick); n > 0 || r.Dropped() > 0 {
+		t.Errorf("%g allocations a tick, and %d dropped", n, r.Dropped())
+	}
+}
