@@ -5,6 +5,8 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"roverd/internal/textfile"
 )
 
 // A Trace writes one row of CSV for every tick.
@@ -32,7 +34,7 @@ func (t *Trace) Add(f Frame) {
 		t.row = append(t.row, strconv.FormatFloat(v, 'f', 6, 64))
 	}
 	t.row = append(t.row, string(s.Mode), string(s.Activity), s.Fault, strconv.Itoa(s.HelpID), s.State,
-		string(s.Motion), string(s.Guard), string(s.Route.Status), strconv.Itoa(s.Route.Version), asText(s.Route.CurrentLabel))
+		string(s.Motion), string(s.Guard), string(s.Route.Status), strconv.Itoa(s.Route.Version), textfile.AsText(s.Route.CurrentLabel))
 	t.flushRow()
 }
 
@@ -45,15 +47,4 @@ func (t *Trace) flushRow() {
 func (t *Trace) Close() error {
 	t.csv.Flush()
 	return t.csv.Error()
-}
-
-// asText keeps a spreadsheet from taking a label for a formula.
-func asText(label string) string {
-	if label == "" || !strings.ContainsRune("=+-@\t\r", rune(label[0])) {
-		return label
-	}
-	if _, err := strconv.Atoi(label); err == nil {
-		return label
-	}
-	return "'" + label
 }

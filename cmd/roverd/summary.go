@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"roverd/internal/digest"
+	"roverd/internal/mission"
+)
+
+func summaryCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "summary FILE", Short: "Say what happened, in a screenful", Args: cobra.ExactArgs(1)}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := digest.Summarise(args[0])
+		if err != nil {
+			return err
+		}
+		if *asJSON {
+			return printJSON(cmd, s)
+		}
+		printRun(cmd, s)
+		printMoments(cmd, s)
+		return nil
+	}
+	return cmd
+}
+
+func span(seconds float64) time.Duration {
+	return time.Duration(seconds * float64(time.Second)).Round(100 * time.Millisecond)
+}
+
+func printRun(cmd *cobra.Command, s *digest.Summary) {
+	by := "roverd " + s.Version
+	if s.Simulated {
+		by += ", simulated"
+	}
+	printRow(cmd, "recorded", "%s by %s", s.Began.Format("2006-01-02 15:04:05 MST"), by)
+	printRow(cmd, "driven", "%.1f m in %s, at up to %.2f m/s", s.Distance, span(s.Duration), s.TopSpeed)
+	var parts, faults []string
+	for _, a := range slices.SortedFunc(maps.Keys(s.Seconds), func(a, b mission.Activity) int {
+		return cmp.Or(cmp.Compare(s.Seconds[b], s.Seconds[a]), cmp.Compare(a, b))
+	}) {
+		if span(s.Seconds[a]) > 0 {
+			parts = append(parts, fmt.Sprint(a, " ", span(s.Seconds[a])))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.FaultCount)) {
+		faults = append(faults, fmt.Sprintf("%s (%d)", name, s.FaultCount[name]))
+	}
+	printRow(cmd, "time", "%s", list(parts))
+	printRow(cmd, "visited", "%s", list(s.Visited))
+	printRow(cmd, "faults", "%s", list(faults))
+	printRow(cmd, "stops", "%d by the guard, %d recoveries", s.GuardStops, s.Recoveries)
+	if s.Clearance >= 0 {
+		printRow(cmd, "clearance", "%.2f m at the least", s.Clearance)
+	}
+	if b := s.Battery; b[0] >= 0 {
+		printRow(cmd, "battery", "from %.0f %% to %.0f %%, %.0f %% at the least; %d charges", 100*b[0], 100*b[2], 100*b[1], s.Charges)
+	}
+	printRow(cmd, "loop", "%d ticks, %d missed, %.1f ms late at worst", s.Ticks, s.Overruns, 1000*s.Late)
+	ending := fmt.Sprintf("%s, %s; mission: %s", s.Last.Mode, s.Last.Activity, s.Last.Mission)
+	if s.Last.Fault != "" {
+		ending += "; " + s.Last.Fault + ": " + s.Last.Cause
+	}
+	printRow(cmd, "at the end", "%s", ending)
+	if s.Dropped > 0 {
+		printRow(cmd, "gaps", "%d ticks could not be recorded", s.Dropped)
+	}
+	if s.Truncated {
+		printRow(cmd, "truncated", "the file was cut short or damaged; this is what could be read")
+	}
+}
+
+func printMoments(cmd *cobra.Command, s *digest.Summary) {
+	const shown = 10
+	for _, m := range s.Notable[:min(shown, len(s.Notable))] {
+		printRow(cmd, fmt.Sprintf("%8.1f s", m.At), "%.100s", m.Text)
+	}
+	if more := len(s.Notable) + s.Unlisted - shown; more > 0 {
+		printRow(cmd, "", "and %d more: see roverd log report", more)
+	}
+}
