@@ -75,6 +75,7 @@ type Route struct {
 type Nav struct {
 	InitialPose *nav.Pose `toml:"initial_pose"`
 	BlockedWait float64   `toml:"blocked_wait_sec"`
+	Localize    bool      `toml:"localize"`
 	follow.Config
 }
 
@@ -152,7 +153,7 @@ func Default() Config {
 		Robot:   Robot{Footprint: nav.DefaultFootprint()},
 		Motor:   drive.DefaultConfig(),
 		Route:   Route{Config: route.DefaultConfig(), AutoRequest: true},
-		Nav:     Nav{BlockedWait: 10, Config: follow.DefaultConfig()},
+		Nav:     Nav{BlockedWait: 10, Localize: true, Config: follow.DefaultConfig()},
 		Battery: Battery{Config: battery.DefaultConfig()},
 		Failure: Failure{HelpCheckLimit: 100, HelpPollSec: 1},
 		Log:     Log{Level: "info", FileMB: 128, BudgetMB: 4000, MinFreeMB: 500},

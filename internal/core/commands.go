@@ -177,12 +177,7 @@ func (c *Core) setPose(pose nav.Pose) error {
 		return errors.New("the rover is moving; pause it first")
 	}
 	c.s.Senses.SetPose(pose)
-	c.s.Mission.Replan("an operator has set the pose")
-	c.s.Berth = berth{At: nowhere}
-	c.findBerth()
-	if need, _ := c.s.Energy.Need(); need != supervisor.ChargeHere {
-		c.s.Energy.Reconsider()
-	}
+	c.displaced("an operator has set the pose")
 	return nil
 }
 

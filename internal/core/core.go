@@ -124,6 +124,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	out.Queries = append(out.Queries[:0], c.s.Mission.Queries()...)
 	out.Questions = append(out.Questions[:0], c.s.Energy.Questions()...)
 	c.restart()
+	out.Searches = c.s.Senses.AppendSearch(out.Searches[:0])
 	c.explainWait()
 	c.post()
 	c.status(&out.Status, verdict)
@@ -147,6 +148,7 @@ func (c *Core) estimate() {
 			Expect: s.Berth.At != nowhere || need == supervisor.ChargeHere,
 		})
 	}
+	c.takeHints()
 	s.Mission.Receive(in.Answers, in.Estimates)
 }
 

@@ -11,6 +11,7 @@ import (
 	"roverd/internal/message"
 	"roverd/internal/senses"
 	"roverd/nav"
+	"roverd/nav/locate"
 	"roverd/nav/route"
 )
 
@@ -31,6 +32,7 @@ type Inputs struct {
 	Answers     []route.Answer     `json:"answers,omitempty"`     // to earlier Requests
 	Estimates   []route.Answer     `json:"estimates,omitempty"`   // to earlier Queries
 	Itineraries []energy.Itinerary `json:"itineraries,omitempty"` // to earlier Questions
+	Findings    []locate.Finding   `json:"findings,omitempty"`    // of earlier Searches
 }
 
 // Pace says how well the loop keeps time. The core only passes it on.
@@ -44,7 +46,7 @@ type Pace struct {
 func (in *Inputs) Reset(now time.Duration) {
 	*in = Inputs{
 		Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Messages: in.Messages[:0],
-		Answers: in.Answers[:0], Estimates: in.Estimates[:0], Itineraries: in.Itineraries[:0],
+		Answers: in.Answers[:0], Estimates: in.Estimates[:0], Itineraries: in.Itineraries[:0], Findings: in.Findings[:0],
 	}
 }
 
@@ -59,6 +61,7 @@ type Outputs struct {
 	// Queries ask the planner only whether there is a way, and how long it is; no route is replaced.
 	Queries   []route.Request   `json:"queries,omitempty"`
 	Questions []energy.Question `json:"questions,omitempty"` // and these, where to charge
+	Searches  []locate.Query    `json:"searches,omitempty"`  // of the whole map, for the rover
 	Restarts  []Restart         `json:"restarts,omitempty"`
 	Remember  bool              `json:"remember,omitempty"` // Memory has changed, and is to be stored
 

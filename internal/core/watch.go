@@ -21,7 +21,7 @@ const (
 func (c *Core) gather() {
 	f, s, view := &c.facts, &c.s, c.s.Senses.View()
 	need, charger := s.Energy.Need()
-	var checks [3]string
+	var checks [4]string
 	f.Tick, f.State, f.Pose, f.AtRest = view.Tick, s.Path, view.Pose, view.AtRest()
 	f.Ready = len(c.failedChecks(checks[:0])) == 0
 	f.Paused, f.Manual = s.Operator.Paused || s.Operator.Doubt != "", s.Operator.driving(c.in.Now)
@@ -48,6 +48,9 @@ func (c *Core) failedChecks(list []string) []string {
 	}
 	if c.hasBatterySensor() && (!c.s.Gauge.Known() || !c.batteryHeard()) {
 		list = append(list, "the battery's charge")
+	}
+	if !c.s.Senses.Placed() {
+		list = append(list, "a pose that fits the map")
 	}
 	return list
 }
@@ -83,6 +86,9 @@ func (c *Core) watchDevices(signs *signs) {
 			cause = " is blinded: it sees nothing, though there are walls around"
 		}
 		signs[supervisor.Lidar] = supervisor.Sign{Source: source, Cause: source + cause}
+	}
+	if s.Lost() {
+		signs[supervisor.Localization] = supervisor.Sign{Source: "localisation", Cause: "the scans no longer fit the map; if the rover does not find itself, use set-pose"}
 	}
 	withDrive := c.setup.Energy.Battery.Sensor == "drive" && (drive.Cause != "" || c.s.Supervisor.Standing(supervisor.Drive))
 	if c.hasBatterySensor() && !withDrive && c.silent(c.s.Gauge.Age(c.in.Now), maxBatteryAge) {
@@ -134,6 +140,7 @@ func (c *Core) restart() {
 		case supervisor.BatterySensor:
 			job.Device = Battery
 		default:
+			c.search()
 			continue
 		}
 		c.out.Restarts = append(c.out.Restarts, job)

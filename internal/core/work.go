@@ -14,6 +14,7 @@ type work struct {
 	Outcome      mission.Outcome
 	WantsWheels  bool
 	StalledUntil time.Duration
+	HelperAt     nav.Point
 }
 
 // routed reports whether a duty drives by the route manager and the follower.

@@ -34,22 +34,26 @@ func (s *Senses) Unmapped() []nav.Point {
 	points, _ := s.Obstacles.Near(nil, s.view.Odometry, math.Inf(1))
 	rover, kept := s.view.Pose.Frame(), points[:0]
 	for _, p := range points {
-		if p = rover.Outer(p); !mapped(s.view.Map, p) {
-			kept = append(kept, p)
+		// What is remembered drifts with the odometry, and the more the further back it lies.
+		const noise, drift, most = 0.04, 0.025, 0.5
+		if at := rover.Outer(p); !mapped(s.view.Map, at, min(most, noise+drift*p.Norm())) {
+			kept = append(kept, at)
 		}
 	}
 	return kept
 }
 
-// mapped reports whether the map has a wall at p, give or take the scan's noise.
-func mapped(m *grid.Map, p nav.Point) bool {
-	const noise = 0.04
+// mapped reports whether the map has a wall at p, give or take so many metres.
+func mapped(m *grid.Map, p nav.Point, within float64) bool {
 	if m == nil {
 		return false
 	}
-	for _, d := range [...]nav.Point{{}, {X: noise}, {X: -noise}, {Y: noise}, {Y: -noise}} {
-		if x, y, ok := m.Locate(p.Add(d)); ok && m.At(x, y) == grid.Occupied {
-			return true
+	for steps, i := math.Ceil(within/m.Resolution), 0.0; i <= steps; i++ {
+		r := within * i / steps
+		for _, d := range [...]nav.Point{{X: r}, {X: -r}, {Y: r}, {Y: -r}} {
+			if x, y, ok := m.Locate(p.Add(d)); ok && m.At(x, y) == grid.Occupied {
+				return true
+			}
 		}
 	}
 	return false

@@ -18,6 +18,9 @@ type Counts struct {
 func (s *Senses) Recall(origin, odometry nav.Pose, counts Counts) {
 	s.Origin, s.Counts, s.Recalled = origin, counts, counts.Known
 	s.Odometry.Resume(odometry)
+	if s.Tracker != nil {
+		s.Tracker.Hint(origin.Compose(odometry), odometry, givenMetres, givenRadians)
+	}
 }
 
 // rollOn adds the way that the rover went between the last save and its coming to rest,

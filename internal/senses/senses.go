@@ -12,6 +12,7 @@ import (
 	"roverd/nav/follow"
 	"roverd/nav/grid"
 	"roverd/nav/guard"
+	"roverd/nav/locate"
 	"roverd/nav/obstacle"
 )
 
@@ -38,6 +39,13 @@ type Senses struct {
 	Counts    Counts
 	Recalled  bool // Counts are from before a restart
 
+	Tracker *locate.Tracker // nil if the rover goes by odometry alone
+	Matched int             // scans since the pose was given
+	Settled bool
+	Search  Search
+
+	lidars  []lidar.Config
+	echoes  []nav.Point
 	wheels  drive.Config
 	body    nav.Footprint
 	sensors int
@@ -48,13 +56,15 @@ type Senses struct {
 
 // Setup describes the rover.
 type Setup struct {
-	Body   nav.Footprint
-	Drive  drive.Config
-	Lidars []lidar.Config
-	Start  nav.Pose
-	Tick   float64 // seconds
-	Follow follow.Config
-	Map    *grid.Map // nil if there is none
+	Body     nav.Footprint
+	Drive    drive.Config
+	Lidars   []lidar.Config
+	Start    nav.Pose
+	Tick     float64 // seconds
+	Follow   follow.Config
+	Map      *grid.Map // nil if there is none
+	Localise bool
+	Field    *locate.Field // of the map
 }
 
 // New returns the senses of a rover that has had no reading yet.
@@ -68,11 +78,15 @@ func New(s Setup) *Senses {
 		Obstacles: obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
 		Origin:    s.Start,
 		Sight:     make([]Sight, len(s.Lidars)),
+		lidars:    s.Lidars,
 		wheels:    s.Drive,
 		body:      s.Body,
 		sensors:   len(s.Lidars),
 		reach:     reach,
 		view:      follow.View{Tick: s.Tick, Map: s.Map, Obstacles: make([]nav.Point, 0, 4096)},
+	}
+	if s.Localise {
+		senses.Tracker = locate.NewTracker(s.Field, s.Start)
 	}
 	return senses
 }
@@ -94,24 +108,20 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 		scan := &scans[i]
 		if scan.At <= now+clockSlack && s.believe(scan) && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
 			v.NewScan, s.Scanned = true, s.Scanned|1<<scan.Sensor
+			s.localise(scan, s.Odometry.PoseAt(scan.At))
 		}
 	}
 	if v.MidRound = s.Scanned != 1<<s.sensors-1; !v.MidRound {
 		s.Scanned = 0
 	}
 	here := s.Odometry.PoseAt(now)
+	s.correct(here)
 	v.Pose, v.Pending = s.Origin.Compose(here), s.Response.Pending()
 	v.Now, v.Odometry = now, here
 	v.Moving, v.Commanded = s.Odometry.Twist(), s.Response.Commanded()
 	v.Obstacles, v.Fresh = s.Obstacles.Near(v.Obstacles[:0], here, s.reach)
 	v.SeesBehind = s.Obstacles.SeesBehind()
 	s.watchWheels()
-}
-
-// SetPose says where on the map the rover stands.
-func (s *Senses) SetPose(pose nav.Pose) {
-	s.Origin = pose.Compose(s.Odometry.Pose().Relative(nav.Pose{}))
-	s.view.Pose, s.Recalled = pose, false
 }
 
 // View returns this tick's picture. It is the same value on every tick, updated in place.

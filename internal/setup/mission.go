@@ -60,7 +60,7 @@ func (r *Rover) loadScript(from files) error {
 	}
 	var problems check.List
 	for _, e := range check.Split(err) {
-		key, cause := locate(e, source)
+		key, cause := keyOf(e, source)
 		problems.Addf(key, "%v", cause)
 	}
 	for i, w := range r.Warnings {
@@ -82,9 +82,9 @@ func (r *Rover) checkGoto(m route.Mission) error {
 	return errors.Join(mistakes...)
 }
 
-// locate returns the key of the configuration that is nearest to a mistake
+// keyOf returns the key of the configuration that is nearest to a mistake
 // in a script, and the mistake without what that key says already.
-func locate(err error, source string) (key string, cause error) {
+func keyOf(err error, source string) (key string, cause error) {
 	e, ok := errors.AsType[*fsm.Error](err)
 	switch {
 	case !ok || e.Source == "":

@@ -18,6 +18,7 @@ import (
 	"roverd/internal/senses"
 	"roverd/lidar"
 	"roverd/nav"
+	"roverd/nav/locate"
 )
 
 // A Rover is a configuration that has been checked, with all its files read.
@@ -63,7 +64,9 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 			Footprint: c.Robot.Footprint, Speed: min(c.Nav.TargetVelocity, c.Motor.Speed), WhPerMetre: c.Battery.WhPerM,
 		})
 		r.Core = coreSetup(c)
-		r.Core.Senses.Map = site.Map
+		if r.Core.Senses.Map, r.Core.Senses.Localise = site.Map, c.Nav.Localize; site.Map != nil && c.Nav.Localize {
+			r.Core.Senses.Field = locate.NewField(site.Map)
+		}
 		if n := len(site.List); n > 2 && site.List[0].Dist(site.List[n-1].Point) <= c.Nav.GoalTolerance {
 			r.Core.Mission.LapRows = n
 		}

@@ -147,3 +147,6 @@ func (*awaitState) Run(s *Supervisor) fsm.Result {
 	}
 	return fsm.Result{}
 }
+
+// IsHelper reports whether a peer is the assigned helper.
+func (s *Supervisor) IsHelper(peer int) bool { return peer != 0 && peer == s.s.Case.Helper }

@@ -8,6 +8,7 @@ package obstacle
 import (
 	"encoding/json"
 	"math"
+	"slices"
 	"time"
 
 	"roverd/lidar"
@@ -104,6 +105,11 @@ func (m *Memory) Assume(points []nav.Point) {
 	for _, p := range points[:min(len(points), capacity-len(m.s.Points))] {
 		m.s.Points = append(m.s.Points, point{Point: p})
 	}
+}
+
+// ForgetUnseen drops the points that are not in the newest scans.
+func (m *Memory) ForgetUnseen() {
+	m.s.Points = slices.DeleteFunc(m.s.Points, func(p point) bool { return !p.Fresh })
 }
 
 func wellFormed(scan *lidar.Scan) bool {
