@@ -1,0 +1,162 @@
+package mapping
+
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+const (
+	pairReach  = 0.25 // metres within which two facets may be the same surface
+	pairFacing = 0.6  // least cosine between their normals
+	facetNoise = 0.05 // metres; more than a LiDAR's, as neighbours err together
+	fitWidth   = 0.06 // metres off the surface at which a facet half fits
+)
+
+// A surface is a cloud indexed for finding nearest facets.
+type surface struct {
+	lattice
+	facets cloud   // in order of cell
+	starts []int32 // of each cell's facets
+}
+
+func newSurface(c cloud) *surface {
+	s := &surface{lattice: c.bounds().cover(pairReach, 2), facets: make(cloud, len(c))}
+	s.starts = make([]int32, s.width*s.height+1)
+	for _, f := range c {
+		s.starts[s.index(f.at)]++
+	}
+	for i := 1; i < len(s.starts); i++ {
+		s.starts[i] += s.starts[i-1]
+	}
+	for _, f := range c {
+		start := &s.starts[s.index(f.at)]
+		*start--
+		s.facets[*start] = f
+	}
+	return s
+}
+
+// nearest returns the nearest facet that faces the same way as f, or nil.
+func (s *surface) nearest(f facet) *facet {
+	x, y := s.locate(f.at)
+	if x < 1 || y < 1 || x >= s.width-1 || y >= s.height-1 {
+		return nil
+	}
+	var found *facet
+	least := pairReach * pairReach
+	for cell := (y-1)*s.width + x; cell <= (y+1)*s.width+x; cell += s.width {
+		row := s.facets[s.starts[cell-1]:s.starts[cell+2]]
+		for i := range row {
+			d := row[i].at.Sub(f.at)
+			if d2 := d.Dot(d); d2 < least && row[i].normal.Dot(f.normal) > pairFacing {
+				found, least = &row[i], d2
+			}
+		}
+	}
+	return found
+}
+
+// A belief is a pose and how firmly each direction of it is known.
+type belief struct {
+	pose        nav.Pose
+	information matrix
+}
+
+// A match is where a cloud lies on a surface. Its information comes from the
+// facets alone.
+type match struct {
+	belief
+	fit  float64 // the share of the cloud that lies on the surface
+	hold float64 // how many facets' worth resist a slide in the easiest direction
+}
+
+// A pair is a facet, with the normal of its partner and its distance from it.
+type pair struct {
+	facet
+	gap, weight float64
+}
+
+func (s *surface) pairUp(pairs []pair, c cloud, pose nav.Pose, width float64) []pair {
+	frame := pose.Frame()
+	turn := nav.Frame{Ahead: frame.Ahead}
+	for _, f := range c {
+		placed := f.outer(frame)
+		if partner := s.nearest(placed); partner != nil {
+			normal := partner.normal.Add(placed.normal)
+			normal = normal.Scale(1 / normal.Norm())
+			gap := placed.at.Sub(partner.at).Dot(normal)
+			pairs = append(pairs, pair{facet{f.at, turn.Inner(normal)}, gap, 1 / (1 + gap*gap/(width*width))})
+		}
+	}
+	return pairs
+}
+
+// align moves the cloud from start until it lies on the surface, by
+// point-to-line least squares weighted against the prior. Gaps much wider than
+// slack count for little at first, and the tolerance then narrows.
+func (s *surface) align(c cloud, start nav.Pose, prior belief, slack float64) match {
+	const narrowest, maxSteps = 0.03, 15
+	m := match{belief: belief{pose: start}}
+	pairs := make([]pair, 0, len(c))
+	for range maxSteps {
+		slack = max(slack, narrowest)
+		pairs = s.pairUp(pairs[:0], c, m.pose, slack)
+		var downhill vector
+		m.information, downhill, m.hold = linearise(pairs)
+		total := m.information
+		total.add(1, &prior.information)
+		pull := prior.information.apply(asVector(prior.pose.Relative(m.pose)))
+		step := total.inverse().apply(downhill.minus(pull)).pose()
+		m.pose = m.pose.Compose(step)
+		if slack == narrowest && !apart(step, nav.Pose{}, 1e-3, 3e-4) {
+			break
+		}
+		slack *= 0.65
+	}
+	for _, p := range pairs {
+		m.fit += 1 / (1 + p.gap*p.gap/(fitWidth*fitWidth)) / float64(len(c))
+	}
+	return m
+}
+
+// linearise returns the normal equations of the pairs. In a corridor the noise
+// in the walls' normals would seem to fix the position along it, so there only
+// surfaces that clearly face along it have a say in that.
+func linearise(pairs []pair) (information matrix, downhill vector, hold float64) {
+	var normals scatter
+	for _, p := range pairs {
+		normals.add(p.weight, p.normal)
+	}
+	along, least, most := normals.axes()
+	corridor := least < 0.05*most
+	for _, p := range pairs {
+		push := p.normal
+		share := push.Dot(along)
+		if corridor && math.Abs(share) < 0.4 {
+			push, share = push.Sub(along.Scale(share)), 0
+		}
+		hold += p.weight * share * share
+		slope := vector{push.X, push.Y, p.at.Cross(push)}
+		for r := range 3 {
+			k := slope[r] * p.weight / (facetNoise * facetNoise)
+			downhill[r] -= k * p.gap
+			information[r][0] += k * slope[0]
+			information[r][1] += k * slope[1]
+			information[r][2] += k * slope[2]
+		}
+	}
+	return information, downhill, hold
+}
+
+// facing counts the facets that fit at the pose and face along the rover's
+// length, either way.
+func (s *surface) facing(c cloud, pose nav.Pose) float64 {
+	count := 0.0
+	for _, p := range s.pairUp(nil, c, pose, fitWidth) {
+		if math.Abs(p.normal.X) > 0.5 {
+			count += p.weight
+		}
+	}
+	return count
+}

@@ -1,0 +1,96 @@
+package mapping
+
+import "roverd/nav"
+
+// An edge is the measured pose of one key seen from another.
+type edge struct {
+	from, to int
+	belief
+	doubtful bool // it may be false, so it counts less the more it is contradicted
+}
+
+// A graph holds a pose for each key, and the measurements between them.
+type graph struct {
+	poses []nav.Pose
+	edges []edge
+}
+
+func (e *edge) residual(poses []nav.Pose) vector {
+	return asVector(e.pose.Relative(poses[e.from].Relative(poses[e.to])))
+}
+
+// strain is the square of the residual, in standard deviations.
+func (e *edge) strain(poses []nav.Pose) float64 {
+	r := e.residual(poses)
+	return r.dot(e.information.apply(r))
+}
+
+// optimise moves all poses but the first to agree with the edges, by
+// reweighted Gauss-Newton steps.
+func (g *graph) optimise(job *job, maxSteps int) {
+	const halfWeightStrain = 10
+	equations := newSystem(len(g.poses), g.edges)
+	for step := 0; step < maxSteps && !job.cancelled(); step++ {
+		equations.reset()
+		anchor := certainty(1e-4, 1e-4)
+		equations.addDiagonal(0, &anchor, vector{})
+		for i := range g.edges {
+			e := &g.edges[i]
+			weight := 1.0
+			if e.doubtful {
+				weight = 1 / (1 + e.strain(g.poses)/halfWeightStrain)
+			}
+			g.linearise(equations, e, weight)
+		}
+		settled := true
+		for k, change := range equations.solve() {
+			g.poses[k] = g.poses[k].Compose(change.pose())
+			settled = settled && !apart(change.pose(), nav.Pose{}, 5e-3, 1e-3)
+		}
+		if settled {
+			break
+		}
+	}
+}
+
+func (g *graph) linearise(equations *system, e *edge, weight float64) {
+	// The residual follows a change of e.to one for one; lever is the
+	// transpose of how it follows a change of e.from.
+	back := g.poses[e.to].Relative(g.poses[e.from]).Frame()
+	cos, sin := back.Ahead.X, back.Ahead.Y
+	lever := matrix{{-cos, -sin, 0}, {sin, -cos, 0}, {-back.Origin.Y, back.Origin.X, -1}}
+	var atTo, between, atFrom matrix
+	atTo.add(weight, &e.information)
+	between.addProduct(1, &lever, &atTo)
+	atFrom.addProduct(1, &between, &lever)
+	residual := e.residual(g.poses)
+	equations.addDiagonal(e.to, &atTo, atTo.apply(residual))
+	equations.addDiagonal(e.from, &atFrom, between.apply(residual))
+	equations.addBetween(e.from, e.to, &between)
+}
+
+// separation returns how far it is from a key to every key along the edges,
+// which bounds how far their poses can have drifted apart. It is exact for
+// ways that change direction in time only a few times, and never too small.
+func (g *graph) separation(from int) []float64 {
+	const sweeps, unreached = 3, 1e9
+	far := make([]float64, len(g.poses))
+	for k := range far {
+		far[k] = unreached
+	}
+	far[from] = 0
+	relax := func(e *edge) {
+		length := e.pose.Norm() + 0.05 // turning on the spot drifts too
+		far[e.to] = min(far[e.to], far[e.from]+length)
+		far[e.from] = min(far[e.from], far[e.to]+length)
+	}
+	for range sweeps {
+		for i := len(g.edges) - 1; i >= 0; i-- {
+			relax(&g.edges[i])
+		}
+		for i := range g.edges {
+			relax(&g.edges[i])
+		}
+	}
+	return far
+}

@@ -1,0 +1,124 @@
+package mapping
+
+import (
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/grid"
+)
+
+const (
+	wallDepth = 0.06 // metres before a surface in which a ray clears nothing
+	joinGap   = 0.35 // metres between echoes of one wall that are joined up
+	solidity  = 0.3  // least share of the scans reaching a cell that must end there
+)
+
+// A tally counts, for each cell, the scans that ended in it and those that saw
+// through it.
+type tally struct {
+	lattice
+	cells []evidence
+	walls map[int]wall
+	scan  uint32
+}
+
+type evidence struct {
+	scan    uint32 // the last to be counted: each has one vote
+	passes  uint16
+	reached bool
+}
+
+type wall struct {
+	hits    float64
+	normals scatter
+}
+
+func newTally(l lattice) *tally {
+	return &tally{lattice: l, cells: make([]evidence, l.width*l.height), walls: map[int]wall{}}
+}
+
+// walk visits the cells along a line, both ends included.
+func (l *lattice) walk(from, to nav.Point, visit func(cell int)) {
+	at, span := from.Sub(l.corner).Scale(l.perMetre), to.Sub(from).Scale(l.perMetre)
+	steps := int(max(math.Abs(span.X), math.Abs(span.Y))) + 1
+	step := span.Scale(1 / float64(steps))
+	for range steps + 1 {
+		visit(int(at.Y)*l.width + int(at.X))
+		at = at.Add(step)
+	}
+}
+
+func (t *tally) add(c cloud, sensor nav.Point) {
+	t.scan++
+	for i, f := range c {
+		t.hit(t.index(f.at), f.normal)
+		if i > 0 && oneWall(c[i-1], f) {
+			t.walk(c[i-1].at, f.at, func(cell int) { t.hit(cell, f.normal) })
+		}
+	}
+	depth := max(wallDepth, 1/t.perMetre)
+	for _, f := range c {
+		// A slanting ray runs through the cells of its wall well before it ends.
+		ray := f.at.Sub(sensor)
+		height := max(math.Abs(ray.Dot(f.normal)), 0.08*ray.Norm())
+		short := sensor.Lerp(f.at, max(0, 1-depth/height))
+		t.walk(sensor, short, t.pass)
+		t.walk(short, f.at, func(cell int) { t.cells[cell].reached = true })
+	}
+}
+
+func oneWall(a, b facet) bool {
+	d := b.at.Sub(a.at)
+	return d.Norm() < joinGap && a.normal.Dot(b.normal) > 0.9 && math.Abs(d.Dot(a.normal)) < 0.03
+}
+
+func (t *tally) hit(cell int, normal nav.Point) {
+	if e := &t.cells[cell]; e.scan != t.scan {
+		e.scan = t.scan
+		w := t.walls[cell]
+		w.hits++
+		w.normals.add(1, normal)
+		t.walls[cell] = w
+	}
+}
+
+func (t *tally) pass(cell int) {
+	if e := &t.cells[cell]; e.scan != t.scan && e.passes < math.MaxUint16 {
+		e.scan, e.reached = t.scan, true
+		e.passes++
+	}
+}
+
+func (t *tally) verdicts() []grid.Cell {
+	cells := make([]grid.Cell, len(t.cells))
+	for i, e := range t.cells {
+		if e.reached {
+			cells[i] = grid.Free
+		}
+	}
+	for i, w := range t.walls {
+		if !t.solid(i) {
+			continue
+		}
+		// Noise spreads a wall over the cells on either side; keep its crest.
+		along, _, _ := w.normals.axes()
+		across := int(math.Round(along.X))*t.width - int(math.Round(along.Y))
+		cells[i] = grid.Occupied
+		for _, side := range [2]int{across, -across} {
+			if t.walls[i+side].hits > 2.5*w.hits && t.solid(i+side) {
+				cells[i] = grid.Unknown
+			}
+		}
+		if cells[i] == grid.Unknown && (t.cells[i].passes > 0 || t.open(i+across) || t.open(i-across)) {
+			cells[i] = grid.Free
+		}
+	}
+	return cells
+}
+
+func (t *tally) solid(cell int) bool {
+	hits := t.walls[cell].hits
+	return hits > 0 && hits >= solidity*(hits+float64(t.cells[cell].passes))
+}
+
+func (t *tally) open(cell int) bool { return t.cells[cell].passes > 0 && !t.solid(cell) }
