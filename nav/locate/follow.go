@@ -1,0 +1,95 @@
+package locate
+
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+const (
+	lostDoubt   = 10 // a scan that contradicts the map adds 2, and one that confirms it takes 1 off
+	settleScans = 8  // matched after the rover has stopped
+	lookEvery   = 7  // scans between second looks; a prime, so that every LiDAR has its turn
+)
+
+// followMap corrects the prior by the map, unless the scan contradicts it.
+func (t *Tracker) followMap(prior *belief, step nav.Pose, sensor nav.Point) belief {
+	s := &t.s
+	s.Turn = (s.Turn + 1) % lookEvery
+	if s.Still > settleScans && s.Doubt == 0 {
+		if v := t.judge(prior.pose, sensor); !v.contradicts() && (s.Turn != 0 || v.fit > 0.9) {
+			t.weigh(v)
+			return *prior
+		}
+	}
+	m := t.bestMatch(prior, step)
+	v := t.judge(m.pose, sensor)
+	// Once in doubt, only a scan that fits well may move the estimate.
+	if v.contradicts() || s.Doubt > 2 && !v.confirms() || s.Lost && v.fit < 0.7 {
+		t.weigh(t.judge(prior.pose, sensor))
+		return *prior
+	}
+	t.weigh(v)
+	if v.confirms() {
+		s.Depth = min(max(s.Depth+0.05*m.sunk, 0), 2*t.field.m.Resolution)
+	}
+	return m.belief
+}
+
+// bestMatch refines the prior, and looks further afield when that may not be enough.
+func (t *Tracker) bestMatch(prior *belief, step nav.Pose) match {
+	s, count := &t.s, float64(len(t.echoes))
+	tight := roundSpread(windowStep/2, windowTurn/2)
+	if s.Lost {
+		return t.refine(prior, prior.pose, &tight)
+	}
+	best := t.refine(prior, prior.pose, &prior.spread)
+	// A rival must explain clearly more, or it would win by chance where all places look alike.
+	bar := best.score + 2 + 0.04*count
+	try := func(from *belief, start nav.Pose) {
+		if bar >= count {
+			return
+		}
+		m := t.refine(from, start, &tight)
+		stiffness, away := from.spread.inverse(), offset(from.pose, m.pose)
+		if score := m.score - 0.4*away.dot(stiffness.times(away)); score > bar {
+			best, bar = m, score
+		}
+	}
+	wide := *prior
+	wide.spread.addOuter(triple{1}, 0.01)
+	wide.spread.addOuter(triple{1: 1}, 0.01)
+	wide.spread.addOuter(triple{2: 1}, 0.005)
+	share := best.score / count
+	if math.Abs(step.X) > 0.02 && share < s.Usual-0.03 {
+		// Some odometry counts the distance but not its sign.
+		back := wide
+		back.pose = prior.pose.Compose(nav.Pose{Point: nav.Point{X: -2 * step.X}})
+		try(&back, back.pose)
+	}
+	vague := prior.spread[2][2] > 0.05*0.05
+	if bar < count && (vague || share < s.Usual-0.15 || share < 0.6 && s.Turn == 0) {
+		for _, p := range t.scanWindow(prior) {
+			if p.score > 0 {
+				try(&wide, p.pose)
+			}
+		}
+	}
+	s.Usual += 0.2 * (best.score/count - s.Usual)
+	return best
+}
+
+// weigh adds a scan's verdict to the evidence.
+func (t *Tracker) weigh(v verdict) {
+	s := &t.s
+	s.Fit += 0.3 * (v.fit - s.Fit)
+	switch {
+	case v.contradicts():
+		s.Doubt = min(s.Doubt+2, lostDoubt)
+	case v.confirms():
+		s.Doubt = max(s.Doubt-1, 0)
+	case !s.Lost && s.Turn == 0: // old doubts fade
+		s.Doubt = max(s.Doubt-1, 0)
+	}
+	s.Lost = s.Doubt == lostDoubt || s.Lost && s.Doubt > lostDoubt/2
+}
