@@ -1,6 +1,12 @@
 package locate
 
 import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
 	"roverd/nav"
 	"roverd/nav/grid"
 )
@@ -32,5 +38,115 @@ type Finding struct {
 	Message string   `json:"message"` // for people
 }
 
-// Search looks for the rover on the whole map.
-func Search(_ *grid.Map, q Query) Finding { return Finding{ID: q.ID, Verdict: Nowhere} }
+const (
+	searchMinEchoes = 20   // after thinning
+	searchMinOnWall = 0.55 // share of the echoes
+	searchMaxPierce = 0.12 // share of the beams
+	searchTie       = 0.06 // of the echoes: a place whose merit is so near the best one's fits about equally
+	searchMinTie    = 4    // echoes
+	searchNear      = 4.5  // metres
+)
+
+// Search looks for the rover on the whole map. It is too slow for a tick, and changes neither of its arguments.
+// Near and Hints only choose among places that fit about equally; they never outweigh the view.
+func Search(m *grid.Map, q Query) Finding {
+	nowhere := func(format string, args ...any) Finding {
+		return Finding{ID: q.ID, Verdict: Nowhere, Message: fmt.Sprintf(format, args...)}
+	}
+	if m == nil || len(m.Cells) == 0 {
+		return nowhere("there is no map to search")
+	}
+	echoes := searchThin(q.Points, searchFineEchoes)
+	if len(echoes) < searchMinEchoes || !q.Sensor.Finite() {
+		return nowhere("too little is in sight to search by")
+	}
+	walls := newSearchWalls(m)
+	guesses, whole := searchCoarsely(walls, searchThin(echoes, searchCoarseEchoes))
+	if !whole {
+		return Finding{ID: q.ID, Verdict: Ambiguous, Message: "too many places look alike to try them all"}
+	}
+	for _, hint := range q.Hints {
+		if hint.Finite() {
+			guesses = append(guesses, m.Origin.Relative(hint))
+		}
+	}
+	places := make([]searchPlace, 0, len(guesses))
+	for _, guess := range guesses {
+		if pose := walls.refine(guess, echoes); walls.standing(pose.Point, m.Resolution) {
+			places = append(places, walls.verify(pose, q.Sensor, echoes))
+		}
+	}
+	slices.SortStableFunc(places, func(a, b searchPlace) int { return cmp.Compare(b.merit(), a.merit()) })
+	n := float64(len(echoes))
+	first := slices.IndexFunc(places, func(p searchPlace) bool { return p.fits(n) })
+	if first < 0 {
+		return nowhere("no place on the map fits what is in sight")
+	}
+	tied := searchDistinct(places, places[first].merit()-max(searchTie*n, searchMinTie))
+	for i := range tied {
+		tied[i].pose = m.Origin.Compose(tied[i].pose)
+	}
+	return q.searchVerdict(tied, n)
+}
+
+// searchDistinct returns the best pose of each place that has at least the given merit. The best come first.
+func searchDistinct(places []searchPlace, least float64) []searchPlace {
+	const metres, radians = 0.3, 0.1
+	var distinct []searchPlace
+	for _, p := range places {
+		if p.merit() >= least && !slices.ContainsFunc(distinct, func(d searchPlace) bool { return d.within(p.pose, metres, radians) }) {
+			distinct = append(distinct, p)
+		}
+	}
+	return distinct
+}
+
+func (q Query) searchVerdict(tied []searchPlace, echoes float64) Finding {
+	const hintMetres, hintRadians, named = 0.25, 0.15, 4
+	narrow := func(keep func(searchPlace) bool) {
+		if kept := slices.DeleteFunc(slices.Clone(tied), func(p searchPlace) bool { return !keep(p) }); len(kept) > 0 {
+			tied = kept
+		}
+	}
+	narrow(func(p searchPlace) bool { return q.Near == nil || q.Near.Dist(p.pose.Point) <= searchNear })
+	all := tied
+	narrow(func(p searchPlace) bool {
+		return slices.ContainsFunc(q.Hints, func(hint nav.Pose) bool { return p.within(hint, hintMetres, hintRadians) })
+	})
+	if best := tied[0]; len(tied) == 1 && best.fits(echoes) {
+		return Finding{ID: q.ID, Verdict: Found, Pose: best.pose,
+			Message: fmt.Sprintf("at %s, with %.0f%% of what is in sight on the map", best, 100*best.onWall/echoes)}
+	}
+	if len(all) == 1 {
+		return Finding{ID: q.ID, Verdict: Nowhere, Message: fmt.Sprintf("the likeliest place, %s, fits too poorly", all[0])}
+	}
+	var names []string
+	for _, p := range all[:min(named, len(all))] {
+		names = append(names, p.String())
+	}
+	if len(all) > named {
+		names = append(names, fmt.Sprintf("and %d more", len(all)-named))
+	}
+	return Finding{ID: q.ID, Verdict: Ambiguous, Message: fmt.Sprintf("%d places fit about equally: %s", len(all), strings.Join(names, "; "))}
+}
+
+// searchThin keeps at most limit echoes, evenly spread over the ground, so that
+// someone who stands close and takes many beams counts for little.
+func searchThin(points []nav.Point, limit int) []nav.Point {
+	const reach = 30.0 // metres
+	for spacing := 0.08; ; spacing *= 1.2 {
+		var kept []nav.Point
+		taken := map[[2]int]bool{}
+		for _, p := range points {
+			if !p.Finite() || p.Norm() > reach {
+				continue
+			}
+			if square := [2]int{int(math.Floor(p.X / spacing)), int(math.Floor(p.Y / spacing))}; !taken[square] {
+				taken[square], kept = true, append(kept, p)
+			}
+		}
+		if len(kept) <= limit {
+			return kept
+		}
+	}
+}

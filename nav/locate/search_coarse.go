@@ -1,0 +1,162 @@
+package locate
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+
+	"roverd/nav"
+)
+
+const (
+	searchCoarseEchoes = 100
+	searchLevels       = 5
+	searchRivalShare   = 0.75 // of the best score: what scores less is not looked at closely
+	searchMaxGuesses   = 250
+	searchMaxSquares   = 30_000_000 // that are scored in one search; it bounds the time
+)
+
+// A searchTree finds every pose at which many echoes are near walls, by branch and bound (Hess et al., 2016).
+// A square of level n is 2ⁿ cells wide, and its score is at least that of any position in it.
+type searchTree struct {
+	walls      *searchWalls
+	cell       float64
+	cols, rows int                   // with a margin on each side
+	levels     [searchLevels][]uint8 // the best value in the square that has its corner at each cell
+
+	yaw    float64
+	turned [][2]int // the echoes at that yaw, in cells
+
+	least, squares int
+	guesses        map[[3]int]searchGuess // the best of each neighbourhood
+}
+
+// searchMargin is the cells around the map: a square that begins in it may still reach a wall.
+const searchMargin = 1<<(searchLevels-1) + 2
+
+type searchSquare struct{ x, y, score int }
+
+type searchGuess struct {
+	pose  nav.Pose
+	score int
+}
+
+// searchCoarsely returns the poses that deserve a close look, and whether it got through the whole map.
+func searchCoarsely(walls *searchWalls, echoes []nav.Point) (poses []nav.Pose, whole bool) {
+	t := newSearchTree(walls)
+	t.least = int(0.8 * searchMinOnWall * 255 * float64(len(echoes)))
+	ranges := make([]float64, len(echoes))
+	for i, p := range echoes {
+		ranges[i] = p.Norm()
+	}
+	slices.Sort(ranges)
+	// From one heading to the next, most echoes move by less than a cell and a half.
+	headings := min(max(int(2*math.Pi*ranges[len(ranges)*4/5]/(1.5*t.cell)), 90), 720)
+	const top, width = searchLevels - 1, 1 << (searchLevels - 1)
+	for heading := range headings {
+		t.turn(2*math.Pi*float64(heading)/float64(headings), echoes)
+		for y := searchMargin; y < t.rows-searchMargin; y += width {
+			for x := searchMargin; x < t.cols-searchMargin; x += width {
+				t.descend(top, t.square(top, x, y))
+			}
+		}
+		if t.squares > searchMaxSquares {
+			return nil, false
+		}
+	}
+	for _, g := range t.shortlist() {
+		poses = append(poses, g.pose)
+	}
+	return poses, true
+}
+
+func newSearchTree(w *searchWalls) *searchTree {
+	const fine = 3 // points of the walls' lattice along a cell
+	t := &searchTree{walls: w, cell: fine * w.step, guesses: map[[3]int]searchGuess{}}
+	t.cols, t.rows = w.cols/fine+1+2*searchMargin, w.rows/fine+1+2*searchMargin
+	t.levels[0] = make([]uint8, t.cols*t.rows)
+	for i := range t.levels[0] {
+		cells := w.gap(t.centre(i%t.cols, i/t.cols)) / t.cell
+		t.levels[0][i] = uint8(255 * min(max((2.2-cells)/1.4, 0), 1))
+	}
+	for n := 1; n < searchLevels; n++ {
+		below, half := t.levels[n-1], 1<<(n-1)
+		t.levels[n] = slices.Clone(below)
+		for y := range t.rows - half {
+			for i := y * t.cols; i < (y+1)*t.cols-half; i++ {
+				t.levels[n][i] = max(below[i], below[i+half], below[i+half*t.cols], below[i+half*t.cols+half])
+			}
+		}
+	}
+	return t
+}
+
+func (t *searchTree) centre(x, y int) nav.Point {
+	return nav.Point{X: float64(x-searchMargin) + 0.5, Y: float64(y-searchMargin) + 0.5}.Scale(t.cell)
+}
+
+func (t *searchTree) turn(yaw float64, echoes []nav.Point) {
+	t.yaw, t.turned = yaw, t.turned[:0]
+	frame := nav.Pose{Yaw: yaw}.Frame()
+	for _, p := range echoes {
+		p = frame.Outer(p).Scale(1 / t.cell)
+		t.turned = append(t.turned, [2]int{int(math.Round(p.X)), int(math.Round(p.Y))})
+	}
+}
+
+// square scores a square, and gives it nothing as soon as it cannot reach the least score of interest.
+func (t *searchTree) square(level, x, y int) searchSquare {
+	t.squares++
+	values, cols, rows := t.levels[level], t.cols, t.rows
+	spare := 255*len(t.turned) - t.least
+	for _, p := range t.turned {
+		spare -= 255
+		if u, v := x+p[0], y+p[1]; uint(u) < uint(cols) && uint(v) < uint(rows) {
+			spare += int(values[v*cols+u])
+		}
+		if spare < 0 {
+			return searchSquare{x, y, 0}
+		}
+	}
+	return searchSquare{x, y, t.least + spare}
+}
+
+func (t *searchTree) descend(level int, s searchSquare) {
+	switch {
+	case s.score < t.least:
+	case level == 0:
+		t.keep(s)
+	default:
+		half := 1 << (level - 1)
+		for quarter := range 4 {
+			t.descend(level-1, t.square(level-1, s.x+quarter%2*half, s.y+quarter/2*half))
+		}
+	}
+}
+
+func (t *searchTree) keep(s searchSquare) {
+	const cells, radians = 4, 0.2 // of a neighbourhood
+	pose := nav.Pose{Point: t.centre(s.x, s.y), Yaw: t.yaw}
+	key := [3]int{s.x / cells, s.y / cells, int(t.yaw / radians)}
+	if s.score <= t.guesses[key].score || !t.walls.standing(pose.Point, t.cell/2) {
+		return
+	}
+	t.guesses[key] = searchGuess{pose, s.score}
+	t.least = max(t.least, int(searchRivalShare*float64(s.score)))
+	if len(t.guesses) >= 4*searchMaxGuesses {
+		if best := t.shortlist(); len(best) == searchMaxGuesses {
+			t.least = best[len(best)-1].score + 1
+		}
+		maps.DeleteFunc(t.guesses, func(_ [3]int, g searchGuess) bool { return g.score < t.least-1 })
+	}
+}
+
+// shortlist returns the best guesses, in an order that does not depend on the map type's.
+func (t *searchTree) shortlist() []searchGuess {
+	best := slices.SortedFunc(maps.Values(t.guesses), func(a, b searchGuess) int {
+		return cmp.Or(b.score-a.score, cmp.Compare(a.pose.X, b.pose.X), cmp.Compare(a.pose.Y, b.pose.Y), cmp.Compare(a.pose.Yaw, b.pose.Yaw))
+	})
+	best = slices.DeleteFunc(best, func(g searchGuess) bool { return g.score < t.least-1 })
+	return best[:min(len(best), searchMaxGuesses)]
+}
