@@ -46,7 +46,7 @@ func parseSweep(words []string) (sweep, error) {
 		f.next++ // the laser's type
 		first := f.number("the first angle", -7, 7)
 		f.next++ // the field of view
-		step, reach := f.number("the angle between beams", -1, 1), f.number("the greatest range", 0, maxPosition)
+		step, reach := f.number("the angle between beams", -7, 7), f.number("the greatest range", 0, maxPosition)
 		f.next += 2 // accuracy and remission mode
 		s.points = f.echoes(f.count("the number of beams"), first, step, min(reach, noReturn))
 		remissions := f.count("the number of remissions")

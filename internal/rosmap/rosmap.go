@@ -1,4 +1,4 @@
-// Package rosmap reads ROS map_server maps: a YAML file and the image it names.
+// Package rosmap reads and writes ROS map_server maps: a YAML file and the image it names.
 package rosmap
 
 import (
