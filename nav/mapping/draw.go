@@ -45,29 +45,37 @@ func Draw(scans []Scan, poses []nav.Pose, resolution float64) (*grid.Map, error)
 			size.X, size.Y, MaxCells, resolution)
 	}
 	t := newTally(bounds.cover(resolution, margin))
-	for _, i := range views {
-		t.add(cloud(nil).with(scans[i].facets(), poses[i]), poses[i].Compose(scans[i].Mount).Point)
+	for _, v := range views {
+		i := v.scan
+		t.add(cloud(nil).with(scans[i].facets(), poses[i]), poses[i].Compose(scans[i].Mount).Point, v.repeat)
 	}
 	m := &grid.Map{Width: t.width, Height: t.height, Resolution: resolution, Origin: nav.Pose{Point: t.corner}, Cells: t.verdicts()}
 	clearTrack(m, t.lattice, poses)
 	return m, nil
 }
 
+// A view is a scan to be drawn.
+type view struct {
+	scan   int
+	repeat bool // taken from the same spot as the one before
+}
+
 // pickViews leaves out most of the scans of a stand, which would otherwise
 // give whoever stood near by the weight of a wall.
-func pickViews(scans []Scan, poses []nav.Pose) []int {
+func pickViews(scans []Scan, poses []nav.Pose) []view {
 	const maxSensors, firstWait = 16, 4
 	type sensor struct {
 		mount, pose  nav.Pose
 		waited, wait int
 	}
 	var sensors []sensor
-	var views []int
+	var views []view
 	for i, scan := range scans {
 		if len(scan.Points) == 0 {
 			continue
 		}
 		n := slices.IndexFunc(sensors, func(s sensor) bool { return sameMount(s.mount, scan.Mount) })
+		repeat := false
 		switch {
 		case n < 0:
 			sensors = append(sensors[max(0, len(sensors)-maxSensors):], sensor{scan.Mount, poses[i], 0, firstWait})
@@ -78,18 +86,20 @@ func pickViews(scans []Scan, poses []nav.Pose) []int {
 			continue
 		default:
 			sensors[n].wait *= 2
+			repeat = true
 		}
-		views = append(views, i)
+		views = append(views, view{i, repeat})
 	}
 	return views
 }
 
-func extent(scans []Scan, poses []nav.Pose, views []int) box {
+func extent(scans []Scan, poses []nav.Pose, views []view) box {
 	b := box{poses[0].Point, poses[0].Point}
 	for _, pose := range poses {
 		b.include(pose.Point)
 	}
-	for _, i := range views {
+	for _, v := range views {
+		i := v.scan
 		frame := poses[i].Frame()
 		b.include(frame.Outer(scans[i].Mount.Point))
 		for _, p := range scans[i].Points {

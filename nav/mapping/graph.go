@@ -1,6 +1,13 @@
 package mapping
 
-import "roverd/nav"
+import (
+	"math"
+
+	"roverd/nav"
+)
+
+// halfWeightStrain is the strain at which a doubtful edge counts half.
+const halfWeightStrain = 10
 
 // An edge is the measured pose of one key seen from another.
 type edge struct {
@@ -25,10 +32,21 @@ func (e *edge) strain(poses []nav.Pose) float64 {
 	return r.dot(e.information.apply(r))
 }
 
+// cost is what optimise makes least.
+func (g *graph) cost() (sum float64) {
+	for i := range g.edges {
+		strain := g.edges[i].strain(g.poses)
+		if g.edges[i].doubtful {
+			strain = halfWeightStrain * math.Log1p(strain/halfWeightStrain)
+		}
+		sum += strain
+	}
+	return sum
+}
+
 // optimise moves all poses but the first to agree with the edges, by
 // reweighted Gauss-Newton steps.
 func (g *graph) optimise(job *job, maxSteps int) {
-	const halfWeightStrain = 10
 	equations := newSystem(len(g.poses), g.edges)
 	for step := 0; step < maxSteps && !job.cancelled(); step++ {
 		equations.reset()

@@ -1,6 +1,7 @@
 package mapping
 
 import (
+	"math"
 	"slices"
 
 	"roverd/nav"
@@ -102,6 +103,12 @@ func recognise(place, c cloud, guess nav.Pose, w window) (belief, bool) {
 	rivalled := slices.ContainsFunc(matches, func(m match) bool {
 		return m.fit > loopRival*best.fit && apart(m.pose, best.pose, 0.3, 0.1)
 	})
+	// Where a building repeats itself, the wrong copy may overlap more than the
+	// right one. A guess that already fits what it overlaps is left alone.
+	if apart(guess, best.pose, 1, math.Pi) {
+		m := target.align(c, guess, belief{guess, certainty(1, 0.5)}, 0.1)
+		rivalled = rivalled || m.fit >= loopFit && m.hold >= loopHold && apart(m.pose, best.pose, 0.7, 0.1)
+	}
 	// The cloud is several scans, bent by their own errors: trust it less.
 	loop := belief{pose: best.pose}
 	loop.information.add(0.2, &best.information)
@@ -124,7 +131,20 @@ func (g *graph) admit(job *job, loops []edge) (waiting []edge) {
 		}
 	}
 	if len(surprises) > 0 {
-		g.bendTo(job, surprises)
+		g.optimise(job, 3)
+	}
+	for len(surprises) > 0 {
+		party := []edge{surprises[0]}
+		var others []edge
+		for _, e := range surprises[1:] {
+			if slices.ContainsFunc(party, func(member edge) bool { return g.agree(e, member) }) {
+				party = append(party, e)
+			} else {
+				others = append(others, e)
+			}
+		}
+		g.bendTo(job, party)
+		surprises = others
 	}
 	return waiting
 }
@@ -143,18 +163,26 @@ func (g *graph) agree(a, b edge) bool {
 // bendTo adds the loops, unless the graph cannot bend that far at a credible
 // cost: in a building that repeats itself, false loops bear each other out.
 func (g *graph) bendTo(job *job, loops []edge) {
-	const strainPerLoop = 60
+	const (
+		smallMove   = 1.0 // metres; less than anything repeats, so tracking slipped
+		slipCost    = 60  // allowed for each loop that calls for a small move
+		witnessCost = 6   // and for a large one,
+		witnesses   = 5   // counting no more loops than this
+	)
+	move := 0.0
+	for i := range loops {
+		move = max(move, loops[i].residual(g.poses).pose().Norm())
+	}
+	limit := witnessCost * min(len(loops), witnesses)
+	if move < smallMove {
+		limit = slipCost * len(loops)
+	}
 	trial := graph{slices.Clone(g.poses), slices.Concat(g.edges, loops)}
 	trial.optimise(job, 6)
-	added := 0.0
-	for i := range trial.edges {
-		added += trial.edges[i].strain(trial.poses)
-		if i < len(g.edges) {
-			added -= g.edges[i].strain(g.poses)
+	if trial.cost()-g.cost() < float64(limit) {
+		for i := len(g.edges); i < len(trial.edges); i++ {
+			trial.edges[i].doubtful = true
 		}
-		trial.edges[i].doubtful = trial.edges[i].doubtful || i >= len(g.edges)
-	}
-	if added < strainPerLoop*float64(len(loops)) {
 		*g = trial
 	}
 }

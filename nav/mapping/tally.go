@@ -17,19 +17,21 @@ const (
 // through it.
 type tally struct {
 	lattice
-	cells []evidence
-	walls map[int]wall
-	scan  uint32
+	cells  []evidence
+	walls  map[int]wall
+	scan   uint32
+	repeat bool // the scan in hand can clear cells, but adds no hits
 }
 
 type evidence struct {
 	scan    uint32 // the last to be counted: each has one vote
 	passes  uint16
-	reached bool
+	reached bool // by the last stretch of a ray
 }
 
 type wall struct {
-	hits    float64
+	hits    float64 // scans
+	echoes  float64
 	normals scatter
 }
 
@@ -48,8 +50,8 @@ func (l *lattice) walk(from, to nav.Point, visit func(cell int)) {
 	}
 }
 
-func (t *tally) add(c cloud, sensor nav.Point) {
-	t.scan++
+func (t *tally) add(c cloud, sensor nav.Point, repeat bool) {
+	t.scan, t.repeat = t.scan+1, repeat
 	for i, f := range c {
 		t.hit(t.index(f.at), f.normal)
 		if i > 0 && oneWall(c[i-1], f) {
@@ -73,18 +75,23 @@ func oneWall(a, b facet) bool {
 }
 
 func (t *tally) hit(cell int, normal nav.Point) {
+	if t.repeat {
+		t.cells[cell].scan = t.scan
+		return
+	}
+	w := t.walls[cell]
+	w.echoes++
+	w.normals.add(1, normal)
 	if e := &t.cells[cell]; e.scan != t.scan {
 		e.scan = t.scan
-		w := t.walls[cell]
 		w.hits++
-		w.normals.add(1, normal)
-		t.walls[cell] = w
 	}
+	t.walls[cell] = w
 }
 
 func (t *tally) pass(cell int) {
 	if e := &t.cells[cell]; e.scan != t.scan && e.passes < math.MaxUint16 {
-		e.scan, e.reached = t.scan, true
+		e.scan = t.scan
 		e.passes++
 	}
 }
@@ -92,25 +99,31 @@ func (t *tally) pass(cell int) {
 func (t *tally) verdicts() []grid.Cell {
 	cells := make([]grid.Cell, len(t.cells))
 	for i, e := range t.cells {
-		if e.reached {
+		if e.passes > 0 {
 			cells[i] = grid.Free
 		}
 	}
-	for i, w := range t.walls {
-		if !t.solid(i) {
-			continue
+	for i := range t.walls {
+		if t.solid(i) && !t.fringe(i) {
+			cells[i] = grid.Occupied
 		}
-		// Noise spreads a wall over the cells on either side; keep its crest.
-		along, _, _ := w.normals.axes()
-		across := int(math.Round(along.X))*t.width - int(math.Round(along.Y))
-		cells[i] = grid.Occupied
-		for _, side := range [2]int{across, -across} {
-			if t.walls[i+side].hits > 2.5*w.hits && t.solid(i+side) {
-				cells[i] = grid.Unknown
+	}
+	// The last stretch of a ray is free where it joins open ground, and not
+	// where noise carried it through the wall.
+	var open []int
+	for i, e := range t.cells {
+		if e.passes > 0 && cells[i] == grid.Free {
+			open = append(open, i)
+		}
+		for len(open) > 0 {
+			cell := open[len(open)-1]
+			open = open[:len(open)-1]
+			for _, next := range [4]int{cell - 1, cell + 1, cell - t.width, cell + t.width} {
+				if cells[next] == grid.Unknown && t.cells[next].reached {
+					cells[next] = grid.Free
+					open = append(open, next)
+				}
 			}
-		}
-		if cells[i] == grid.Unknown && (t.cells[i].passes > 0 || t.open(i+across) || t.open(i-across)) {
-			cells[i] = grid.Free
 		}
 	}
 	return cells
@@ -121,4 +134,15 @@ func (t *tally) solid(cell int) bool {
 	return hits > 0 && hits >= solidity*(hits+float64(t.cells[cell].passes))
 }
 
-func (t *tally) open(cell int) bool { return t.cells[cell].passes > 0 && !t.solid(cell) }
+// fringe reports whether a cell holds only the noise of a wall beside it.
+func (t *tally) fringe(cell int) bool {
+	w := t.walls[cell]
+	along, _, _ := w.normals.axes()
+	across := int(math.Round(along.X))*t.width - int(math.Round(along.Y))
+	for _, beside := range [2]int{cell + across, cell - across} {
+		if t.walls[beside].echoes > 2.5*w.echoes && t.solid(beside) {
+			return true
+		}
+	}
+	return false
+}

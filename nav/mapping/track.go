@@ -51,7 +51,7 @@ func follow(local, c cloud, odometry nav.Pose) belief {
 		if !apart(p.pose, best.pose, 0.08, 0.02) {
 			continue
 		}
-		if m := target.align(c, p.pose, prior, slack); m.fit > best.fit+0.02 {
+		if m := target.align(c, p.pose, prior, slack); merit(m, prior) > merit(best, prior)+0.02 {
 			best = m
 		}
 	}
@@ -60,13 +60,22 @@ func follow(local, c cloud, odometry nav.Pose) belief {
 	// the map more, so only surfaces ahead or behind are evidence of it.
 	if backward := wheels(nav.Pose{Point: odometry.Scale(-1), Yaw: odometry.Yaw}); odometry.Norm() < 1 {
 		m := target.align(c, backward.pose, backward, slack)
-		if m.fit > best.fit && target.facing(c, m.pose) > 1.3*target.facing(c, best.pose)+3 {
+		if m.fit > best.fit+0.1*odometry.Norm() && target.facing(c, m.pose) > 1.3*target.facing(c, best.pose)+3 {
 			best, prior = m, backward
 		}
 	}
 	if best.fit < leastFit {
 		return wheels(odometry)
 	}
-	best.information.add(1, &prior.information)
-	return best.belief
+	// A match that fits badly is where the graph should give first.
+	step := belief{best.pose, prior.information}
+	step.information.add(best.fit*best.fit, &best.information)
+	return step
+}
+
+// merit marks a match down for straying from the wheels, since staying behind
+// always overlaps the map more.
+func merit(m match, prior belief) float64 {
+	off := asVector(prior.pose.Relative(m.pose))
+	return m.fit - min(0.3, 0.015*off.dot(prior.information.apply(off)))
 }
