@@ -78,6 +78,7 @@ func New(s Setup) *Senses {
 		Obstacles: obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
 		Origin:    s.Start,
 		Sight:     make([]Sight, len(s.Lidars)),
+		echoes:    make([]nav.Point, 0, lidar.MaxBeams),
 		lidars:    s.Lidars,
 		wheels:    s.Drive,
 		body:      s.Body,

@@ -43,8 +43,7 @@ type recovery struct {
 // CanRecover reports whether recovery is on, and there is ground behind that the rover may reverse onto.
 func (f *Follower) CanRecover(v *View) bool {
 	_, driven := f.s.Trail.back(v.Odometry, shortestTrail)
-	justDriven := driven >= shortestTrail && v.Now-f.s.Moved <= longestStand
-	return f.cfg.RecoveryEnabled && (justDriven || v.SeesBehind) && f.guard.Room(v.Obstacles, -rearGap, 0) == 1
+	return f.cfg.RecoveryEnabled && (driven >= shortestTrail || v.SeesBehind) && f.guard.Room(v.Obstacles, -rearGap, 0) == 1
 }
 
 // BeginRecovery prepares for Reverse. attempt counts the recoveries at this place, from 1.

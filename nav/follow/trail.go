@@ -41,6 +41,8 @@ func (f *Follower) Observe(v *View) {
 	t = slices.Delete(t, 0, stale)
 	if math.Abs(v.Moving.V) > guard.Creep/10 {
 		f.s.Moved = v.Now
+	} else if v.Now-f.s.Moved > longestStand && !v.SeesBehind {
+		t = t[:0]
 	}
 	here := footprint{v.Odometry, v.Now}
 	if len(t) == 0 {
