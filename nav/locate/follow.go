@@ -24,8 +24,9 @@ func (t *Tracker) followMap(prior *belief, step nav.Pose, sensor nav.Point) beli
 	}
 	m := t.bestMatch(prior, step)
 	v := t.judge(m.pose, sensor)
-	// Once in doubt, only a scan that fits well may move the estimate.
-	if v.contradicts() || s.Doubt > 2 && !v.confirms() || s.Lost && v.fit < 0.7 {
+	// Only a scan that fits well may move the estimate far, or at all once it is in doubt.
+	leap := m.pose.Dist(prior.pose.Point) > 0.2 && v.fit < 0.5 && (v.pierced > 2 || v.foreign())
+	if leap || v.contradicts() || s.Doubt > 2 && !v.confirms() || s.Lost && v.fit < 0.7 {
 		t.weigh(t.judge(prior.pose, sensor))
 		return *prior
 	}

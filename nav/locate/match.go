@@ -47,6 +47,13 @@ func (t *Tracker) refine(prior *belief, start nav.Pose, looseness *matrix) match
 		}
 		m.spread = info.inverse()
 		step := m.spread.times(force)
+		for _, way := range blind {
+			// Along a blind way the odometry stands, whatever the covariance ties to it.
+			slide := way.Dot(m.pose.Sub(prior.pose.Point)) + way.X*step[0] + way.Y*step[1]
+			if start == prior.pose {
+				step[0], step[1] = step[0]-slide*way.X, step[1]-slide*way.Y
+			}
+		}
 		m.pose = nav.Pose{Point: m.pose.Add(nav.Point{X: step[0], Y: step[1]}), Yaw: nav.WrapAngle(m.pose.Yaw + step[2])}
 		small := math.Abs(step[0])+math.Abs(step[1])+3*math.Abs(step[2]) < 4*settled
 		if small && !loose {

@@ -8,10 +8,10 @@ import (
 
 const (
 	windowStep   = 0.1  // metres
-	windowTurn   = 0.03 // radians
+	windowTurn   = 0.04 // radians
 	windowReach  = 8    // steps either way, at most
 	windowSide   = 2*windowReach + 1
-	windowEchoes = 48
+	windowEchoes = 40
 	windowPeaks  = 3
 )
 
@@ -32,8 +32,8 @@ func (f *Field) nearness() (table [256]uint8) {
 // scanWindow tries a lattice of poses about the prior, and returns the best few that differ.
 func (t *Tracker) scanWindow(prior *belief) (peaks [windowPeaks]peak) {
 	const leastMetres, leastRadians, mostRadians = 0.3, 0.2, 0.7
-	metres := max(leastMetres, 3.5*math.Sqrt(max(prior.spread[0][0], prior.spread[1][1])))
-	radians := min(mostRadians, max(leastRadians, 3.5*math.Sqrt(prior.spread[2][2])))
+	metres := max(leastMetres, 3*math.Sqrt(max(prior.spread[0][0], prior.spread[1][1])))
+	radians := min(mostRadians, max(leastRadians, 3*math.Sqrt(prior.spread[2][2])))
 	reach, turns := min(windowReach, int(metres/windowStep+0.5)), int(radians/windowTurn)
 	for turn := -turns; turn <= turns; turn++ {
 		pose := prior.pose
