@@ -83,7 +83,7 @@ func (t *Tracker) bestMatch(prior *belief, step nav.Pose) match {
 // weigh adds a scan's verdict to the evidence.
 func (t *Tracker) weigh(v verdict) {
 	s := &t.s
-	s.Fit += 0.3 * (v.fit - s.Fit)
+	s.noteFit(v.fit)
 	switch {
 	case v.contradicts():
 		s.Doubt = min(s.Doubt+2, lostDoubt)

@@ -33,7 +33,16 @@ type trackerData struct {
 	Fit      float64
 	Doubt    int
 	Lost     bool
+	Gauge    gauge
 	Sketch   sketch
+}
+
+// noteFit smooths the fit over a few scans, from the first on.
+func (s *trackerData) noteFit(fit float64) {
+	if s.Fit == 0 {
+		s.Fit = fit
+	}
+	s.Fit += 0.3 * (fit - s.Fit)
 }
 
 // NewTracker returns a tracker whose odometry's frame lies at about start.
@@ -59,6 +68,7 @@ func (t *Tracker) Hint(pose, odometry nav.Pose, metres, radians float64) {
 	origin := pose.Compose(odometry.Relative(nav.Pose{}))
 	t.s = trackerData{
 		Origin: origin, Given: origin, Started: true, Odometry: odometry, Depth: t.s.Depth, Usual: 1, Fit: t.s.Fit,
+		Gauge:  gauge{Counted: t.s.Gauge.Counted, Missed: t.s.Gauge.Missed},
 		Spread: roundSpread(min(max(metres, 1e-3), widestMetres), min(max(radians, 1e-3), widestRadians)),
 		Sketch: sketch{Walls: t.s.Sketch.Walls[:0], Key: odometry, Worse: t.s.Sketch.Worse},
 	}
@@ -80,11 +90,13 @@ func (t *Tracker) Update(odometry, sensor nav.Pose, scan []nav.Point) {
 		s.Started, s.Odometry = true, odometry
 	}
 	step := s.Odometry.Relative(odometry)
-	now := belief{s.Origin.Compose(odometry), s.Spread}
+	reckoned := s.Origin.Compose(odometry)
+	now := belief{reckoned, s.Spread}
 	s.Odometry, s.Still = odometry, min(s.Still+1, settleScans+1)
 	if step.Norm()+math.Abs(step.Yaw) > 1e-5 {
 		s.Still = 0
 		now.grow(step)
+		now.pose.Point = now.pose.Advance(s.Gauge.missed(step.X), 0).Point
 	}
 	after := now
 	if t.field == nil {
@@ -95,7 +107,10 @@ func (t *Tracker) Update(odometry, sensor nav.Pose, scan []nav.Point) {
 	if v := after.spread; !plausible(after.pose) || !(v[0][0] > 0 && v[1][1] > 0 && v[2][2] > 0 && v[0][0]+v[1][1]+v[2][2] < 1e3) {
 		after = belief{now.pose, roundSpread(widestMetres, widestRadians)}
 	}
-	if s.Spread = after.spread; after.pose != now.pose {
+	if t.field != nil && math.Abs(step.X) > 1e-3 {
+		s.Gauge.learn(step.X, &now, &after)
+	}
+	if s.Spread = after.spread; after.pose != reckoned {
 		s.Origin = after.pose.Compose(odometry.Relative(nav.Pose{}))
 	}
 }
