@@ -59,7 +59,7 @@ func (l *Log) readCarmen(path string, text io.Reader) (cut bool, err error) {
 		}
 		if last {
 			l.mount(lasers)
-			return broken, nil
+			return broken, nil //nolint:nilerr // the error only says that the text has ended
 		}
 	}
 }

@@ -40,8 +40,7 @@ type Finding struct {
 
 const (
 	searchMinEchoes = 20   // after thinning
-	searchMinOnWall = 0.55 // share of the echoes
-	searchMaxPierce = 0.12 // share of the beams
+	searchMinFit    = 0.62 // share of the beams that end on a wall, less that of those that pierce one
 	searchTie       = 0.06 // of the echoes: a place whose merit is so near the best one's fits about equally
 	searchMinTie    = 4    // echoes
 	searchNear      = 4.5  // metres

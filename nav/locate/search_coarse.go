@@ -45,7 +45,7 @@ type searchGuess struct {
 // searchCoarsely returns the poses that deserve a close look, and whether it got through the whole map.
 func searchCoarsely(walls *searchWalls, echoes []nav.Point) (poses []nav.Pose, whole bool) {
 	t := newSearchTree(walls)
-	t.least = int(0.8 * searchMinOnWall * 255 * float64(len(echoes)))
+	t.least = int(0.8 * searchMinFit * 255 * float64(len(echoes)))
 	ranges := make([]float64, len(echoes))
 	for i, p := range echoes {
 		ranges[i] = p.Norm()

@@ -118,7 +118,7 @@ type searchPlace struct {
 func (p searchPlace) merit() float64 { return p.onWall - 2*p.piercing }
 
 func (p searchPlace) fits(echoes float64) bool {
-	return p.onWall >= searchMinOnWall*echoes && p.piercing <= searchMaxPierce*echoes
+	return p.onWall-p.piercing >= searchMinFit*echoes
 }
 
 func (p searchPlace) within(pose nav.Pose, metres, radians float64) bool {
