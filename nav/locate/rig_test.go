@@ -121,9 +121,9 @@ func (r *rig) drive(scans int, metres, radians float64) {
 
 func (r *rig) off() float64 { return r.tracker.Origin().Compose(r.odometry).Dist(r.truth.Point) }
 
-// lap drives round a rectangle.
-func (r *rig) lap(long, short float64) {
-	for _, side := range []float64{long, short, long, short} {
+// lap drives round the larger of the rooms.
+func (r *rig) lap() {
+	for _, side := range []float64{7, 5, 7, 5} {
 		r.drive(int(side*20), 0.05, 0)
 		r.drive(15, 0, math.Pi/30)
 	}

@@ -18,7 +18,7 @@ func TestTrackerHasNoBiasWhateverTheWalls(t *testing.T) {
 		m := rooms(thick)
 		r := newRig(m, locate.NewField(m), at(1, 1, 0))
 		r.stretch, r.veer = 0.05, 0.02
-		r.lap(7, 5)
+		r.lap()
 		r.expect(t, 0.015)
 	}
 }
@@ -182,15 +182,15 @@ func TestWithNoMap(t *testing.T) {
 	t.Run("exact odometry is left alone", func(t *testing.T) {
 		r := newRig(rooms(2), nil, at(1, 1, 0))
 		for range 3 {
-			r.lap(7, 5)
+			r.lap()
 		}
 		r.expect(t, 0.001)
 	})
 	t.Run("drift is cut", func(t *testing.T) {
 		r := newRig(rooms(2), nil, at(1, 1, 0))
 		r.stretch, r.veer = 0.05, 0.01
-		r.lap(7, 5)
-		r.lap(7, 5)
+		r.lap()
+		r.lap()
 		r.expect(t, 0.1)
 	})
 	t.Run("people do not drag it", func(t *testing.T) {
