@@ -70,7 +70,7 @@ func isTotal(label string) bool {
 func readFlags(row *textfile.Row) route.Waypoint {
 	line, signal := row.Flag("line_is_stop"), row.Flag("signal_is_stop")
 	return route.Waypoint{
-		Label:     row.Text("label"),
+		Label:     textfile.FromText(row.Text("label")),
 		Stop:      line || signal,
 		NoSkip:    row.Flag("isnot_skipnum"),
 		LeftOpen:  row.NumberOrZero("left_is_open", 0, maxOpen),

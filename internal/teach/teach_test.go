@@ -79,7 +79,7 @@ func TestMarksReadBackAsLabels(t *testing.T) {
 			labels = append(labels, w.Label)
 		}
 	}
-	if err != nil || !slices.Equal(labels, []string{"# home", `bay; "2", left`, "'=1+1", "Total"}) {
+	if err != nil || !slices.Equal(labels, []string{"# home", `bay; "2", left`, "=1+1", "Total"}) {
 		t.Errorf("%q, %v, from\n%s", labels, err, &text)
 	}
 }

@@ -15,3 +15,11 @@ func AsText(cell string) string {
 	}
 	return "'" + cell
 }
+
+// FromText undoes AsText.
+func FromText(cell string) string {
+	if rest, marked := strings.CutPrefix(cell, "'"); marked && AsText(rest) == cell {
+		return rest
+	}
+	return cell
+}
