@@ -52,8 +52,13 @@ type Command struct {
 	Verb     Verb       `json:"verb"`
 	Name     string     `json:"name,omitempty"` // the state to resume, the label to go to, or the mark's text
 	Position *nav.Point `json:"position,omitempty"`
-	Pose     nav.Pose   `json:"pose,omitzero"`
-	Twist    nav.Twist  `json:"twist,omitzero"`
+	// Via lists a goto's checkpoints.
+	Via       []string `json:"via,omitempty"`
+	KeepOrder bool     `json:"keep_order,omitempty"`
+	// Version, if set, is that of the route which the operator was looking at. A goto is refused if it has changed.
+	Version *int      `json:"version,omitempty"`
+	Pose    nav.Pose  `json:"pose,omitzero"`
+	Twist   nav.Twist `json:"twist,omitzero"`
 }
 
 // A Reply answers a command.
@@ -78,7 +83,8 @@ func Parse(line string) (Command, error) {
 	case !slices.Contains(verbs(), string(c.Verb)):
 		return Command{}, fmt.Errorf("unknown command %q%s", words[0], check.Suggest(words[0], verbs()))
 	case c.Verb == Goto:
-		return c, c.readGoal(words[1:])
+		c.readCheckpoints()
+		return c, c.readGoal(strings.Fields(c.Name))
 	case c.Verb == SetPose:
 		n, err := numbers(words[1:], 3, "set-pose needs x, y and a heading in degrees")
 		return Command{Verb: SetPose, Pose: nav.Pose{Point: nav.Point{X: n[0], Y: n[1]}, Yaw: nav.WrapAngle(nav.Radians(n[2]))}}, err
@@ -107,6 +113,21 @@ func numbers(words []string, count int, usage string) (n [3]float64, err error) 
 	return n, nil
 }
 
+// readCheckpoints takes "via A, B" or, to keep their order, "through A, B" off the end of the name.
+func (c *Command) readCheckpoints() {
+	for _, word := range [...]string{" via ", " through "} {
+		if goal, list, found := strings.Cut(c.Name, word); found {
+			c.Name, c.KeepOrder = strings.TrimSpace(goal), word != " via "
+			for label := range strings.SplitSeq(list, ",") {
+				if label = strings.TrimSpace(label); label != "" {
+					c.Via = append(c.Via, label)
+				}
+			}
+			return
+		}
+	}
+}
+
 func (c *Command) readGoal(words []string) error {
 	if len(words) == 0 {
 		return errors.New("goto needs a label, or x and y")
@@ -125,6 +146,12 @@ func (c *Command) readGoal(words []string) error {
 
 func (c Command) String() string {
 	switch {
+	case len(c.Via) > 0:
+		word, list := " via ", strings.Join(c.Via, ", ")
+		if c.Via = nil; c.KeepOrder {
+			word = " through "
+		}
+		return c.String() + word + list
 	case c.Position != nil:
 		return fmt.Sprintf("%s %g %g", c.Verb, c.Position.X, c.Position.Y)
 	case c.Verb == SetPose:

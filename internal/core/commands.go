@@ -205,10 +205,14 @@ type newGoal struct {
 }
 
 func goalOf(cmd command.Command) route.Mission {
-	return route.Mission{Goal: cmd.Name, Position: cmd.Position}
+	return route.Mission{Goal: cmd.Name, Position: cmd.Position, Checkpoints: cmd.Via, KeepOrder: cmd.KeepOrder}
 }
 
 func (c *Core) checkNewGoal(cmd command.Command) {
+	if now := c.s.Mission.RouteState().Version; cmd.Version != nil && *cmd.Version != now {
+		c.reply(cmd, fmt.Errorf("the route has changed since version %d, to version %d; look at it, and ask again", *cmd.Version, now))
+		return
+	}
 	c.dropNewGoal("a later goto replaces it")
 	c.s.Operator.NewGoal = &newGoal{Command: cmd, Query: c.s.Mission.Ask(c.s.Mission.RequestInstead(goalOf(cmd)))}
 }

@@ -2,10 +2,13 @@ package core_test
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
 	"roverd/drive"
+	"roverd/internal/command"
 	"roverd/internal/config"
 	"roverd/internal/core"
 	"roverd/internal/senses"
@@ -13,6 +16,7 @@ import (
 	"roverd/internal/supervisor"
 	"roverd/lidar"
 	"roverd/nav"
+	"roverd/nav/route"
 )
 
 // A rig feeds a core the inputs of a rover on blocks, on open ground.
@@ -81,5 +85,40 @@ func TestLateOrFutureScansStopTheRover(t *testing.T) {
 		}
 		r.run(50, nil)
 		r.want(supervisor.OK, true)
+	}
+}
+
+func TestRouteChangeIsRefusedIfTheRouteHasChangedSince(t *testing.T) {
+	r := newRig(t, "map.place=[{label='a', position=[1,1]}, {label='b c', position=[2,2]}]")
+	r.run(10, nil)
+	seen := r.out.Status.Route.Version
+	change := func() (refusal string, asked route.Mission) {
+		cmd, err := command.Parse("goto 3 -1 through b c, a")
+		if cmd.Version = &seen; err != nil || cmd.String() != "goto 3 -1 through b c, a" {
+			t.Fatalf("%v, %v", cmd, err)
+		}
+		for tick := range 10 {
+			r.run(1, func(in *core.Inputs) {
+				if tick == 0 {
+					in.Commands = []command.Command{cmd}
+				}
+				for _, query := range r.out.Queries {
+					in.Estimates = append(in.Estimates, r.rover.Planner.Estimate(query))
+				}
+			})
+			for _, reply := range r.out.Replies {
+				refusal = reply.Refusal
+			}
+			for _, request := range r.out.Requests {
+				asked = request.Mission
+			}
+		}
+		return refusal, asked
+	}
+	if refusal, asked := change(); refusal != "" || !asked.KeepOrder || !slices.Equal(asked.Checkpoints, []string{"b c", "a"}) {
+		t.Errorf("the first change: %q, %+v", refusal, asked)
+	}
+	if refusal, asked := change(); !strings.Contains(refusal, "has changed") || asked.Position != nil {
+		t.Errorf("the second change: %q, %+v", refusal, asked)
 	}
 }
