@@ -28,9 +28,9 @@ type rig struct {
 	out   core.Outputs
 }
 
-func newRig(t *testing.T) *rig {
+func newRig(t *testing.T, sets ...string) *rig {
 	t.Helper()
-	c, err := config.Load("", []string{"route.goal=[5,0]", "battery.sensor=none"})
+	c, err := config.Load("", append([]string{"route.goal=[5,0]", "battery.sensor=none"}, sets...))
 	if err != nil {
 		t.Fatal(err)
 	}

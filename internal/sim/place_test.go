@@ -73,8 +73,10 @@ func TestCrowdDoesNotMakeItLost(t *testing.T) {
 	for x := 1.0; x < 15; x += 0.55 {
 		crowd += fmt.Sprintf("{circle = [%f, 4.25, 0.18]}, {circle = [%[1]f, 5.75, 0.18]},", x)
 	}
-	if result, worst := worstError(t, newRun(t, crowd+"]", 1)); result.Outcome != Completed || len(result.Faults) > 0 || worst > 0.2 {
-		t.Errorf("up to %.3f m wrong: %+v", worst, result)
+	for seed := range uint64(6) {
+		if result, worst := worstError(t, newRun(t, crowd+"]", seed)); result.Outcome != Completed || len(result.Faults) > 0 || worst > 0.2 {
+			t.Errorf("up to %.3f m wrong: %+v", worst, result)
+		}
 	}
 }
 

@@ -47,11 +47,16 @@ func (t *Tracker) bestMatch(prior *belief, step nav.Pose) match {
 	best := t.refine(prior, prior.pose, &prior.spread)
 	// A rival must explain clearly more, or it would win by chance where all places look alike.
 	bar := best.score + 2 + 0.04*count
+	vague := prior.spread[2][2] > 0.05*0.05
 	try := func(from *belief, start nav.Pose) {
 		if bar >= count {
 			return
 		}
 		m := t.refine(from, start, &tight)
+		// A row of people makes a fine wall, so a pose that is held well does not leap to one that explains little.
+		if !vague && m.score < 0.45*count && m.pose.Dist(from.pose.Point) > tightScale {
+			return
+		}
 		stiffness, away := from.spread.inverse(), offset(from.pose, m.pose)
 		if score := m.score - 0.4*away.dot(stiffness.times(away)); score > bar {
 			best, bar = m, score
@@ -68,7 +73,6 @@ func (t *Tracker) bestMatch(prior *belief, step nav.Pose) match {
 		back.pose = prior.pose.Compose(nav.Pose{Point: nav.Point{X: -2 * step.X}})
 		try(&back, back.pose)
 	}
-	vague := prior.spread[2][2] > 0.05*0.05
 	if bar < count && (vague || share < s.Usual-0.15 || share < 0.6 && s.Turn == 0) {
 		for _, p := range t.scanWindow(prior) {
 			if p.score > 0 {

@@ -70,6 +70,7 @@ func (t *Tracker) refine(prior *belief, start nav.Pose, looseness *matrix) match
 func (t *Tracker) gather(m *match, looseness *matrix, slack float64) (loose bool) {
 	turn := nav.Pose{Yaw: m.pose.Yaw}.Frame()
 	t.pulls, m.score, m.sunk = t.pulls[:0], 0, 0
+	cluttered := t.field != nil && t.s.Fit > 0 && t.s.Fit < 0.6
 	for i := range t.echoes {
 		e := &t.echoes[i]
 		arm, facing := turn.Outer(e.at), turn.Outer(e.facing)
@@ -81,6 +82,9 @@ func (t *Tracker) gather(m *match, looseness *matrix, slack float64) (loose bool
 			continue
 		}
 		p.lever = arm.Cross(p.normal)
+		if cluttered && scale == tightScale && p.gap > 0 { // what lies in front of a wall may be anything; what lies in it may not
+			scale /= 2.5
+		}
 		p.weight *= closeness(p.gap, scale)
 		t.pulls = append(t.pulls, p)
 		near := closeness(p.gap, tightScale)
