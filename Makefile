@@ -4,17 +4,14 @@ GO ?= go
 TARGETS := arm64 arm amd64
 NATIVE := bin/roverd-linux-$(shell uname -m | sed 's/x86_64/amd64/; s/aarch64/arm64/; s/^armv.*/arm/')
 SOURCES := go.mod go.sum $(wildcard examples/demo.toml examples/office.*) \
-	$(shell find . -name '*.go' ! -name '*_test.go')
+	$(shell find cmd internal fsm nav lidar drive battery -type f ! -name '*_test.go' ! -path '*/testdata/*')
 
-# Tools are built into bin/, so that they stay out of go.mod.
+# The linter is built into bin/, so that it stays out of go.mod.
 LINT_VERSION := v2.15.0
 LINT := bin/golangci-lint-$(LINT_VERSION)
-NFPM_VERSION := v2.48.0
-NFPM := bin/nfpm-$(NFPM_VERSION)
 
 build_for = CGO_ENABLED=0 GOOS=linux GOARCH=$(1) GOARM=7 \
 	$(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/roverd-linux-$(1) ./cmd/roverd
-build_tool = GOBIN=$(CURDIR)/bin $(GO) install -ldflags '-s -w' $(1)@$(2) && mv bin/$(notdir $(1)) $@
 
 .PHONY: native build test lint tools bench package install clean $(TARGETS) $(TARGETS:%=package-%)
 
@@ -38,26 +35,20 @@ lint: $(LINT)
 	$(GO) vet ./...
 	$(LINT) run ./...
 
-tools: $(LINT) $(NFPM)
+tools: $(LINT)
 
 $(LINT):
-	$(call build_tool,github.com/golangci/golangci-lint/v2/cmd/golangci-lint,$(LINT_VERSION))
-
-$(NFPM):
-	$(call build_tool,github.com/goreleaser/nfpm/v2/cmd/nfpm,$(NFPM_VERSION))
+	GOBIN=$(CURDIR)/bin $(GO) install -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
 
 bench: ## the figures in docs/figures.md
-	$(GO) test -p 1 -run '^$$' -bench . -benchmem ./...
+	$(GO) test -p 1 -timeout 1h -run '^$$' -bench . -benchmem ./...
+	ROVERD_EVERY_TICK=1 $(GO) test -run Restart ./internal/sim
 
-package: $(TARGETS:%=package-%) ## dist/roverd_VERSION_ARCH.deb
+package: $(TARGETS:%=package-%) ## dist/roverd_VERSION_ARCH.deb; needs dpkg-deb
 
-$(TARGETS:%=package-%): DEB_ARCH = $(patsubst arm,armhf,$*)
-$(TARGETS:%=package-%): package-%: % $(NATIVE) $(NFPM)
-	rm -rf dist/$* dist/roverd_*_$(DEB_ARCH).deb
-	DESTDIR=dist/$* PREFIX=/usr deploy/install.sh bin/roverd-linux-$* $(NATIVE)
-	STAGE=dist/$* DEB_ARCH=$(DEB_ARCH) DEB_VERSION=$$(deploy/debian-version.sh '$(VERSION)') \
-		$(NFPM) package --config deploy/nfpm.yaml --packager deb --target dist/
-	rm -r dist/$*
+$(TARGETS:%=package-%): package-%: % $(NATIVE)
+	deploy/package.sh $(patsubst arm,armhf,$*) "$$(deploy/debian-version.sh '$(VERSION)')" bin/roverd-linux-$* $(NATIVE)
 
 install: $(NATIVE) ## never enables or starts the service
 	DESTDIR='$(DESTDIR)' PREFIX='$(PREFIX)' deploy/install.sh $(NATIVE) $(NATIVE)
