@@ -2,10 +2,12 @@ package browser
 
 import (
 	"context"
+	"slices"
+	"strings"
+	"sync"
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 )
 
@@ -23,30 +25,40 @@ func Phone() Screen { return Screen{Width: 390, Height: 844, Touch: true} }
 
 // A Tab is an open page. Its methods end the test if they fail.
 type Tab struct {
-	t   *testing.T
-	ctx context.Context
+	t         *testing.T
+	ctx       context.Context
+	touch     bool
+	tolerated []string
+
+	// Close closes the page, if the test has not ended or done so already.
+	Close func()
 }
 
 // Open loads a page. The test fails if the page throws, or if it or the browser logs an error.
 func (b *Browser) Open(t *testing.T, url string, screen Screen) *Tab {
 	t.Helper()
 	ctx, closeTab := chromedp.NewContext(b.ctx)
-	t.Cleanup(closeTab)
 	ctx, cancel := context.WithTimeout(ctx, patience)
-	t.Cleanup(cancel)
-	tab, messages := &Tab{t, ctx}, chromedp.Console(ctx)
-	t.Cleanup(func() {
+	tab, messages := &Tab{t: t, ctx: ctx, touch: screen.Touch}, chromedp.Console(ctx)
+	tab.Close = sync.OnceFunc(func() {
+		defer cancel()
+		defer closeTab()
 		const last = "the test is over"
-		tab.Run("console.log('" + last + "')")
+		if _, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("console.log('"+last+"'); true")); err != nil {
+			t.Errorf("closing the page: %v", err)
+			return
+		}
 		for m, err := range messages {
 			if err != nil || m.Text == last {
 				break
 			}
-			if m.IsException() || m.Type == "error" {
+			tolerated := slices.ContainsFunc(tab.tolerated, func(text string) bool { return strings.Contains(m.Text, text) })
+			if m.IsException() || m.Type == "error" && !tolerated {
 				t.Errorf("in the page: %s", m)
 			}
 		}
 	})
+	t.Cleanup(tab.Close)
 	var options []chromedp.EmulateViewportOption
 	if screen.Touch {
 		options = append(options, chromedp.EmulateMobile, chromedp.EmulateTouch, chromedp.EmulateScale(2))
@@ -54,6 +66,9 @@ func (b *Browser) Open(t *testing.T, url string, screen Screen) *Tab {
 	tab.Do(chromedp.EmulateViewport(screen.Width, screen.Height, options...), chromedp.Navigate(url))
 	return tab
 }
+
+// Tolerate lets logged errors pass that contain the text.
+func (tab *Tab) Tolerate(text string) { tab.tolerated = append(tab.tolerated, text) }
 
 // Do performs actions.
 func (tab *Tab) Do(actions ...chromedp.Action[chromedp.Void]) {
@@ -96,20 +111,4 @@ func (tab *Tab) Wait(condition string) {
 func (tab *Tab) Screenshot() []byte {
 	tab.t.Helper()
 	return result(tab, "screenshot", chromedp.FullScreenshot(100))
-}
-
-// Swipe puts fingers down, moves them and lifts them. Each is x and y at the start, and x and y at the end.
-func (tab *Tab) Swipe(fingers ...[4]float64) {
-	tab.t.Helper()
-	var from, to []*input.TouchPoint
-	for i, f := range fingers {
-		from, to = append(from, &input.TouchPoint{X: f[0], Y: f[1], ID: new(float64(i))}), append(to, &input.TouchPoint{X: f[2], Y: f[3], ID: new(float64(i))})
-	}
-	for _, touch := range []input.DispatchTouchEventParams{
-		{Type: "touchStart", TouchPoints: from}, {Type: "touchMove", TouchPoints: to}, {Type: "touchEnd", TouchPoints: []*input.TouchPoint{}},
-	} {
-		if _, err := chromedp.Call(tab.ctx, input.DispatchTouchEvent, touch); err != nil {
-			tab.t.Fatal(err)
-		}
-	}
 }

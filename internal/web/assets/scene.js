@@ -2,6 +2,7 @@
 //
 // show() takes any of these, and keeps the rest:
 //   pose            [x, y, yaw], or null
+//   proposed        a pose that the rover is about to be given, or null
 //   route, band     lists of points
 //   track, future   lists of lists of points: driven, and yet to be driven
 //   scans           encoded scans
@@ -9,8 +10,8 @@
 // onTap is called with the map point of a click, and onFollow when following starts or ends.
 class Scene {
   constructor(canvas, site, { onTap = () => {}, onFollow = () => {} } = {}) {
-    Object.assign(this, { canvas, site, onFollow, view: new Viewport(canvas), following: false, fitted: true });
-    this.shown = { pose: null, route: [], band: [], track: [], future: [], scans: [], pins: [] };
+    Object.assign(this, { canvas, onFollow, view: new Viewport(canvas), following: false, fitted: true });
+    this.shown = { pose: null, proposed: null, route: [], band: [], track: [], future: [], scans: [], pins: [] };
     canvas.style.touchAction = 'none';
     watchGestures(canvas, {
       pan: (dx, dy) => { this.fitted = false; this.view.pan(dx, dy); this.follow(false); },
@@ -18,7 +19,15 @@ class Scene {
       tap: (x, y) => onTap(this.view.toMap([x, y])),
     });
     keepDrawn(canvas, () => { this.view.resize(); this.fitted ? this.fit() : this.draw(); });
-    this.ready = site.map ? mapImage(site.map).then((image) => { this.image = image; this.draw(); }) : Promise.resolve();
+    this.setSite(site);
+  }
+
+  setSite(site) {
+    Object.assign(this, { site, image: null, tintedFor: null });
+    this.ready = !site.map ? Promise.resolve() : mapImage(site.map).then((image) => {
+      if (this.site === site) this.image = image;
+      this.draw();
+    });
   }
 
   show(parts) {
@@ -50,7 +59,7 @@ class Scene {
   }
 
   draw() {
-    const { pose, route, band, track, future, scans, pins } = this.shown;
+    const { pose, proposed, route, band, track, future, scans, pins } = this.shown;
     if (this.following && pose) this.view.centre = pose.slice(0, 2);
     const g = this.g = blankCanvas(this.canvas);
     g.fillStyle = colour('ground');
@@ -68,7 +77,8 @@ class Scene {
     }
     this.drawNames();
     for (const pin of pins) this.dot(pin.at, pin.tone, 5);
-    if (pose) this.drawRover(pose);
+    if (pose) this.drawRover(pose, 'ink');
+    if (proposed) this.drawRover(proposed, 'note');
     this.drawScale();
   }
 
@@ -110,12 +120,12 @@ class Scene {
     for (const zone of site.keepouts) if (zone.outline.length) name(zone.name, zone.outline[0], 'bad');
   }
 
-  drawRover(pose) {
+  drawRover(pose, tone) {
     const { footprint } = this.site, [front, left] = footprint[0], rear = footprint[2][0];
-    if ((front - rear) * this.view.scale < 8) this.dot(pose, 'ink', 5);
-    this.shape(footprint.map((p) => outer(pose, p)), 'ink', 0.12);
+    if ((front - rear) * this.view.scale < 8) this.dot(pose, tone, 5);
+    this.shape(footprint.map((p) => outer(pose, p)), tone, 0.12);
     const tail = front - 0.5 * (front - rear);
-    this.shape([[front, 0], [tail, left / 2], [tail, -left / 2]].map((p) => outer(pose, p)), 'ink', 1);
+    this.shape([[front, 0], [tail, left / 2], [tail, -left / 2]].map((p) => outer(pose, p)), tone, 1);
   }
 
   drawScale() {

@@ -1,0 +1,57 @@
+'use strict';
+// Requests to the daemon, and what the operator is told of their answers.
+
+const tokenKey = 'roverd-token';
+
+function request(path, { headers = {}, ...options } = {}) {
+  const token = sessionStorage.getItem(tokenKey);
+  if (token) headers.Authorization = 'Bearer ' + token;
+  return fetch('/api/' + path, { ...options, headers, cache: 'no-store' });
+}
+
+// get returns a good response, or throws an error that has the daemon's reason and the status.
+async function get(path, options) {
+  const response = await request(path, options);
+  if (response.ok) return response;
+  throw Object.assign(new Error(await reasonOf(response)), { status: response.status });
+}
+
+async function reasonOf(response) {
+  const body = await response.json().catch(() => null);
+  return body?.error || `HTTP status ${response.status}`;
+}
+
+// send gives a command. It returns '' if that was done, and otherwise a sentence that says why not.
+async function send(command, { routeVersion, patienceMs = 30000, keepalive = false } = {}) {
+  try {
+    const response = await request('command', {
+      method: 'POST', headers: { 'Content-Type': 'application/json' }, keepalive,
+      body: JSON.stringify({ command, route_version: routeVersion }), signal: AbortSignal.timeout(patienceMs),
+    });
+    if (!response.ok) return (response.status < 500 ? 'Refused: ' : 'Not confirmed: ') + await reasonOf(response);
+    await response.text();
+    return '';
+  } catch {
+    return 'No answer: the command may not have reached the rover.';
+  }
+}
+
+let answerTimer;
+
+// tell shows a sentence over the map for a while.
+function tell(text, tone) {
+  const answer = Object.assign(byId('answer'), { textContent: text, className: tone, hidden: false });
+  clearTimeout(answerTimer);
+  answerTimer = setTimeout(() => { answer.hidden = true; }, tone === 'good' ? 2500 : 10000);
+}
+
+// order gives a command, tells the operator what came of it, and returns whether it was done.
+async function order(command) {
+  const failure = await send(command);
+  tell(failure || 'Done: ' + command, failure ? 'bad' : 'good');
+  return !failure;
+}
+
+function onSubmit(id, act) {
+  byId(id).addEventListener('submit', (e) => { e.preventDefault(); act(); });
+}

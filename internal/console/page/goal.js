@@ -1,0 +1,84 @@
+'use strict';
+// A GoalForm holds a change of route until the operator confirms it. The change carries the version
+// of the route that was on show when it was begun, so the daemon refuses it if that has been replaced.
+class GoalForm {
+  constructor(rover, map) {
+    Object.assign(this, { rover, map, places: [], checkpoints: [], version: null });
+    byId('goal-panel').addEventListener('input', () => this.edited());
+    byId('add-checkpoint').addEventListener('change', ({ target }) => {
+      if (target.value && !this.checkpoints.includes(target.value)) this.checkpoints.push(target.value);
+      target.value = '';
+      this.edited();
+    });
+    byId('edit-route').addEventListener('click', () => this.copyRoute());
+    byId('discard').addEventListener('click', () => this.discard());
+    onSubmit('goal-panel', () => this.confirm());
+  }
+
+  setPlaces(places) {
+    this.places = places.filter((p) => !p.label.endsWith('…')); // the daemon would not know a label that was cut short
+    const options = () => [...new Set(this.places.map((p) => p.label))].map((label) => new Option(label, label));
+    byId('labels').replaceChildren(...options());
+    byId('add-checkpoint').replaceChildren(new Option('Add a checkpoint…', ''), ...options());
+  }
+
+  tap(at) {
+    byId('goal').value = this.map.nearest(this.places, at)?.label ?? at.map((x) => x.toFixed(2)).join(' ');
+    this.edited();
+  }
+
+  // copyRoute begins a change from the goal in force and the checkpoints that are still ahead.
+  copyRoute() {
+    const { mission, route, status } = this.rover;
+    if (!mission || !route) return tell('There is no route to edit.', 'warn');
+    const goal = mission.goal ?? route.waypoints.at(-1), wanted = mission.checkpoint_labels ?? [];
+    const passed = route.waypoints.findIndex((w) => w.label && w.label === status.route.current_label);
+    this.discard();
+    this.checkpoints = route.waypoints.slice(passed + 1).map((w) => w.visit).filter((label) => wanted.includes(label));
+    byId('goal').value = mission.goal_label || `${goal.x.toFixed(2)} ${goal.y.toFixed(2)}`;
+    byId('keep-order').checked = mission.keep_checkpoint_order;
+    this.edited();
+  }
+
+  edited() {
+    this.version ??= this.rover.status?.route.version ?? 0;
+    this.show();
+  }
+
+  discard() {
+    byId('goal-panel').reset();
+    byId('refusal').hidden = true;
+    Object.assign(this, { checkpoints: [], version: null });
+    this.show();
+  }
+
+  async confirm() {
+    this.edited();
+    const way = this.checkpoints.length ? ` ${byId('keep-order').checked ? 'through' : 'via'} ${this.checkpoints.join(', ')}` : '';
+    const command = `goto ${byId('goal').value.trim()}${way}`;
+    byId('go').disabled = byId('refusal').hidden = true;
+    const failure = await send(command, { routeVersion: this.version });
+    byId('go').disabled = false;
+    if (!failure) {
+      tell('Done: ' + command, 'good');
+      return this.discard();
+    }
+    Object.assign(byId('refusal'), { textContent: failure, hidden: false });
+    this.version = null; // the operator has been told, and may confirm again for the route now on show
+    this.edited();
+  }
+
+  show() {
+    byId('checkpoints').replaceChildren(...this.checkpoints.map((label, i) => Object.assign(element('button', '', label), {
+      type: 'button', ariaLabel: 'Remove ' + label, onclick: () => { this.checkpoints.splice(i, 1); this.edited(); },
+    })));
+    put('basis', this.version ? `Replaces route version ${this.version} and the mission.` : 'Nothing changes until you press Go there.');
+    const goal = this.locate(byId('goal').value.trim()), stops = this.checkpoints.map((label) => this.locate(label));
+    this.map.show({ pins: [...stops.map((at) => ({ at, tone: 'warn' })), { at: goal, tone: 'note' }].filter((pin) => pin.at) });
+  }
+
+  locate(text) {
+    const numbers = text.split(/\s+/).map(Number);
+    return numbers.length === 2 && numbers.every(Number.isFinite) ? numbers : this.places.find((p) => p.label === text)?.at;
+  }
+}

@@ -1,0 +1,75 @@
+'use strict';
+// Joins the parts of the console.
+
+const rover = { status: null, route: null, mission: null };
+const openTab = () => document.body.dataset.tab;
+
+const liveMap = new LiveMap((at) => {
+  if (link.state !== 'up' || openTab() === 'drive') return;
+  if (openTab() === 'pose') return poseForm.tap(at);
+  showTab('goal');
+  goalForm.tap(at);
+});
+const goalForm = new GoalForm(rover, liveMap);
+const poseForm = new PoseForm(rover, liveMap);
+const handDrive = new HandDrive(() => link.state === 'up' && openTab() === 'drive');
+
+const link = new Link({
+  onState(state) {
+    handDrive.release();
+    document.body.dataset.link = state;
+    document.title = state === 'lost' ? 'Connection lost · roverd' : 'roverd';
+    byId('lost').hidden = state !== 'lost';
+    if (state !== 'up') put('headline', state === 'lost' ? 'Connection lost' : 'roverd', '');
+    for (const controls of document.querySelectorAll('.needs-link')) controls.disabled = state !== 'up';
+  },
+  onSite(site) {
+    rover.route = rover.mission = null;
+    liveMap.show({ route: [], band: [], scans: [] });
+    liveMap.scene.setSite(site);
+    goalForm.setPlaces(site.places);
+  },
+  topics: {
+    status(status) {
+      rover.status = status;
+      showStatus(rover);
+      liveMap.show({ pose: hasPose(status) ? status.pose : null });
+    },
+    active_route(route) {
+      rover.route = route;
+      liveMap.show({ route: (route.waypoints ?? []).map((w) => [w.x, w.y]) });
+    },
+    mission_info(mission) { rover.mission = mission; },
+    scene(surroundings) { liveMap.showSurroundings(surroundings); },
+    event: showEvent,
+  },
+});
+
+function showTab(name) {
+  handDrive.release();
+  document.body.dataset.tab = name;
+  for (const tab of byId('tabs').children) tab.ariaPressed = tab.dataset.tab === name;
+  byId('panels').scrollTop = 0;
+  if (name !== 'goal') goalForm.discard();
+  name === 'pose' ? poseForm.open() : poseForm.close();
+  if (name === 'logs') showLogs();
+}
+
+// stopRover is tried whatever the state of the link.
+async function stopRover() {
+  handDrive.release();
+  const failure = await send('stop', { patienceMs: Link.silenceMs, keepalive: true });
+  tell(failure ? `STOP IS NOT CONFIRMED. Use the button on the rover. ${failure}` : 'Done: stop', failure ? 'bad' : 'good');
+}
+
+// A second finger, or one that slips, makes no click. A click without a count comes from the keyboard.
+byId('stop').addEventListener('pointerdown', stopRover);
+byId('stop').addEventListener('click', (e) => { if (!e.detail) stopRover(); });
+for (const button of byId('orders').children) button.addEventListener('click', () => order(button.id));
+for (const tab of byId('tabs').children) tab.addEventListener('click', () => showTab(tab.dataset.tab));
+onSubmit('mark-form', async () => {
+  if (await order('mark ' + byId('mark-text').value)) byId('mark-form').reset();
+});
+
+showTab('status');
+link.keepOpen();
