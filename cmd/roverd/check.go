@@ -17,7 +17,7 @@ func checkCommand() *cobra.Command {
 	f.register(cmd, withoutConfig)
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		rover, err := f.load(cmd, setup.LoadWithWorld)
+		rover, err := f.load(cmd, loadToServe)
 		if err != nil {
 			return err
 		}

@@ -14,6 +14,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/daemon"
 	"roverd/internal/logline"
+	"roverd/internal/port"
 	"roverd/internal/setup"
 )
 
@@ -52,7 +53,8 @@ func toJournal() bool {
 
 func loadForRun(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.Load(c)
-	return rover, errors.Join(c.CheckForRun(), err)
+	_, badToken := c.Console.Token()
+	return rover, errors.Join(c.CheckForRun(), err, badToken)
 }
 
 func haltCommand() *cobra.Command {
@@ -61,7 +63,17 @@ func haltCommand() *cobra.Command {
 	f.register(cmd, withoutConfig)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		f.find()
-		if err := daemon.Halt(config.Salvage(f.path, f.sets)); err != nil {
+		c := config.Salvage(f.path, f.sets)
+		err := daemon.Halt(c)
+		if errors.Is(err, port.ErrBusy) {
+			refusal := daemon.AskToStop(cmd.Context(), c)
+			if refusal == nil {
+				fmt.Fprintln(cmd.OutOrStdout(), "the running daemon has stopped the motors; the rover stands until \"roverd ctl reset\"")
+				return nil
+			}
+			err = errors.Join(err, refusal)
+		}
+		if err != nil {
 			return badResult{fmt.Errorf("the motors may not have stopped: %w", err)}
 		}
 		fmt.Fprintln(cmd.OutOrStdout(), "the motors are stopped")

@@ -22,6 +22,7 @@ type simFlags struct {
 	seed            uint64
 	trace, png, log string
 	json            *bool
+	realtime        bool
 }
 
 func simCommand() *cobra.Command {
@@ -36,6 +37,7 @@ func simCommand() *cobra.Command {
 	cmd.Flags().StringVar(&f.trace, "trace", "", "write one row a tick to this CSV `FILE`")
 	cmd.Flags().StringVar(&f.log, "log", "", "record the run in this MCAP `FILE`")
 	cmd.Flags().StringVar(&f.png, "png", "", "draw the run in this `FILE`")
+	cmd.Flags().BoolVar(&f.realtime, "realtime", false, "run at the clock's pace, serve the console and roverd ctl, and stand by after the mission")
 	return cmd
 }
 
@@ -51,7 +53,11 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 		}
 		f.path = filepath.Join(dir, "demo.toml")
 	}
-	rover, err := f.load(cmd, setup.LoadWithWorld)
+	open := setup.LoadWithWorld
+	if f.realtime {
+		open = loadToServe
+	}
+	rover, err := f.load(cmd, open)
 	if err != nil {
 		return err
 	}
@@ -75,7 +81,7 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 
 func verdict(r sim.Result) error {
 	switch {
-	case r.Outcome == sim.Completed:
+	case r.Outcome == sim.Completed || r.Outcome == sim.Interrupted:
 		return nil
 	case r.Outcome == sim.Collided && r.Time == 0:
 		return badResult{fmt.Errorf("the footprint touches an obstacle where the rover starts, at (%.2f, %.2f)", r.Pose[0], r.Pose[1])}
@@ -108,8 +114,13 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 	if *f.json {
 		out = cmd.ErrOrStderr()
 	}
+	if f.realtime { // a terminal that is held up must not hold the rover up
+		lines := logline.NewQueue(out)
+		defer lines.Close()
+		out = lines
+	}
 	log := logline.New(out, rover.Config.Log.SlogLevel())
-	result, err := run.Run(cmd.Context(), func(frame sim.Frame) {
+	watch := func(frame sim.Frame) {
 		logline.Events(cmd.Context(), log, frame.Outputs.Events)
 		for _, other := range frame.Others {
 			for _, e := range other.Outputs.Events {
@@ -120,8 +131,11 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 		if trace != nil {
 			trace.Add(frame)
 		}
-	})
-	if err != nil {
+	}
+	if f.realtime {
+		return f.serve(cmd, rover, run, log, watch)
+	}
+	if result, err := run.Run(cmd.Context(), watch); err != nil {
 		return badResult{fmt.Errorf("interrupted after %.1f simulated seconds: %w", result.Time, err)}
 	}
 	return nil

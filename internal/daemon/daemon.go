@@ -9,15 +9,16 @@ import (
 	"log/slog"
 	"os"
 	"runtime/debug"
-	"sync/atomic"
 	"time"
 
+	"roverd/internal/console"
 	"roverd/internal/core"
 	"roverd/internal/device"
 	"roverd/internal/fieldlog"
 	"roverd/internal/logline"
 	"roverd/internal/port"
 	"roverd/internal/setup"
+	"roverd/internal/station"
 )
 
 // shutdownTime is how long devices and the disk get, once the wheels have been told to stop.
@@ -42,11 +43,12 @@ type daemon struct {
 	core     *core.Core
 	hardware *hardware
 	jobs     *jobs
+	server   *console.Server
 	keeper   *stateKeeper
 	systemd  *notifier
 	recorder *fieldlog.Recorder
 	eventLog *slog.Logger // does not record, as events are recorded with their ticks
-	retuned  atomic.Pointer[setup.Rover]
+	station  *station.Station
 
 	in  core.Inputs
 	out core.Outputs
@@ -88,7 +90,13 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 		return err
 	}
 	d.jobs, d.systemd = startJobs(ctx, d.env, rover), startNotifier(ctx, d.env)
-	d.spawn(func() { d.watchReloads(ctx, rover) })
+	d.station = station.New(rover, station.Options{Log: d.Log, Load: d.Load, Retune: d.retune})
+	d.server, err = console.Start(rover, console.Options{Station: d.station, Log: d.Log, Logs: console.Logs{Dir: c.LogDir()}})
+	if err != nil {
+		return err
+	}
+	d.spawn(func() { d.station.Run(ctx) })
+	d.spawn(func() { d.watchReloads(ctx) })
 	d.guarded(func() { d.loop(ctx) })
 	if crash, ok := errors.AsType[*crash](context.Cause(ctx)); ok {
 		d.recorder.Logger(slog.New(slog.DiscardHandler)).Error(crash.text) // the caller prints it
@@ -152,6 +160,9 @@ func (d *daemon) shutDown() error {
 	defer cancel()
 	err := d.hardware.stop(ctx)
 	d.Log.Info("the wheels are stopped, and roverd ends")
+	if d.server != nil {
+		d.server.Close()
+	}
 	if d.keeper != nil {
 		err = errors.Join(err, d.keeper.stop(ctx))
 	}

@@ -1,16 +1,20 @@
 package daemon
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
+	"time"
 
 	"github.com/google/renameio/v2"
 
 	"roverd/drive"
+	"roverd/internal/command"
 	"roverd/internal/config"
+	"roverd/internal/console"
 	"roverd/internal/device"
 	"roverd/internal/pins"
 )
@@ -47,6 +51,21 @@ func Halt(c *config.Config) error {
 		return errors.Join(was, is)
 	}
 	return nil
+}
+
+// AskToStop sends stop to the daemon that holds the devices.
+func AskToStop(ctx context.Context, c *config.Config) error {
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
+	defer cancel()
+	client := console.Client{Socket: console.SocketPath(c.Daemon.Socket)}
+	if err := client.Do(ctx, console.Order{Command: string(command.Stop)}); err != nil {
+		return err
+	}
+	status, err := client.Status(ctx)
+	if err == nil && status.Simulated {
+		return errors.New("only a simulator listens on " + client.Socket)
+	}
+	return err
 }
 
 func (o outputs) halt() error {

@@ -7,17 +7,18 @@ import (
 	"roverd/drive"
 	"roverd/internal/core"
 	"roverd/internal/logline"
+	"roverd/internal/station"
 )
 
 // loop ticks until ctx ends. A tick that is missed is counted, and not made up for.
 func (d *daemon) loop(ctx context.Context) {
-	period := time.Duration(float64(time.Second) / d.rover.Config.Daemon.RateHz)
+	period := station.Period(d.rover)
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
-	pace := pacer{period: period, due: d.env.Now()}
+	pace := station.Pacer{Period: period, Due: d.env.Now()}
 	for ctx.Err() == nil {
 		now := d.env.Now()
-		d.tick(ctx, now, pace.arrive(now))
+		d.tick(ctx, now, pace.Arrive(now))
 		select {
 		case <-ctx.Done():
 		case <-ticker.C:
@@ -29,9 +30,9 @@ func (d *daemon) loop(ctx context.Context) {
 
 func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 	in, out := &d.in, &d.out
-	d.retune()
 	in.Reset(now)
 	in.Pace = pace
+	d.station.Feed(in)
 	d.hardware.read(in)
 	d.jobs.collect(in)
 	in.Link.Up = !d.rover.Config.Ground.Required // with no ground station, notices end in the log
@@ -45,6 +46,7 @@ func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 	d.hardware.write(out)
 	d.jobs.submit(out)
 	d.recorder.Tick(in, out)
+	d.station.Take(in, out, d.core)
 	logline.Events(ctx, d.eventLog, out.Events)
 	if out.Remember {
 		d.remember()
@@ -59,20 +61,4 @@ func (d *daemon) remember() {
 		return
 	}
 	d.keeper.keep(memory)
-}
-
-// A pacer measures how well the loop keeps time.
-type pacer struct {
-	period, due time.Duration
-	pace        core.Pace
-}
-
-func (p *pacer) arrive(now time.Duration) core.Pace {
-	late := max(0, now-p.due)
-	missed := late / p.period
-	p.due += (missed + 1) * p.period
-	p.pace.Late = late.Seconds()
-	p.pace.Latest = max(p.pace.Latest, p.pace.Late)
-	p.pace.Overruns += int(missed)
-	return p.pace
 }

@@ -15,6 +15,7 @@ import (
 	"roverd/internal/mission"
 	"roverd/internal/senses"
 	"roverd/internal/setup"
+	"roverd/internal/station"
 	"roverd/nav"
 )
 
@@ -30,6 +31,8 @@ type rover struct {
 	power   *power
 	script  script
 	log     *fieldlog.Recorder // nil unless the run is recorded
+	station *station.Station   // nil unless operators can reach it
+	pace    core.Pace
 
 	in      core.Inputs
 	out     core.Outputs
@@ -102,6 +105,9 @@ func (r *rover) think(now time.Duration, w *world) error {
 	r.logEvents(r.notes)
 	r.step()
 	r.out.Events, r.notes = slices.Insert(r.out.Events, 0, r.notes...), nil
+	if r.station != nil {
+		r.station.Take(&r.in, &r.out, r.core)
+	}
 
 	wheels := r.out.Wheels
 	if r.script.during(driveSilent, now) || r.script.during(driveAlarm, now) {
@@ -116,6 +122,10 @@ func (r *rover) think(now time.Duration, w *world) error {
 }
 
 func (r *rover) step() {
+	if r.station != nil {
+		r.in.Pace = r.pace
+		r.station.Feed(&r.in)
+	}
 	if r.log == nil {
 		r.core.Step(&r.in, &r.out)
 		return

@@ -1,4 +1,4 @@
-package daemon
+package station
 
 import (
 	"testing"
@@ -8,7 +8,7 @@ import (
 )
 
 func TestLatenessAndOverrunsAreCounted(t *testing.T) {
-	p := pacer{period: 20 * time.Millisecond}
+	p := Pacer{Period: 20 * time.Millisecond}
 	for _, tick := range []struct {
 		ms   time.Duration
 		want core.Pace
@@ -18,7 +18,7 @@ func TestLatenessAndOverrunsAreCounted(t *testing.T) {
 		{105, core.Pace{Late: 0.065, Latest: 0.065, Overruns: 3}},
 		{120, core.Pace{Latest: 0.065, Overruns: 3}},
 	} {
-		if got := p.arrive(tick.ms * time.Millisecond); got != tick.want {
+		if got := p.Arrive(tick.ms * time.Millisecond); got != tick.want {
 			t.Errorf("at %d ms: %+v", tick.ms, got)
 		}
 	}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"roverd/internal/config"
+	"roverd/internal/console"
+	"roverd/internal/setup"
+	"roverd/internal/sim"
+	"roverd/internal/station"
+)
+
+// loadToServe is for a configuration whose console is to be served, or checked.
+func loadToServe(c *config.Config) (*setup.Rover, error) {
+	rover, err := setup.LoadWithWorld(c)
+	_, badToken := c.Console.Token()
+	return rover, errors.Join(err, badToken)
+}
+
+// serve runs the simulation at the clock's pace, with the console and the control socket.
+func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, log *slog.Logger, watch func(sim.Frame)) error {
+	desk := station.New(rover, station.Options{
+		Log: log, Simulated: true, Retune: run.Retune,
+		Load: func() (*setup.Rover, error) { return f.load(cmd, loadToServe) },
+	})
+	run.Attach(desk)
+	options := console.Options{Station: desk, Log: log}
+	if f.log != "" {
+		options.Logs = console.Logs{Dir: filepath.Dir(f.log), Only: filepath.Base(f.log)}
+	}
+	server, err := console.Start(rover, options)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	ctx, cancel := context.WithCancel(cmd.Context())
+	defer cancel()
+	go desk.Run(ctx)
+	_, err = run.RunRealtime(ctx, watch)
+	return err
+}
