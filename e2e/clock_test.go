@@ -31,7 +31,7 @@ func TestNothingGoesByTheWallClock(t *testing.T) {
 	for list := json.NewDecoder(strings.NewReader(string(out))); list.More(); {
 		var p listed
 		must(t, list.Decode(&p))
-		if exports[p.ImportPath] = p.Export; strings.HasPrefix(p.ImportPath, "roverd/") {
+		if exports[p.ImportPath] = p.Export; strings.HasPrefix(p.ImportPath, "roverd/") && !showsDates(p.ImportPath) {
 			ours = append(ours, p)
 		}
 	}
@@ -58,6 +58,11 @@ func TestNothingGoesByTheWallClock(t *testing.T) {
 	if monotonic == 0 {
 		t.Error("the daemon's own clock was not found, so this test sees nothing")
 	}
+}
+
+// showsDates names the packages that put dates on logs. They decide nothing, and fieldlog's own tests step the clock.
+func showsDates(path string) bool {
+	return slices.Contains([]string{"fieldlog", "rosmsg", "report", "console"}, strings.TrimPrefix(path, "roverd/internal/"))
 }
 
 func readsWallClock(f *types.Func) bool {

@@ -265,7 +265,7 @@ func TestEachExitFromRecovery(t *testing.T) {
 			}
 		}, 0.4, 0.45},
 		{follow.ObstacleBehind, func(b *backer) { b.world = []nav.Point{{X: b.pose.X - 0.6, Y: 0.19}} }, 0.2, 0.4 - 2*guard.Margin},
-		{follow.OutOfTime, func(b *backer) { b.jammed = true }, 0, 0},
+		{follow.OutOfTime, func(b *backer) { b.jammed, b.view.SeesBehind = true, true }, 0, 0},
 	} {
 		b := newBacker(follow.DefaultConfig())
 		b.followTo(t, 2)
