@@ -219,7 +219,7 @@ func (p *Port) Close() error {
 	}
 	go func() {
 		_ = p.serial.ResetOutputBuffer() // lets the write go on; and old commands must not arrive late
-		_ = <-p.stuck //nolint:staticcheck // how the write ended no longer matters
+		_ = <-p.stuck                    //nolint:staticcheck // how the write ended no longer matters
 		_ = p.serial.ResetOutputBuffer()
 		_ = errors.Join(p.serial.Close(), p.lock.Close())
 	}()
