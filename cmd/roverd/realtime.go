@@ -25,7 +25,7 @@ func loadToServe(c *config.Config) (*setup.Rover, error) {
 // serve runs the simulation at the clock's pace, with the console and the control socket.
 func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, log *slog.Logger, watch func(sim.Frame)) error {
 	desk := station.New(rover, station.Options{
-		Log: log, Simulated: true, Retune: run.Retune,
+		Log: log, Simulated: true, Retune: run.Retune, Go: func(work func()) { go work() },
 		Load: func() (*setup.Rover, error) { return f.load(cmd, loadToServe) },
 	})
 	run.Attach(desk)

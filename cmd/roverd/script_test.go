@@ -4,9 +4,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -18,6 +20,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"roverd": mai
 // TestScripts runs the scenarios in testdata. Besides testscript's own commands they use:
 //
 //	status N ARGS...     run roverd, and require exit status N
+//	until REGEXP ARGS... run roverd again and again, until its output matches
 //	json KEY=WANT...     check the object on standard output
 //	floor NAME           turn the drawing NAME.txt into NAME.yaml and NAME.pgm
 //	always, ever, sequence, passes   check trace.csv; see trace_test.go
@@ -32,7 +35,7 @@ func TestScripts(t *testing.T) {
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
-			"status": status, "json": checkJSON, "floor": floor,
+			"status": status, "until": until, "json": checkJSON, "floor": floor,
 			"always": always, "ever": ever, "sequence": sequence, "passes": passes,
 		},
 	})
@@ -45,6 +48,15 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 	}
 	if got != "exit status "+args[0] {
 		ts.Fatalf("%s, want %s", got, args[0])
+	}
+}
+
+func until(ts *testscript.TestScript, _ bool, args []string) {
+	want := regexp.MustCompile(args[0])
+	for began := time.Now(); ts.Exec("roverd", args[1:]...) != nil || !want.MatchString(ts.ReadFile("stdout")); time.Sleep(100 * time.Millisecond) {
+		if time.Since(began) > time.Minute {
+			ts.Fatalf("waited in vain for %s", want)
+		}
 	}
 }
 

@@ -19,6 +19,7 @@ import (
 const (
 	maxConnections = 256 // on each listener; well above the subscribers, so that they cannot shut a stop out
 	maxHeaderBytes = 16 << 10
+	sendBuffer     = 64 << 10 // left alone, the kernel would keep minutes of old news for a slow client
 	readTime       = 5 * time.Second
 	writeTime      = 5 * time.Second // for each piece of an answer
 	idleTime       = 30 * time.Second
@@ -87,6 +88,8 @@ func (s *Server) serve(l net.Listener, handler http.Handler) {
 				open.Add(-1)
 			} else if state == http.StateNew && open.Add(1) > maxConnections {
 				_ = c.Close()
+			} else if tcp, ok := c.(*net.TCPConn); ok && state == http.StateNew {
+				_ = tcp.SetWriteBuffer(sendBuffer) // it works without, too
 			}
 		},
 	}

@@ -90,7 +90,7 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 		return err
 	}
 	d.jobs, d.systemd = startJobs(ctx, d.env, rover), startNotifier(ctx, d.env)
-	d.station = station.New(rover, station.Options{Log: d.Log, Load: d.Load, Retune: d.retune})
+	d.station = station.New(rover, station.Options{Log: d.Log, Go: d.spawn, Load: d.Load, Retune: d.retune})
 	d.server, err = console.Start(rover, console.Options{Station: d.station, Log: d.Log, Logs: console.Logs{Dir: c.LogDir()}})
 	if err != nil {
 		return err

@@ -62,10 +62,16 @@ func AskToStop(ctx context.Context, c *config.Config) error {
 		return err
 	}
 	status, err := client.Status(ctx)
-	if err == nil && status.Simulated {
-		return errors.New("only a simulator listens on " + client.Socket)
+	if err == nil && (status.Simulated || !samePort(status.MotorPort, c.Motor.Port)) {
+		return errors.New("the roverd on " + client.Socket + " is stopped, but is not the one that has this drive")
 	}
 	return err
+}
+
+func samePort(a, b string) bool {
+	first, errA := os.Stat(a)
+	second, errB := os.Stat(b)
+	return a == b || errA == nil && errB == nil && os.SameFile(first, second)
 }
 
 func (o outputs) halt() error {

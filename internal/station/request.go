@@ -3,7 +3,6 @@ package station
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -119,27 +118,24 @@ func (s *Station) await(ctx context.Context, r *request) error {
 func (s *Station) load(ctx context.Context) (*setup.Rover, error) {
 	select {
 	case s.reloading <- struct{}{}:
-	default:
+	case <-ctx.Done():
 		return nil, errors.New("another reload is under way")
 	}
 	var next *setup.Rover
 	loaded := make(chan error, 1)
-	go func() {
+	s.options.Go(func() {
+		defer func() { <-s.reloading }()
 		var err error
-		defer func() {
-			if cause := recover(); cause != nil {
-				err = fmt.Errorf("internal error: %v", cause)
-			}
-			<-s.reloading
-			loaded <- err
-		}()
 		if next, err = s.options.Load(); err == nil {
 			next, err = s.rover.Retuned(next)
 		}
-	}()
+		loaded <- err
+	})
 	select {
 	case err := <-loaded:
 		return next, err
+	case <-s.ended:
+		return nil, errEnded
 	case <-ctx.Done():
 		return nil, errors.New("the configuration was not read in time")
 	}

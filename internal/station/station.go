@@ -19,6 +19,7 @@ import (
 type Options struct {
 	Log       *slog.Logger // must not block
 	Simulated bool
+	Go        func(work func()) // starts a goroutine
 	// Load reads the configuration again, off the loop. Retune then puts it in force, within Feed.
 	Load   func() (*setup.Rover, error)
 	Retune func(*setup.Rover) error

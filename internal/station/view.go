@@ -30,6 +30,7 @@ type Status struct {
 	Uptime      float64      `json:"uptime_sec"`
 	Ticks       int64        `json:"ticks"`
 	Simulated   bool         `json:"simulated"`
+	MotorPort   string       `json:"motor_port"` // tells the rovers of one machine apart
 }
 
 // A view is a copy of what the loop last had before it.
@@ -99,7 +100,8 @@ func (s *Station) statusOf(v *view) Status {
 	pose := v.status.Pose
 	return Status{
 		Status: v.status, Pose: [3]float64{pose.X, pose.Y, pose.Yaw}, RouteStatus: v.status.Route.Status,
-		Speed: v.glimpse.Moving.V, Distance: v.glimpse.Distance, Uptime: v.now.Seconds(), Ticks: v.ticks, Simulated: s.options.Simulated,
+		Speed: v.glimpse.Moving.V, Distance: v.glimpse.Distance, Uptime: v.now.Seconds(), Ticks: v.ticks,
+		Simulated: s.options.Simulated, MotorPort: s.rover.Config.Motor.Port,
 	}
 }
 
