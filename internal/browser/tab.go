@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	cdp "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 )
 
@@ -111,4 +112,12 @@ func (tab *Tab) Wait(condition string) {
 func (tab *Tab) Screenshot() []byte {
 	tab.t.Helper()
 	return result(tab, "screenshot", chromedp.FullScreenshot(100))
+}
+
+// SaveDownloads has the browser put what it downloads in a folder.
+func (tab *Tab) SaveDownloads(dir string) {
+	tab.t.Helper()
+	if _, err := chromedp.Call(tab.ctx, cdp.SetDownloadBehavior, cdp.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir}); err != nil {
+		tab.t.Fatal(err)
+	}
 }

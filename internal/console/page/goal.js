@@ -58,7 +58,8 @@ class GoalForm {
     const command = `goto ${byId('goal').value.trim()}${way}`;
     byId('go').disabled = byId('refusal').hidden = true;
     const failure = await send(command, { routeVersion: this.version });
-    byId('go').disabled = false;
+    const doubleClickMs = 600; // its second half must not confirm a change that was refused
+    setTimeout(() => { byId('go').disabled = false; }, doubleClickMs);
     if (!failure) {
       tell('Done: ' + command, 'good');
       return this.discard();

@@ -33,12 +33,9 @@ const link = new Link({
     status(status) {
       rover.status = status;
       showStatus(rover);
-      liveMap.show({ pose: hasPose(status) ? status.pose : null });
+      liveMap.show({ pose: hasPose(status) ? status.pose : null, route: (routeInUse(rover)?.waypoints ?? []).map((w) => [w.x, w.y]) });
     },
-    active_route(route) {
-      rover.route = route;
-      liveMap.show({ route: (route.waypoints ?? []).map((w) => [w.x, w.y]) });
-    },
+    active_route(route) { rover.route = route; },
     mission_info(mission) { rover.mission = mission; },
     scene(surroundings) { liveMap.showSurroundings(surroundings); },
     event: showEvent,

@@ -12,7 +12,16 @@ const joined = (...parts) => parts.filter(Boolean).join(' · ');
 const degrees = (radians) => Math.round(radians * 180 / Math.PI);
 const hasPose = (status) => Boolean(status?.pose?.every(Number.isFinite));
 
-function showStatus({ status, route, mission }) {
+// COMPLETED is said of an update, and would be taken to mean that the rover has arrived.
+const routeStatus = (name) => name === 'COMPLETED' ? 'updated' : name.toLowerCase();
+
+// routeInUse returns null for the route of a mission that is over, which the daemon keeps until the next.
+function routeInUse({ status, route }) {
+  return status.mission === 'running' || !['hold', 'manual'].includes(status.motion) ? route : null;
+}
+
+function showStatus(rover) {
+  const { status, mission } = rover, route = routeInUse(rover);
   const [title, tone] = headline(status), { battery, guard, pose } = status;
   put('headline', title, tone);
   put('states', status.state.replaceAll('/', ' › '));
@@ -20,7 +29,7 @@ function showStatus({ status, route, mission }) {
   put('waiting', (status.waiting_for ?? []).join('; '));
   put('breach', status.breach ?? '');
   put('mission', joined(status.mission, status.mission !== 'none' && mission?.description));
-  put('route', joined(status.route.status.toLowerCase(), status.route.version && `version ${status.route.version}`,
+  put('route', joined(routeStatus(status.route.status), status.route.version && `version ${status.route.version}`,
     route && `${route.stats.length_m.toFixed(1)} m`), status.route.status === 'ERROR' ? 'bad' : '');
   put('passes', (route?.labels ?? []).join(' › '));
   put('planner', status.route.message);
@@ -41,6 +50,7 @@ function headline({ fault, mode, activity, mission, motion, guard, state, waitin
 }
 
 function showFault(status) {
+  if (status.fault && byId('fault').hidden) byId('panels').scrollTop = 0;
   byId('fault').hidden = !status.fault;
   byId('reset').classList.toggle('primary', Boolean(status.fault));
   if (!status.fault) return;
