@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -133,7 +134,7 @@ func (f *ctlFlags) status(cmd *cobra.Command, client console.Client) error {
 	for {
 		s, err := client.Status(ctx)
 		switch line := statusLine(&s); {
-		case f.watch && ctx.Err() != nil:
+		case f.watch && errors.Is(err, context.Canceled):
 			return nil
 		case err != nil:
 			return err

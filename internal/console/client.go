@@ -48,18 +48,18 @@ func (c Client) ask(ctx context.Context, method, path string, body []byte) ([]by
 		DialContext:       func(ctx context.Context, _, _ string) (net.Conn, error) { return dialUnix(ctx, c.Socket) },
 	}}
 	response, err := client.Do(request)
-	if failed, ok := errors.AsType[*url.Error](err); ok {
+	if failed, ok := errors.AsType[*url.Error](err); ok && ctx.Err() == nil {
 		if op, ok := errors.AsType[*net.OpError](err); ok {
 			failed.Err = op.Err
 		}
 		return nil, fmt.Errorf("no roverd answers on %s: %w", c.Socket, failed.Err)
 	} else if err != nil {
-		return nil, err
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	defer func() { _ = response.Body.Close() }()
 	data, err := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
 	if err != nil || response.StatusCode == http.StatusOK {
-		return data, err
+		return data, cmp.Or(ctx.Err(), err)
 	}
 	var answer Answer
 	_ = json.Unmarshal(data, &answer) // the status line will do instead

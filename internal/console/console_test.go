@@ -198,12 +198,17 @@ func TestAFullConsoleLeavesTheSocketFree(t *testing.T) {
 }
 
 // BenchmarkHundredClients serves 100 event streams, of which ten are never read. An operation is a second.
-func BenchmarkHundredClients(b *testing.B) {
+func BenchmarkHundredClients(b *testing.B) { serveClients(b, 100) }
+
+// BenchmarkNoClients shows how many ticks the machine misses by itself.
+func BenchmarkNoClients(b *testing.B) { serveClients(b, 0) }
+
+func serveClients(b *testing.B, clients int) {
 	r := newRig(b)
 	r.await(map[string]string{"route_state": "ACTIVE"})
 	before, err := r.desk.Status(b.Context())
 	must(b, err)
-	for i := range 100 {
+	for i := range clients {
 		conn := r.dial()
 		_, err := fmt.Fprint(conn, "GET /api/events HTTP/1.1\r\nHost: localhost\r\n\r\n")
 		if must(b, err); i >= 10 {

@@ -94,11 +94,12 @@ func listenUnix(path string) (net.Listener, error) {
 // clearStale removes a socket on which no one listens, and nothing else.
 func clearStale(path string) error {
 	info, err := os.Lstat(path)
-	if errors.Is(err, os.ErrNotExist) {
+	switch {
+	case errors.Is(err, os.ErrNotExist):
 		return nil
-	} else if err != nil {
+	case err != nil:
 		return err
-	} else if info.Mode().Type() != os.ModeSocket {
+	case info.Mode().Type() != os.ModeSocket:
 		return fmt.Errorf("%s is there, and is not a socket", path)
 	}
 	conn, err := dialUnix(context.Background(), path)

@@ -15,9 +15,10 @@ import (
 
 const (
 	maxQueued = 32
-	// maxQueueTime is how long a command may wait for the loop, and MaxWait how long for its answer.
+	// maxQueueTime is how long a command may wait for the loop.
 	maxQueueTime = 2 * time.Second
-	MaxWait      = 30 * time.Second
+	// MaxWait is how long Do waits for an answer.
+	MaxWait = 30 * time.Second
 	// driveGrace is how much longer than a tick a drive command may wait.
 	driveGrace = 50 * time.Millisecond
 	// Commands are numbered from firstID, clear of those in a simulation's script.

@@ -54,7 +54,8 @@ type placedScan struct {
 func copyStatus(to, from *core.Status) {
 	waiting, pending, others := to.WaitingFor[:0], to.Pending[:0], to.Others[:0]
 	*to = *from
-	to.WaitingFor, to.Pending, to.Others = append(waiting, from.WaitingFor...), append(pending, from.Pending...), append(others, from.Others...)
+	waiting, pending, others = append(waiting, from.WaitingFor...), append(pending, from.Pending...), append(others, from.Others...)
+	to.WaitingFor, to.Pending, to.Others = waiting, pending, others
 }
 
 func (s *Station) updateView(in *core.Inputs, out *core.Outputs, mind *core.Core) {
