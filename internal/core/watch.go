@@ -102,7 +102,7 @@ func (c *Core) watchDevices(signs *signs) {
 // wheelStalled keeps the sign up until the drive is restarted, since wheels at rest show nothing.
 func (c *Core) wheelStalled() bool {
 	const longest = 5 * time.Second // for a recurring fault, which gets no restart
-	if c.s.Senses.WheelStalled() && c.s.Work.Duty != supervisor.Dock {
+	if c.s.Senses.WheelStalled() {
 		c.s.Senses.Stalling, c.s.Work.StalledUntil = 0, c.in.Now+longest
 	}
 	return c.in.Now < c.s.Work.StalledUntil

@@ -47,7 +47,6 @@ func newMishap(seed uint64) mishap {
 		%s
 		[sim]
 		timeout_sec = 1200
-		odometry_noise = 0
 		lidar_beams = 360
 		idle_watts = 1
 		battery_start = %f
