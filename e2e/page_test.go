@@ -14,8 +14,8 @@ import (
 
 const linked = "link.state === 'up' && !rover.status.waiting_for"
 
+// TestConsolePage runs before the parallel tests, as Chromium would starve their emulators.
 func TestConsolePage(t *testing.T) {
-	t.Parallel()
 	b := browser.Start(t)
 	for name, screen := range map[string]browser.Screen{"desktop": browser.Desktop(), "phone": browser.Phone()} {
 		t.Run(name, func(t *testing.T) {
@@ -54,6 +54,8 @@ func (o *operator) clickAGoal() {
 func (o *operator) switchRoute() {
 	o.call(http.MethodPost, "command", `{"command": "goto lab via store"}`)
 	o.see("rover.mission?.goal_label === 'lab' && rover.route?.labels?.includes('store') && rover.route.version === rover.status.route.version")
+	// A checkpoint is still ahead even if it was the last place passed on an earlier route.
+	o.see("(rover.status.route.current_label = 'store') && goalForm.lastPassed() === -1")
 	o.press("#edit-route", shows("checkpoints", "store"))
 	o.fill("goal", "kitchen")
 	o.fill("add-checkpoint", markup)

@@ -29,15 +29,24 @@ class GoalForm {
 
   // copyRoute begins a change from the goal in force and the checkpoints that are still ahead.
   copyRoute() {
-    const { mission, route, status } = this.rover;
+    const { mission, route } = this.rover;
     if (!mission || !route) return tell('There is no route to edit.', 'warn');
     const goal = mission.goal ?? route.waypoints.at(-1), wanted = mission.checkpoint_labels ?? [];
-    const passed = route.waypoints.findIndex((w) => w.label && w.label === status.route.current_label);
     this.discard();
-    this.checkpoints = route.waypoints.slice(passed + 1).map((w) => w.visit).filter((label) => wanted.includes(label));
+    this.checkpoints = route.waypoints.slice(this.lastPassed() + 1).map((w) => w.visit).filter((label) => wanted.includes(label));
     byId('goal').value = mission.goal_label || `${goal.x.toFixed(2)} ${goal.y.toFixed(2)}`;
     byId('keep-order').checked = mission.keep_checkpoint_order;
     this.edited();
+  }
+
+  // lastPassed returns the index of the last labelled waypoint behind the rover, or -1. The current label may be
+  // left over from an earlier route, so it counts only if it is new and the rover is beyond it.
+  lastPassed() {
+    const { route: { waypoints }, status: { route, pose }, inheritedLabel } = this.rover;
+    const index = waypoints.findIndex((w) => w.label && w.label === route.current_label && w.label !== inheritedLabel);
+    const away = (part) => part.reduce((least, w) => Math.min(least, Math.hypot(w.x - pose[0], w.y - pose[1])), Infinity);
+    const slack = 1; // metres; the way out and the way back may overlap
+    return index >= 0 && away(waypoints.slice(index)) < away(waypoints) + slack ? index : -1;
   }
 
   edited() {

@@ -1,7 +1,7 @@
 'use strict';
 // Joins the parts of the console.
 
-const rover = { status: null, route: null, mission: null };
+const rover = { status: null, route: null, mission: null, inheritedLabel: '' };
 const openTab = () => document.body.dataset.tab;
 
 const liveMap = new LiveMap((at) => {
@@ -31,6 +31,7 @@ const link = new Link({
   },
   topics: {
     status(status) {
+      if (rover.status && status.route.version !== rover.status.route.version) rover.inheritedLabel = status.route.current_label;
       rover.status = status;
       showStatus(rover);
       liveMap.show({ pose: hasPose(status) ? status.pose : null, route: (routeInUse(rover)?.waypoints ?? []).map((w) => [w.x, w.y]) });
