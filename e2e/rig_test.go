@@ -42,6 +42,7 @@ target_velocity = 0.5
 
 [daemon]
 state_dir = "state"
+socket = "ctl.sock"
 
 [console]
 listen = ""
