@@ -28,8 +28,10 @@ $(NATIVE): $(SOURCES)
 	$(call build_for,$(@:bin/roverd-linux-%=%))
 	@touch $@
 
+# The end-to-end tests run in real time, so they get the processor to themselves.
 test:
-	$(GO) test ./...
+	$(GO) test $$($(GO) list ./... | grep -v /e2e)
+	$(GO) test ./e2e
 
 lint: $(LINT)
 	$(GO) vet ./...

@@ -72,13 +72,15 @@ func TestAnAlarmIsClearedByAReboot(t *testing.T) {
 	r := newRig(t, blvr()...)
 	d := r.run()
 	r.awaitDriving(0.2)
-	await(t, "the alarm to be named", func() bool {
-		named := d.count("overload") > 0
-		if !named { // again, as a reconnection may clear it unseen
-			r.BLVR.RaiseAlarm(2, 0x30)
+	// On a busy machine another fault of the drive may strike first, and its reboot clear the alarm unseen.
+	for try := 0; d.count("overload") == 0; try++ {
+		if try == 4 {
+			t.Fatal("the alarm is never named")
 		}
-		return named
-	})
+		r.awaitDriving(0.2)
+		r.BLVR.RaiseAlarm(2, 0x30)
+		await(t, "the alarm to be cleared", func() bool { return r.BLVR.Alarms() == [2]int32{} })
+	}
 	r.arrives(d)
 }
 
