@@ -123,9 +123,6 @@ func (f *ctlFlags) client() (console.Client, error) {
 			return console.Client{}, err
 		}
 	}
-	if _, err := os.Stat(socket); err != nil && !named && len(f.sets) == 0 {
-		socket = "" // the demonstration has read no file
-	}
 	return console.Client{Socket: console.SocketPath(socket)}, nil
 }
 

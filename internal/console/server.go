@@ -8,7 +8,6 @@ import (
 	"net"
 	"net/http"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"roverd/internal/setup"
@@ -79,14 +78,14 @@ func Start(rover *setup.Rover, options Options) (*Server, error) {
 }
 
 func (s *Server) serve(l net.Listener, handler http.Handler) {
-	var open atomic.Int32
+	open := door{perHost: map[string]int{}}
 	server := &http.Server{
 		Handler: handler, MaxHeaderBytes: maxHeaderBytes, ReadTimeout: readTime, WriteTimeout: station.MaxWait + writeTime, IdleTimeout: idleTime,
 		ErrorLog: slog.NewLogLogger(s.options.Log.Handler(), slog.LevelWarn),
 		ConnState: func(c net.Conn, state http.ConnState) {
 			if state == http.StateClosed {
-				open.Add(-1)
-			} else if state == http.StateNew && open.Add(1) > maxConnections {
+				open.count(c.RemoteAddr(), -1)
+			} else if state == http.StateNew && !open.count(c.RemoteAddr(), 1) {
 				_ = c.Close()
 			} else if tcp, ok := c.(*net.TCPConn); ok && state == http.StateNew {
 				_ = tcp.SetWriteBuffer(sendBuffer) // it works without, too

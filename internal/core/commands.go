@@ -232,8 +232,10 @@ func (c *Core) settleNewGoal() {
 	switch answer, done := c.s.Mission.Answer(&g.Query); {
 	case done && answer.Outcome == route.Planned:
 		c.s.Operator.NewGoal = nil
-		c.reply(g.Command, c.s.Mission.Replace(goalOf(g.Command)))
-		c.newOrders()
+		err := c.s.Mission.Replace(goalOf(g.Command))
+		if c.reply(g.Command, err); err == nil {
+			c.newOrders()
+		}
 	case done:
 		c.dropNewGoal(answer.Message)
 	}

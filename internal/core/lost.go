@@ -37,7 +37,7 @@ func (c *Core) takeHints() {
 	for _, f := range c.in.Findings {
 		if f.Verdict != locate.Found {
 			c.log.Addf(slog.LevelWarn, event.Restart, "", "the search has not placed the rover: %s", f.Message)
-		} else if c.s.Senses.Found(f.Pose) {
+		} else if c.s.Senses.Found(f.ID, f.Pose) {
 			c.log.Addf(slog.LevelInfo, event.Restart, "", "the rover has found itself at (%.2f, %.2f)", f.Pose.X, f.Pose.Y)
 			c.displaced("the rover has found itself")
 		}

@@ -17,6 +17,7 @@ import (
 	"roverd/internal/console"
 	"roverd/internal/device"
 	"roverd/internal/pins"
+	"roverd/internal/port"
 )
 
 const outputsFile = "outputs.json"
@@ -46,9 +47,10 @@ func Halt(c *config.Config) error {
 	if json.Unmarshal(data, &last) != nil || reflect.DeepEqual(last, configured) {
 		return configured.halt()
 	}
-	// It is enough that one of the two reaches the drive.
-	if was, is := last.halt(), configured.halt(); was != nil && is != nil {
-		return errors.Join(was, is)
+	// It is enough that one of the two reaches the drive, unless a daemon holds the other.
+	was, is := last.halt(), configured.halt()
+	if err := errors.Join(was, is); was != nil && is != nil || errors.Is(err, port.ErrBusy) {
+		return err
 	}
 	return nil
 }

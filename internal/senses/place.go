@@ -96,7 +96,7 @@ func (s *Senses) place(pose nav.Pose, metres, radians float64) {
 	}
 	odometry := s.Odometry.Pose()
 	s.Origin, s.view.Pose, s.Recalled = originOf(pose, odometry), pose, false
-	s.Settled, s.Matched, s.Search = false, 0, Search{LastID: s.Search.LastID}
+	s.Settled, s.Matched, s.Search = false, 0, Search{LastID: s.Search.LastID + 1} // voids one that is out
 	if s.Tracker != nil {
 		s.Tracker.Hint(pose, odometry, metres, radians)
 	}
@@ -121,9 +121,9 @@ func (s *Senses) AppendSearch(queries []locate.Query) []locate.Query {
 }
 
 // Found takes the pose that a search has found, and reports whether it still applies.
-func (s *Senses) Found(pose nav.Pose) bool {
+func (s *Senses) Found(search int, pose nav.Pose) bool {
 	moved := s.Search.From.Relative(s.Odometry.Pose())
-	if !s.Lost() || !pose.Finite() || moved.Norm() > foundMetres || math.Abs(moved.Yaw) > foundRadians {
+	if search != s.Search.LastID || !s.Lost() || !pose.Finite() || moved.Norm() > foundMetres || math.Abs(moved.Yaw) > foundRadians {
 		return false
 	}
 	s.place(pose, foundMetres, foundRadians)
