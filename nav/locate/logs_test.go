@@ -88,6 +88,9 @@ func (r recording) follow(field *locate.Field) (mean, worst float64, lost int) {
 }
 
 func TestTrackerFollowsRealLogs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under an emulator; it runs natively")
+	}
 	for _, file := range []string{"intel-raw", "csail-raw", "fr079-recovered"} {
 		r := readRecording(t, file)
 		for _, share := range []float64{0, 0.25} {

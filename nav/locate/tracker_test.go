@@ -71,6 +71,9 @@ func TestTrackerFollowsReversingThatOdometryShowsAsForward(t *testing.T) {
 }
 
 func TestTrackerNoticesBeingCarried(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under an emulator; it runs natively")
+	}
 	t.Parallel()
 	for _, name := range []string{"depot", "warehouse"} {
 		m, random := sharedMap(t, name), rand.New(rand.NewPCG(3, 4))
@@ -146,6 +149,9 @@ func TestChangesAreNotBeingLost(t *testing.T) {
 }
 
 func TestCrowdsOnRealMapsAreNotBeingLost(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under an emulator; it runs natively")
+	}
 	t.Parallel()
 	for _, name := range []string{"depot", "warehouse"} {
 		m, random := sharedMap(t, name), rand.New(rand.NewPCG(5, 6))
