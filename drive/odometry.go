@@ -64,7 +64,7 @@ func (o *Odometry) Update(r Reading) {
 	if o.s.Started && r.At <= last.At {
 		return
 	}
-	rolled := Wheels{o.travel(last.Left, r.Left), o.travel(last.Right, r.Right)}
+	rolled := Wheels{o.cfg.Travel(last.Left, r.Left), o.cfg.Travel(last.Right, r.Right)}
 	// More travel than the wheels can have made is a counter that was reset.
 	possible := 3*o.cfg.Speed*(r.At-last.At).Seconds() + 0.02 + 2*o.cfg.MetresPerCount()
 	if o.s.Started && (r.Session == last.Session || o.rolledOn(rolled)) && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
@@ -88,10 +88,6 @@ func (o *Odometry) rolledOn(rolled Wheels) bool {
 		return metres >= min(0, speed*seconds)-slack && metres <= max(0, speed*seconds)+slack
 	}
 	return o.s.Twist != nav.Twist{} && fits(rolled.Left, last.Left) && fits(rolled.Right, last.Right)
-}
-
-func (o *Odometry) travel(from, to uint32) float64 {
-	return float64(int32(to-from)) * o.cfg.MetresPerCount()
 }
 
 func (o *Odometry) remember() {

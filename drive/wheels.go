@@ -35,3 +35,6 @@ func (c Config) Feasible(t nav.Twist) nav.Twist {
 func (c Config) MetresPerCount() float64 {
 	return math.Pi * c.WheelDiameter / (c.GearRatio * float64(c.CountsPerRev))
 }
+
+// Travel returns the metres that a wheel has rolled between two counts, which may have wrapped round.
+func (c Config) Travel(from, to uint32) float64 { return float64(int32(to-from)) * c.MetresPerCount() }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"slices"
 	"time"
 
@@ -50,7 +51,7 @@ type saved struct {
 func (c *Core) worthRemembering() bool {
 	const moving, standing = 500 * time.Millisecond, time.Minute
 	last, now := c.s.Saved, saved{c.in.Now, c.s.Senses.View().Pose, len(c.s.Outbox.Waiting)}
-	moved := last.Pose.Dist(now.Pose.Point) > 0.01 || nav.WrapAngle(last.Pose.Yaw-now.Pose.Yaw) > 0.01 || nav.WrapAngle(now.Pose.Yaw-last.Pose.Yaw) > 0.01
+	moved := last.Pose.Dist(now.Pose.Point) > 0.01 || math.Abs(nav.WrapAngle(now.Pose.Yaw-last.Pose.Yaw)) > 0.01
 	happened := slices.ContainsFunc(c.log.Events, func(e event.Event) bool { return e.Kind != event.Guard && e.Kind != event.Route })
 	if !happened && last.Waiting == now.Waiting && now.At-last.At < standing && (!moved || now.At-last.At < moving) {
 		return false

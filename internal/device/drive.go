@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// StaleAfter is the age at which a command is no longer sent, so that the controller's own timeout runs out.
-	StaleAfter = 250 * time.Millisecond
+	// staleAfter is the age at which a command is no longer sent, so that the controller's own timeout runs out.
+	staleAfter = 250 * time.Millisecond
 
 	shortestExchange = 15 * time.Millisecond
 	longestPause     = 40 * time.Millisecond
@@ -49,7 +49,7 @@ func StartDrive(env Env, cfg drive.Config) *Drive {
 	return d
 }
 
-// Command sets the wheels' speeds, for StaleAfter at the most.
+// Command sets the wheels' speeds, for staleAfter at the most.
 func (d *Drive) Command(wheels drive.Wheels) {
 	d.command.put(order{wheels, d.env.Now()})
 	select {
@@ -63,7 +63,7 @@ func (d *Drive) Take() (drive.Reading, bool) { return d.reading.take() }
 
 func (d *Drive) newestOrder() (wheels drive.Wheels, fresh bool) {
 	o, _ := d.command.take()
-	if d.env.Now()-o.at > StaleAfter {
+	if d.env.Now()-o.at > staleAfter {
 		return drive.Wheels{}, false
 	}
 	return o.wheels, true

@@ -44,7 +44,7 @@ func (r *runaway) seen(command drive.Wheels, now drive.Reading) bool {
 		return false
 	}
 	speed := func(from, to uint32) float64 {
-		return float64(int32(to-from)) * r.cfg.MetresPerCount() / elapsed.Seconds()
+		return r.cfg.Travel(from, to) / elapsed.Seconds()
 	}
 	closing := r.cfg.Accel / 4 * elapsed.Seconds()
 	left := r.left.check(speed(r.last.Left, now.Left), command.Left, closing)

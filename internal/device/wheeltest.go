@@ -68,7 +68,7 @@ func turn(ctx context.Context, c drive.Controller, cfg drive.Config, command dri
 		}
 		var now drive.Reading
 		if now, err = c.Exchange(command); err == nil {
-			rolled.Left, rolled.Right = float64(int32(now.Left-first.Left))*cfg.MetresPerCount(), float64(int32(now.Right-first.Right))*cfg.MetresPerCount()
+			rolled.Left, rolled.Right = cfg.Travel(first.Left, now.Left), cfg.Travel(first.Right, now.Right)
 			err = ctx.Err()
 		}
 		if now.Alarm != "" {

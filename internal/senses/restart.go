@@ -27,8 +27,7 @@ func (s *Senses) Recall(origin, odometry nav.Pose, counts Counts) {
 // if the motor controller has kept counting through the restart.
 func (s *Senses) rollOn(now Counts) {
 	const unsaved = 1.5 // seconds: between two saves, and until the controller's own timeout
-	metres := func(from, to uint32) float64 { return float64(int32(to-from)) * s.wheels.MetresPerCount() }
-	rolled := drive.Wheels{Left: metres(s.Counts.Left, now.Left), Right: metres(s.Counts.Right, now.Right)}
+	rolled := drive.Wheels{Left: s.wheels.Travel(s.Counts.Left, now.Left), Right: s.wheels.Travel(s.Counts.Right, now.Right)}
 	possible := s.wheels.Speed*unsaved + s.wheels.Speed*s.wheels.Speed/(2*s.wheels.Accel)
 	if reset := now.Left == 0 && now.Right == 0; !reset && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
 		step := s.wheels.Twist(rolled)
