@@ -31,6 +31,7 @@ type Config struct {
 	Daemon  Daemon         `toml:"daemon"`
 	Console Console        `toml:"console"`
 	Ground  Ground         `toml:"ground"`
+	Peering Peering        `toml:"peering"`
 	Peers   []Peer         `toml:"peer"`
 	Sim     Sim            `toml:"sim"`
 
@@ -131,22 +132,6 @@ type Console struct {
 	TokenFile string `toml:"token_file" config:"path"`
 }
 
-// Ground describes the link to a ground station.
-type Ground struct {
-	Broker       string `toml:"broker"`
-	Manufacturer string `toml:"manufacturer"`
-	SerialNumber string `toml:"serial_number"`
-	MapID        string `toml:"map_id"`
-	Required     bool   `toml:"required"`
-}
-
-// A Peer is another rover.
-type Peer struct {
-	ID        int    `toml:"id"      config:"required"`
-	Address   string `toml:"address" config:"required"`
-	PublicKey string `toml:"public_key"`
-}
-
 // Default returns the configuration that an empty file gives.
 func Default() Config {
 	return Config{
@@ -159,7 +144,7 @@ func Default() Config {
 		Log:     Log{Level: "info", FileMB: 128, BudgetMB: 4000, MinFreeMB: 500},
 		Daemon:  Daemon{RateHz: 50},
 		Console: Console{Listen: "127.0.0.1:8080"},
-		Ground:  Ground{Manufacturer: "roverd", SerialNumber: "0", MapID: "site"},
+		Ground:  defaultGround(),
 		Sim:     defaultSim(),
 	}
 }

@@ -3,8 +3,6 @@ package config
 import (
 	"net"
 	"net/netip"
-	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -15,7 +13,6 @@ import (
 const (
 	maxLidars   = 8
 	maxChargers = 64
-	maxPeers    = 256
 	maxRoverID  = 65535
 )
 
@@ -43,11 +40,7 @@ func (c *Config) validate() error {
 	l.Between("daemon.rate_hz", c.Daemon.RateHz, 5, 1000)
 	l.Nest("console", c.Console.validate())
 	l.Nest("ground", c.Ground.validate())
-	if len(c.Peers) > maxPeers {
-		l.Addf(indexed("peer", maxPeers), "is one too many: there may be at most %d peers", maxPeers)
-	}
-	validateEach(&l, "peer", c.Peers, Peer.validate)
-	requireDistinct(&l, "peer", "id", c.Peers, func(p Peer) string { return strconv.Itoa(p.ID) })
+	l.Nest("", c.validatePeers())
 	l.Nest("sim", c.Sim.validate())
 	return l.Err()
 }
@@ -97,32 +90,6 @@ func (c Console) validate() error {
 		l.Addf("listen", `is %q, but must be HOST:PORT, such as "127.0.0.1:8080", or "" for no console`, c.Listen)
 	case !loopback(host) && c.TokenFile == "":
 		l.Addf("listen", "is %q, which other machines can reach, so console.token_file is needed", c.Listen)
-	}
-	return l.Err()
-}
-
-func (g Ground) validate() error {
-	var l check.List
-	schemes := []string{"tcp", "mqtt", "ssl", "tls", "mqtts", "ws", "wss"}
-	if u, err := url.Parse(g.Broker); g.Broker != "" && (err != nil || u.Hostname() == "" || !slices.Contains(schemes, u.Scheme)) {
-		// The value is not repeated, since it may hold a password.
-		l.Addf("broker", "must be SCHEME://HOST:PORT, where SCHEME is one of %s", strings.Join(schemes, ", "))
-	}
-	topicLevel := func(key, v string) {
-		if blank(v) || strings.ContainsAny(v, "/+#") {
-			l.Addf(key, "is %q, but as part of an MQTT topic it must not be empty or hold /, + or #", v)
-		}
-	}
-	topicLevel("manufacturer", g.Manufacturer)
-	topicLevel("serial_number", g.SerialNumber)
-	return l.Err()
-}
-
-func (p Peer) validate() error {
-	var l check.List
-	l.Between("id", float64(p.ID), 0, maxRoverID)
-	if host, port, ok := splitAddress(p.Address); !ok || host == "" || port == 0 {
-		l.Addf("address", `is %q, but must be HOST:PORT, such as "127.0.0.1:7401"`, p.Address)
 	}
 	return l.Err()
 }

@@ -9,6 +9,7 @@ import (
 	"roverd/internal/energy"
 	"roverd/internal/event"
 	"roverd/internal/message"
+	"roverd/internal/order"
 	"roverd/internal/senses"
 	"roverd/nav"
 	"roverd/nav/locate"
@@ -28,6 +29,7 @@ type Inputs struct {
 	Commands []command.Command `json:"commands,omitempty"`
 	Link     message.Link      `json:"link,omitzero"`
 	Messages []message.Peer    `json:"messages,omitempty"`
+	Orders   []order.Message   `json:"orders,omitempty"`
 
 	Answers     []route.Answer     `json:"answers,omitempty"`     // to earlier Requests
 	Estimates   []route.Answer     `json:"estimates,omitempty"`   // to earlier Queries
@@ -45,7 +47,7 @@ type Pace struct {
 // Reset empties the inputs for a new tick, and keeps their buffers.
 func (in *Inputs) Reset(now time.Duration) {
 	*in = Inputs{
-		Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Messages: in.Messages[:0],
+		Now: now, Scans: in.Scans[:0], Commands: in.Commands[:0], Messages: in.Messages[:0], Orders: in.Orders[:0],
 		Answers: in.Answers[:0], Estimates: in.Estimates[:0], Itineraries: in.Itineraries[:0], Findings: in.Findings[:0],
 	}
 }
@@ -63,7 +65,8 @@ type Outputs struct {
 	Questions []energy.Question `json:"questions,omitempty"` // and these, where to charge
 	Searches  []locate.Query    `json:"searches,omitempty"`  // of the whole map, for the rover
 	Restarts  []Restart         `json:"restarts,omitempty"`
-	Remember  bool              `json:"remember,omitempty"` // Memory has changed, and is to be stored
+	Remember  bool              `json:"remember,omitempty"`   // Memory has changed, and is to be stored
+	OrderNews bool              `json:"order_news,omitempty"` // OrderReport has changed
 
 	Published route.Publications `json:"published,omitzero"`
 	Replies   []command.Reply    `json:"replies,omitempty"`
