@@ -2,10 +2,14 @@ package main
 
 import (
 	"cmp"
+	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"roverd/internal/config"
+	"roverd/internal/ground"
+	"roverd/internal/peer"
 	"roverd/internal/setup"
 )
 
@@ -17,7 +21,7 @@ func checkCommand() *cobra.Command {
 	f.register(cmd, withoutConfig)
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		rover, err := f.load(cmd, loadToServe)
+		rover, err := f.load(cmd, loadToCheck)
 		if err != nil {
 			return err
 		}
@@ -32,6 +36,19 @@ func checkCommand() *cobra.Command {
 		return nil
 	}
 	return cmd
+}
+
+func loadToCheck(c *config.Config) (*setup.Rover, error) {
+	rover, err := setup.LoadWithWorld(c)
+	_, badToken := c.Console.Token()
+	err = errors.Join(err, badToken, ground.Check(c))
+	if slices.ContainsFunc(c.Peers, func(p config.Peer) bool { return p.PublicKey != "" }) {
+		return rover, errors.Join(err, peer.Check(c))
+	}
+	if err == nil && c.HasPeers() {
+		rover.Warnings = append(rover.Warnings, "no [[peer]] has a public_key, so only the simulator can reach them")
+	}
+	return rover, err
 }
 
 func describe(cmd *cobra.Command, rover *setup.Rover) {

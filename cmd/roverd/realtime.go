@@ -10,15 +10,18 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/console"
+	"roverd/internal/links"
 	"roverd/internal/setup"
 	"roverd/internal/sim"
 	"roverd/internal/station"
 )
 
-// loadToServe is for a configuration whose console is to be served, or checked.
-func loadToServe(c *config.Config) (*setup.Rover, error) {
+func (f *simFlags) loadToServe(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.LoadWithWorld(c)
 	_, badToken := c.Console.Token()
+	if f.online {
+		err = errors.Join(err, links.Check(c))
+	}
 	return rover, errors.Join(err, badToken)
 }
 
@@ -26,7 +29,7 @@ func loadToServe(c *config.Config) (*setup.Rover, error) {
 func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, log *slog.Logger, watch func(sim.Frame)) error {
 	desk := station.New(rover, station.Options{
 		Log: log, Simulated: true, Retune: run.Retune, Go: func(work func()) { go work() },
-		Load: func() (*setup.Rover, error) { return f.load(cmd, loadToServe) },
+		Load: func() (*setup.Rover, error) { return f.load(cmd, f.loadToServe) },
 	})
 	run.Attach(desk)
 	options := console.Options{Station: desk, Log: log}
@@ -38,6 +41,14 @@ func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, l
 		return err
 	}
 	defer server.Close()
+	if f.online {
+		online, err := links.Start(rover, links.Options{Version: buildVersion(), Log: log, Go: func(work func()) { go work() }})
+		if err != nil {
+			return badResult{err}
+		}
+		defer online.Close()
+		run.Connect(online)
+	}
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
 	go desk.Run(ctx)

@@ -13,6 +13,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/daemon"
+	"roverd/internal/links"
 	"roverd/internal/logline"
 	"roverd/internal/port"
 	"roverd/internal/setup"
@@ -54,7 +55,7 @@ func toJournal() bool {
 func loadForRun(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.Load(c)
 	_, badToken := c.Console.Token()
-	return rover, errors.Join(c.CheckForRun(), err, badToken)
+	return rover, errors.Join(c.CheckForRun(), err, badToken, links.Check(c))
 }
 
 func haltCommand() *cobra.Command {

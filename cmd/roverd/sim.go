@@ -19,10 +19,10 @@ import (
 
 type simFlags struct {
 	configFlags
-	seed            uint64
-	trace, png, log string
-	json            *bool
-	realtime        bool
+	seed             uint64
+	trace, png, log  string
+	json             *bool
+	realtime, online bool
 }
 
 func simCommand() *cobra.Command {
@@ -38,10 +38,14 @@ func simCommand() *cobra.Command {
 	cmd.Flags().StringVar(&f.log, "log", "", "record the run in this MCAP `FILE`")
 	cmd.Flags().StringVar(&f.png, "png", "", "draw the run in this `FILE`")
 	cmd.Flags().BoolVar(&f.realtime, "realtime", false, "run at the clock's pace, serve the console and roverd ctl, and stand by after the mission")
+	cmd.Flags().BoolVar(&f.online, "online", false, "with --realtime, also talk to the configured broker and peers")
 	return cmd
 }
 
 func (f *simFlags) run(cmd *cobra.Command) error {
+	if f.online && !f.realtime {
+		return errors.New("--online needs --realtime")
+	}
 	if f.path == "" {
 		dir, err := os.MkdirTemp("", "roverd-demo")
 		if err != nil {
@@ -55,7 +59,7 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 	}
 	open := setup.LoadWithWorld
 	if f.realtime {
-		open = loadToServe
+		open = f.loadToServe
 	}
 	rover, err := f.load(cmd, open)
 	if err != nil {

@@ -47,6 +47,9 @@ func (c *Config) CheckForRun() error {
 	if c.Motor.Driver == "gpio" && c.Battery.Sensor == "drive" {
 		l.Addf("battery.sensor", "cannot be \"drive\": an H-bridge measures no voltage; name a sensor, or \"none\"")
 	}
+	if c.Ground.Required && c.Ground.Broker == "" {
+		l.Addf("ground.required", "is true, but there is no ground.broker")
+	}
 	l.Nest("", c.CheckPorts(true, true))
 	return c.Explain(l.Err())
 }

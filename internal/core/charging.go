@@ -31,6 +31,8 @@ func (c *Core) budget() {
 	}
 	need, _ := s.Energy.Need()
 	switch wish := s.Mission.Wish(); {
+	case s.Plug.Wanted:
+		c.seekCharge()
 	case wish.Dock && need == supervisor.ChargeHere && s.Gauge.Full() && s.Berth.At == c.wished(wish):
 		s.Mission.Grant()
 	case wish.Dock:
@@ -41,9 +43,10 @@ func (c *Core) budget() {
 	case s.Energy.Wished() && need == supervisor.Charger: // the state that wanted it has been left
 		s.Energy.Reconsider()
 	}
+	s.Plug.Pulled = s.Plug.Pulled && view.AtRest()
 	s.Energy.Update(&energy.Situation{
 		Tick: view.Tick, Pose: view.Pose, Odometer: s.Senses.Odometry.Distance(), Way: s.Mission.Way(),
-		Idle:     s.Mission.Phase() != mission.Running && view.AtRest() && !c.facts.Override && !s.Operator.driving(c.in.Now) && s.Work.Duty != supervisor.Undock,
+		Idle:     s.Mission.Phase() != mission.Running && view.AtRest() && !c.facts.Override && !s.Plug.Pulled && !s.Operator.driving(c.in.Now) && s.Work.Duty != supervisor.Undock,
 		DockedAt: s.Berth.At, Contact: c.in.DockContact, Answers: c.in.Itineraries,
 	})
 	if now, _ := s.Energy.Need(); now == supervisor.ChargeHere && need != now {
@@ -105,7 +108,7 @@ func (c *Core) berthCharger() dock.Charger { return c.charger(c.s.Berth.At) }
 
 func (c *Core) goToCharger() {
 	_, i := c.s.Energy.Need()
-	errand := mission.Errand{Goal: c.charger(i).Gate(), Purpose: "to the charger", MayFail: c.s.Energy.Wished() && c.s.Mission.MayRefuse()}
+	errand := mission.Errand{Goal: c.charger(i).Gate(), Purpose: "to the charger", MayFail: c.mayRefuseDocking()}
 	switch c.order, c.s.Work.Outcome = c.s.Mission.RunErrand(errand); c.s.Work.Outcome {
 	case mission.Done:
 		c.s.Berth = berth{At: i}
@@ -132,14 +135,24 @@ func (c *Core) dock() {
 	}
 }
 
-// dockingFailed is the mission's business if it asked for it and has a transition for that, and otherwise a fault.
+// mayRefuseDocking reports whether docking is only someone's wish, and that someone can be told of a failure.
+func (c *Core) mayRefuseDocking() bool {
+	return c.s.Energy.Wished() && (c.s.Plug.Wanted || c.s.Mission.MayRefuse())
+}
+
+// dockingFailed is the business of whoever asked for it, and otherwise a fault.
 func (c *Core) dockingFailed(charger int, why string) {
 	cause := fmt.Sprintf("docking with %q has failed: %s", c.setup.Chargers[charger].Label, why)
-	if !c.s.Energy.Wished() || !c.s.Mission.MayRefuse() {
+	switch {
+	case !c.mayRefuseDocking():
 		c.s.Energy.DockingFailed(cause)
+		c.s.Plug.giveUp(cause)
 		return
+	case c.s.Plug.Wanted:
+		c.s.Plug.giveUp(cause)
+	default:
+		c.s.Mission.Refuse(cause)
 	}
-	c.s.Mission.Refuse(cause)
 	c.s.Energy.Reconsider()
 }
 

@@ -85,7 +85,7 @@ func (c *Core) carryOut(cmd command.Command) error {
 	case command.Resume:
 		return c.resume(cmd.Name)
 	case command.Next:
-		return c.s.Mission.Next()
+		return c.next()
 	case command.Interrupt:
 		c.dropNewGoal("interrupted")
 		return c.s.Mission.Interrupt()
@@ -110,7 +110,15 @@ func (c *Core) carryOut(cmd command.Command) error {
 // newOrders is for a command that sends the rover on its way. That ends any charging, unless the battery is too low.
 func (c *Core) newOrders() {
 	c.s.Operator.Doubt, c.facts.Override, c.s.Work.WantsWheels = "", true, false
+	c.s.Plug.giveUp("the rover has been sent elsewhere")
 	c.s.Energy.Reconsider()
+}
+
+func (c *Core) next() error {
+	if c.s.Mission.Book().Release() {
+		return nil
+	}
+	return c.s.Mission.Next()
 }
 
 func (c *Core) start() error {
@@ -126,6 +134,10 @@ func (c *Core) start() error {
 
 func (c *Core) cancel() error {
 	err := c.s.Mission.Cancel()
+	if c.s.Plug.Wanted {
+		c.s.Plug.giveUp("cancelled")
+		err = nil
+	}
 	if need, _ := c.s.Energy.Need(); err == nil && need == supervisor.Charger {
 		c.s.Energy.Reconsider()
 	}

@@ -65,6 +65,7 @@ type state struct {
 	Operator operator
 	Work     work
 	Berth    berth
+	Plug     plug
 	Outbox   outbox
 	Saved    saved
 	Guard    guardReport
@@ -111,8 +112,10 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	c.facts = supervisor.Facts{}
 
 	c.estimate()
+	c.takeOrders() // first, so that a reset from the ground cannot undo an operator's stop
 	c.obey()
 	c.budget()
+	c.tendOrder()
 	c.gather()
 	c.s.Supervisor.Step(&c.facts, &c.orders)
 	c.work()
@@ -128,6 +131,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	c.explainWait()
 	c.post()
 	c.status(&out.Status, verdict)
+	out.OrderNews = c.orderNews()
 	out.Remember = c.worthRemembering()
 	out.Events, c.in, c.out = c.log.Events, nil, nil
 }

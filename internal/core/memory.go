@@ -34,6 +34,7 @@ type memory struct {
 	Battery    battery.Memory     `json:"battery"`
 	Berth      string             `json:"berth,omitempty"` // the label of the charger on whose line it stands
 	Charging   bool               `json:"charging,omitempty"`
+	Plug       plug               `json:"plug,omitzero"`
 	Stopped    bool               `json:"stopped,omitempty"`
 	Paused     bool               `json:"paused,omitempty"`
 	Doubt      string             `json:"doubt,omitempty"`
@@ -53,7 +54,7 @@ func (c *Core) worthRemembering() bool {
 	last, now := c.s.Saved, saved{c.in.Now, c.s.Senses.View().Pose, len(c.s.Outbox.Waiting)}
 	moved := last.Pose.Dist(now.Pose.Point) > 0.01 || math.Abs(nav.WrapAngle(now.Pose.Yaw-last.Pose.Yaw)) > 0.01
 	happened := slices.ContainsFunc(c.log.Events, func(e event.Event) bool { return e.Kind != event.Guard && e.Kind != event.Route })
-	if !happened && last.Waiting == now.Waiting && now.At-last.At < standing && (!moved || now.At-last.At < moving) {
+	if !happened && !c.out.OrderNews && last.Waiting == now.Waiting && now.At-last.At < standing && (!moved || now.At-last.At < moving) {
 		return false
 	}
 	c.s.Saved = now
@@ -72,7 +73,7 @@ func (c *Core) Memory() ([]byte, error) {
 		Version: memoryVersion, MissionID: c.setup.MissionID, SiteID: c.setup.SiteID,
 		Progress: progress, Supervisor: s.Supervisor.Durable(),
 		Origin: s.Senses.Origin, Odometry: s.Senses.Odometry.Pose(), Counts: s.Senses.Counts, Sight: s.Senses.Sight,
-		Battery: s.Gauge.Memory(), Charging: need == supervisor.ChargeHere,
+		Battery: s.Gauge.Memory(), Charging: need == supervisor.ChargeHere, Plug: s.Plug,
 		Stopped: s.Supervisor.Standing(supervisor.EmergencyStop) || s.Operator.WasStopped,
 		Paused:  s.Operator.Paused, Doubt: s.Operator.Doubt, Outbox: outbox{Waiting: s.Outbox.Waiting, LastSeq: s.Outbox.LastSeq},
 	}
@@ -122,9 +123,13 @@ func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 		log.Addf(slog.LevelWarn, event.Restart, "", "the configured mission has changed, so it begins from its start")
 		return log.Events, nil
 	}
+	if m.Plug.Wanted && (m.Plug.Charger < nowhere || m.Plug.Charger >= len(c.setup.Chargers)) {
+		return nil, errors.New("it names a charger that there is not")
+	}
 	if err := s.Mission.Recall(m.Progress); err != nil {
 		return nil, err
 	}
+	s.Plug = m.Plug
 	s.Supervisor.Recall(m.Supervisor)
 	at := m.Origin.Compose(m.Odometry)
 	log.Addf(slog.LevelInfo, event.Restart, "", "the state file has the rover at (%.2f, %.2f); mission: %s", at.X, at.Y, s.Mission.Phase())

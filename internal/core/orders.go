@@ -1,6 +1,81 @@
 package core
 
-import "roverd/internal/order"
+import (
+	"fmt"
+	"log/slog"
+
+	"roverd/internal/event"
+	"roverd/internal/message"
+	"roverd/internal/order"
+)
 
 // OrderReport returns where the fleet manager's orders stand.
-func (c *Core) OrderReport() order.Report { return order.Report{} }
+func (c *Core) OrderReport() order.Report { return c.s.Mission.Book().Report() }
+
+// takeOrders takes this tick's messages from the fleet manager.
+func (c *Core) takeOrders() {
+	book := c.s.Mission.Book()
+	for i := range c.in.Orders {
+		m := &c.in.Orders[i]
+		if m.Order != nil {
+			c.takeOrder(m.Order)
+		}
+		for _, action := range m.Instant {
+			book.Do(action, c.beginInstant)
+		}
+		c.refuseOrder(m.Refused)
+	}
+}
+
+func (c *Core) takeOrder(o *order.Order) {
+	runner, book := c.s.Mission, c.s.Mission.Book()
+	stance := order.Stance{Pose: c.s.Senses.View().Pose, Tolerance: c.setup.Senses.Follow.GoalTolerance}
+	if c.s.Berth.At != nowhere {
+		stance.Gate = new(c.berthCharger().Gate())
+	}
+	wasDriving := book.Driving()
+	taking, refusal := book.Take(o, stance, runner.Style())
+	if c.refuseOrder(refusal); taking == order.Repeated {
+		return
+	}
+	c.log.Addf(slog.LevelInfo, event.Order, o.ID, "order %q, update %d, is taken: from %q to %q", o.ID, o.UpdateID, o.Nodes[0].ID, o.Nodes[len(o.Nodes)-1].ID)
+	if taking == order.Begun || !runner.RunsOrder() {
+		c.dropNewGoal("an order of the fleet manager replaces it")
+		runner.BeginOrder()
+	}
+	// An update must not take the rover off a charger that it has gone to in mid-order.
+	if taking == order.Begun || !wasDriving && book.Driving() {
+		c.newOrders()
+	}
+}
+
+func (c *Core) refuseOrder(refusal *order.Error) {
+	if refusal != nil && c.s.Mission.Book().Warn(*refusal) {
+		c.log.Addf(slog.LevelWarn, event.Order, string(refusal.Type), "a message of the fleet manager is refused: %s", refusal.Text)
+	}
+}
+
+// tendOrder moves the actions along, and notices the order's end.
+func (c *Core) tendOrder() {
+	book := c.s.Mission.Book()
+	if book.Open && !c.s.Mission.RunsOrder() {
+		book.Abandon("an operator has cancelled the order, or sent the rover elsewhere")
+		c.log.Addf(slog.LevelWarn, event.Order, book.ID, "order %q is given up for an operator's command", book.ID)
+	}
+	book.Follow(c.followAction)
+	if o := &c.s.Operator; !o.Paused && o.Doubt == "" && c.s.Senses.View().AtRest() {
+		book.Trigger(c.beginAction)
+	}
+	if book.Close() {
+		text := fmt.Sprintf("order %q is complete at %q", book.ID, book.Last.ID)
+		c.log.Addf(slog.LevelInfo, event.Order, book.ID, "%s", text)
+		c.queue(message.Notice{Rover: c.setup.ID, Topic: message.Report, Text: text})
+	}
+}
+
+// orderNews reports whether OrderReport has changed since the last call.
+func (c *Core) orderNews() (news bool) {
+	book := c.s.Mission.Book()
+	news, book.News = book.News, false
+	return news
+}

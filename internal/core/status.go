@@ -19,6 +19,8 @@ type Status struct {
 	Motion     mission.Motion `json:"motion"`
 	Guard      guard.Verdict  `json:"guard"`
 	Mission    mission.Phase  `json:"mission"`
+	Paused     bool           `json:"paused"`
+	Placed     bool           `json:"placed"` // the pose fits the map, or there is none
 	Pose       nav.Pose       `json:"pose"`
 	Battery    float64        `json:"battery"` // the charge as a fraction; -1 if it is not known
 	Route      route.State    `json:"route"`
@@ -33,6 +35,7 @@ func (c *Core) status(s *Status, verdict guard.Verdict) {
 		Mode: c.s.Supervisor.Mode(), Activity: c.order.Activity, CaseStatus: s.CaseStatus,
 		WaitingFor: c.failedChecks(s.WaitingFor[:0]), Breach: c.s.Breach, State: c.s.Path, Motion: c.order.Motion, Guard: verdict,
 		Mission: c.s.Mission.Phase(), Pose: c.s.Senses.View().Pose, Battery: -1, Route: c.s.Mission.RouteState(), Pace: c.in.Pace,
+		Paused: c.facts.Paused, Placed: c.s.Senses.Placed(),
 	}
 	c.s.Supervisor.Case(&s.CaseStatus)
 	if s.Mission == mission.Complete && !c.s.Supervisor.Durable().Concluded {

@@ -15,6 +15,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/device"
 	"roverd/internal/fieldlog"
+	"roverd/internal/links"
 	"roverd/internal/logline"
 	"roverd/internal/port"
 	"roverd/internal/setup"
@@ -49,6 +50,7 @@ type daemon struct {
 	recorder *fieldlog.Recorder
 	eventLog *slog.Logger // does not record, as events are recorded with their ticks
 	station  *station.Station
+	links    *links.Links
 
 	in  core.Inputs
 	out core.Outputs
@@ -93,6 +95,9 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	d.station = station.New(rover, station.Options{Log: d.Log, Go: d.spawn, Load: d.Load, Retune: d.retune})
 	d.server, err = console.Start(rover, console.Options{Station: d.station, Log: d.Log, Logs: console.Logs{Dir: c.LogDir()}})
 	if err != nil {
+		return err
+	}
+	if d.links, err = links.Start(rover, links.Options{Version: d.Version, Log: d.Log, Go: d.spawn}); err != nil {
 		return err
 	}
 	d.spawn(func() { d.station.Run(ctx) })
@@ -165,6 +170,9 @@ func (d *daemon) shutDown() error {
 	}
 	if d.keeper != nil {
 		err = errors.Join(err, d.keeper.stop(ctx))
+	}
+	if d.links != nil {
+		d.links.Close()
 	}
 	return err
 }

@@ -35,10 +35,7 @@ func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 	d.station.Feed(in)
 	d.hardware.read(in)
 	d.jobs.collect(in)
-	in.Link.Up = !d.rover.Config.Ground.Required // with no ground station, notices end in the log
-	if n := len(out.Notices); n > 0 {
-		in.Link.Delivered = out.Notices[n-1].Seq
-	}
+	d.links.Feed(in)
 
 	d.recorder.Before(now, d.rover, d.core)
 	d.core.Step(in, out)
@@ -47,6 +44,7 @@ func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 	d.jobs.submit(out)
 	d.recorder.Tick(in, out)
 	d.station.Take(in, out, d.core)
+	d.links.Take(out, d.core)
 	logline.Events(ctx, d.eventLog, out.Events)
 	if out.Remember {
 		d.remember()

@@ -199,6 +199,13 @@ func (m *Manager) Wish(charger int) {
 	}
 }
 
+// OpenPanels has a rover that charges in place do so whatever the charge.
+func (m *Manager) OpenPanels(reason string) {
+	if m.s.Need == supervisor.NoNeed {
+		m.chargeHere(reason)
+	}
+}
+
 // Wished reports whether the rover goes to the charger only because the mission says so.
 func (m *Manager) Wished() bool { return m.s.Wished }
 

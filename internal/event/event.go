@@ -23,6 +23,7 @@ const (
 	Report     Kind = "report"
 	Guard      Kind = "guard"
 	Command    Kind = "command"
+	Order      Kind = "order"
 	Help       Kind = "help"
 	Energy     Kind = "energy"
 	Breach     Kind = "breach"

@@ -30,7 +30,7 @@ func (r *Runner) Replace(m route.Mission) error {
 
 func (r *Runner) begin(script *Script, ordered *route.Mission) {
 	r.end()
-	r.s.Machine, r.s.Ordered = script.chart.New(observe), ordered
+	r.s.Machine, r.s.Ordered, r.s.Fleet = script.chart.New(observe), ordered, false
 	r.s.Phase, r.s.Starting, r.s.Short = Running, true, false
 }
 

@@ -72,6 +72,9 @@ func gotoSettings(m route.Mission) fsm.Settings {
 
 func (g *gotoState) Start(r *Runner) {
 	m := g.mission()
+	if r.s.Fleet {
+		m = r.courseGoal()
+	}
 	info := route.MissionInfo{Mission: m, Description: describe(m)}
 	r.beginLeg(leg{Rest: m, NextRow: r.rowFor(m), Reason: "new goal: " + info.Description})
 	r.s.Short = true
@@ -80,6 +83,10 @@ func (g *gotoState) Start(r *Runner) {
 }
 
 func (g *gotoState) Run(r *Runner) fsm.Result {
+	if r.s.Fleet && !r.s.Book.Driving() && !r.s.Leg.Routed {
+		r.s.Short = false
+		return fsm.Done(fsm.OK, "the order has no node to drive to")
+	}
 	r.order.Activity = Traversing
 	result := g.Steps.Step(r)
 	if result.Output == fsm.OK && r.s.Leg.Routed {

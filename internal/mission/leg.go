@@ -1,11 +1,9 @@
 package mission
 
 import (
-	"log/slog"
 	"slices"
 	"time"
 
-	"roverd/internal/event"
 	"roverd/nav/route"
 )
 
@@ -20,6 +18,8 @@ type leg struct {
 	Epoch    int            // at which the route was asked for
 	StopLine route.Waypoint // the last one reached, while the rover is near it
 	Held     bool           // at a stop line
+
+	Course, NextCourse course // of the route in force, and of the request that is out
 
 	Snag      snag
 	Detour    detour
@@ -72,8 +72,26 @@ func (r *Runner) request(reason string, withSeen bool) route.Request {
 	if withSeen {
 		req.Seen = r.senses.Unmapped()
 	}
+	if r.onCourse() {
+		req.Course, _ = r.s.Book.Course(r.Style())
+	}
 	l.Detour.addTo(&req, r.now())
 	return req
+}
+
+// ask has the route manager ask for the rest of the leg.
+func (r *Runner) ask(reason string, withSeen bool) {
+	if r.onCourse() {
+		_, end := r.s.Book.Course(r.Style())
+		r.s.Leg.NextCourse = course{End: end}
+	}
+	r.s.Manager.Ask(r.request(reason, withSeen))
+}
+
+// adopt gives the follower the route that has come.
+func (r *Runner) adopt() {
+	r.s.Leg.Course = r.s.Leg.NextCourse
+	r.s.Follower.Follow(r.s.Manager.Route().Waypoints)
 }
 
 // noteProgress strikes what the follower has passed off the leg.
@@ -82,7 +100,7 @@ func (r *Runner) noteProgress() {
 	for _, w := range r.s.Manager.Advance(r.s.Follower.Passed()) {
 		l.pass(w)
 		if w.Visit != "" {
-			r.log.Addf(slog.LevelInfo, event.Visit, w.Visit, "reached %q", w.Visit)
+			r.visit(w.Visit)
 		}
 	}
 	if l.StopLine.Dist(r.view.Pose.Point) > r.setup.Follow.GoalTolerance+0.5 {

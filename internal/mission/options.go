@@ -113,8 +113,11 @@ func namesOf(zones []Keepout, inForce []bool) (names []string) {
 	return names
 }
 
-// speedLimit returns the lowest cap of the active states, or 0 if none has one.
+// speedLimit returns the lowest cap of the active states or the order, or 0 if none has one.
 func (r *Runner) speedLimit() (lowest float64) {
+	if r.onCourse() {
+		return r.s.Book.SpeedLimit(r.view.Pose.Point, r.Style())
+	}
 	for _, o := range r.s.Options {
 		if o.SpeedLimit != nil && (lowest == 0 || *o.SpeedLimit < lowest) {
 			lowest = *o.SpeedLimit

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"roverd/fsm"
+	"roverd/internal/order"
 	"roverd/nav/route"
 )
 
@@ -13,6 +14,8 @@ import (
 type progress struct {
 	Phase    Phase           `json:"phase"`
 	Ordered  *route.Mission  `json:"ordered,omitempty"`
+	Fleet    bool            `json:"fleet,omitempty"`
+	Book     order.Book      `json:"book,omitzero"`
 	Starting bool            `json:"starting,omitempty"`
 	Clock    time.Duration   `json:"clock"`
 	Keepouts []bool          `json:"keepouts,omitempty"`
@@ -42,7 +45,7 @@ func (r *Runner) Progress() (json.RawMessage, error) {
 	}
 	return json.Marshal(progress{
 		Phase: s.Phase, Ordered: s.Ordered, Starting: s.Starting, Clock: clock, Keepouts: s.Keepouts, Options: s.Options,
-		Wish: s.Wish, Short: s.Short, Machine: s.Machine,
+		Fleet: s.Fleet, Book: s.Book, Wish: s.Wish, Short: s.Short, Machine: s.Machine,
 		Leg: l.Number, Rest: l.Rest, NextRow: l.NextRow, OnEdge: s.Leg.OnEdge, StopLine: l.StopLine, Held: l.Held,
 	})
 }
@@ -62,6 +65,7 @@ func (r *Runner) Recall(saved json.RawMessage) error {
 	}
 	s := &r.s
 	s.Phase, s.Ordered, s.Starting, s.Machine = p.Phase, p.Ordered, p.Starting, p.Machine
+	s.Fleet, s.Book = p.Fleet, p.Book
 	s.Keepouts, s.Options, s.Wish, s.Short, s.ResumeAt = p.Keepouts, p.Options, p.Wish, p.Short, &p.Clock
 	s.Legs, s.Leg = p.Leg, leg{Number: p.Leg, Rest: p.Rest, NextRow: p.NextRow, OnEdge: p.OnEdge, StopLine: p.StopLine, Held: p.Held}
 	r.Replan("the mission continues after a restart")
@@ -70,12 +74,17 @@ func (r *Runner) Recall(saved json.RawMessage) error {
 
 // machineFor returns a new machine for the script that was running when saved was written, if there was one.
 func (r *Runner) machineFor(saved []byte) (machine *fsm.Machine[*Runner], err error) {
-	var head struct{ Ordered *route.Mission }
+	var head struct {
+		Ordered *route.Mission
+		Fleet   bool
+	}
 	if err := json.Unmarshal(saved, &head); err != nil {
 		return nil, err
 	}
 	script := r.setup.Script
-	if head.Ordered != nil {
+	if head.Fleet {
+		script = r.orders
+	} else if head.Ordered != nil {
 		script, err = Plain(*head.Ordered)
 	}
 	if script != nil {

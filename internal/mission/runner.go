@@ -7,6 +7,7 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/event"
+	"roverd/internal/order"
 	"roverd/internal/senses"
 	"roverd/nav"
 	"roverd/nav/follow"
@@ -53,6 +54,8 @@ type Runner struct {
 	log    *event.Log
 	reach  float64 // within which obstacles matter to the follower
 
+	orders *Script
+
 	s runnerData
 
 	// These last for one tick.
@@ -65,7 +68,9 @@ type Runner struct {
 type runnerData struct {
 	Phase    Phase
 	Ordered  *route.Mission // an operator's goal, which has replaced the configured mission
-	Starting bool           // the machine starts on the next Run
+	Fleet    bool           // or the order in Book has
+	Book     order.Book
+	Starting bool // the machine starts on the next Run
 	Trouble  Trouble
 	// Epoch grows whenever something happens after which a route must be planned anew.
 	Epoch       int
@@ -94,6 +99,9 @@ func New(setup Setup, s *senses.Senses, log *event.Log) (*Runner, error) {
 		return nil, err
 	}
 	r := &Runner{setup: setup, senses: s, view: s.View(), log: log, reach: setup.Follow.Reach(setup.Body, setup.Limits)}
+	if r.orders, err = orderScript(); err != nil {
+		return nil, err
+	}
 	r.s = runnerData{
 		Phase:       None,
 		ErrandSteps: steps.New(observe),

@@ -63,7 +63,7 @@ func (r *Runner) askScouted() {
 	l := &r.s.Leg
 	l.Scout.Asked = true
 	l.Scouted++
-	r.s.Manager.Ask(r.request("something stands on the route", true))
+	r.ask("something stands on the route", true)
 }
 
 // takeScoutedRoute switches to the update once it is there. If it failed, the old route stays in force.
@@ -75,7 +75,7 @@ func (r *Runner) takeScoutedRoute() {
 	*s = scout{Next: r.now() + scoutAgain}
 	if r.s.Manager.Outcome() == route.Planned {
 		s.Next = r.now() + scoutInterval
-		r.s.Follower.Follow(r.s.Manager.Route().Waypoints)
+		r.adopt()
 	}
 }
 

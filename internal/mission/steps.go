@@ -53,7 +53,7 @@ func (*planStep) Start(r *Runner) {
 	if l.Reason == "" {
 		l.Reason = r.s.EpochReason
 	}
-	r.s.Manager.Ask(r.request(l.Reason, l.Detour.UseSeen))
+	r.ask(l.Reason, l.Detour.UseSeen)
 	l.Epoch, l.Reason, l.Scout, l.Routed = r.s.Epoch, "", scout{}, false
 }
 
@@ -65,7 +65,7 @@ func (*planStep) Run(r *Runner) fsm.Result {
 	fault := PlannerTimeout
 	switch manager.Outcome() {
 	case route.Planned:
-		r.s.Follower.Follow(manager.Route().Waypoints)
+		r.adopt()
 		r.s.Plans++
 		r.s.Leg.Routed = true
 		return fsm.Done(following, "the route is ready")
@@ -111,6 +111,7 @@ func (r *Runner) follow() follow.Verdict {
 		r.noteProgress()
 	}
 	r.reopen()
+	r.lengthen()
 	r.scout()
 	return verdict
 }

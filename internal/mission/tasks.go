@@ -71,13 +71,16 @@ func (t *headingTask) Validate() error                    { return required("hea
 func (*headingTask) Start(*Runner)                        {}
 
 func (t *headingTask) Run(r *Runner) fsm.Progress {
-	const closeEnough = 0.003 // radians; about what the encoders can tell
 	off := nav.WrapAngle(nav.Radians(*t.settings.Degrees) - r.view.Pose.Yaw)
-	var twist nav.Twist
-	if left := off - r.view.Pending.Yaw; math.Abs(left) > closeEnough {
+	return fsm.Progress{Error: off, Rate: r.view.Moving.W, Failure: t.move(r, r.turnBy(off), true)}
+}
+
+func (r *Runner) turnBy(angle float64) (twist nav.Twist) {
+	const closeEnough = 0.003 // radians; about what the encoders can tell
+	if left := angle - r.view.Pending.Yaw; math.Abs(left) > closeEnough {
 		twist.W = follow.TurnRate(left, r.setup.Limits)
 	}
-	return fsm.Progress{Error: off, Rate: r.view.Moving.W, Failure: t.move(r, twist, true)}
+	return twist
 }
 
 // distanceTask drives straight on, or straight back.

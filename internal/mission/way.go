@@ -24,9 +24,16 @@ func (r *Runner) Way() Way {
 		in := r.s.Manager.Route()
 		w.Plan, w.Version, w.Ahead, w.Left = r.s.Plans, in.Version, r.s.Manager.Ahead(), r.s.Follower.Left()
 		w.Passed = len(in.Waypoints) - len(w.Ahead)
-		w.Final = r.s.Errand == nil && (r.s.Ordered != nil || r.setup.Script.plain)
+		w.Final = r.final()
 	}
 	return w
+}
+
+func (r *Runner) final() bool {
+	if r.onCourse() {
+		return r.s.Book.EndsAt(r.s.Leg.Course.End)
+	}
+	return r.s.Errand == nil && (r.s.Ordered != nil || r.setup.Script.plain)
 }
 
 // Keepouts names the zones in force.

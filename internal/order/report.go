@@ -1,6 +1,8 @@
 package order
 
-// A Report is the part of VDA 5050's state that is about orders. It shares nothing with the book.
+import "slices"
+
+// A Report is the part of VDA 5050's state that is about orders. Nothing in it changes later.
 type Report struct {
 	ID           string
 	UpdateID     uint32
@@ -11,6 +13,21 @@ type Report struct {
 	Actions      []ActionState
 	Errors       []Error
 	WantsBase    bool // the rover nears the end of the base, and there is a horizon
+}
+
+// Report returns where the book stands.
+func (b *Book) Report() Report {
+	base := len(b.base())
+	r := Report{
+		ID: b.ID, UpdateID: b.UpdateID, LastNode: b.Last.ID, LastSequence: b.Last.Sequence,
+		Actions: slices.Clone(b.Actions), Errors: slices.Clone(b.Errors), WantsBase: base <= 1 && len(b.Ahead) > base,
+	}
+	for _, s := range b.Ahead {
+		if r.Nodes = append(r.Nodes, s.Node); s.Via != nil {
+			r.Edges = append(r.Edges, *s.Via)
+		}
+	}
+	return r
 }
 
 // A Status says how far an action has got.

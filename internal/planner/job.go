@@ -45,6 +45,8 @@ func (j *job) plan(t trip) (way path, err error) {
 		}
 	}
 	switch {
+	case len(j.req.Course) > 0:
+		way, err = j.alongCourse(t)
 	case j.site.Graph != nil:
 		way, err = j.overGraph(t)
 	case len(j.site.List) > 0 && !j.req.Direct:

@@ -133,7 +133,13 @@ func (p *Planner) Search(req route.Request) (route.Route, error) {
 }
 
 func (p *Planner) search(req route.Request) (route.Route, error) {
-	t, err := p.resolve(req.Mission)
+	var t trip
+	var err error
+	if len(req.Course) > 0 {
+		t, err = p.resolveCourse(req.Course)
+	} else {
+		t, err = p.resolve(req.Mission)
+	}
 	if err != nil {
 		return route.Route{}, err
 	}

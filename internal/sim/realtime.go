@@ -17,6 +17,15 @@ const Interrupted Outcome = "interrupted"
 // Attach lets operators steer the rover that the run is about. It then stands by when its mission is complete.
 func (s *Sim) Attach(desk *station.Station) { s.rover.station = desk }
 
+// Links stand between a rover and the ground and its peers, in place of the simulated radio.
+type Links interface {
+	Feed(in *core.Inputs)
+	Take(out *core.Outputs, mind *core.Core)
+}
+
+// Connect gives them to the rover that the run is about. It then stands by when its mission is complete.
+func (s *Sim) Connect(links Links) { s.rover.links = links }
+
 // Retune moves the rover's state into a core with other settings.
 func (s *Sim) Retune(next *setup.Rover) error {
 	saved, err := s.rover.core.Save()

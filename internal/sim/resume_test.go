@@ -49,7 +49,7 @@ func moves(s *Sim, within float64) (moved bool) {
 	return moved
 }
 
-func order(s *Sim, line string) {
+func tellRover(s *Sim, line string) {
 	script := &s.rover.script
 	script.events = append(script.events, config.Event{Kind: operator, Command: line})
 	script.begun, script.cured = append(script.begun, false), append(script.cured, false)
@@ -115,7 +115,7 @@ func TestAfterDamageAnOperatorSendsTheRoverOn(t *testing.T) {
 			if aside, _ := filepath.Glob(filepath.Join(dir, "state.damaged.*")); len(aside) != 1 && name != "deleted" {
 				t.Errorf("%s: set aside are %q", name, aside)
 			}
-			order(s, line)
+			tellRover(s, line)
 			if got := tell(t, s); got.Outcome != Completed || strings.Join(got.Visited, " ") != want || got.lost > 0.05 {
 				t.Errorf("%s, then %s: %+v, %.2f m off", name, line, got.Result, got.lost)
 			}

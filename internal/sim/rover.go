@@ -32,6 +32,7 @@ type rover struct {
 	script  script
 	log     *fieldlog.Recorder // nil unless the run is recorded
 	station *station.Station   // nil unless operators can reach it
+	links   Links              // nil: the radio is simulated
 	pace    core.Pace
 
 	in      core.Inputs
@@ -108,6 +109,9 @@ func (r *rover) think(now time.Duration, w *world) error {
 	if r.station != nil {
 		r.station.Take(&r.in, &r.out, r.core)
 	}
+	if r.links != nil {
+		r.links.Take(&r.out, r.core)
+	}
 
 	wheels := r.out.Wheels
 	if r.script.during(driveSilent, now) || r.script.during(driveAlarm, now) {
@@ -122,6 +126,10 @@ func (r *rover) think(now time.Duration, w *world) error {
 }
 
 func (r *rover) step() {
+	if r.links != nil {
+		r.in.Link = message.Link{}
+		r.links.Feed(&r.in)
+	}
 	if r.station != nil {
 		r.in.Pace = r.pace
 		r.station.Feed(&r.in)

@@ -145,7 +145,7 @@ func (s *Sim) outcome() Outcome {
 		return Collided
 	case slices.ContainsFunc(s.rovers, func(r *rover) bool { return r.power.pack.Charge() <= 0 }):
 		return BatteryEmpty
-	case status.Mission == mission.Complete && (late || s.rover.station == nil):
+	case status.Mission == mission.Complete && (late || s.rover.station == nil && s.rover.links == nil):
 		return Completed
 	case late && status.Mode == supervisor.Failure:
 		return Failed

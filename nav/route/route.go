@@ -75,6 +75,10 @@ type Request struct {
 	// Direct marks an errand to Mission.Position, which uses no row of a waypoint list.
 	Direct bool `json:"direct,omitempty"`
 
+	// Course, if there is one, stands in for Mission: its points are visited in turn, each by its Visit,
+	// in straight lines where those are free.
+	Course []Waypoint `json:"course,omitempty"`
+
 	Keepouts []string    `json:"keepouts,omitempty"` // names of the zones in force
 	NextRow  int         `json:"next_row,omitempty"` // one more than the last Row passed; 0: none
 	OnEdge   Edge        `json:"on_edge,omitzero"`   // the graph edge that the rover is driving along

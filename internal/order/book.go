@@ -1,0 +1,206 @@
+package order
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"roverd/nav"
+)
+
+// startReach is how near, in metres, the rover must be to a first node that names no deviation.
+const startReach = 0.5
+
+// A Book holds the order in force. It is plain data, and its zero value holds none.
+type Book struct {
+	ID       string `json:"id,omitempty"`
+	UpdateID uint32 `json:"update_id,omitempty"`
+	Last     Node   `json:"last,omitzero"`     // traversed
+	Ahead    []stop `json:"ahead,omitempty"`   // the base, then the horizon
+	Turning  bool   `json:"turning,omitempty"` // the rover stands on Ahead[0], but faces the wrong way
+	Open     bool   `json:"open,omitempty"`    // the order has neither been completed nor given up
+
+	Actions []ActionState `json:"actions,omitempty"`
+	Errors  []Error       `json:"errors,omitempty"`
+	News    bool          `json:"news,omitempty"` // the report has changed; its reader resets this
+}
+
+// A stop is a node, without its actions, and the edge that leads to it; an order's first node has none.
+type stop struct {
+	Node
+	Via *Edge `json:"via,omitempty"`
+}
+
+// A Stance is where a rover is when an order comes.
+type Stance struct {
+	Pose      nav.Pose
+	Gate      *nav.Point // in front of the charger that it is docked at, where it counts as standing too
+	Tolerance float64    // metres within which it stops at a goal
+}
+
+// A Taking says what has become of an order that was not refused.
+type Taking uint8
+
+// The takings.
+const (
+	Repeated Taking = iota // it is the one in force, and is ignored
+	Begun
+	Extended
+)
+
+// Take takes an order or an update, or says why not. A refusal leaves the book as it was.
+func (b *Book) Take(o *Order, at Stance, style Style) (Taking, *Error) {
+	if o.ID != b.ID {
+		if refusal := b.objectToNew(o, at); refusal != nil {
+			return Repeated, refusal
+		}
+		b.begin(o)
+		b.Reach(at.Pose.Yaw, style)
+		return Begun, nil
+	}
+	if o.UpdateID == b.UpdateID {
+		return Repeated, nil
+	}
+	if refusal := b.objectToUpdate(o); refusal != nil {
+		return Repeated, refusal
+	}
+	b.stitch(o)
+	return Extended, nil
+}
+
+func (b *Book) objectToNew(o *Order, at Stance) *Error {
+	first := &o.Nodes[0]
+	reach, off := max(first.Deviation, at.Tolerance), at.Pose.Dist(first.At)
+	if first.Deviation == 0 {
+		reach = max(reach, startReach)
+	}
+	if at.Gate != nil {
+		off = min(off, at.Gate.Dist(first.At))
+	}
+	switch {
+	case b.Open:
+		return o.refusal(OrderError, "order %q is still under way; update it, or cancel it first", b.ID)
+	case off > reach:
+		return o.refusal(NoRouteError, "the first node, %q, is %.2f m from the rover, but may be at most %.2f m", first.ID, off, reach)
+	}
+	return nil
+}
+
+func (b *Book) objectToUpdate(o *Order) *Error {
+	base, first, end := b.base(), &o.Nodes[0], &b.Last
+	if len(base) > 0 {
+		end = &base[len(base)-1].Node
+	}
+	actions := 0
+	for _, n := range o.Nodes {
+		actions += len(n.Actions)
+	}
+	for i := range b.Actions {
+		if a := &b.Actions[i]; !a.Instant && !a.over() && a.Node <= end.Sequence {
+			actions++
+		}
+	}
+	switch {
+	case o.UpdateID < b.UpdateID:
+		return o.refusal(UpdateError, "update %d is older than %d, which is in force", o.UpdateID, b.UpdateID)
+	case first.ID != end.ID || first.Sequence != end.Sequence:
+		return o.refusal(UpdateError, "the update begins at %q (sequenceId %d), but the base ends at %q (sequenceId %d)",
+			first.ID, first.Sequence, end.ID, end.Sequence)
+	case len(base)+len(o.Nodes)-1 > MaxNodes || actions > MaxActions:
+		return o.refusal(UpdateError, "the rover would hold more than %d nodes or %d actions", MaxNodes, MaxActions)
+	}
+	return nil
+}
+
+func (o *Order) refusal(kind ErrorType, format string, args ...any) *Error {
+	references := append(orderReferences(o.ID, o.UpdateID), Reference{"headerId", strconv.FormatUint(uint64(o.Header), 10)})
+	return &Error{Type: kind, Text: fmt.Sprintf(format, args...), References: references}
+}
+
+func orderReferences(id string, update uint32) []Reference {
+	return []Reference{{"topic", "order"}, {"orderId", id}, {"orderUpdateId", strconv.FormatUint(uint64(update), 10)}}
+}
+
+func (b *Book) begin(o *Order) {
+	b.Actions = slices.DeleteFunc(b.Actions, func(a ActionState) bool { return a.over() })
+	b.ID, b.Ahead, b.Turning = o.ID, nil, false
+	b.add(o.Nodes[0], nil)
+	b.extend(o)
+}
+
+// stitch replaces the horizon by the update. Its first node is known, and keeps all that was said of it.
+func (b *Book) stitch(o *Order) {
+	first := &o.Nodes[0]
+	b.Ahead = b.base()
+	b.Actions = slices.DeleteFunc(b.Actions, func(a ActionState) bool { return !a.Instant && a.Node > first.Sequence })
+	for _, a := range first.Actions {
+		if !b.knows(a.ID) {
+			b.Actions = append(b.Actions, ActionState{Action: a, Status: Waiting, Node: first.Sequence})
+		}
+	}
+	b.extend(o)
+	b.forget(false, MaxActions)
+}
+
+func (b *Book) extend(o *Order) {
+	for i, edge := range o.Edges {
+		b.add(o.Nodes[i+1], &edge)
+	}
+	b.UpdateID, b.Open, b.Errors, b.News = o.UpdateID, true, nil, true
+}
+
+func (b *Book) add(n Node, via *Edge) {
+	for _, a := range n.Actions {
+		b.Actions = append(b.Actions, ActionState{Action: a, Status: Waiting, Node: n.Sequence})
+	}
+	n.Actions = nil
+	b.Ahead = append(b.Ahead, stop{n, via})
+}
+
+// base returns the released nodes that are still ahead.
+func (b *Book) base() []stop {
+	if i := slices.IndexFunc(b.Ahead, func(s stop) bool { return !s.Released }); i >= 0 {
+		return b.Ahead[:i]
+	}
+	return b.Ahead
+}
+
+// Cancel gives the order up. Its ids and its last node are kept.
+func (b *Book) Cancel(why string) {
+	for i := range b.Actions {
+		if a := &b.Actions[i]; !a.Instant && !a.over() {
+			a.Status, a.Result = Failed, why
+		}
+	}
+	b.Ahead, b.Turning, b.Open, b.News = nil, false, false, true
+}
+
+// Abandon is a Cancel that the fleet manager has not asked for, and must not take for completion.
+func (b *Book) Abandon(why string) {
+	b.Cancel(why)
+	b.Warn(Error{Type: OrderError, Text: why, References: orderReferences(b.ID, b.UpdateID)})
+}
+
+// Close reports, once, that the order has no node and no action left.
+func (b *Book) Close() (completed bool) {
+	if completed = b.Open && len(b.Ahead) == 0 && b.due() == nil; completed {
+		b.Open = false
+	}
+	return completed
+}
+
+// Warn keeps an error until an order or an update is taken. It reports whether the error is new.
+func (b *Book) Warn(e Error) bool {
+	if slices.ContainsFunc(b.Errors, func(old Error) bool { return old.Text == e.Text && slices.Equal(old.References, e.References) }) {
+		return false
+	}
+	b.Errors, b.News = append(b.Errors[max(0, len(b.Errors)+1-MaxErrors):], e), true
+	return true
+}
+
+// Relocate notes the node at which the fleet manager says that the rover stands.
+func (b *Book) Relocate(node string, at nav.Point) {
+	if !b.Open && node != "" {
+		b.Last, b.News = Node{ID: node, At: at}, true
+	}
+}

@@ -1,0 +1,52 @@
+package planner
+
+import (
+	"fmt"
+	"slices"
+
+	"roverd/internal/check"
+	"roverd/nav/route"
+)
+
+// resolveCourse makes a trip of a fleet manager's nodes. One that bears the label of a graph node, and lies on it, is that node.
+func (p *Planner) resolveCourse(course []route.Waypoint) (trip, error) {
+	if len(course) > maxCheckpoints {
+		return trip{}, &check.Problem{Key: "order", Cause: fmt.Sprintf("has %d nodes in one course, but may have at most %d", len(course), maxCheckpoints)}
+	}
+	var problems check.List
+	var spots []spot
+	for _, w := range course {
+		s := spot{label: w.Visit, at: w.Point, node: offGraph}
+		if known, ok := p.spots[w.Visit]; ok && known.node != offGraph && known.at.Dist(w.Point) <= near {
+			s = known
+		}
+		if err := p.gridPlanner().Check(s.at); err != nil {
+			problems.Addf("order", "the node %v at (%.2f, %.2f) %v", s, s.at.X, s.at.Y, err)
+		}
+		spots = append(spots, s)
+	}
+	last := len(spots) - 1
+	return trip{checkpoints: spots[:last], goal: spots[last]}, problems.Err()
+}
+
+// alongCourse follows the graph if every node is on it. Otherwise the fleet manager has a graph
+// of its own, and expects the rover on the lines between the nodes.
+func (j *job) alongCourse(t trip) (path, error) {
+	spots := j.spots(t)
+	if j.req.Mission.KeepOrder = true; !slices.ContainsFunc(spots[1:], func(s spot) bool { return s.node == offGraph }) {
+		return j.overGraph(t)
+	}
+	whole := pathThrough(spots[0].at)
+	for i, to := range spots[1:] {
+		way := pathThrough(spots[i].at, to.at)
+		if spots[i].at.Dist(to.at) <= same || !j.grid.Passable(spots[i].at, to.at) {
+			var err error
+			if way, err = j.leg(spots[i].at, to.at); err != nil {
+				return path{}, between(spots[i], to, err)
+			}
+		}
+		whole.extend(way)
+		whole.visit(to.label)
+	}
+	return whole, nil
+}
