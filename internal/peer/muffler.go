@@ -43,5 +43,8 @@ func cause(err error) string {
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Net != "" {
 		err = op.Err
 	}
+	if err.Error() == "remote error: tls: bad certificate" { // crypto/tls does not export the alert's type
+		return "it refuses this rover's key"
+	}
 	return cut(err.Error(), 200)
 }

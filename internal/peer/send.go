@@ -126,11 +126,7 @@ func (s *sender) dial() error {
 		s.drop()
 		return err
 	}
-	err = s.exchange(appendRecord(nil, hello{uint16(s.n.id), uint16(s.to.id), s.n.run}), greetingLimit)
-	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "remote error" {
-		return fmt.Errorf("it refuses this rover's key (%w)", op.Err)
-	}
-	return err
+	return s.exchange(appendRecord(nil, hello{uint16(s.n.id), uint16(s.to.id), s.n.run}), greetingLimit)
 }
 
 func (s *sender) transmit(p parcel, patience time.Duration) error {

@@ -26,7 +26,7 @@ func TestTheBytesOfAFrame(t *testing.T) {
 	if got := hex.EncodeToString(data); got != acceptBytes || err != nil {
 		t.Errorf("%s, %v", got, err)
 	}
-	for size := range len(data) {
+	for size := range data {
 		if _, err := readFrame(bytes.NewReader(data[:size]), 1); err == nil {
 			t.Errorf("its first %d bytes pass for a frame", size)
 		}
