@@ -56,7 +56,26 @@ func (c Config) Sector() (from, to float64) {
 }
 
 // Covers reports whether p, a point in the rover's frame, lies in the sector.
-func (c Config) Covers(p nav.Point) bool {
+func (c Config) Covers(p nav.Point) bool { return c.uses(c.Mount().Frame().Inner(p).Angle()) }
+
+// uses takes a bearing in the sensor's frame.
+func (c Config) uses(bearing float64) bool {
 	from, to := c.Sector()
-	return math.Abs(nav.WrapAngle(c.Mount().Frame().Inner(p).Angle()-(from+to)/2)) <= (to-from)/2
+	return math.Abs(nav.WrapAngle(bearing-(from+to)/2)) <= (to-from)/2
+}
+
+// AppendEchoes appends a scan's echoes as points in the rover's frame, in the order of their beams.
+// It leaves out those beyond the sector, and those from the rover's own body.
+func (c Config) AppendEchoes(points []nav.Point, scan *Scan, body nav.Footprint) []nav.Point {
+	mount, allRound := c.Mount(), c.MaxAngleDeg-c.MinAngleDeg >= 360
+	beam, turn := nav.Pose{Yaw: mount.Yaw + scan.AngleMin}.Frame().Ahead, nav.Pose{Yaw: scan.Step}.Frame()
+	for i := range scan.Ranges {
+		if r, ok := scan.Echo(i); ok && (allRound || c.uses(scan.AngleMin+float64(i)*scan.Step)) {
+			if p := mount.Add(beam.Scale(r)); body.Gap(p) > 0 {
+				points = append(points, p)
+			}
+		}
+		beam = turn.Outer(beam)
+	}
+	return points
 }

@@ -10,7 +10,6 @@ import (
 	"roverd/drive"
 	"roverd/internal/event"
 	"roverd/internal/fieldlog"
-	"roverd/internal/senses"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -91,23 +90,11 @@ func (r *recording) tick(tick *fieldlog.Tick) error {
 		if len(r.log.Scans) == 0 {
 			r.log.Start = tick.Outputs.Status.Pose.Compose(r.odometry.PoseAt(in.Now).Relative(then))
 		}
-		if err := r.log.add(Scan{Time: scan.At.Seconds(), Odometry: then, Mount: r.lidars[scan.Sensor].Mount(), Points: r.echoes(scan)}); err != nil {
+		sensor := r.lidars[scan.Sensor]
+		r.spare = sensor.AppendEchoes(r.spare[:0], &scan.Scan, r.body)
+		if err := r.log.add(Scan{Time: scan.At.Seconds(), Odometry: then, Mount: sensor.Mount(), Points: slices.Clone(r.spare)}); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// echoes leaves out what is beyond the sector in use, and the rover itself.
-func (r *recording) echoes(scan *senses.Scan) []nav.Point {
-	sensor := r.lidars[scan.Sensor]
-	r.spare = r.spare[:0]
-	for i := range scan.Ranges {
-		if metres, ok := scan.Echo(i); ok {
-			if p := echo(sensor.Mount(), scan.AngleMin+float64(i)*scan.Step, metres); p.Finite() && sensor.Covers(p) && r.body.Gap(p) > 0 {
-				r.spare = append(r.spare, p)
-			}
-		}
-	}
-	return slices.Clone(r.spare)
 }

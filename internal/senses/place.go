@@ -36,22 +36,8 @@ func (s *Senses) localise(scan *Scan, odometry nav.Pose) {
 	if s.Tracker == nil {
 		return
 	}
-	sensor := s.lidars[scan.Sensor]
-	mount := sensor.Mount()
-	from, to := sensor.Sector()
-	frame := mount.Frame()
-	s.echoes = s.echoes[:0]
-	for i := range scan.Ranges {
-		r, ok := scan.Echo(i)
-		bearing := scan.AngleMin + float64(i)*scan.Step
-		if !ok || to-from < 2*math.Pi && math.Abs(nav.WrapAngle(bearing-(from+to)/2)) > (to-from)/2 {
-			continue
-		}
-		sin, cos := math.Sincos(bearing)
-		if p := frame.Outer(nav.Point{X: r * cos, Y: r * sin}); s.body.Gap(p) > 0 {
-			s.echoes = append(s.echoes, p)
-		}
-	}
+	mount := s.lidars[scan.Sensor].Mount()
+	s.echoes = s.lidars[scan.Sensor].AppendEchoes(s.echoes[:0], &scan.Scan, s.body)
 	s.Tracker.Update(odometry, mount, s.echoes)
 	s.Matched = min(s.Matched+1, mostScans)
 	if q := &s.Search; q.Gathering && q.Sensors&(1<<scan.Sensor) == 0 {

@@ -52,7 +52,10 @@ func (x *index) line(offset float64) int {
 	if !(offset > 0) {
 		return 0
 	}
-	return int(math.Min(offset/bucketSize, float64(x.side-1)))
+	if line := offset / bucketSize; line < float64(x.side-1) {
+		return int(line)
+	}
+	return x.side - 1
 }
 
 // around calls visit with runs of points that include all within radius of p.

@@ -24,9 +24,11 @@ type sweep struct {
 	from    nav.Frame // where it starts; the rest is relative to this
 	poses   []sweptPose
 	end     nav.Pose
-	stride  float64 // the longest step between poses
-	widest  float64 // the largest extra margin
-	charger Charger // none unless this is a creep into one
+	stride  float64     // the longest step between poses
+	widest  float64     // the largest extra margin
+	near    []nav.Point // room for the obstacles that matter
+	length  float64     // that the axle travels
+	charger Charger     // none unless this is a creep into one
 }
 
 type sweptPose struct {
@@ -35,11 +37,11 @@ type sweptPose struct {
 }
 
 func newSweep(body nav.Footprint) sweep {
-	return sweep{body: body, poses: make([]sweptPose, 0, 2*maxPoses)}
+	return sweep{body: body, poses: make([]sweptPose, 0, 2*maxPoses), near: make([]nav.Point, 0, 4096)}
 }
 
 func (s *sweep) start(from nav.Pose) {
-	*s = sweep{body: s.body, from: from.Frame(), poses: s.poses[:0], stride: stride}
+	*s = sweep{body: s.body, from: from.Frame(), poses: s.poses[:0], near: s.near, stride: stride}
 }
 
 // extend adds a stretch in which the speeds change evenly.
@@ -48,6 +50,7 @@ func (s *sweep) extend(from, to nav.Twist, seconds float64) {
 	n := math.Ceil(min(travel/stride, maxPoses))
 	coarse := max(0, travel/max(n, 1)-stride)
 	s.stride = max(s.stride, stride+coarse)
+	s.length += max(math.Abs(from.V), math.Abs(to.V)) * seconds
 	for i := 0.5; i < n; i++ {
 		now := nav.Twist{V: from.V + (to.V-from.V)*i/n, W: from.W + (to.W-from.W)*i/n}
 		s.end = s.end.Advance(now.V*seconds/n, now.W*seconds/n)
@@ -60,9 +63,25 @@ func (s *sweep) cornerSpeed(t nav.Twist) float64 {
 	return math.Abs(t.V) + math.Abs(t.W)*s.body.Radius()
 }
 
+// within returns the obstacles that the footprint could come near.
+func (s *sweep) within(obstacles []nav.Point) []nav.Point {
+	reach := s.length + s.body.Radius() + Margin + s.widest + peelSlack
+	near, origin := s.near[:0], s.from.Origin
+	for _, p := range obstacles {
+		if d := p.Sub(origin); !(d.Dot(d) > reach*reach) {
+			near = append(near, p)
+		}
+	}
+	s.near = near
+	return near
+}
+
 // free returns the fraction of the sweep before the first pose at which an
 // obstacle is both within the margin and nearer than at the start.
 func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
+	if obstacles = s.within(obstacles); len(obstacles) == 0 {
+		return 1
+	}
 	side, sideMargin := s.peeling(obstacles, motion)
 	first := len(s.poses)
 	for _, p := range obstacles {

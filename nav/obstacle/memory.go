@@ -20,6 +20,7 @@ const (
 	// Lifetime is how long a point lasts out of view. One beside the rover
 	// lasts for good: forgetting it could end in a collision.
 	Lifetime = 5 * time.Minute
+	farther  = 1.0 // metres beyond the horizon
 	beside   = 1.0 // metres beyond the circle that the rover sweeps
 	// silentScans is how many scans in a row must find no echo where a point
 	// was before it goes. Glass and black cloth give no echo either.
@@ -31,6 +32,7 @@ const (
 // A Memory holds the obstacles that the rover knows of.
 type Memory struct {
 	body    nav.Footprint
+	radius  float64 // the body's
 	sensors []lidar.Config
 	horizon float64
 	s       memoryData
@@ -63,7 +65,7 @@ type sensorState struct {
 func NewMemory(body nav.Footprint, sensors []lidar.Config, horizon float64) *Memory {
 	const usual = 4096
 	return &Memory{
-		body: body, sensors: sensors, horizon: horizon, spare: make([]point, 0, usual), taken: newCellSet(),
+		body: body, radius: body.Radius(), sensors: sensors, horizon: horizon, spare: make([]point, 0, usual), taken: newCellSet(),
 		s: memoryData{Points: make([]point, 0, usual), Sensors: make([]sensorState, len(sensors))},
 	}
 }
@@ -91,9 +93,9 @@ func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
 			next = append(next, seen)
 		}
 	}
-	for _, old := range m.s.Points {
-		if len(next) < capacity && m.stillThere(&old, rover.Inner(old.Point), sensor, &view) {
-			next = append(next, old)
+	for i := range m.s.Points {
+		if old := &m.s.Points[i]; len(next) < capacity && m.stillThere(old, rover.Inner(old.Point), sensor, &view) {
+			next = append(next, *old)
 		}
 	}
 	m.s.Points, m.spare = next, m.s.Points
@@ -124,8 +126,11 @@ func (m *Memory) stillThere(p *point, local nav.Point, sensor int, view *view) b
 	}
 	p.Fresh = false
 	distance := local.Norm()
-	if m.body.Gap(local) <= 0 || view.scan.At-p.At > Lifetime && distance > m.body.Radius()+beside {
+	if distance <= m.radius && m.body.Gap(local) <= 0 || view.scan.At-p.At > Lifetime && distance > m.radius+beside {
 		return false
+	}
+	if distance > m.horizon+farther {
+		return true // it was thinned on its way out
 	}
 	if distance < m.horizon {
 		switch view.look(local) {

@@ -36,7 +36,7 @@ func (v *view) bearing(beam float64) float64 { return v.scan.AngleMin + beam*v.s
 
 func (v *view) inSector(bearing float64) bool {
 	const rounding = 1e-6
-	return positiveAngle(bearing-v.from+rounding) <= v.span+2*rounding
+	return v.span >= 2*math.Pi || positiveAngle(bearing-v.from+rounding) <= v.span+2*rounding
 }
 
 func positiveAngle(a float64) float64 { return a - 2*math.Pi*math.Floor(a/(2*math.Pi)) }
