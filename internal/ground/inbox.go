@@ -1,0 +1,96 @@
+package ground
+
+import (
+	"slices"
+	"strconv"
+	"sync"
+
+	"roverd/internal/order"
+	"roverd/internal/vda"
+)
+
+// Each kind of message has room of its own, so that a flood of one keeps out no other.
+const (
+	maxOrders   = 32
+	maxInstant  = 64
+	maxRefusals = order.MaxErrors
+	perTick     = 4
+)
+
+// An inbox holds the fleet manager's messages for the loop, in the order of their arrival.
+type inbox struct {
+	mu    sync.Mutex
+	queue []order.Message
+}
+
+func isOrder(m order.Message) bool   { return m.Order != nil }
+func isInstant(m order.Message) bool { return len(m.Instant) > 0 }
+func isRefusal(m order.Message) bool { return m.Refused != nil }
+
+func holds(m order.Message, t order.ActionType) bool {
+	return slices.ContainsFunc(m.Instant, func(a order.Action) bool { return a.Type == t })
+}
+
+func stops(m order.Message) bool { return holds(m, order.StartPause) || holds(m, order.CancelOrder) }
+
+// put queues a message, or its refusal if there is no room. One that stops the rover makes room.
+func (b *inbox) put(m order.Message) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	switch {
+	case isOrder(m) && b.count(isOrder) >= maxOrders:
+		m = crowdedOut(m)
+	case isInstant(m) && b.count(isInstant) >= maxInstant && stops(m):
+		i := slices.IndexFunc(b.queue, func(q order.Message) bool { return isInstant(q) && !stops(q) })
+		if i < 0 {
+			i = slices.IndexFunc(b.queue, isInstant)
+		}
+		b.queue[i] = crowdedOut(b.queue[i])
+	case isInstant(m) && b.count(isInstant) >= maxInstant:
+		m = crowdedOut(m)
+	case !isOrder(m) && !isInstant(m) && !isRefusal(m):
+		return
+	}
+	if b.queue = append(b.queue, m); b.count(isRefusal) > maxRefusals {
+		i := slices.IndexFunc(b.queue, isRefusal)
+		b.queue = slices.Delete(b.queue, i, i+1)
+	}
+}
+
+func (b *inbox) count(is func(order.Message) bool) (n int) {
+	for _, m := range b.queue {
+		if is(m) {
+			n++
+		}
+	}
+	return n
+}
+
+// take appends a tick's share, which ends after an order, since that can be long.
+func (b *inbox) take(into []order.Message) []order.Message {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	n := min(perTick, len(b.queue))
+	if i := slices.IndexFunc(b.queue[:n], isOrder); i >= 0 {
+		n = i + 1
+	}
+	into = append(into, b.queue[:n]...)
+	b.queue = slices.Delete(b.queue, 0, n)
+	return into
+}
+
+func crowdedOut(m order.Message) order.Message {
+	e := &order.Error{Text: "messages arrive faster than the rover takes them, so this one is dropped"}
+	if o := m.Order; o != nil {
+		e.Type, e.References = order.OrderError, []order.Reference{
+			{Key: "topic", Value: string(vda.Order)}, {Key: "headerId", Value: strconv.FormatUint(uint64(o.Header), 10)},
+			{Key: "orderId", Value: o.ID}, {Key: "orderUpdateId", Value: strconv.FormatUint(uint64(o.UpdateID), 10)},
+		}
+		return order.Message{Refused: e}
+	}
+	e.Type, e.References = order.InstantActionError, []order.Reference{{Key: "topic", Value: string(vda.InstantActions)}}
+	for _, a := range m.Instant {
+		e.References = append(e.References, order.Reference{Key: "actionId", Value: a.ID})
+	}
+	return order.Message{Refused: e}
+}
