@@ -16,7 +16,7 @@ import (
 const schemaFolder = "data/vda5050"
 
 // compiled holds the schemas by file, as compiling one takes a hundred times longer than using it.
-var compiled sync.Map
+var compiled sync.Map //nolint:gochecknoglobals // a cache of files that never change
 
 // Validate checks a message against the schema for the last level of its topic.
 func Validate(tb testing.TB, topic string, payload []byte) {
