@@ -38,7 +38,7 @@ type Endpoint struct {
 }
 
 func defaultGround() Ground {
-	return Ground{Manufacturer: "roverd", SerialNumber: "0", MapID: "site", Version: "2.1.0", StateSec: 5, VisualizationHz: 1}
+	return Ground{Manufacturer: "roverd", SerialNumber: "0", MapID: "site", Version: "2.0.0", StateSec: 5, VisualizationHz: 1}
 }
 
 // Endpoint returns what Broker names; ok is false if that is no broker's address.

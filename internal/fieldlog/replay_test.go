@@ -70,12 +70,12 @@ func TestALogStandsAloneAndKeepsNoSecret(t *testing.T) {
 	write(t, filepath.Join(dir, "states.toml"), []byte("[Rest]\nbase = 'Pause'\nduration = 0.5\n[Go]\nbase = 'Goto'\n"))
 	rover := roverOf(t, dir, `
 		# the password was sesame
-		Ground = {broker = "tcp://me:sesame@127.0.0.1:1883"}
+		Ground = {broker = "ws://127.0.0.1:1883?sesame"}
 		map.file = "office.yaml"
 		route.graph = "list.csv"
 		mission = {init = "Rest", states_files = ["states.toml"], transitions = [["Rest", "OK", "Go"]]}
 		sim.event = [{at_sec = 0.2, kind = "command", command = "mark </script>"}]
-	`, "ground.broker=tcp://you:sesame@127.0.0.1:1884", "nav.initial_pose=[1,1,17.3]", "sim.timeout_sec=20")
+	`, "ground.broker=ws://127.0.0.1:1884?sesame", "nav.initial_pose=[1,1,17.3]", "sim.timeout_sec=20")
 	path, result := record(t, rover)
 	must(t, os.RemoveAll(dir))
 	identical(t, path)
@@ -89,7 +89,7 @@ func TestALogStandsAloneAndKeepsNoSecret(t *testing.T) {
 	c, err := h.Setup.Config()
 	must(t, err)
 	if result.Outcome != sim.Completed || kinds != fieldlog.All&^(fieldlog.Gaps|fieldlog.Lines) || mark != "</script>" ||
-		c.Ground.Broker != "tcp://127.0.0.1:1884" || !cmp.Equal(h.Map, rover.Site.Map) {
+		c.Ground.Broker != "ws://127.0.0.1:1884" || !cmp.Equal(h.Map, rover.Site.Map) {
 		t.Errorf("%s; kinds %b, mark %q, broker %q", result.Outcome, kinds, mark, c.Ground.Broker)
 	}
 	r, err := fieldlog.Open(path, 0)

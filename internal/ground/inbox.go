@@ -66,13 +66,13 @@ func (b *inbox) count(is func(order.Message) bool) (n int) {
 	return n
 }
 
-// take appends a tick's share, which ends after an order, since that can be long.
+// take appends a tick's share, in which an order stands alone: it clears what the messages before it have to report.
 func (b *inbox) take(into []order.Message) []order.Message {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	n := min(perTick, len(b.queue))
 	if i := slices.IndexFunc(b.queue[:n], isOrder); i >= 0 {
-		n = i + 1
+		n = max(i, 1)
 	}
 	into = append(into, b.queue[:n]...)
 	b.queue = slices.Delete(b.queue, 0, n)

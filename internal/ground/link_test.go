@@ -162,7 +162,7 @@ func TestAFloodKeepsOutNoStop(t *testing.T) {
 	}
 	b.put(order.Message{Instant: []order.Action{{Type: order.CancelOrder}}})
 	var got []order.Message
-	for range maxOrders + (maxInstant+maxRefusals)/perTick {
+	for range 2*maxOrders + (maxInstant+maxRefusals)/perTick {
 		got = b.take(got)
 	}
 	refused := slices.ContainsFunc(got, func(m order.Message) bool { return isRefusal(m) && m.Refused.Type == order.OrderError })

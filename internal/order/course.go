@@ -75,8 +75,9 @@ func (b *Book) halts(i int, style Style) bool {
 		return false
 	}
 	in, out := s.At.Sub(from).Angle(), b.Ahead[i+1].At.Sub(s.At).Angle()
-	cut := style.Lookahead / 2 * math.Sin(math.Abs(nav.WrapAngle(out-in))/2)
-	return s.Deviation > 0 && cut > s.Deviation || !s.faces(in)
+	bend, next := math.Abs(nav.WrapAngle(out-in)), b.Ahead[i+1].Via
+	cut := style.Lookahead / 2 * math.Sin(bend/2)
+	return s.Deviation > 0 && cut > s.Deviation || !s.faces(in) || bend > usualTurn && (s.Via.Straight || next != nil && next.Straight)
 }
 
 func (n *Node) slack() float64 {

@@ -48,6 +48,8 @@ type Edge struct {
 	Sequence uint32  `json:"seq"`
 	Released bool    `json:"released,omitempty"`
 	MaxSpeed float64 `json:"max_speed,omitempty"` // 0: none
+	// Straight forbids turning on the edge, so a corner at either end is taken on the spot.
+	Straight bool `json:"straight,omitempty"`
 }
 
 // An ActionType is the specification's name for an action, or ours.

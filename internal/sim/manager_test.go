@@ -63,6 +63,8 @@ func parseOrder(id string, update, first uint32, text string) *order.Order {
 					n.Heading = new(nav.Radians(number(value)))
 				case "within":
 					n.Deviation = number(value)
+				case "straight":
+					e.Straight = true
 				case "speed":
 					e.MaxSpeed = number(value)
 				default:

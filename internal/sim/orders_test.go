@@ -127,6 +127,16 @@ func TestNodesAndEdgesAreDrivenAsTheySay(t *testing.T) {
 	}
 }
 
+func TestCornerOfAnEdgeThatForbidsTurningIsNotCut(t *testing.T) {
+	t.Parallel()
+	m := newManager(t, yard, 1)
+	m.send("A", 0, 0, "a 0 0, b 2 0, c 2 2 straight, d 4 2")
+	m.finish()
+	if _, worst := followed(t, m.track, []nav.Point{{}, {X: 2}, {X: 2, Y: 2}, {X: 4, Y: 2}}, 0.03); worst > 0.03 || m.stops < 3 {
+		t.Errorf("%.2f m off the edges, with %d stops", worst, m.stops)
+	}
+}
+
 func TestPauseAndCancel(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard, 1)

@@ -71,9 +71,8 @@ func TestOrdersAreReadHoweverTheyAreSpelt(t *testing.T) {
 			t.Errorf("%s: %s", edit[1], diff)
 		}
 	}
-	turnsOnTheNode := edited(t, string(edited(t, goodOrder, speed, `"rotationAllowed":false`)), `"x":4,`, `"x":4,"theta":1.57,`)
-	if m := v.Decode(Order, turnsOnTheNode); m.Order == nil {
-		t.Errorf("refused: %+v", m.Refused)
+	if m := v.Decode(Order, edited(t, goodOrder, speed, `"rotationAllowed":false`)); m.Order == nil || !m.Order.Edges[0].Straight {
+		t.Errorf("an edge without rotation: %+v", m)
 	}
 	groundtest.Validate(t, "order", []byte(goodOrder))
 	groundtest.Validate(t, "instantActions", []byte(goodInstant))
@@ -124,7 +123,6 @@ func TestFlawedOrdersAreRefusedWithTheirPlace(t *testing.T) {
 		{speed, `"trajectory":{"controlPoints":[{"x":0,"y":0}]}`, useless, "edges[0].trajectory"},
 		{speed, `"orientation":3.14`, useless, "edges[0].orientation"},
 		{`"edgeId":"bs"`, `"edgeId":"bs","orientation":0,"orientationType":"GLOBAL"`, useless, "edges[1].orientation"},
-		{speed, `"rotationAllowed":false`, useless, "edges[0].rotationAllowed"},
 		{speed, `"maxRotationSpeed":1`, useless, "edges[0].maxRotationSpeed"},
 		{speed + `,"actions":[`, `"actions":[{"actionId":"e","actionType":"stopCharging","blockingType":"NONE"}`, useless, "edges[0].actions[0].actionType"},
 		{"startCharging", "pick", useless, "nodes[1].actions[0].actionType"},

@@ -44,7 +44,7 @@ func (v *Vehicle) features() protocolFeatures {
 			field("edges.maxSpeed", fmt.Sprintf("%g m/s or more.", minSpeed)),
 			field("edges.orientation", "Only forwards along the edge."),
 			field("edges.orientationType", ""),
-			field("edges.rotationAllowed", "If false, a corner at either end needs a theta. The rover still steers round obstacles."),
+			field("edges.rotationAllowed", "If false, the rover stops for a corner at either end. It still steers round obstacles."),
 			field("edges.maxRotationSpeed", fmt.Sprintf("%g rad/s or more.", v.config.Motor.Turn)),
 		},
 		Actions: []ability{

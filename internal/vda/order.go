@@ -7,10 +7,7 @@ import (
 	"roverd/nav"
 )
 
-const (
-	sameAngle = 0.02 // radians within which two orientations are one
-	maxBend   = 0.26 // radians between two edges that still count as a straight line
-)
+const sameAngle = 0.02 // radians within which two orientations are one
 
 func (v *Vehicle) readOrder(top *object) *order.Order {
 	o := &order.Order{ID: top.id("orderId"), UpdateID: top.count("orderUpdateId")}
@@ -97,6 +94,7 @@ func readEdge(e *object, from, to order.Node) order.Edge {
 	if edge.Released != to.Released {
 		e.malformed("released", "must be as for the node that the edge leads to")
 	}
+	edge.Straight = e.has("rotationAllowed") && !e.flag("rotationAllowed")
 	// To read 0 as "no limit" would drive at full speed where the sender may have meant "do not move".
 	if edge.MaxSpeed = e.number("maxSpeed", 0, math.MaxFloat64); e.has("maxSpeed") && edge.MaxSpeed < minSpeed {
 		e.unusable("maxSpeed", "is %g, but this rover needs %g m/s or more; leave it out for no limit", edge.MaxSpeed, minSpeed)
@@ -119,19 +117,7 @@ func (v *Vehicle) checkManner(e *object, nodes []order.Node, i int) {
 	if e.has("orientation") && math.Abs(nav.WrapAngle(e.angle("orientation")-forwards)) > sameAngle {
 		e.unusable("orientation", "cannot be kept: this rover drives forwards along an edge")
 	}
-	if e.has("rotationAllowed") && !e.flag("rotationAllowed") && (rounds(nodes, i) || rounds(nodes, i+1)) {
-		e.unusable("rotationAllowed", "is false, but this rover would round the corner at the edge's end or start; give that node a theta")
-	}
 	if limit := v.config.Motor.Turn; e.has("maxRotationSpeed") && e.number("maxRotationSpeed", 0, math.MaxFloat64) < limit {
 		e.unusable("maxRotationSpeed", "cannot be kept: this rover turns at up to %g rad/s", limit)
 	}
-}
-
-// rounds reports whether nodes[i] is a corner that the rover takes in a curve, instead of turning on the node.
-func rounds(nodes []order.Node, i int) bool {
-	if i == 0 || i == len(nodes)-1 || nodes[i].Heading != nil {
-		return false
-	}
-	in, out := nodes[i].At.Sub(nodes[i-1].At), nodes[i+1].At.Sub(nodes[i].At)
-	return math.Abs(math.Atan2(in.Cross(out), in.Dot(out))) > maxBend
 }
