@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"roverd/internal/obstacle"
 	"roverd/nav"
-	"roverd/nav/obstacle"
 	"roverd/nav/route"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"roverd/fsm"
+	"roverd/internal/obstacle"
 	"roverd/nav"
-	"roverd/nav/obstacle"
 	"roverd/nav/route"
 )
 

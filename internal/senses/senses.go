@@ -7,13 +7,13 @@ import (
 	"time"
 
 	"roverd/drive"
+	"roverd/internal/obstacle"
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"
 	"roverd/nav/grid"
 	"roverd/nav/guard"
 	"roverd/nav/locate"
-	"roverd/nav/obstacle"
 )
 
 // minHorizon is the least metres from which echoes are taken in. Further ones are too sparse to plan on.

@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
+	"roverd/internal/obstacle"
 	"roverd/lidar"
 	"roverd/nav"
-	"roverd/nav/obstacle"
 )
 
 // A bench holds a memory, and feeds it scans of one degree a beam at 10 Hz.
