@@ -1,4 +1,4 @@
-// Package interop has independent readers check the MCAP files that roverd writes.
+// Package interop has other people's code read the MCAP files that roverd writes, and command a rover.
 package interop
 
 import (
@@ -31,7 +31,7 @@ func must(t *testing.T, err error) {
 
 func needNode(t *testing.T) {
 	_, noNode := exec.LookPath("node")
-	_, noPackages := os.Stat("node_modules/@mcap/core")
+	_, noPackages := os.Stat("node_modules/vda-5050-lib")
 	if err := errors.Join(noNode, noPackages); err != nil {
 		stop := t.Skipf
 		if os.Getenv("CI") == "true" {
