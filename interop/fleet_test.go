@@ -16,11 +16,9 @@ import (
 	"roverd/nav"
 )
 
-// The library knows VDA 5050 up to 2.0.0, and drops messages of any version but its own.
 const fleetRover = `
 [ground]
 serial_number = "1"
-version = "2.0.0"
 
 [nav]
 initial_pose = [0.0, 0.0, 0.0]

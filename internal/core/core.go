@@ -119,6 +119,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	c.gather()
 	c.s.Supervisor.Step(&c.facts, &c.orders)
 	c.work()
+	c.closeOrder()
 	command, verdict := c.limit()
 
 	out.Command, out.Wheels = command, c.setup.Senses.Drive.Wheels(command)

@@ -55,7 +55,7 @@ func (c *Core) refuseOrder(refusal *order.Error) {
 	}
 }
 
-// tendOrder moves the actions along, and notices the order's end.
+// tendOrder moves the actions along.
 func (c *Core) tendOrder() {
 	book := c.s.Mission.Book()
 	if book.Open && !c.s.Mission.RunsOrder() {
@@ -66,7 +66,11 @@ func (c *Core) tendOrder() {
 	if o := &c.s.Operator; !o.Paused && o.Doubt == "" && c.s.Senses.View().AtRest() {
 		book.Trigger(c.beginAction)
 	}
-	if book.Close() {
+}
+
+// closeOrder notices the order's end on the tick that reports it, since the next order may follow at once.
+func (c *Core) closeOrder() {
+	if book := c.s.Mission.Book(); book.Close() {
 		text := fmt.Sprintf("order %q is complete at %q", book.ID, book.Last.ID)
 		c.log.Addf(slog.LevelInfo, event.Order, book.ID, "%s", text)
 		c.queue(message.Notice{Rover: c.setup.ID, Topic: message.Report, Text: text})

@@ -33,6 +33,13 @@ func (b *Book) Follow(progress func(*Action) Outcome) {
 			b.settle(a, progress(&a.Action))
 		}
 	}
+	if b.Dropped != nil && !b.cancelling() {
+		b.Dropped = nil
+	}
+}
+
+func (b *Book) cancelling() bool {
+	return slices.ContainsFunc(b.Actions, func(a ActionState) bool { return a.Type == CancelOrder && a.Status == Running })
 }
 
 // Trigger has begin start the next action of the node that the rover stands on. They run one at a time.

@@ -20,6 +20,9 @@ type Book struct {
 	Turning  bool   `json:"turning,omitempty"` // the rover stands on Ahead[0], but faces the wrong way
 	Open     bool   `json:"open,omitempty"`    // the order has neither been completed nor given up
 
+	// Dropped is reported until a cancellation has finished: without nodes, the order would look complete.
+	Dropped []stop `json:"dropped,omitempty"`
+
 	Actions []ActionState `json:"actions,omitempty"`
 	Errors  []Error       `json:"errors,omitempty"`
 	News    bool          `json:"news,omitempty"` // the report has changed; its reader resets this
@@ -146,7 +149,7 @@ func (b *Book) extend(o *Order) {
 	for i, edge := range o.Edges {
 		b.add(o.Nodes[i+1], &edge)
 	}
-	b.UpdateID, b.Open, b.Errors, b.News = o.UpdateID, true, nil, true
+	b.UpdateID, b.Open, b.Errors, b.Dropped, b.News = o.UpdateID, true, nil, nil, true
 }
 
 func (b *Book) add(n Node, via *Edge) {
@@ -172,6 +175,7 @@ func (b *Book) Cancel(why string) {
 			a.Status, a.Result = Failed, why
 		}
 	}
+	b.Dropped = b.Ahead
 	b.Ahead, b.Turning, b.Open, b.News = nil, false, false, true
 }
 

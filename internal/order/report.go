@@ -22,7 +22,11 @@ func (b *Book) Report() Report {
 		ID: b.ID, UpdateID: b.UpdateID, LastNode: b.Last.ID, LastSequence: b.Last.Sequence,
 		Actions: slices.Clone(b.Actions), Errors: slices.Clone(b.Errors), WantsBase: base <= 1 && len(b.Ahead) > base,
 	}
-	for _, s := range b.Ahead {
+	stops := b.Ahead
+	if !b.Open && b.cancelling() {
+		stops = b.Dropped
+	}
+	for _, s := range stops {
 		if r.Nodes = append(r.Nodes, s.Node); s.Via != nil {
 			r.Edges = append(r.Edges, *s.Via)
 		}

@@ -19,9 +19,9 @@ type Snapshot struct {
 	Volts  float64   // 0 if they are not known
 }
 
-// Driving reports whether the rover moves or turns.
+// Driving reports whether the rover moves or turns. One that the core takes to be at rest does not.
 func (s *Snapshot) Driving() bool {
-	return math.Abs(s.Moving.V) >= minSpeed/2 || math.Abs(s.Moving.W) >= 0.01
+	return math.Abs(s.Moving.V) >= 0.01 || math.Abs(s.Moving.W) >= 0.02
 }
 
 type motion struct {
