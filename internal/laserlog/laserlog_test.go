@@ -6,6 +6,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -106,4 +107,25 @@ func TestARealLog(t *testing.T) {
 	if err != nil || len(log.Scans) != 910 || log.Scans[0].Time != 976052890.244111 || log.Warnings != nil {
 		t.Error(err)
 	}
+}
+
+func FuzzCarmen(f *testing.F) {
+	for _, seed := range []string{flaser + flaser, "# a note\n" + robotLaser + robotLaser[:40], packed(flaser)} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		log, err := read(t, text)
+		if err != nil {
+			if !strings.Contains(err.Error(), "drive.log") {
+				t.Errorf("the error does not name the file: %v", err)
+			}
+			return
+		}
+		for _, s := range log.Scans {
+			lost := slices.ContainsFunc(s.Points, func(p nav.Point) bool { return !p.Finite() })
+			if lost || !s.Odometry.Finite() || !s.Mount.Finite() || math.IsNaN(s.Time) {
+				t.Errorf("accepted %+v", s)
+			}
+		}
+	})
 }

@@ -2,6 +2,7 @@ package statefile
 
 import (
 	"bytes"
+	"encoding/json"
 	"os"
 	"path/filepath"
 	"slices"
@@ -118,4 +119,20 @@ func TestSaveRefuses(t *testing.T) {
 		}
 	}
 	expect(t, dir, newer, "")
+}
+
+// FuzzUnseal checks that sealed JSON comes back as it was, and that nothing else is trusted.
+func FuzzUnseal(f *testing.F) {
+	f.Add(seal([]byte(newer)))
+	f.Add([]byte(`{"format": 2, "data": null}`))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		if data, err := unseal(file); err == nil && !bytes.Equal(seal(data), bytes.TrimRight(file, "\x00")) {
+			t.Errorf("trusted %q", file)
+		}
+		if object := bytes.TrimSpace(file); bytes.HasPrefix(object, []byte("{")) && json.Valid(object) {
+			if data, err := unseal(seal(object)); !bytes.Equal(data, object) {
+				t.Errorf("%q came back as %q, %v", object, data, err)
+			}
+		}
+	})
 }
