@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"roverd/internal/command"
-	"roverd/internal/core"
 	"roverd/internal/setup"
 )
 
@@ -22,11 +21,7 @@ func (d *daemon) watchReloads(ctx context.Context) {
 
 // retune moves the core's state into one with the new settings.
 func (d *daemon) retune(next *setup.Rover) error {
-	saved, err := d.core.Save()
-	if err != nil {
-		return err
-	}
-	mind, err := core.Restore(next.Core, saved)
+	mind, err := next.TakeOver(d.core)
 	if err != nil {
 		return err
 	}

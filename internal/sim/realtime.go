@@ -28,11 +28,7 @@ func (s *Sim) Connect(links Links) { s.rover.links = links }
 
 // Retune moves the rover's state into a core with other settings.
 func (s *Sim) Retune(next *setup.Rover) error {
-	saved, err := s.rover.core.Save()
-	if err != nil {
-		return err
-	}
-	mind, err := core.Restore(next.Core, saved)
+	mind, err := next.TakeOver(s.rover.core)
 	if err == nil {
 		s.rover.core, s.rover.setup = mind, next
 	}
