@@ -8,68 +8,6 @@ import (
 	"time"
 )
 
-// Kind says when a transition is taken.
-type Kind int
-
-// The kinds of transition.
-const (
-	StepByStep Kind = iota // at once, unless the machine steps by step: then as Strict
-	Auto                   // at once
-	Strict                 // when Next is called
-)
-
-func kindNames() []string { return []string{"StepByStep", "Auto", "Strict"} }
-
-func (k Kind) String() string {
-	if k < StepByStep || k > Strict {
-		return fmt.Sprintf("Kind(%d)", int(k))
-	}
-	return kindNames()[k]
-}
-
-// Transition leads from a state that gave Output to another, or to a fresh one of the same.
-type Transition struct {
-	From, Output, To string
-	Kind             Kind
-}
-
-// Preemption replaces the active state on a condition. Those of a machine are checked in
-// order before its state runs, and also while its transition waits. The old state is
-// stopped and torn down and To is started in that tick, as that tick's transition.
-type Preemption[C any] struct {
-	From  []string // none means every state but To
-	To    string
-	Label string // names the condition in diagrams
-	When  func(C) (reason string, ok bool)
-}
-
-func (p *Preemption[C]) appliesTo(state string) bool {
-	if len(p.From) == 0 {
-		return state != p.To
-	}
-	return slices.Contains(p.From, state)
-}
-
-// Spec describes a machine.
-type Spec[C any] struct {
-	// Init is the first state. A managed machine may have none, and then waits for Resume.
-	Init        string
-	Transitions []Transition
-	// Configs holds the last layer of settings for states of this machine, by name.
-	Configs     map[string]Settings
-	Preemptions []Preemption[C]
-	// Managed makes every transition wait for Next or Resume. A managed machine that has
-	// no transitions at all waits for Resume after each state, and only a failure completes it.
-	Managed bool
-	// StepByStep makes transitions of that kind wait for Next.
-	StepByStep bool
-	// IdleKeepState keeps a finished state running while its transition waits.
-	IdleKeepState bool
-	// Idle optionally names a state to run while the machine waits; its output is ignored.
-	// A Meta inherits it, unless it is inside a Parallel, whose other children go on.
-	Idle string
-}
-
 // Chart is a checked description of a machine. It never changes, and any number of
 // machines, in any goroutines, may be made from it.
 type Chart[C any] struct {
@@ -179,43 +117,6 @@ func (c *Chart[C]) relative(n *node[C]) string { return n.place.Path[len(c.name)
 
 // Warnings lists what is suspect but not wrong, such as an unreachable state.
 func (c *Chart[C]) Warnings() []string { return slices.Clone(c.warnings) }
-
-// Use is a state as it is configured at one place in a chart. Nothing in it has been started.
-type Use[C any] struct {
-	Place
-	Name    string
-	Source  string   // where it was defined; empty for a state written in Go
-	Bases   []string // what it derives from, the nearest first and the Go type last
-	State   State[C] // nil for a Meta or a Parallel
-	Options []Option[C]
-	Tasks   []Task[C] // of a Tasks state
-}
-
-// Walk visits every state that the chart can enter, parents first, so that a host can log
-// where each came from and make checks of its own. The errors that visit returns are
-// joined, each as an *Error that names the state.
-func (c *Chart[C]) Walk(visit func(Use[C]) error) error {
-	var found mistakes
-	for route := range c.routes() {
-		n := route[len(route)-1]
-		found.add(n.name, n.source, visit(n.use()))
-	}
-	if c.idle != nil {
-		found.add(c.idle.name, c.idle.source, visit(c.idle.use()))
-	}
-	return found.err()
-}
-
-func (n *node[C]) use() Use[C] {
-	u := Use[C]{Place: n.place, Name: n.name, Source: n.source, Bases: slices.Clone(n.bases)}
-	u.State, u.Options = n.fresh()
-	if t, ok := u.State.(*tasks[C]); ok {
-		for _, r := range t.running {
-			u.Tasks = append(u.Tasks, r.task)
-		}
-	}
-	return u
-}
 
 // fresh makes the configured Go values of a state.
 func (n *node[C]) fresh() (state State[C], options []Option[C]) {

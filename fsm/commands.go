@@ -3,6 +3,8 @@ package fsm
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"time"
 )
 
 // Next releases the innermost waiting transition, one in each child of a Parallel.
@@ -96,3 +98,39 @@ func (m *Machine[C]) resume(c C, route []*node[C]) {
 	m.active.commanded(m.chart.now(c))
 	m.active.suspend(c, m.at.Suspended || m.at.Held)
 }
+
+// release lets the innermost waiting transition of every branch go.
+func (in *instance[C]) release(c C) (released bool) {
+	for _, b := range in.branches {
+		released = b.release(c) || released
+	}
+	if child := in.child(c); child != nil {
+		return child.release(c)
+	}
+	return released
+}
+
+// resume goes to a state nested in this one, which is running, and disturbs nothing else.
+func (in *instance[C]) resume(c C, below []*node[C], m *Machine[C]) {
+	if in.inner != nil {
+		in.inner.resume(c, below)
+		return
+	}
+	i := slices.Index(in.node.branches, below[0])
+	old := in.branches[i]
+	if len(below) > 1 && !old.Result.Finished() {
+		old.resume(c, below[1:], m)
+		return
+	}
+	old.leave(c, stopping)
+	fresh := newInstance(below[0], m.observe)
+	in.branches[i] = fresh
+	if m.observe != nil {
+		m.observe(c, Change{Machine: in.node.place.Path, From: old.node.name, To: old.node.name, Reason: "resumed"})
+	}
+	fresh.start(c, below[1:])
+	fresh.commanded(m.chart.now(c))
+	fresh.suspend(c, in.Suspended)
+}
+
+func (in *instance[C]) commanded(now time.Duration) { in.Commanded, in.CommandedAt = true, now }

@@ -2,7 +2,6 @@ package fsm
 
 import (
 	"cmp"
-	"slices"
 )
 
 // Change is one event in the life of a machine: its start, a transition, a wait, its
@@ -218,62 +217,4 @@ func (m *Machine[C]) Teardown(c C) {
 		m.at = position{Phase: off}
 		m.end(c)
 	}
-}
-
-// Suspend freezes the machine where it is, and tells every active Suspender. Time does not
-// count for a Pause or a task's timeout until Continue. Commands are still accepted; a
-// state that one starts is suspended at once. A second call does nothing.
-func (m *Machine[C]) Suspend(c C) {
-	m.at.Suspended = true
-	m.settle(c)
-}
-
-// Continue undoes Suspend. It does not undo a Suspend called on a Parent's own machine.
-func (m *Machine[C]) Continue(c C) {
-	m.at.Suspended = false
-	m.settle(c)
-}
-
-func (m *Machine[C]) hold(c C, held bool) {
-	m.at.Held = held
-	m.settle(c)
-}
-
-// settle tells the states of a change in suspension, now or when the present call ends.
-func (m *Machine[C]) settle(c C) {
-	if m.begin() {
-		m.end(c)
-	}
-}
-
-// Active names the state that Step runs: the current one or, while the machine waits, the
-// kept or the idle one. It is empty if there is none.
-func (m *Machine[C]) Active() string {
-	if m.active == nil {
-		return ""
-	}
-	return m.active.node.name
-}
-
-// Waiting reports whether the machine, or one nested in it, waits for Next or Resume.
-// A complete machine does not.
-func (m *Machine[C]) Waiting(c C) bool {
-	return m.at.Phase == waiting || m.at.Phase == halted || m.active != nil && m.active.waiting(c)
-}
-
-// AppendPath appends the active states to buf, outermost first and joined by "/". The
-// children of a Parallel are joined by "+". It allocates only to grow buf.
-func (m *Machine[C]) AppendPath(c C, buf []byte) []byte {
-	if m.active == nil {
-		return buf
-	}
-	return m.active.appendPath(c, buf)
-}
-
-// Handles reports whether a running state that gave output now would be caught: by a
-// transition, of this machine or of one nested in it, or by a machine that waits to be resumed.
-// A state can ask this to choose between giving a failure and staying where it is.
-func (m *Machine[C]) Handles(output string) bool {
-	return m.at.Phase == running && slices.Contains(m.active.node.typ.Outputs, output) &&
-		(!m.chart.endsWith(m.active.node, output) || m.active.handles(output))
 }

@@ -112,16 +112,6 @@ type configurer interface{ Configure(Settings) error }
 
 type validator interface{ Validate() error }
 
-// setSuspended tells part, if it wants to know.
-func setSuspended[C any](c C, part configurer, suspended bool) {
-	switch s, ok := part.(Suspender[C]); {
-	case ok && suspended:
-		s.Suspend(c)
-	case ok:
-		s.Continue(c)
-	}
-}
-
 // TypeOf describes a state of type S whose zero value is ready to use.
 func TypeOf[C, S any, P interface {
 	*S

@@ -1,0 +1,134 @@
+package fsm
+
+import (
+	"maps"
+	"slices"
+	"strings"
+)
+
+// derive follows a known state's bases down to its Go type, and returns their layers in order.
+func (k *compiler[C]) derive(n *node[C]) (layers []layer, ok bool) {
+	chain := []string{n.name}
+	for {
+		name := chain[len(chain)-1]
+		if n.typ, ok = k.lib.types[name]; ok {
+			n.bases = chain[1:]
+			slices.Reverse(layers)
+			return layers, true
+		}
+		at := k.lib.defined[name]
+		base, isText := at.settings["base"].(string)
+		switch {
+		case !isText:
+			k.report(at, mistake("base", "want the name of the state that this one derives from"))
+		case !k.lib.has(base):
+			k.report(at, unknown("base", "base", base, slices.DeleteFunc(slices.Clone(k.names), func(s string) bool { return s == name })))
+		case slices.Contains(chain, base):
+			k.report(k.lib.defined[base], mistake("base", "a cycle of bases: %s", cycle(chain, base)))
+		case len(chain) > maxBases:
+			k.report(k.lib.defined[n.name], mistake("base", "more than %d bases in a chain", maxBases))
+		default:
+			at.settings = maps.Clone(at.settings)
+			delete(at.settings, "base")
+			layers, chain = append(layers, at), append(chain, base)
+			continue
+		}
+		return nil, false
+	}
+}
+
+func cycle(chain []string, again string) string {
+	return strings.Join(chain[slices.Index(chain, again):], " -> ") + " -> " + again
+}
+
+// state compiles a known state with its parent's configs on top. It returns nil on any flaw.
+func (k *compiler[C]) state(name string, configs []layer, within scope) *node[C] {
+	if k.stopped() {
+		k.flaws++
+		return nil
+	}
+	k.used[name] = true
+	definition, isDefined := k.lib.defined[name]
+	at := layer{owner: name, source: definition.source}
+	if isDefined && slices.Contains(within.around, name) {
+		k.report(at, mistake("", "contains itself: %s", cycle(within.around, name)))
+		return nil
+	}
+	inner := within.inside(name)
+	n := &node[C]{name: name, source: at.source, place: Place{Path: inner.path, Depth: len(within.around)}}
+	flaws := k.flaws
+	layers, ok := k.derive(n)
+	if layers = append(layers, configs...); !ok || !k.spend(at, n, layers) {
+		return nil
+	}
+	layers = k.takeOptions(at, n, layers)
+	switch kind := n.typ.Name; {
+	case (kind == metaName || kind == parallelName) && len(inner.around) > maxNesting:
+		k.report(at, mistake("", "nested deeper than %d, inside %q", maxNesting, inner.around[0]))
+	case kind == metaName:
+		k.meta(at, n, layers, inner)
+	case kind == parallelName:
+		k.parallel(at, n, layers, inner)
+	case kind == tasksName:
+		k.tasks(at, n, layers)
+	default:
+		n.layers = layers
+		k.try(at, n.typ.New(), layers)
+	}
+	if k.flaws > flaws {
+		return nil
+	}
+	return n
+}
+
+// try configures and validates a state, task or option.
+func (k *compiler[C]) try(at layer, part configurer, layers []layer) {
+	if part == nil {
+		k.report(at, mistake("", "New returned nil"))
+		return
+	}
+	flaws := k.flaws
+	for _, l := range layers {
+		k.reportLayer(l, part.Configure(l.settings))
+	}
+	if v, ok := part.(validator); ok && k.flaws == flaws {
+		k.incomplete(at, v.Validate())
+	}
+}
+
+// reportLayer reports a layer's mistakes; a misspelt key may also have meant an option.
+func (k *compiler[C]) reportLayer(l layer, err error) {
+	for _, e := range split(err) {
+		e.offer(k.lib.optionKeys()...)
+		k.report(l, e)
+	}
+}
+
+// takeOptions gives each option its keys, and returns the layers without them.
+func (k *compiler[C]) takeOptions(at layer, n *node[C], layers []layer) []layer {
+	for _, typ := range k.lib.options {
+		plan := optionPlan[C]{typ: typ}
+		for i, l := range layers {
+			if l.settings, layers[i].settings = partition(l.settings, typ.Keys...); len(l.settings) > 0 {
+				plan.layers = append(plan.layers, l)
+			}
+		}
+		if len(plan.layers) > 0 {
+			k.try(at, typ.New(), plan.layers)
+			n.options = append(n.options, plan)
+		}
+	}
+	return layers
+}
+
+func partition(s Settings, keys ...string) (with, without Settings) {
+	with, without = Settings{}, Settings{}
+	for key, value := range s {
+		if slices.Contains(keys, key) {
+			with[key] = value
+		} else {
+			without[key] = value
+		}
+	}
+	return with, without
+}

@@ -1,0 +1,74 @@
+package fsm
+
+import "errors"
+
+func (k *compiler[C]) meta(at layer, n *node[C], layers []layer, within scope) {
+	table := machineTable{StepByStep: within.stepByStep}
+	var configs map[string][]layer
+	flaws := k.flaws
+	for _, l := range layers {
+		table.Configs = nil // each layer's entry reaches the child as a layer of its own
+		k.reportLayer(l, l.settings.Decode(&table))
+		configs = configLayers(configs, l, table.Configs)
+	}
+	if k.flaws > flaws {
+		return
+	}
+	spec, err := specOf[C](table)
+	k.report(at, err)
+	spec.Idle, spec.IdleKeepState = within.idle, within.keep
+	n.chart, _ = k.machine(at, spec, configs, within)
+	for _, child := range n.chart.states {
+		n.typ.Outputs = union(n.typ.Outputs, child.typ.Outputs)
+		n.typ.Failures = union(n.typ.Failures, child.typ.Failures)
+		n.typ.Claims = union(n.typ.Claims, child.typ.Claims)
+	}
+}
+
+func (k *compiler[C]) parallel(at layer, n *node[C], layers []layer, within scope) {
+	var table struct {
+		States  []string            `toml:"states"`
+		Configs map[string]Settings `toml:"configs"`
+	}
+	var configs map[string][]layer
+	flaws := k.flaws
+	for _, l := range layers {
+		table.Configs = nil
+		k.reportLayer(l, l.settings.Decode(&table))
+		configs = configLayers(configs, l, table.Configs)
+	}
+	if len(table.States) == 0 && k.flaws == flaws {
+		k.incomplete(at, mistake("states", "missing: list the states to run side by side"))
+	}
+	within.idle = ""
+	listed, holders := map[string]bool{}, claimants{}
+	for _, name := range table.States {
+		if listed[name] {
+			k.report(at, mistake("states", "%q is listed twice", name))
+		} else if k.known(at, "states", name) {
+			if child := k.state(name, configs[name], within); child != nil {
+				k.report(at, holders.claim("states", name, child.typ.Claims))
+				n.branches = append(n.branches, child)
+				n.typ.Failures = union(n.typ.Failures, child.typ.Failures)
+				n.typ.Outputs = union(child.typ.Outputs, n.typ.Failures)
+			}
+		}
+		listed[name] = true
+	}
+	n.typ.Claims = sortedKeys(holders)
+	k.checkConfigs(at, configs, table.States)
+}
+
+// claimants says who holds each exclusive resource, among things that run at once.
+type claimants map[string]string
+
+func (held claimants) claim(setting, name string, resources []string) error {
+	var errs []error
+	for _, r := range resources {
+		if other, taken := held[r]; taken && other != name {
+			errs = append(errs, mistake(setting, "%q and %q both want %s", other, name, r))
+		}
+		held[r] = name
+	}
+	return errors.Join(errs...)
+}

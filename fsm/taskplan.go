@@ -1,0 +1,102 @@
+package fsm
+
+import "errors"
+
+type taskPlan[C any] struct {
+	name, typeName string
+	typ            TaskType[C]
+	layers         []layer
+	completion     criteria
+}
+
+// addLayer takes one layer of a task's table. A later completion replaces an earlier one whole.
+func (p *taskPlan[C]) addLayer(l layer) error {
+	table := struct {
+		Type       string    `toml:"type"`
+		Completion *criteria `toml:"completion"`
+	}{Type: p.typeName}
+	var own Settings
+	own, l.settings = partition(l.settings, "type", "completion")
+	p.layers = append(p.layers, l)
+	err := own.Decode(&table)
+	if p.typeName = table.Type; err != nil || table.Completion == nil {
+		return err
+	}
+	p.completion = *table.Completion
+	return under("completion", p.completion.check())
+}
+
+func (k *compiler[C]) taskPlans(layers []layer) map[string]*taskPlan[C] {
+	plans := map[string]*taskPlan[C]{}
+	for _, l := range layers {
+		var table struct {
+			Tasks map[string]Settings `toml:"tasks"`
+		}
+		k.reportLayer(l, l.settings.Decode(&table))
+		for _, name := range sortedKeys(table.Tasks) {
+			if plans[name] == nil {
+				plans[name] = &taskPlan[C]{name: name}
+			}
+			own := layer{settings: table.Tasks[name], owner: l.owner, source: l.source, key: dotted(l.key, "tasks."+name)}
+			k.report(own, plans[name].addLayer(own))
+		}
+	}
+	return plans
+}
+
+func (k *compiler[C]) tasks(at layer, n *node[C], layers []layer) {
+	flaws := k.flaws
+	byName := k.taskPlans(layers)
+	if len(byName) == 0 && k.flaws == flaws {
+		k.incomplete(at, mistake("tasks", "missing: give at least one task"))
+	}
+	var plans []*taskPlan[C]
+	holders := claimants{}
+	for _, name := range sortedKeys(byName) {
+		p, known := byName[name], false
+		table := layer{owner: at.owner, source: at.source, key: "tasks." + name}
+		switch p.typ, known = k.lib.tasks[p.typeName]; {
+		case k.stopped():
+		case p.typeName == "":
+			k.incomplete(table, mistake("type", "missing: want one of %q", sortedKeys(k.lib.tasks)))
+		case !known:
+			k.report(table, unknown("type", "type of task", p.typeName, sortedKeys(k.lib.tasks)))
+		default:
+			k.try(table, taskKeys{p.typ.New()}, p.layers)
+			k.report(at, holders.claim("tasks", name, p.typ.Claims))
+			n.typ.Failures = union(n.typ.Failures, p.typ.Failures)
+			plans = append(plans, p)
+		}
+	}
+	n.typ.Outputs, n.typ.Claims = union([]string{OK}, n.typ.Failures), sortedKeys(holders)
+	now := k.lib.now
+	n.typ.New = func() State[C] {
+		t := &tasks[C]{now: now}
+		for _, p := range plans {
+			t.running = append(t.running, runningTask[C]{plan: p, task: configured(p.typ.New(), p.layers)})
+		}
+		return t
+	}
+}
+
+// taskKeys offers, for a misspelt key, the keys of every task instead of those of every state.
+type taskKeys struct{ task configurer }
+
+func (t taskKeys) Configure(s Settings) error {
+	if t.task == nil {
+		return errors.New("New returned nil")
+	}
+	var errs []error
+	for _, e := range split(t.task.Configure(s)) {
+		e.offer("type", "completion")
+		errs = append(errs, e)
+	}
+	return errors.Join(errs...)
+}
+
+func (t taskKeys) Validate() error {
+	if v, ok := t.task.(validator); ok {
+		return v.Validate()
+	}
+	return nil
+}
