@@ -1,4 +1,3 @@
-// Package drive holds the kinematics and odometry of a differential drive.
 package drive
 
 import (
@@ -60,7 +59,7 @@ func (c Config) Validate() error {
 	l.Between("command_delay_sec", c.Delay, 0.02, 2)
 	l.Nest("", c.Limits.Validate())
 	if c.Driver == "gpio" {
-		l.Nest("gpio", c.GPIO.Validate())
+		l.Nest("gpio", c.GPIO.validate())
 	}
 	return l.Err()
 }

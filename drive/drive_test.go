@@ -105,3 +105,21 @@ func TestTravelWhileOutOfTouchIsKeptUnlessTheCountsWereReset(t *testing.T) {
 		}
 	}
 }
+
+func TestDamagedResponseIsRefused(t *testing.T) {
+	for _, data := range []string{
+		`{"Expected": [], "Misfit": []}`,
+		`{"Expected": [{}, {"v": 1}, {}], "Misfit": [0]}`,
+		`{"Expected": [{}, {}], "Misfit": [0, 0], "Lag": 9}`,
+		`{"Expected": [{}, {}], "Misfit": [0, 0], "Lag": -1}`,
+	} {
+		r := drive.NewResponse(drive.DefaultConfig(), tick.Seconds())
+		if r.UnmarshalJSON([]byte(data)) == nil {
+			t.Errorf("%s was taken", data)
+		}
+		r.Pending()
+		if r.Update(nav.Twist{V: 1}, nav.Twist{}); r.Commanded().V <= 0 {
+			t.Errorf("after %s it does not follow a command", data)
+		}
+	}
+}

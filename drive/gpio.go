@@ -35,8 +35,8 @@ func defaultGPIO() GPIO {
 	return GPIO{PWMHz: 20000, FullSpeed: 1.2, Kp: 0.5, Ki: 5, MaxBoost: 0.3, Right: GPIOMotor{PWMChannel: 1}}
 }
 
-// Validate reports every setting that is out of range. The driver reports those that are missing.
-func (g GPIO) Validate() error {
+// validate reports every setting that is out of range. The driver reports those that are missing.
+func (g GPIO) validate() error {
 	var l check.List
 	l.Between("pwm_hz", float64(g.PWMHz), 100, 100e3)
 	l.Between("full_speed", g.FullSpeed, 0.01, 20)

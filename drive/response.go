@@ -2,6 +2,7 @@ package drive
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 
 	"roverd/nav"
@@ -80,4 +81,15 @@ func (r *Response) Pending() nav.Pose {
 func (r *Response) MarshalJSON() ([]byte, error) { return json.Marshal(&r.s) }
 
 // UnmarshalJSON restores what MarshalJSON saved into a new model with the same tick.
-func (r *Response) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &r.s) }
+// Data that is damaged is an error, and leaves r as it was.
+func (r *Response) UnmarshalJSON(data []byte) error {
+	var saved responseData
+	if err := json.Unmarshal(data, &saved); err != nil {
+		return err
+	}
+	if n := len(saved.Expected); n < 2 || len(saved.Misfit) != n || saved.Lag < 0 || saved.Lag >= n {
+		return fmt.Errorf("the wheels' response is damaged: %d commands, %d misfits and a lag of %d", n, len(saved.Misfit), saved.Lag)
+	}
+	r.s = saved
+	return nil
+}

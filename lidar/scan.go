@@ -1,4 +1,3 @@
-// Package lidar describes 2D LiDARs and their scans.
 package lidar
 
 import (

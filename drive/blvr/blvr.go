@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"roverd/drive"
+	"roverd/drive/internal/axle"
 	"roverd/drive/internal/wire"
 )
 
@@ -34,7 +35,7 @@ const (
 
 type controller struct {
 	line      *wire.Line
-	axle      *wire.Axle
+	axle      *axle.Axle
 	group     byte
 	perMetre  float64 // r/min for 1 m/s
 	operation int32
@@ -47,11 +48,8 @@ type controller struct {
 
 // Open sets both drives up, clears their alarms, arms their guards and switches their motors on.
 func Open(link drive.Link, cfg drive.Config, clock drive.Clock) (drive.Controller, error) {
-	if err := cfg.Validate(); err != nil {
-		return nil, err
-	}
-	c := newController(link, cfg, clock)
-	if err := c.join(); err != nil {
+	c, err := connect(link, cfg, clock)
+	if err != nil {
 		return nil, err
 	}
 	if err := c.start(min(cfg.Speed*c.perMetre, ratedRPM)); err != nil {
@@ -73,15 +71,21 @@ func Halt(link drive.Link, cfg drive.Config) error {
 
 // Probe forms the group and reads it. It neither switches the motors on nor arms a timeout.
 func Probe(link drive.Link, cfg drive.Config, clock drive.Clock) (model string, r drive.Reading, err error) {
-	if err := cfg.Validate(); err != nil {
-		return "", r, err
-	}
-	c := newController(link, cfg, clock)
-	if err := c.join(); err != nil {
+	c, err := connect(link, cfg, clock)
+	if err != nil {
 		return "", r, err
 	}
 	r, err = c.read()
 	return c.model, r, err
+}
+
+func connect(link drive.Link, cfg drive.Config, clock drive.Clock) (*controller, error) {
+	cfg.Driver = "blvr" // so that the address is checked as a group's
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	c := newController(link, cfg, clock)
+	return c, c.join()
 }
 
 func newController(link drive.Link, cfg drive.Config, clock drive.Clock) *controller {
@@ -89,7 +93,7 @@ func newController(link drive.Link, cfg drive.Config, clock drive.Clock) *contro
 	gap := max(3500*time.Microsecond, 5*wire.ByteTime(cfg.BaudRate))
 	c := &controller{
 		line:      wire.NewLine(link, cfg.BaudRate, gap, clock),
-		axle:      wire.NewAxle(cfg, countsPerRev, [2]bool{!cfg.SwapSides, cfg.SwapSides}), // the right motor faces the other way
+		axle:      axle.New(cfg, countsPerRev, [2]bool{!cfg.SwapSides, cfg.SwapSides}), // the right motor faces the other way
 		group:     byte(cmp.Or(cfg.Address, defaultGroup)),
 		perMetre:  60 * cfg.GearRatio / (math.Pi * cfg.WheelDiameter),
 		operation: typeSpeed,

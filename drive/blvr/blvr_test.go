@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"roverd/drive"
@@ -15,10 +14,7 @@ import (
 
 // A bench takes every write, and gives the example for the status.
 type bench struct {
-	*testing.T
-	wiretest.Link
-	cfg     drive.Config
-	began   time.Time
+	*wiretest.Bench
 	status  []byte // without its CRC
 	timeout string
 	refuses func(query string) bool
@@ -26,13 +22,11 @@ type bench struct {
 }
 
 func onBench(t *testing.T, name string, test func(*bench)) {
-	t.Run(name, func(t *testing.T) {
-		synctest.Test(t, func(t *testing.T) {
-			b := &bench{T: t, cfg: drive.DefaultConfig(), began: time.Now(), status: wiretest.Bytes(statusReply)[:55], timeout: "01 2C"}
-			b.cfg.Driver, b.cfg.BaudRate, b.cfg.WheelDiameter, b.cfg.GearRatio, b.cfg.CountsPerRev = "blvr", 230400, 0.311, 50, 36000
-			b.Answer = b.answer
-			test(b)
-		})
+	wiretest.Run(t, name, Open, func(shared *wiretest.Bench) {
+		b := &bench{Bench: shared, status: wiretest.Bytes(statusReply)[:55], timeout: "01 2C"}
+		b.Config.BaudRate, b.Config.WheelDiameter, b.Config.GearRatio, b.Config.CountsPerRev = 230400, 0.311, 50, 36000
+		b.Answer = b.answer
+		test(b)
 	})
 }
 
@@ -52,18 +46,7 @@ func (b *bench) answer(query string) string {
 	return wiretest.Hex(seal(reply))
 }
 
-func (b *bench) clock() time.Duration { return time.Since(b.began) }
-
 func (b *bench) put(offset int, v uint32) { binary.BigEndian.PutUint32(b.status[offset:], v) }
-
-func (b *bench) open() drive.Controller {
-	b.Helper()
-	c, err := Open(&b.Link, b.cfg, b.clock)
-	if err != nil {
-		b.Fatal(err)
-	}
-	return c
-}
 
 func (b *bench) exchange(c drive.Controller) drive.Reading {
 	b.Helper()
@@ -100,7 +83,7 @@ const (
 
 func TestDriving(t *testing.T) {
 	onBench(t, "from open to close", func(b *bench) {
-		c := b.open()
+		c := b.Open()
 		if !b.sent("02 10 0E 68 00 02 04 00 00 4F F7") { // 3070.5 r/min in 0.15 s
 			b.Fatal(b.Sent)
 		}
@@ -109,8 +92,8 @@ func TestDriving(t *testing.T) {
 			queries = append(queries, example[0])
 		}
 		b.wantSent(queries...)
-		before := b.clock()
-		if r := b.exchange(c); r != (drive.Reading{At: r.At, Left: 1800000, Right: 1800000, Volts: 25.2}) || r.At <= before || r.At >= b.clock() {
+		before := b.Clock()
+		if r := b.exchange(c); r != (drive.Reading{At: r.At, Left: 1800000, Right: 1800000, Volts: 25.2}) || r.At <= before || r.At >= b.Clock() {
 			b.Fatalf("%+v", r)
 		}
 		if err := c.Close(); err != nil || b.Shortest < 3*time.Millisecond {
@@ -120,10 +103,10 @@ func TestDriving(t *testing.T) {
 			statusQuery, standStill, "01"+disarm, "02"+disarm)
 	})
 	onBench(t, "wrapping in reverse, in other counts", func(b *bench) {
-		b.cfg.CountsPerRev = 2000
+		b.Config.CountsPerRev = 2000
 		b.put(15, 1<<31-90)
 		b.put(41, 1<<31+90)
-		c := b.open()
+		c := b.Open()
 		first := b.exchange(c)
 		b.put(15, 1<<31+90)
 		b.put(41, 1<<31-90)
@@ -135,7 +118,7 @@ func TestDriving(t *testing.T) {
 		b.refuses = func(q string) bool {
 			return strings.Contains(q, "01 2C 00 01") || q[6:11] == "0E 68" || q[6:11] == "03 0A"
 		}
-		c := b.open()
+		c := b.Open()
 		if b.exchange(c); c.Model() != "Oriental Motor BLV-R, slow alarm stop, no command lifetime" {
 			b.Fatal(c.Model())
 		}
@@ -149,7 +132,7 @@ func TestDriving(t *testing.T) {
 				}
 				return false
 			}
-			if model := b.open().Model(); model != "Oriental Motor BLV-R" {
+			if model := b.Open().Model(); model != "Oriental Motor BLV-R" {
 				b.Fatal(model)
 			}
 		})
@@ -157,14 +140,14 @@ func TestDriving(t *testing.T) {
 	onBench(t, "an alarm that stays", func(b *bench) {
 		b.put(29, 0x30)
 		b.refuses = func(q string) bool { return strings.HasPrefix(q, driveStart) }
-		if r := b.exchange(b.open()); r.Alarm != "left drive: overload (alarm 0x30)" {
+		if r := b.exchange(b.Open()); r.Alarm != "left drive: overload (alarm 0x30)" {
 			b.Fatalf("%+v", r)
 		}
 		b.wantSent(stopOne)
 	})
 	onBench(t, "no timeout", func(b *bench) {
 		b.timeout = "00 00"
-		if _, err := Open(&b.Link, b.cfg, b.clock); err == nil || b.sent("10 00 7C") {
+		if _, err := Open(&b.Link, b.Config, b.Clock); err == nil || b.sent("10 00 7C") {
 			b.Fatal(err, b.Sent)
 		}
 	})
@@ -175,7 +158,7 @@ func TestOneBadReplyAnywhereIsNoError(t *testing.T) {
 		for place := range 23 {
 			onBench(t, name, func(b *bench) {
 				b.Next = append(slices.Repeat([]string{"="}, place), bad)
-				c := b.open()
+				c := b.Open()
 				if r := b.exchange(c); len(b.Next) > 0 || r.Left != 1800000 || strings.Contains(c.Model(), ",") || b.Shortest < 3*time.Millisecond {
 					b.Fatalf("reply %d: %s, %+v, %v", place, c.Model(), r, b.Shortest)
 				}
@@ -195,19 +178,29 @@ func TestFaultsAreErrorsInTime(t *testing.T) {
 		"io: read/write on": func(b *bench) { b.ReadErr = io.ErrClosedPipe },
 	} {
 		onBench(t, want, func(b *bench) {
-			c := b.open()
+			c := b.Open()
 			fault(b)
-			before := b.clock()
-			if _, err := c.Exchange(drive.Wheels{}); err == nil || !strings.Contains(err.Error(), want) || b.clock()-before > 260*time.Millisecond {
-				b.Fatalf("after %v: %v", b.clock()-before, err)
-			}
+			b.FailsWithin(260*time.Millisecond, c, want)
 		})
 	}
 }
 
+func TestAddressIsAGroupsWhateverTheConfigurationCallsTheDriver(t *testing.T) {
+	onBench(t, "a group", func(b *bench) {
+		b.Config.Address = defaultGroup
+		b.exchange(b.Open())
+	})
+	onBench(t, "a RoboClaw's", func(b *bench) {
+		b.Config.Address = 128
+		if _, err := Open(&b.Link, b.Config, b.Clock); err == nil || len(b.Sent) > 0 {
+			b.Fatal(err, b.Sent)
+		}
+	})
+}
+
 func TestStoppingAndProbing(t *testing.T) {
 	onBench(t, "close with a dead drive", func(b *bench) {
-		c := b.open()
+		c := b.Open()
 		b.silent = "0F 01"
 		if err := c.Close(); err == nil || b.sent(disarm) {
 			b.Fatal(err, b.Sent)
@@ -227,7 +220,7 @@ func TestStoppingAndProbing(t *testing.T) {
 		}
 	})
 	onBench(t, "probe", func(b *bench) {
-		_, r, err := Probe(&b.Link, b.cfg, b.clock)
+		_, r, err := Probe(&b.Link, b.Config, b.Clock)
 		if err != nil || r.Right != 1800000 || b.sent("13 8A") || b.sent("10 00 7C") || b.sent(driveStart) {
 			b.Fatal(r, err, b.Sent)
 		}

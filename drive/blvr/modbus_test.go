@@ -67,15 +67,7 @@ func TestRepliesPassOnlyWhole(t *testing.T) {
 		if _, err := parse(reply); err != nil {
 			t.Errorf("%v: %v", example, err)
 		}
-		for i := range reply {
-			_, short := parse(reply[:i])
-			reply[i] ^= 0x80
-			_, damaged := parse(reply)
-			reply[i] ^= 0x80
-			if !errors.Is(short, wire.ErrShort) || !errors.Is(damaged, wire.ErrDamaged) {
-				t.Errorf("%v at byte %d: %v, %v", example, i, short, damaged)
-			}
-		}
+		wiretest.PassesOnlyWhole(t, parse, reply, 0x80)
 	}
 	for _, c := range []struct {
 		query, reply string

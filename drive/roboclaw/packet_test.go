@@ -2,7 +2,6 @@ package roboclaw
 
 import (
 	"bytes"
-	"errors"
 	"testing"
 
 	"roverd/drive/internal/wire"
@@ -41,15 +40,7 @@ func TestRepliesPassOnlyWhole(t *testing.T) {
 		if data, err := parse(reply); err != nil || !bytes.Equal(data, reply[:len(reply)-2]) {
 			t.Errorf("%v: % X, %v", example, data, err)
 		}
-		for i := range reply {
-			_, short := parse(reply[:i])
-			reply[i] ^= 4
-			_, damaged := parse(reply)
-			reply[i] ^= 4
-			if !errors.Is(short, wire.ErrShort) || !errors.Is(damaged, wire.ErrDamaged) {
-				t.Errorf("%v at byte %d: %v, %v", example, i, short, damaged)
-			}
-		}
+		wiretest.PassesOnlyWhole(t, parse, reply, 4)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"roverd/drive"
+	"roverd/drive/internal/axle"
 	"roverd/drive/internal/wire"
 )
 
@@ -21,7 +22,7 @@ const (
 
 type controller struct {
 	line     *wire.Line
-	axle     *wire.Axle
+	axle     *axle.Axle
 	address  byte
 	perMetre float64 // counts
 
@@ -39,7 +40,7 @@ type controller struct {
 // Open stops the wheels and arms the controller's timeout. It refuses firmware that has none,
 // unless cfg.AcceptNoTimeout is set.
 func Open(link drive.Link, cfg drive.Config, clock drive.Clock) (drive.Controller, error) {
-	if err := cfg.Validate(); err != nil {
+	if err := validate(cfg); err != nil {
 		return nil, err
 	}
 	c := newController(link, cfg, clock)
@@ -70,7 +71,7 @@ func Halt(link drive.Link, cfg drive.Config) error { return newController(link, 
 
 // Probe reads the controller, and changes nothing in it.
 func Probe(link drive.Link, cfg drive.Config, clock drive.Clock) (model string, r drive.Reading, err error) {
-	if err := cfg.Validate(); err != nil {
+	if err := validate(cfg); err != nil {
 		return "", r, err
 	}
 	c := newController(link, cfg, clock)
@@ -81,10 +82,15 @@ func Probe(link drive.Link, cfg drive.Config, clock drive.Clock) (model string, 
 	return c.model, r, err
 }
 
+func validate(cfg drive.Config) error {
+	cfg.Driver = "roboclaw" // so that the address is checked as a RoboClaw's
+	return cfg.Validate()
+}
+
 func newController(link drive.Link, cfg drive.Config, clock drive.Clock) *controller {
 	return &controller{
 		line:     wire.NewLine(link, cfg.BaudRate, 0, clock),
-		axle:     wire.NewAxle(cfg, cfg.CountsPerRev, [2]bool{}),
+		axle:     axle.New(cfg, cfg.CountsPerRev, [2]bool{}),
 		address:  byte(cmp.Or(cfg.Address, defaultAddress)),
 		perMetre: 1 / cfg.MetresPerCount(),
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"roverd/drive"
@@ -20,41 +19,25 @@ const (
 
 // A bench has the examples for replies, by the first two bytes of the query.
 type bench struct {
-	*testing.T
-	wiretest.Link
+	*wiretest.Bench
 	replies map[string]string
-	cfg     drive.Config
-	began   time.Time
 }
 
 func onBench(t *testing.T, name string, test func(*bench)) {
-	t.Run(name, func(t *testing.T) {
-		synctest.Test(t, func(t *testing.T) {
-			b := &bench{T: t, cfg: drive.DefaultConfig(), began: time.Now()}
-			b.cfg.WheelDiameter = 1 / math.Pi // 2000 counts a metre
-			b.replies = map[string]string{"80 22": "FF", "80 25": "FF", "80 0E": "FF"}
-			for _, example := range exampleReplies() {
-				b.replies[example[0]] = example[1]
-			}
-			b.Answer = func(query string) string { return b.replies[query[:5]] }
-			test(b)
-		})
+	wiretest.Run(t, name, Open, func(shared *wiretest.Bench) {
+		b := &bench{Bench: shared}
+		b.Config.WheelDiameter = 1 / math.Pi // 2000 counts a metre
+		b.replies = map[string]string{"80 22": "FF", "80 25": "FF", "80 0E": "FF"}
+		for _, example := range exampleReplies() {
+			b.replies[example[0]] = example[1]
+		}
+		b.Answer = func(query string) string { return b.replies[query[:5]] }
+		test(b)
 	})
 }
 
-func (b *bench) clock() time.Duration { return time.Since(b.began) }
-
 func (b *bench) reply(query, data string) {
 	b.replies[query] = wiretest.Hex(packet(0x80, wiretest.Bytes(query)[1], wiretest.Bytes(data)...)[2:])
-}
-
-func (b *bench) open() drive.Controller {
-	b.Helper()
-	c, err := Open(&b.Link, b.cfg, b.clock)
-	if err != nil {
-		b.Fatal(err)
-	}
-	return c
 }
 
 func (b *bench) exchange(c drive.Controller) drive.Reading {
@@ -68,13 +51,13 @@ func (b *bench) exchange(c drive.Controller) drive.Reading {
 
 func TestDriving(t *testing.T) {
 	onBench(t, "from open to close", func(b *bench) {
-		c := b.open()
+		c := b.Open()
 		if c.Model() != "USB Roboclaw 2x7a v4.2.8" || b.Sent[0] != stop || !slices.Contains(b.Sent, arm) {
 			b.Fatal(c.Model(), b.Sent)
 		}
 		b.Sent = nil
-		before := b.clock()
-		if r := b.exchange(c); r.Volts != 14.8 || r.Alarm != "" || r.At <= before || r.At >= b.clock() {
+		before := b.Clock()
+		if r := b.exchange(c); r.Volts != 14.8 || r.Alarm != "" || r.At <= before || r.At >= b.Clock() {
 			b.Fatalf("%+v", r)
 		}
 		if err := c.Close(); err != nil || !slices.Equal(b.Sent, []string{"80 25 00 00 03 E8 FF FF FC 18 82 90", "80 4E", "80 0F", "80 5A", stop}) {
@@ -83,7 +66,7 @@ func TestDriving(t *testing.T) {
 	})
 	onBench(t, "wrapping in reverse", func(b *bench) {
 		b.reply("80 4E", "00 00 00 05 80 00 00 05")
-		c := b.open()
+		c := b.Open()
 		b.reply("80 4E", "FF FF FF FB 7F FF FF FB")
 		if r, err := c.Exchange(drive.Wheels{}); err != nil || r.Right != 1<<32-5 || r.Left != 1<<31-5 {
 			b.Fatalf("%+v, %v", r, err)
@@ -91,19 +74,19 @@ func TestDriving(t *testing.T) {
 	})
 	onBench(t, "old firmware", func(b *bench) {
 		b.replies["80 5A"], b.replies["80 4E"], b.replies["80 15"], b.replies["80 0E"] = "00 04 04 B3", "", "", ""
-		b.cfg.SwapSides = true // as in the examples of single counts
-		if r := b.exchange(b.open()); r.Alarm != "emergency stop" {
+		b.Config.SwapSides = true // as in the examples of single counts
+		if r := b.exchange(b.Open()); r.Alarm != "emergency stop" {
 			b.Fatalf("%+v", r)
 		}
 	})
 	for _, timeout := range []string{"", "00 2B 64"} {
 		onBench(t, "no timeout "+timeout, func(b *bench) {
 			b.replies["80 0F"] = timeout
-			if _, err := Open(&b.Link, b.cfg, b.clock); err == nil || !strings.Contains(err.Error(), "accept_no_timeout") {
+			if _, err := Open(&b.Link, b.Config, b.Clock); err == nil || !strings.Contains(err.Error(), "accept_no_timeout") {
 				b.Fatal(err)
 			}
-			b.cfg.AcceptNoTimeout = true
-			b.exchange(b.open())
+			b.Config.AcceptNoTimeout = true
+			b.exchange(b.Open())
 		})
 	}
 }
@@ -113,7 +96,7 @@ func TestOneBadReplyAnywhereIsNoError(t *testing.T) {
 		for place := range 14 {
 			onBench(t, name, func(b *bench) {
 				b.Next = append(slices.Repeat([]string{"="}, place), bad)
-				c := b.open()
+				c := b.Open()
 				if r := b.exchange(c); len(b.Next) > 0 || r.Volts != 14.8 || !strings.HasSuffix(c.Model(), "v4.2.8") {
 					b.Fatalf("reply %d: %s, %+v", place, c.Model(), r)
 				}
@@ -132,12 +115,9 @@ func TestFaultsAreErrorsInTime(t *testing.T) {
 		"io: read/write on": func(b *bench) { b.ReadErr = io.ErrClosedPipe },
 	} {
 		onBench(t, want, func(b *bench) {
-			c := b.open()
+			c := b.Open()
 			fault(b)
-			before := b.clock()
-			if _, err := c.Exchange(drive.Wheels{}); err == nil || !strings.Contains(err.Error(), want) || b.clock()-before > 250*time.Millisecond {
-				b.Fatalf("after %v: %v", b.clock()-before, err)
-			}
+			b.FailsWithin(250*time.Millisecond, c, want)
 			if _ = c.Close(); b.Sent[len(b.Sent)-1] != stop {
 				b.Fatal(b.Sent)
 			}
@@ -156,7 +136,7 @@ func TestHaltAndProbe(t *testing.T) {
 		}
 	})
 	onBench(t, "probe", func(b *bench) {
-		model, r, err := Probe(&b.Link, b.cfg, b.clock)
+		model, r, err := Probe(&b.Link, b.Config, b.Clock)
 		wrote := slices.ContainsFunc(b.Sent, func(query string) bool { return len(query) > len("80 4E") })
 		if err != nil || wrote || !strings.Contains(model, "2x7a") || r.Right != 123456 || r.Volts != 14.8 {
 			b.Fatal(model, r, err, b.Sent)

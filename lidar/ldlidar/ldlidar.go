@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"roverd/lidar"
+	"roverd/lidar/internal/feed"
 	"roverd/lidar/internal/spin"
-	"roverd/lidar/internal/wire"
 )
 
 const (
@@ -24,7 +24,7 @@ func Open(link lidar.Link, cfg lidar.Config, clock lidar.Clock) (lidar.Sensor, e
 	if err := link.Discard(); err != nil {
 		return nil, err
 	}
-	in := wire.NewReader(link, clock)
+	in := feed.NewReader(link, clock)
 	found, err := in.Await(frameWait, func() bool {
 		for ; len(in.Pending()) >= frameSize; in.Use(1) {
 			if valid(in.Pending()) {

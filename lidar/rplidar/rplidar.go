@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"roverd/lidar"
+	"roverd/lidar/internal/feed"
 	"roverd/lidar/internal/spin"
-	"roverd/lidar/internal/wire"
 )
 
 const (
@@ -23,14 +23,14 @@ const (
 type sensor struct {
 	*spin.Scanner
 	link  lidar.Link
-	in    *wire.Reader
+	in    *feed.Reader
 	info  []byte // nil if the sensor did not say
 	motor motor
 }
 
 // Open ends any scan that is under way, checks the sensor's health, and starts its motor and a scan.
 func Open(link lidar.Link, cfg lidar.Config, clock lidar.Clock) (lidar.Sensor, error) {
-	s := &sensor{link: link, in: wire.NewReader(link, clock)}
+	s := &sensor{link: link, in: feed.NewReader(link, clock)}
 	if err := s.start(cfg); err != nil {
 		_ = s.Stop() // the first error says more
 		return nil, err

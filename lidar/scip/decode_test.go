@@ -8,8 +8,8 @@ import (
 
 	"roverd/internal/shared"
 	"roverd/lidar"
+	"roverd/lidar/internal/feed"
 	"roverd/lidar/internal/rig"
-	"roverd/lidar/internal/wire"
 )
 
 func capture(t *testing.T, name string) ([]byte, []rig.Point) {
@@ -27,7 +27,7 @@ func points(scan *lidar.Scan) (all []rig.Point) {
 func decodeAll(t *testing.T, data []byte, chunk int) (all []rig.Point, stamp int) {
 	link := &rig.Link{Chunk: chunk}
 	link.Play(data, 0, 0)
-	s := sensor{in: wire.NewReader(link, link.Now), decoder: decoder{geometry: geometry{stepsPerTurn: 1024, front: 384}}}
+	s := sensor{in: feed.NewReader(link, link.Now), decoder: decoder{geometry: geometry{stepsPerTurn: 1024, front: 384}}}
 	_, err := s.in.Await(briefWait, func() bool {
 		for r, ok := s.take(); ok; r, ok = s.take() {
 			if g, err := parseGeometry(r.fields()); err == nil {

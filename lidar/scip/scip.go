@@ -10,7 +10,7 @@ import (
 	"unicode"
 
 	"roverd/lidar"
-	"roverd/lidar/internal/wire"
+	"roverd/lidar/internal/feed"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 
 type sensor struct {
 	link     lidar.Link
-	in       *wire.Reader
+	in       *feed.Reader
 	model    string
 	decoder  decoder
 	timeline timeline
@@ -30,7 +30,7 @@ type sensor struct {
 
 // Open ends any stream that is under way, reads the sensor's geometry, and starts a stream of all its steps.
 func Open(link lidar.Link, cfg lidar.Config, clock lidar.Clock) (lidar.Sensor, error) {
-	s := &sensor{link: link, in: wire.NewReader(link, clock), wait: firstWait}
+	s := &sensor{link: link, in: feed.NewReader(link, clock), wait: firstWait}
 	if err := s.connect(cfg.BaudRate); err != nil {
 		return nil, err
 	}

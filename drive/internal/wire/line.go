@@ -1,5 +1,4 @@
-// Package wire holds what the serial drivers share: queries with bounded
-// retries, and the conversion between wheels and a controller's channels.
+// Package wire sends a motor controller queries, and waits for the replies with bounded retries.
 package wire
 
 import (

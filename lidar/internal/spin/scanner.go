@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"roverd/lidar"
-	"roverd/lidar/internal/wire"
+	"roverd/lidar/internal/feed"
 )
 
 const (
@@ -40,7 +40,7 @@ type Decoder interface {
 
 // A Scanner gathers revolutions.
 type Scanner struct {
-	in      *wire.Reader
+	in      *feed.Reader
 	decoder Decoder
 	wait    time.Duration
 	queued  []Sample // decoded, and not yet in the turn
@@ -51,7 +51,7 @@ type Scanner struct {
 }
 
 // NewScanner returns a Scanner that starts with the bytes pending in the reader.
-func NewScanner(in *wire.Reader, decoder Decoder) *Scanner {
+func NewScanner(in *feed.Reader, decoder Decoder) *Scanner {
 	now := in.Now()
 	return &Scanner{in: in, decoder: decoder, wait: firstWait, turn: newTurn(), first: now, last: now, stamp: now}
 }

@@ -1,4 +1,5 @@
-package wire
+// Package axle converts speeds and counts between the rover's wheels and a controller's two channels.
+package axle
 
 import (
 	"fmt"
@@ -8,8 +9,7 @@ import (
 	"roverd/drive"
 )
 
-// An Axle converts between the rover's wheels and a controller's two channels, of which the
-// first is the right wheel's unless the sides are swapped.
+// An Axle has two channels, of which the first is the right wheel's unless the sides are swapped.
 type Axle struct {
 	cfg         drive.Config
 	unit        int64 // the controller's counts for a motor turn
@@ -26,8 +26,8 @@ type wheel struct {
 	remainder int64 // in counts / unit
 }
 
-// NewAxle takes the controller's counts for a motor turn, and which channels run backwards by default.
-func NewAxle(cfg drive.Config, unit int, reversed [2]bool) *Axle {
+// New takes the controller's counts for a motor turn, and which channels run backwards by default.
+func New(cfg drive.Config, unit int, reversed [2]bool) *Axle {
 	a := &Axle{cfg: cfg, unit: int64(unit), right: 0, left: 1}
 	if cfg.SwapSides {
 		a.right, a.left = 1, 0

@@ -1,4 +1,4 @@
-package wire
+package axle
 
 import (
 	"math"
@@ -10,7 +10,7 @@ import (
 )
 
 func TestSpeedsAreCheckedAndKeepTheirCurve(t *testing.T) {
-	a := NewAxle(drive.DefaultConfig(), 2000, [2]bool{})
+	a := New(drive.DefaultConfig(), 2000, [2]bool{})
 	for _, c := range []struct {
 		left, right float64
 		limit       int32
@@ -38,7 +38,7 @@ func TestSwitchesActOnMotorAndEncoderTogether(t *testing.T) {
 	} {
 		cfg := drive.DefaultConfig()
 		cfg.SwapSides, cfg.InvertLeft, cfg.InvertRight = switches[0], switches[1], switches[2]
-		a := NewAxle(cfg, cfg.CountsPerRev, [2]bool{true, false})
+		a := New(cfg, cfg.CountsPerRev, [2]bool{true, false})
 		got := a.Speeds(drive.Wheels{Left: 0.1, Right: 0.2}, 100, 100)
 		left, right, err := a.Counts([2]uint32{uint32(got[0]), uint32(got[1])})
 		if got != want || left != 10 || right != 20 || err != nil {
@@ -51,7 +51,7 @@ func TestCountsLoseNothingAcrossAWrap(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		cfg := drive.DefaultConfig()
 		cfg.CountsPerRev = rapid.SampledFrom([]int{1, 28, 2000, 36000, 1e8}).Draw(t, "counts")
-		a := NewAxle(cfg, 36000, [2]bool{true, false})
+		a := New(cfg, 36000, [2]bool{true, false})
 		at := rapid.SampledFrom([]int64{math.MinInt32 + 5, math.MaxInt32 - 5, 3}).Draw(t, "start")
 		scale := func(n int64) uint32 { return uint32((n*int64(cfg.CountsPerRev) + 36000<<44) / 36000) }
 		for _, step := range rapid.SliceOf(rapid.Int64Range(-300, 300)).Draw(t, "steps") {
@@ -66,7 +66,7 @@ func TestCountsLoseNothingAcrossAWrap(t *testing.T) {
 
 func TestResetIsToldFromDrivingThroughZero(t *testing.T) {
 	for reset, counts := range map[string][]int32{"far": {90000, 90050, 3}, "near": {200, 200, 0}, "": {160, 80, 0, -80}} {
-		a := NewAxle(drive.DefaultConfig(), 2000, [2]bool{})
+		a := New(drive.DefaultConfig(), 2000, [2]bool{})
 		for i, n := range counts {
 			_, _, err := a.Counts([2]uint32{7, uint32(n)})
 			if (err != nil) != (reset != "" && i == 2) {

@@ -1,5 +1,5 @@
-// Package wire reads a LiDAR's link against deadlines, and keeps track of how old the bytes are.
-package wire
+// Package feed reads a LiDAR's link against deadlines, and keeps track of how old the bytes are.
+package feed
 
 import (
 	"fmt"
