@@ -81,7 +81,7 @@ func (f *ctlFlags) run(cmd *cobra.Command, args []string) error {
 	} else if cmd.Flags().Changed("help") {
 		return cmd.Help()
 	}
-	order := console.Order{Command: strings.Join(words, " ")}
+	order := console.Request{Command: strings.Join(words, " ")}
 	if cmd.Flags().Changed("route-version") {
 		order.RouteVersion = &f.version
 	}

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -13,8 +14,8 @@ import (
 
 const maxBody = 8 << 10
 
-// An Order is the body of POST /api/command.
-type Order struct {
+// A Request is the body of POST /api/command.
+type Request struct {
 	Command      string `json:"command"`
 	RouteVersion *int   `json:"route_version,omitempty"` // that the operator was looking at
 }
@@ -32,8 +33,8 @@ func (s *Server) api() http.Handler {
 	mux.HandleFunc("GET /api/site", s.showSite)
 	mux.HandleFunc("GET /api/events", s.events)
 	mux.HandleFunc("GET /api/logs", s.listLogs)
-	mux.HandleFunc("GET /api/logs/{name}", s.download)
-	mux.HandleFunc("GET /api/logs/{name}/report", s.report)
+	mux.HandleFunc("GET /api/logs/{name}", s.withLog(download))
+	mux.HandleFunc("GET /api/logs/{name}/report", s.withLog(s.report))
 	mux.HandleFunc("GET /metrics", s.metrics)
 	return mux
 }
@@ -75,17 +76,14 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusRequestEntityTooLarge, fmt.Errorf("the body is longer than %d bytes", maxBody))
 		return
 	}
-	var order Order
-	if err != nil || json.Unmarshal(body, &order) != nil {
-		refuse(w, http.StatusBadRequest, errors.New(`the body must be JSON, such as {"command": "pause"}; route_version is a whole number`))
-		return
+	var cmd command.Command
+	if err == nil {
+		cmd, err = readCommand(body)
 	}
-	cmd, err := command.Parse(order.Command)
 	if err != nil {
 		refuse(w, http.StatusBadRequest, err)
 		return
 	}
-	cmd.Version = order.RouteVersion
 	switch err := s.options.Station.Do(r.Context(), cmd); {
 	case errors.Is(err, station.ErrBusy):
 		refuse(w, http.StatusTooManyRequests, err)
@@ -94,6 +92,23 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 	default:
 		send(w, http.StatusOK, Answer{OK: true})
 	}
+}
+
+// readCommand refuses unknown fields, since a misspelt route_version would switch its check off.
+func readCommand(body []byte) (command.Command, error) {
+	const wanted = `the body must be JSON, such as {"command": "pause", "route_version": 3}`
+	if !json.Valid(body) {
+		return command.Command{}, errors.New(wanted)
+	}
+	var request Request
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&request); err != nil {
+		return command.Command{}, fmt.Errorf("%s: %w", wanted, err)
+	}
+	cmd, err := command.Parse(request.Command)
+	cmd.Version = request.RouteVersion
+	return cmd, err
 }
 
 func (s *Server) events(w http.ResponseWriter, r *http.Request) {

@@ -21,8 +21,8 @@ const maxAnswer = 1 << 20
 type Client struct{ Socket string }
 
 // Do sends a command, and returns nil or why it was not carried out.
-func (c Client) Do(ctx context.Context, order Order) error {
-	body, err := json.Marshal(order)
+func (c Client) Do(ctx context.Context, request Request) error {
+	body, err := json.Marshal(request)
 	if err == nil {
 		_, err = c.ask(ctx, http.MethodPost, "/api/command", body)
 	}

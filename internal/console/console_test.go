@@ -33,9 +33,11 @@ func TestCommandsAreAnsweredLoggedAndReplayed(t *testing.T) {
 	r.expect(200, `{"ok":true}`, "api/command", `{"command": "goto 20 -1", "route_version": 1}`)
 	r.expect(400, `"ok":false`, "api/command", `{"command": "fly"}`)
 	r.expect(400, "must be JSON", "api/command", "stop")
+	r.expect(400, "must be JSON", "api/command", `{"command": "pause"} {"command": "resume"}`)
+	r.expect(400, "routeVersion", "api/command", `{"command": "goto 1 1", "routeVersion": 7}`)
 	r.expect(413, "longer", "api/command", strings.Repeat(" ", maxBody)+stop)
 	r.expect(405, "", "api/command", "")
-	must(t, r.Do(t.Context(), Order{Command: "mark by the socket"}))
+	must(t, r.Do(t.Context(), Request{Command: "mark by the socket"}))
 	r.expect(200, "", "api/command", stop)
 	r.expect(200, `"mode":"Failure"`, "api/status", "")
 	r.expect(200, "\nroverd_commands_done_total 3\n", "metrics", "")
@@ -128,9 +130,10 @@ func TestADownloadCannotLeaveTheLogFolder(t *testing.T) {
 		r.expect(404, "", "api/logs/"+name, "")
 		r.expect(404, "", "api/logs/"+name+"/report", "")
 	}
-	if list := r.expect(200, `{"name":"bad.mcap","size":7,"modified":"`, "api/logs", ""); strings.Count(list, `"name"`) != 2 {
+	if list := r.expect(200, `{"name":"bad.mcap","size_bytes":7,"modified":"`, "api/logs", ""); strings.Count(list, `"name"`) != 2 {
 		t.Errorf("listed: %s", list)
 	}
+	r.expect(200, `{"logs":[{`, "api/logs", "")
 	r.expect(200, "private", "api/logs/bad.mcap", "")
 	r.expect(422, `"ok":false`, "api/logs/bad.mcap/report", "")
 	r.reporting <- struct{}{}
@@ -147,7 +150,7 @@ func TestATakenPortOrSocketIsLeftAloneAndTheRoverRuns(t *testing.T) {
 	_, err := second.desk.Status(t.Context())
 	must(t, err)
 	second.Close()
-	must(t, first.Do(t.Context(), Order{Command: "pause"}))
+	must(t, first.Do(t.Context(), Request{Command: "pause"}))
 }
 
 func (r *rig) address() string { return strings.Trim(strings.TrimPrefix(r.URL, "http:"), "/") }
@@ -194,7 +197,7 @@ func TestAFullConsoleLeavesTheSocketFree(t *testing.T) {
 	if answer, _ := io.ReadAll(extra); len(answer) > 0 {
 		t.Errorf("one client too many was answered: %.50s", answer)
 	}
-	must(t, r.Do(t.Context(), Order{Command: "stop"}))
+	must(t, r.Do(t.Context(), Request{Command: "stop"}))
 }
 
 // BenchmarkHundredClients serves 100 event streams, of which ten are never read. An operation is a second.
@@ -222,6 +225,6 @@ func serveClients(b *testing.B, clients int) {
 	must(b, err)
 	b.ReportMetric(float64(after.Ticks-before.Ticks), "ticks")
 	b.ReportMetric(float64(after.Pace.Overruns-before.Pace.Overruns), "missed-ticks")
-	b.ReportMetric(1000*after.Pace.Latest, "latest-ms")
+	b.ReportMetric(1000*after.Pace.MaxLate, "latest-ms")
 	b.ReportMetric(float64(r.desk.Counts().Subscribers), "clients-left")
 }

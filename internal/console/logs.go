@@ -53,7 +53,7 @@ func (l Logs) open(name string) (*os.File, error) {
 
 type listedLog struct {
 	Name     string    `json:"name"`
-	Size     int64     `json:"size"`
+	Size     int64     `json:"size_bytes"`
 	Modified time.Time `json:"modified"`
 }
 
@@ -72,7 +72,7 @@ func (s *Server) listLogs(w http.ResponseWriter, _ *http.Request) {
 			logs = append(logs, listedLog{entry.Name(), info.Size(), info.ModTime().UTC()})
 		}
 	}
-	send(w, http.StatusOK, logs)
+	send(w, http.StatusOK, map[string][]listedLog{"logs": logs})
 }
 
 func attach(w http.ResponseWriter, name, kind string) {
@@ -80,24 +80,25 @@ func attach(w http.ResponseWriter, name, kind string) {
 	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 }
 
-func (s *Server) download(w http.ResponseWriter, r *http.Request) {
-	file, err := s.options.Logs.open(r.PathValue("name"))
-	if err != nil {
-		refuse(w, http.StatusNotFound, err)
-		return
+// withLog opens the log that a request names.
+func (s *Server) withLog(serve func(http.ResponseWriter, *http.Request, *os.File)) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		file, err := s.options.Logs.open(r.PathValue("name"))
+		if err != nil {
+			refuse(w, http.StatusNotFound, err)
+			return
+		}
+		defer func() { _ = file.Close() }()
+		serve(w, r, file)
 	}
-	defer func() { _ = file.Close() }()
+}
+
+func download(w http.ResponseWriter, r *http.Request, file *os.File) {
 	attach(w, r.PathValue("name"), "application/octet-stream")
 	http.ServeContent(patientWriter{w}, r, "", time.Time{}, file)
 }
 
-func (s *Server) report(w http.ResponseWriter, r *http.Request) {
-	file, err := s.options.Logs.open(r.PathValue("name"))
-	if err != nil {
-		refuse(w, http.StatusNotFound, err)
-		return
-	}
-	defer func() { _ = file.Close() }()
+func (s *Server) report(w http.ResponseWriter, r *http.Request, file *os.File) {
 	select {
 	case s.reporting <- struct{}{}:
 		defer func() { <-s.reporting }()

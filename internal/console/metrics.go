@@ -33,7 +33,7 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 	metric("ticks_total", "", float64(status.Ticks), "Ticks of the control loop.")
 	metric("overruns_total", "", float64(status.Pace.Overruns), "Ticks that were missed.")
 	metric("tick_lateness_seconds", "", status.Pace.Late, "How late the last tick was.")
-	metric("tick_lateness_max_seconds", "", status.Pace.Latest, "How late the latest of all ticks was.")
+	metric("tick_lateness_max_seconds", "", status.Pace.MaxLate, "The most that any tick has been late.")
 	counts := s.options.Station.Counts()
 	metric("commands_done_total", "", float64(counts.Done), "Commands carried out.")
 	metric("commands_refused_total", "", float64(counts.Refused), "Commands refused or not answered.")

@@ -39,9 +39,9 @@ type Inputs struct {
 
 // Pace says how well the loop keeps time. The core only passes it on.
 type Pace struct {
-	Late     float64 `json:"late_sec"`   // of this tick
-	Latest   float64 `json:"latest_sec"` // of any so far
-	Overruns int     `json:"overruns"`   // ticks that were missed
+	Late     float64 `json:"late_sec"`     // of this tick
+	MaxLate  float64 `json:"max_late_sec"` // of any so far
+	Overruns int     `json:"overruns"`     // ticks that were missed
 }
 
 // Reset empties the inputs for a new tick, and keeps their buffers.

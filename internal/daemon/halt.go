@@ -60,7 +60,7 @@ func AskToStop(ctx context.Context, c *config.Config) error {
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
 	defer cancel()
 	client := console.Client{Socket: console.SocketPath(c.Daemon.Socket)}
-	if err := client.Do(ctx, console.Order{Command: string(command.Stop)}); err != nil {
+	if err := client.Do(ctx, console.Request{Command: string(command.Stop)}); err != nil {
 		return err
 	}
 	status, err := client.Status(ctx)

@@ -2,6 +2,7 @@ package station
 
 import (
 	"encoding/json"
+	"log/slog"
 	"slices"
 	"sync/atomic"
 
@@ -19,6 +20,15 @@ type note struct {
 	info  json.RawMessage
 	state route.State
 	event event.Event
+}
+
+// A shownEvent has its time in seconds, like the status.
+type shownEvent struct {
+	At      float64    `json:"at_sec"`
+	Level   slog.Level `json:"level"`
+	Kind    event.Kind `json:"kind"`
+	Subject string     `json:"subject,omitempty"`
+	Text    string     `json:"text"`
 }
 
 // An outbox carries publications off the loop. Those that are not repeated wait until there is room.
@@ -73,7 +83,8 @@ func (s *Station) publishNote(n note) {
 	case RouteStateTopic:
 		publish(s, n.topic, n.state)
 	default:
-		publish(s, n.topic, n.event)
+		e := &n.event
+		publish(s, n.topic, shownEvent{e.At.Seconds(), e.Level, e.Kind, e.Subject, e.Text})
 	}
 }
 

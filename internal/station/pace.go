@@ -25,7 +25,7 @@ func (p *Pacer) Arrive(now time.Duration) core.Pace {
 	missed := late / p.Period
 	p.Due += (missed + 1) * p.Period
 	p.pace.Late = late.Seconds()
-	p.pace.Latest = max(p.pace.Latest, p.pace.Late)
+	p.pace.MaxLate = max(p.pace.MaxLate, p.pace.Late)
 	p.pace.Overruns += int(missed)
 	return p.pace
 }

@@ -14,9 +14,9 @@ func TestLatenessAndOverrunsAreCounted(t *testing.T) {
 		want core.Pace
 	}{
 		{0, core.Pace{}},
-		{23, core.Pace{Late: 0.003, Latest: 0.003}},
-		{105, core.Pace{Late: 0.065, Latest: 0.065, Overruns: 3}},
-		{120, core.Pace{Latest: 0.065, Overruns: 3}},
+		{23, core.Pace{Late: 0.003, MaxLate: 0.003}},
+		{105, core.Pace{Late: 0.065, MaxLate: 0.065, Overruns: 3}},
+		{120, core.Pace{MaxLate: 0.065, Overruns: 3}},
 	} {
 		if got := p.Arrive(tick.ms * time.Millisecond); got != tick.want {
 			t.Errorf("at %d ms: %+v", tick.ms, got)

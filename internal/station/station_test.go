@@ -224,7 +224,7 @@ func TestALateSubscriberGetsTheLastOfEverything(t *testing.T) {
 				ActiveRoute: &route.Route{Version: version}, MissionInfo: &route.MissionInfo{Description: fmt.Sprint("trip ", version)},
 			}})
 		}
-		b.post(&core.Outputs{Events: []event.Event{{Text: "last"}}})
+		b.post(&core.Outputs{Events: []event.Event{{At: 1500 * time.Millisecond, Text: "last"}}})
 		messages, _, _ := b.Subscribe()
 		got := drain(messages)
 		for topic, want := range map[Topic]string{ActiveRouteTopic: `"version":2`, MissionInfoTopic: "trip 2"} {
@@ -232,7 +232,7 @@ func TestALateSubscriberGetsTheLastOfEverything(t *testing.T) {
 				t.Errorf("%s: %q", topic, got[topic])
 			}
 		}
-		if events := got[EventTopic]; len(events) != recentEvents || !strings.Contains(events[recentEvents-1], "last") {
+		if events := got[EventTopic]; len(events) != recentEvents || events[recentEvents-1] != `{"at_sec":1.5,"level":"INFO","kind":"","text":"last"}` {
 			t.Errorf("events: %q", events)
 		}
 	})

@@ -25,7 +25,7 @@ type Status struct {
 	core.Status
 	Pose        [3]float64   `json:"pose"` // x, y, yaw
 	RouteStatus route.Status `json:"route_status"`
-	Speed       float64      `json:"speed"` // metres a second, as measured
+	Speed       float64      `json:"speed_m_per_sec"` // as measured
 	Distance    float64      `json:"distance_m"`
 	Uptime      float64      `json:"uptime_sec"`
 	Ticks       int64        `json:"ticks"`

@@ -1,12 +1,12 @@
 'use strict';
 // The list of recent events, the newest first.
 
-function showEvent({ at, level, kind, text }) {
+function showEvent({ at_sec: at, level, kind, text }) {
   const kept = 100, list = byId('events'), key = `${at} ${text}`;
   // The daemon may repeat its latest events to a page that connects again.
   if (level.startsWith('DEBUG') || [...list.children].some((item) => item.dataset.key === key)) return;
   const tone = level.startsWith('ERROR') ? 'bad' : level.startsWith('WARN') ? 'warn' : kind === 'mark' ? 'note' : '';
-  const item = element('li', '', element('span', 'muted', uptime(at / 1e9)), element('span', tone, text));
+  const item = element('li', '', element('span', 'muted', uptime(at)), element('span', tone, text));
   item.dataset.key = key;
   list.prepend(item);
   list.children[kept]?.remove();

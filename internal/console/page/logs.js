@@ -5,15 +5,15 @@ async function showLogs() {
   const note = (tone, text) => [element('li', tone, text)];
   let items;
   try {
-    const logs = await (await get('logs')).json();
-    items = logs?.length ? logs.map(logItem) : note('muted', 'There are no logs.');
+    const { logs } = await (await get('logs')).json();
+    items = logs.length ? logs.map(logItem) : note('muted', 'There are no logs.');
   } catch (error) {
     items = note('bad', 'The logs cannot be listed: ' + error.message);
   }
   byId('logs').replaceChildren(...items);
 }
 
-function logItem({ name, size, modified }) {
+function logItem({ name, size_bytes: size, modified }) {
   const path = 'logs/' + encodeURIComponent(name);
   const button = (text, from, file) => Object.assign(element('button', '', text), { onclick: () => download(from, file) });
   const about = joined(`${(size / 1e6).toFixed(1)} MB`, new Date(modified).toLocaleString('en-GB'));
