@@ -1,6 +1,7 @@
 package mcap
 
 import (
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
@@ -45,20 +46,28 @@ func (r *Reader) openChunk(body []byte) error {
 	return nil
 }
 
-// unpack never yields more than the buffer holds, whatever the frames claim.
+// chunkLength returns the length that the chunk about to be read has by its own fields.
+func (r *Reader) chunkLength() uint64 {
+	const timesSizeAndCRC, mostFields = 28, 64
+	fields, _ := r.src.in.Peek(mostFields) // a failure comes again at the next read
+	d := decoder{rest: fields}
+	d.take(timesSizeAndCRC)
+	d.b32()
+	records := d.u64()
+	return uint64(len(fields)-len(d.rest)) + min(records, MaxRecord)
+}
+
+// unpack spends memory on more than a usual chunk only as far as the frames call for it, and never on more than size.
 func (r *Reader) unpack(packed []byte, size int) ([]byte, bool) {
-	if size > cap(r.plain) {
-		// Memory is spent only on a size that the frame bears out, if it states one. A first
-		// frame of several is shorter than the whole, so small sizes are taken on trust.
-		const trusted = 8 << 20
-		var frame zstd.Header
-		if frame.Decode(packed) != nil || size > trusted && frame.HasFCS && frame.FrameContentSize != uint64(size) {
-			return nil, false
+	for room := min(size, 4*chunkSize); ; room = min(size, 4*cap(r.plain)) {
+		if room > cap(r.plain) {
+			r.plain = make([]byte, 0, min(room+room/4, MaxRecord))
 		}
-		r.plain = make([]byte, 0, min(size+size/4, MaxRecord))
+		plain, err := r.zstd.DecodeAll(packed, r.plain)
+		if cap(r.plain) >= size || !errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+			return plain, err == nil
+		}
 	}
-	plain, err := r.zstd.DecodeAll(packed, r.plain)
-	return plain, err == nil
 }
 
 // wellFramed reports whether records divides exactly into records.

@@ -12,6 +12,8 @@ import (
 	"runtime"
 	"slices"
 	"testing"
+
+	"github.com/klauspost/compress/zstd"
 )
 
 func must(t testing.TB, err error) {
@@ -130,13 +132,52 @@ func TestNoDamagedByteGoesUnnoticedOrCostsMemory(t *testing.T) {
 		for _, flip := range []byte{0x02, 0xFF} {
 			damaged := bytes.Clone(file)
 			damaged[at] ^= flip
-			var before, after runtime.MemStats
-			runtime.ReadMemStats(&before)
-			_, damage, err := readAll(damaged)
-			runtime.ReadMemStats(&after)
-			if spent := after.TotalAlloc - before.TotalAlloc; err == nil && damage == (Damage{}) || spent > 12<<20 {
+			var damage Damage
+			var err error
+			if spent := allocated(func() { _, damage, err = readAll(damaged) }); err == nil && damage == (Damage{}) || spent > 4<<20 {
 				t.Fatalf("byte %d ^ %x: %+v, %d bytes allocated", at, flip, damage, spent)
 			}
+		}
+	}
+}
+
+func allocated(work func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	work()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+func TestADamagedLengthDoesNotSwallowTheFileIntoMemory(t *testing.T) {
+	file, _ := example(t)
+	for _, p := range find(file, opHeader, opSchema, opChannel, opMetadata, opChunk, opDataEnd) {
+		damaged := append(bytes.Clone(file), make([]byte, 8<<20)...)
+		binary.LittleEndian.PutUint64(damaged[p.start+1:], MaxRecord)
+		var damage Damage
+		if spent := allocated(func() { _, damage, _ = readAll(damaged) }); spent > 2<<20 || !damage.Truncated {
+			t.Errorf("record %d at %d: %+v, %d bytes allocated", file[p.start], p.start, damage, spent)
+		}
+	}
+}
+
+// Writers that stream leave the size out of the zstd frame, so only unpacking shows whether the chunk's is true.
+func TestAChunkCostsTheMemoryThatItHoldsAndNotWhatItClaims(t *testing.T) {
+	plain := encoder{}.record(opChannel, encoder{}.u16(1).u16(0).str("/a").str("").u32(0)).
+		record(opMessage, append(encoder{}.u16(1).u32(0).u64(1).u64(1), bytes.Repeat([]byte("roverd"), 1<<18)...))
+	var packed bytes.Buffer
+	w, err := zstd.NewWriter(&packed, zstd.WithEncoderConcurrency(1))
+	must(t, err)
+	_, err = w.Write(plain)
+	must(t, errors.Join(err, w.Close()))
+	for claimed, bad := range map[int]int{len(plain): 0, MaxRecord: 1} {
+		chunk := append(encoder{}.u64(1).u64(1).size(claimed).u32(0).str("zstd").size(packed.Len()), packed.Bytes()...)
+		r, err := NewReader(bytes.NewReader(encoder(magic).record(opChunk, chunk)))
+		must(t, err)
+		var record Record
+		spent := allocated(func() { record, _ = r.Next() })
+		if spent > 16<<20 || r.Damage().BadChunks != bad || (record.Message == nil) != (bad == 1) {
+			t.Errorf("claiming %d: %+v, %d bytes allocated", claimed, r.Damage(), spent)
 		}
 	}
 }

@@ -37,7 +37,7 @@ func NewReader(src io.Reader) (*Reader, error) {
 		src:     source{in: bufio.NewReaderSize(src, 64<<10)},
 		schemas: map[uint16]Schema{}, channels: map[uint16]*Channel{},
 	}
-	opening, err := r.src.read(uint64(len(magic)), true)
+	opening, err := r.src.take(uint64(len(magic)))
 	switch {
 	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
@@ -61,9 +61,6 @@ func (r *Reader) Header() Header { return r.header }
 
 // Damage returns what has been found so far. It is complete once Next has returned io.EOF.
 func (r *Reader) Damage() Damage { return r.damage }
-
-// Offset returns how many bytes of the file have been read.
-func (r *Reader) Offset() int64 { return r.src.offset }
 
 // Next returns the next record, or io.EOF after the last that can be read, even in a damaged
 // file: see Damage. The Message, and the Data of a message or attachment, are overwritten by
@@ -102,7 +99,7 @@ func (r *Reader) fromFile() (Record, error) {
 		return Record{}, err
 	}
 	wanted := op <= opChunk || op == opAttachment || op == opMetadata || op == opDataEnd
-	body, err := r.src.read(length, wanted && length <= MaxRecord)
+	body, err := r.src.read(length, r.worthKeeping(op, length, wanted))
 	switch {
 	case err != nil || !wanted:
 		return Record{}, err
@@ -117,6 +114,20 @@ func (r *Reader) fromFile() (Record, error) {
 		return Record{}, r.readSummary()
 	}
 	return r.interpret(op, body)
+}
+
+// worthKeeping returns how many bytes of the next body to hold, so that a damaged length does not
+// draw the rest of the file into memory. A body of which none is held counts as damaged.
+func (r *Reader) worthKeeping(op byte, length uint64, wanted bool) uint64 {
+	switch {
+	case !wanted || length > MaxRecord:
+		return 0
+	case op == opChunk:
+		return min(length, r.chunkLength())
+	case op == opMessage || op == opAttachment || length <= MaxDefinitions:
+		return length
+	}
+	return 0
 }
 
 func (r *Reader) checkCRC(field []byte, want uint32) {
@@ -138,12 +149,12 @@ func (r *Reader) readSummary() error {
 		if op == opFooter {
 			length = footerSize - 4
 		}
-		if _, err := r.src.read(length, false); err != nil {
+		if _, err := r.src.read(length, 0); err != nil {
 			return err
 		}
 	}
 	want := r.src.crc
-	end, err := r.src.read(uint64(4+len(magic)), true)
+	end, err := r.src.take(uint64(4 + len(magic)))
 	if err != nil {
 		return err
 	}

@@ -15,18 +15,19 @@ type source struct {
 	buffer []byte
 }
 
-// read returns the next n bytes in a reused buffer, or skips them unless keep is set.
-// The buffer grows only as bytes arrive, so a damaged length costs no more than the file holds.
-func (s *source) read(n uint64, keep bool) ([]byte, error) {
+// take returns the next n bytes in a reused buffer.
+func (s *source) take(n uint64) ([]byte, error) { return s.read(n, n) }
+
+// read passes over the next n bytes, and returns the first keep of them. The buffer grows only as they arrive.
+func (s *source) read(n, keep uint64) ([]byte, error) {
 	s.buffer = s.buffer[:0]
 	for n > 0 {
 		part, err := s.in.Peek(int(min(n, uint64(s.in.Size()))))
-		if keep {
-			if have := len(s.buffer); have+len(part) > cap(s.buffer) {
-				s.buffer = append(make([]byte, 0, min(2*(have+len(part)), MaxRecord)), s.buffer...)
-			}
-			s.buffer = append(s.buffer, part...)
+		kept := part[:min(len(part), int(keep)-len(s.buffer))]
+		if need := len(s.buffer) + len(kept); need > cap(s.buffer) {
+			s.buffer = append(make([]byte, 0, min(2*need, MaxRecord)), s.buffer...)
 		}
+		s.buffer = append(s.buffer, kept...)
 		s.crc = crc32.Update(s.crc, crc32.IEEETable, part)
 		s.offset += int64(len(part))
 		n -= uint64(len(part))
@@ -39,7 +40,7 @@ func (s *source) read(n uint64, keep bool) ([]byte, error) {
 }
 
 func (s *source) prefix() (op byte, length uint64, err error) {
-	b, err := s.read(prefixSize, true)
+	b, err := s.take(prefixSize)
 	if err != nil {
 		return 0, 0, err
 	}
