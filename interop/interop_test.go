@@ -119,7 +119,6 @@ func TestEveryMessageType(t *testing.T) {
 		rosmsg.TFMessageType:      rosmsg.AppendTFMessage(nil, rosmsg.Transform{Header: h, Child: "a", Pose: pose}, rosmsg.Transform{}),
 		rosmsg.PathType:           rosmsg.AppendPath(nil, rosmsg.Path{Header: h, Poses: []nav.Pose{pose, pose}}),
 		rosmsg.OccupancyGridType:  rosmsg.AppendOccupancyGrid(nil, rosmsg.OccupancyGrid{Header: h, Map: area}),
-		rosmsg.PoseStampedType:    rosmsg.AppendPoseStamped(nil, h, pose),
 		rosmsg.PolygonStampedType: rosmsg.AppendPolygonStamped(nil, h, []nav.Point{pose.Point, {}}),
 		rosmsg.LogType:            rosmsg.AppendLog(nil, rosmsg.Log{Level: rosmsg.Warn, Name: "core", Text: "stopped"}),
 	}

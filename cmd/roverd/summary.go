@@ -60,8 +60,8 @@ func printRun(cmd *cobra.Command, s *digest.Summary) {
 	if s.Clearance >= 0 {
 		printRow(cmd, "clearance", "%.2f m at the least", s.Clearance)
 	}
-	if b := s.Battery; b[0] >= 0 {
-		printRow(cmd, "battery", "from %.0f %% to %.0f %%, %.0f %% at the least; %d charges", 100*b[0], 100*b[2], 100*b[1], s.Charges)
+	if s.FirstBattery >= 0 {
+		printRow(cmd, "battery", "from %.0f %% to %.0f %%, %.0f %% at the least; %d charges", 100*s.FirstBattery, 100*s.LastBattery, 100*s.LeastBattery, s.Charges)
 	}
 	printRow(cmd, "loop", "%d ticks, %d missed, %.1f ms late at worst", s.Ticks, s.Overruns, 1000*s.Late)
 	ending := fmt.Sprintf("%s, %s; mission: %s", s.Last.Mode, s.Last.Activity, s.Last.Mission)

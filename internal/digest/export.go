@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -22,7 +23,7 @@ import (
 
 // A Selection says what to export.
 type Selection struct {
-	Topics   []string // none: status for CSV, and all but scans and ticks for JSON lines
+	Topics   []string // none: status for CSV, and events, log and gap too for JSON lines
 	From, To float64  // seconds since the daemon started
 	CSV      bool
 }
@@ -30,7 +31,7 @@ type Selection struct {
 // A topic makes rows of one kind of entry. Its rows are structs, whose fields are the columns.
 type topic struct {
 	kind fieldlog.Kind
-	row  any // a sample
+	row  any // a sample; nil if the rows are not flat
 	rows func(e *fieldlog.Entry, emit func(row any))
 }
 
@@ -67,7 +68,7 @@ func topics() map[string]topic {
 		"status": {fieldlog.Statuses, fieldlog.Status{}, func(e *fieldlog.Entry, emit func(any)) { emit(*e.Status) }},
 		"log":    {fieldlog.Lines, fieldlog.Line{}, func(e *fieldlog.Entry, emit func(any)) { emit(*e.Line) }},
 		"gap":    {fieldlog.Gaps, fieldlog.Gap{}, func(e *fieldlog.Entry, emit func(any)) { emit(*e.Gap) }},
-		"tick":   {fieldlog.Ticks, nil, tickRows},
+		"tick":   {fieldlog.Ticks, nil, func(e *fieldlog.Entry, emit func(any)) { emit(json.RawMessage(e.Stored)) }},
 		"route":  {fieldlog.Routes, pointRow{}, func(e *fieldlog.Entry, emit func(any)) { points(e.Route, emit) }},
 		"band":   {fieldlog.Bands, pointRow{}, func(e *fieldlog.Entry, emit func(any)) { points(e.Band, emit) }},
 		"scan":   {fieldlog.Scans, beamRow{}, beamRows},
@@ -82,16 +83,10 @@ func topics() map[string]topic {
 	}
 }
 
-func tickRows(e *fieldlog.Entry, emit func(any)) {
-	tick := *e.Tick
-	tick.Inputs.Scans = nil // they are a topic of their own, and JSON has no infinity
-	emit(tick)
-}
-
 func beamRows(e *fieldlog.Entry, emit func(any)) {
 	s := e.Scan
 	for i, r := range s.Ranges {
-		if r > 0 && r >= s.RangeMin && r <= s.RangeMax {
+		if r > 0 && r >= s.RangeMin && r <= min(s.RangeMax, math.MaxFloat32) {
 			emit(beamRow{s.Sensor, float32(s.AngleMin + float64(i)*s.Step), r})
 		}
 	}
@@ -123,16 +118,21 @@ func (s *Selection) Check() error {
 }
 
 // Export writes the rows of a selection that has been checked.
-func Export(w io.Writer, path string, s Selection) (err error) {
+func Export(w io.Writer, path string, s Selection) error {
 	all, want, out := topics(), fieldlog.Kind(0), bufio.NewWriter(w)
 	for _, name := range s.Topics {
 		want |= all[name].kind
 	}
+	log, err := fieldlog.Open(path, want)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = log.Close() }() // it was only read
 	write := jsonLines(out)
 	if s.CSV {
 		write = csvRows(out, all[s.Topics[0]].row)
 	}
-	_, err = each(path, want, func(e *fieldlog.Entry) (err error) {
+	err = log.Each(func(e *fieldlog.Entry) (err error) {
 		for _, name := range s.Topics {
 			if t := e.At.Seconds(); all[name].kind == e.Kind && t >= s.From && t <= s.To {
 				all[name].rows(e, func(row any) { err = errors.Join(err, write(t, name, row)) })

@@ -2,8 +2,6 @@
 package digest
 
 import (
-	"errors"
-	"io"
 	"log/slog"
 	"time"
 
@@ -11,7 +9,6 @@ import (
 	"roverd/internal/event"
 	"roverd/internal/fieldlog"
 	"roverd/internal/mission"
-	"roverd/internal/supervisor"
 )
 
 // maxListed bounds each list of a summary; the counts go on beyond it.
@@ -36,13 +33,17 @@ type Summary struct {
 	GuardStops int                          `json:"guard_stops"`
 	Charges    int                          `json:"charges"`
 	Notable    []Moment                     `json:"notable"` // faults, marks, warnings and commands
-	Unlisted   int                          `json:"unlisted"`
+	Unlisted   int                          `json:"notable_unlisted"`
 
-	TopSpeed  float64    `json:"top_speed"`
-	Clearance float64    `json:"min_clearance_m"` // -1 if nothing was ever near
-	Battery   [3]float64 `json:"battery"`         // first, least and last; -1 if not known
-	Late      float64    `json:"worst_late_sec"`
-	Overruns  int        `json:"overruns"`
+	TopSpeed  float64 `json:"top_speed"`
+	Clearance float64 `json:"min_clearance_m"` // -1 if nothing was ever near
+	Late      float64 `json:"worst_late_sec"`
+	Overruns  int     `json:"overruns"`
+
+	// Fractions of a full charge; -1 if it was never known.
+	FirstBattery float64 `json:"first_battery"`
+	LeastBattery float64 `json:"min_battery"`
+	LastBattery  float64 `json:"last_battery"`
 
 	Last fieldlog.Status `json:"last"`
 
@@ -52,53 +53,48 @@ type Summary struct {
 
 // A Moment is an event, in seconds since the daemon started.
 type Moment struct {
-	At   float64 `json:"t"`
+	At   float64 `json:"at_sec"`
 	Text string  `json:"text"`
 }
 
 // Summarise reads the log at path, in constant memory.
 func Summarise(path string) (*Summary, error) {
-	s := &Summary{
-		Seconds: map[mission.Activity]float64{}, FaultCount: map[string]int{}, Faults: []string{}, Visited: []string{},
-		Notable: []Moment{}, Clearance: -1, Battery: [3]float64{-1, -1, -1},
+	log, err := fieldlog.Open(path, fieldlog.Statuses|fieldlog.Events|fieldlog.Gaps)
+	if err != nil {
+		return nil, err
 	}
-	r, err := each(path, fieldlog.Statuses|fieldlog.Events|fieldlog.Gaps, func(e *fieldlog.Entry) error {
-		switch e.Kind {
-		case fieldlog.Statuses:
-			s.addStatus(e.At, e.Status)
-		case fieldlog.Events:
-			s.addEvent(e.At, e.Event)
-		default:
-			s.Dropped += e.Gap.Ticks
-		}
+	defer func() { _ = log.Close() }() // it was only read
+	s := NewSummary()
+	err = log.Each(func(e *fieldlog.Entry) error {
+		s.Add(e)
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	h := r.Header()
-	s.Version, s.Simulated, s.Began, s.Truncated = h.Version, h.Simulated, h.Start.Add(s.first), r.Truncated()
-	s.Duration = (s.latest - s.first).Seconds()
+	h := log.Header()
+	s.Version, s.Simulated, s.Began, s.Truncated = h.Version, h.Simulated, h.Start.Add(s.first), log.Truncated()
 	return s, nil
 }
 
-// each visits the wanted entries, and returns the reader, which is then closed.
-func each(path string, want fieldlog.Kind, visit func(*fieldlog.Entry) error) (*fieldlog.Reader, error) {
-	r, err := fieldlog.Open(path, want)
-	if err != nil {
-		return nil, err
+// NewSummary returns the summary of no entries.
+func NewSummary() *Summary {
+	return &Summary{
+		Seconds: map[mission.Activity]float64{}, FaultCount: map[string]int{}, Faults: []string{}, Visited: []string{},
+		Notable: []Moment{}, Clearance: -1, FirstBattery: -1, LeastBattery: -1, LastBattery: -1,
 	}
-	defer func() { _ = r.Close() }() // it was only read
-	for {
-		e, err := r.Next()
-		if err == nil {
-			err = visit(e)
-		}
-		if errors.Is(err, io.EOF) {
-			return r, nil
-		} else if err != nil {
-			return nil, err
-		}
+}
+
+// Add takes a log's next entry in.
+func (s *Summary) Add(e *fieldlog.Entry) {
+	switch e.Kind {
+	case fieldlog.Statuses:
+		s.addStatus(e.At, e.Status)
+	case fieldlog.Events:
+		s.addEvent(e.At, e.Event)
+	case fieldlog.Gaps:
+		s.Dropped += e.Gap.Ticks
+	default:
 	}
 }
 
@@ -108,16 +104,16 @@ func (s *Summary) addStatus(at time.Duration, status *fieldlog.Status) {
 	} else {
 		s.Seconds[s.Last.Activity] += (at - s.latest).Seconds()
 	}
-	s.latest, s.Last = at, *status
+	s.latest, s.Last, s.Duration = at, *status, (at - s.first).Seconds()
 	s.Ticks += status.Ticks
 	s.Distance, s.Overruns = status.Distance, status.Overruns-s.overrunsBefore
 	s.TopSpeed, s.Late = max(s.TopSpeed, status.V, -status.V), max(s.Late, status.Late)
 	s.Clearance = leastKnown(s.Clearance, status.Clearance)
 	if b := status.Battery; b >= 0 {
-		if s.Battery[0] < 0 {
-			s.Battery[0] = b
+		if s.FirstBattery < 0 {
+			s.FirstBattery = b
 		}
-		s.Battery[1], s.Battery[2] = leastKnown(s.Battery[1], b), b
+		s.LeastBattery, s.LastBattery = leastKnown(s.LeastBattery, b), b
 	}
 }
 
@@ -131,7 +127,7 @@ func leastKnown(a, b float64) float64 {
 func (s *Summary) addEvent(at time.Duration, e *event.Event) {
 	switch {
 	case e.Kind == event.Fault && e.Subject != "":
-		if s.Faults = appendListed(s.Faults, e.Subject); len(s.FaultCount) <= int(supervisor.Faults) {
+		if s.Faults = appendListed(s.Faults, e.Subject); len(s.FaultCount) < maxListed {
 			s.FaultCount[e.Subject]++
 		}
 	case e.Kind == event.Visit:

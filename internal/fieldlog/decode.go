@@ -36,7 +36,7 @@ type decoder struct {
 }
 
 // decode fills the entry in, or leaves it without a kind.
-func (r *Reader) decode(m *Message) (err error) {
+func (r *Reader) decode(m *message) (err error) {
 	e := &r.entry
 	is := func(topic string, kind Kind) bool {
 		if m.Topic != topic || r.want&kind == 0 {
@@ -81,7 +81,7 @@ func (r *Reader) decode(m *Message) (err error) {
 	return err
 }
 
-func decodeNew[T any](m *Message, target **T) error {
+func decodeNew[T any](m *message, target **T) error {
 	*target = new(T)
 	return json.Unmarshal(m.Data, *target)
 }
@@ -94,7 +94,7 @@ func (d *decoder) count(first, ticks int64) {
 	d.due = first + ticks
 }
 
-func (r *Reader) decodeTick(m *Message) error {
+func (r *Reader) decodeTick(m *message) error {
 	t, scans := &r.tick, r.scans[:r.scanned]
 	r.scanned = 0
 	if err := t.decode(m.Data); err != nil {
@@ -111,11 +111,11 @@ func (r *Reader) decodeTick(m *Message) error {
 		}
 	}
 	r.count(t.Number, 1)
-	t.Band, r.entry.Tick = r.band, &t.Tick
+	t.Band, r.entry.Tick, r.entry.Stored = r.band, &t.Tick, m.Data
 	return nil
 }
 
-func (r *Reader) decodeScan(m *Message) error {
+func (r *Reader) decodeScan(m *message) error {
 	sensor := 0
 	if m.Topic != TopicScan {
 		var err error
@@ -140,7 +140,7 @@ func (r *Reader) decodeScan(m *Message) error {
 	return nil
 }
 
-func (r *Reader) decodeLine(m *Message) error {
+func (r *Reader) decodeLine(m *message) error {
 	var l rosmsg.Log
 	if err := l.Decode(m.Data); err != nil || l.Name != ownName {
 		r.entry.Kind = 0
@@ -150,7 +150,7 @@ func (r *Reader) decodeLine(m *Message) error {
 	return nil
 }
 
-func (r *Reader) decodePath(m *Message, points []nav.Point) ([]nav.Point, error) {
+func (r *Reader) decodePath(m *message, points []nav.Point) ([]nav.Point, error) {
 	err := r.line.Decode(m.Data)
 	for _, p := range r.line.Poses {
 		points = append(points, p.Point)

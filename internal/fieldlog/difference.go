@@ -18,10 +18,10 @@ import (
 
 // A Difference is a tick on which the replay and the recording disagree.
 type Difference struct {
-	At      float64  `json:"at_sec"`
-	Pose    nav.Pose `json:"pose"`  // as recorded
-	State   string   `json:"state"` // the same
-	Changes []Change `json:"changes"`
+	At      float64    `json:"at_sec"`
+	Pose    [3]float64 `json:"pose"`  // x, y and yaw, as recorded
+	State   string     `json:"state"` // as recorded
+	Changes []Change   `json:"changes"`
 }
 
 // A Change is one thing that differs, in words.
@@ -34,7 +34,7 @@ type Change struct {
 func newDifference(t *Tick, changes []Change) *Difference {
 	const most = 12
 	s := &t.Outputs.Status
-	return &Difference{At: t.Inputs.Now.Seconds(), Pose: s.Pose, State: s.State, Changes: changes[:min(len(changes), most)]}
+	return &Difference{At: t.Inputs.Now.Seconds(), Pose: [3]float64{s.Pose.X, s.Pose.Y, s.Pose.Yaw}, State: s.State, Changes: changes[:min(len(changes), most)]}
 }
 
 // decisions returns how the rover acts otherwise in now than in was.

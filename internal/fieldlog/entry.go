@@ -57,6 +57,7 @@ type Entry struct {
 	At   time.Duration
 
 	Tick     *Tick
+	Stored   []byte // with Tick: its JSON, as the release that recorded it wrote it
 	Status   *Status
 	Event    *event.Event // the core's, which are in their tick too, and those about a restart; marks are events
 	Line     *Line
@@ -145,13 +146,4 @@ type Gap struct {
 	Ticks int64  `json:"ticks"`
 	Lines int64  `json:"lines"`
 	Cause string `json:"cause"`
-}
-
-// A Message is a record as it is stored. It is valid until the next is read.
-type Message struct {
-	Topic    string
-	Schema   string // its name, such as sensor_msgs/msg/LaserScan
-	Encoding string // "json" or "cdr"
-	At       time.Duration
-	Data     []byte
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"reflect"
 	"strconv"
+	"strings"
 )
 
 // storedTick is a tick as JSON holds it. Its scans have no ranges: those are in the messages just before it.
@@ -58,6 +59,7 @@ func (t *storedTick) decode(data []byte) error {
 	return nil
 }
 
+// eachFloat names places by the JSON names, which a later release keeps, as in /in/battery/volts.
 func eachFloat(v reflect.Value, place string, visit func(place string, v reflect.Value)) {
 	switch kind := v.Kind(); {
 	case v.CanFloat() && v.CanSet():
@@ -66,7 +68,7 @@ func eachFloat(v reflect.Value, place string, visit func(place string, v reflect
 		eachFloat(v.Elem(), place, visit)
 	case kind == reflect.Struct:
 		for i := range v.NumField() {
-			eachFloat(v.Field(i), place+"/"+v.Type().Field(i).Name, visit)
+			eachFloat(v.Field(i), strings.TrimSuffix(place+"/"+jsonName(v.Type().Field(i)), "/"), visit)
 		}
 	case kind == reflect.Slice || kind == reflect.Array:
 		for i := range v.Len() {

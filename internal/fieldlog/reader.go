@@ -13,10 +13,14 @@ import (
 	"roverd/internal/rosmsg"
 )
 
-// ErrForeign says that an MCAP file was not recorded by roverd.
-var ErrForeign = errors.New("an MCAP file, but not a field log of roverd")
+// A message is a record as it is stored. It is valid until the next is read.
+type message struct {
+	Topic string
+	At    time.Duration
+	Data  []byte
+}
 
-// A Reader goes through a log once, in order, with constant memory. Use Next or NextMessage, not both.
+// A Reader goes through a log once, in order, with constant memory.
 type Reader struct {
 	path   string
 	file   *os.File
@@ -24,9 +28,8 @@ type Reader struct {
 	want   Kind
 	header Header
 
-	message      Message
+	message      message
 	held         bool // message is to be returned again
-	raw          bool // NextMessage has been called
 	ended        bool // the mark of a log that was closed has been read
 	reconfigured bool // there has been another header
 	decoder
@@ -60,7 +63,7 @@ func (r *Reader) readOpening() error {
 	case r.mcap.Damage() != mcap.Damage{} && (ours || r.mcap.Header() == mcap.Header{} && err != nil):
 		return errors.New("the log is cut short or damaged before the end of its header")
 	default:
-		return ErrForeign
+		return errors.New("an MCAP file, but not a field log of roverd")
 	}
 	geometry, err := r.readHeader(m.Data)
 	if err != nil || geometry == nil {
@@ -98,7 +101,7 @@ func (r *Reader) readHeader(data []byte) (*storedGrid, error) {
 	return h.Grid, nil
 }
 
-func (r *Reader) read() (*Message, error) {
+func (r *Reader) read() (*message, error) {
 	if r.held {
 		r.held = false
 		return &r.message, nil
@@ -109,8 +112,7 @@ func (r *Reader) read() (*Message, error) {
 			return nil, err
 		}
 		if m := record.Message; m != nil {
-			c := m.Channel
-			r.message = Message{Topic: c.Topic, Schema: c.Schema.Name, Encoding: c.Encoding, At: r.loopTime(m.LogTime), Data: m.Data}
+			r.message = message{Topic: m.Channel.Topic, At: r.loopTime(m.LogTime), Data: m.Data}
 			return &r.message, nil
 		}
 		r.ended = r.ended || record.Metadata != nil && record.Metadata.Name == endMark
@@ -158,24 +160,22 @@ func (r *Reader) Next() (*Entry, error) {
 	}
 }
 
-// NextMessage returns the next message of any topic, undecoded, or io.EOF. The header's come first.
-func (r *Reader) NextMessage() (*Message, error) {
-	if !r.raw {
-		_, err := r.file.Seek(0, io.SeekStart)
-		if err != nil {
-			return nil, err
+// Each visits the entries that are left, until visit fails.
+func (r *Reader) Each(visit func(*Entry) error) error {
+	for {
+		e, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
 		}
-		again, err := mcap.NewReader(r.file)
-		if err != nil {
-			return nil, r.named(err)
+		if err := visit(e); err != nil {
+			return err
 		}
-		r.mcap, r.raw, r.held = again, true, false
 	}
-	m, err := r.read()
-	return m, r.named(err)
 }
 
-// Truncated reports, after io.EOF, whether the file was unfinished or damaged, now or before a repair.
+// Truncated reports, after the last entry, whether the file was unfinished or damaged, now or before a repair.
 func (r *Reader) Truncated() bool { return !r.ended || r.holed || r.mcap.Damage() != mcap.Damage{} }
 
 // Close closes the file.

@@ -3,9 +3,7 @@ package fieldlog
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"runtime"
 	"time"
 
@@ -13,8 +11,8 @@ import (
 	"roverd/internal/setup"
 )
 
-// Tolerance is how far a command (m/s, rad/s) or a pose (m, rad) may be from one recorded on another architecture.
-const Tolerance = 1e-6
+// tolerance is how far a command (m/s, rad/s) or a pose (m, rad) may be from one recorded on another architecture.
+const tolerance = 1e-6
 
 // noticeable is the least change of a command (m/s, rad/s) that counts as acting otherwise under other settings.
 const noticeable = 0.01
@@ -43,7 +41,7 @@ type Comparison struct {
 	Exact     bool    `json:"exact"`     // false: the log is of another architecture
 	Tolerance float64 `json:"tolerance"` // 0 if Exact
 	Deviation float64 `json:"largest_command_deviation"`
-	Lost      int64   `json:"lost_ticks"`    // never recorded
+	Lost      int64   `json:"dropped_ticks"` // never recorded
 	Skipped   int64   `json:"skipped_ticks"` // between damage and the next snapshot
 	Truncated bool    `json:"truncated"`
 	Version   string  `json:"recorded_version"`
@@ -70,7 +68,7 @@ func Replay(ctx context.Context, path string, changes Changes) (Comparison, erro
 	h := reader.Header()
 	r := replay{reader: reader, changes: changes, Comparison: Comparison{Version: h.Version, Arch: h.Arch, Exact: h.Arch == runtime.GOARCH}}
 	if !r.Exact {
-		r.Tolerance = Tolerance
+		r.Tolerance = tolerance
 	}
 	if err := r.run(ctx); err != nil {
 		return r.Comparison, err
@@ -90,13 +88,7 @@ func (r *replay) run(ctx context.Context) (err error) {
 			err = fmt.Errorf("%s: at %.2f s the core fails on what the log holds: %v", r.reader.path, at.Seconds(), cause)
 		}
 	}()
-	for ctx.Err() == nil {
-		e, err := r.reader.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
+	return r.reader.Each(func(e *Entry) error {
 		switch at = e.At; e.Kind {
 		case Ticks:
 			r.tick(e.Tick)
@@ -109,8 +101,8 @@ func (r *replay) run(ctx context.Context) (err error) {
 				r.core = nil
 			}
 		}
-	}
-	return ctx.Err()
+		return ctx.Err()
+	})
 }
 
 func (r *replay) restore(s *Snapshot) (err error) {

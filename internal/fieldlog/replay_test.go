@@ -18,6 +18,7 @@ import (
 	"roverd/battery"
 	"roverd/examples"
 	"roverd/internal/core"
+	"roverd/internal/digest"
 	"roverd/internal/event"
 	"roverd/internal/fieldlog"
 	"roverd/internal/mcap"
@@ -92,15 +93,16 @@ func TestALogStandsAloneAndKeepsNoSecret(t *testing.T) {
 		c.Ground.Broker != "ws://127.0.0.1:1884" || !cmp.Equal(h.Map, rover.Site.Map) {
 		t.Errorf("%s; kinds %b, mark %q, broker %q", result.Outcome, kinds, mark, c.Ground.Broker)
 	}
-	r, err := fieldlog.Open(path, 0)
+	r, err := mcap.NewReader(bytes.NewReader(read(t, path)))
 	must(t, err)
-	defer func() { must(t, r.Close()) }()
 	var topics []string
-	for m, err := r.NextMessage(); !errors.Is(err, io.EOF); m, err = r.NextMessage() {
-		if must(t, err); bytes.Contains(m.Data, []byte("sesame")) {
-			t.Errorf("the password is in %s", m.Topic)
+	for record, err := r.Next(); !errors.Is(err, io.EOF); record, err = r.Next() {
+		if must(t, err); record.Message == nil {
+			continue
 		}
-		topics = append(topics, m.Topic)
+		if topics = append(topics, record.Message.Channel.Topic); bytes.Contains(record.Message.Data, []byte("sesame")) {
+			t.Errorf("the password is in %s", topics[len(topics)-1])
+		}
 	}
 	if topics[0] != fieldlog.TopicHeader || !slices.Contains(topics, fieldlog.TopicMarks) {
 		t.Errorf("the topics begin %q", topics[:5])
@@ -151,6 +153,8 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 			reasons = append(reasons, e.Snapshot.Reason)
 		} else if diff := cmp.Diff(in, e.Tick.Inputs, cmpopts.EquateNaNs()); diff != "" {
 			t.Error(diff)
+		} else if !bytes.Contains(e.Stored, []byte(`"/in/battery/volts":"NaN"`)) {
+			t.Errorf("the odd number is not stored under its JSON names: %s", e.Stored)
 		}
 	}).Header()
 	c, err := h.Setup.Config()
@@ -158,6 +162,13 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 		t.Errorf("%g m/s after %q", c.Nav.TargetVelocity, reasons)
 	}
 	identical(t, path)
+
+	for topic, want := range map[string]string{"tick": `"/in/battery/amps":"-Inf"`, "scan": `"range":1.234`} {
+		var rows bytes.Buffer
+		if err := digest.Export(&rows, path, digest.Selection{Topics: []string{topic}, To: 1}); err != nil || !strings.Contains(rows.String(), want) {
+			t.Errorf("%s is exported as %q: %v", topic, &rows, err)
+		}
+	}
 }
 
 // rewritten copies a log, with old replaced by text in every message.

@@ -2,7 +2,6 @@ package fieldlog_test
 
 import (
 	"errors"
-	"io"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -86,14 +85,11 @@ func each(t testing.TB, path string, want fieldlog.Kind, visit func(*fieldlog.En
 	r, err := fieldlog.Open(path, want)
 	must(t, err)
 	defer func() { must(t, r.Close()) }()
-	for {
-		e, err := r.Next()
-		if errors.Is(err, io.EOF) {
-			return r
-		}
-		must(t, err)
+	must(t, r.Each(func(e *fieldlog.Entry) error {
 		visit(e)
-	}
+		return nil
+	}))
+	return r
 }
 
 func identical(t testing.TB, path string) fieldlog.Comparison {

@@ -72,11 +72,20 @@ func schemaOf(t reflect.Type) schema {
 func propertiesOf(t reflect.Type) map[string]schema {
 	properties := map[string]schema{}
 	for f := range t.Fields() {
-		if name, _, _ := strings.Cut(f.Tag.Get("json"), ","); f.Anonymous && name == "" {
+		if name := jsonName(f); name == "" {
 			maps.Copy(properties, schemaOf(f.Type).Properties)
 		} else if f.IsExported() && name != "-" {
-			properties[cmp.Or(name, f.Name)] = schemaOf(f.Type)
+			properties[name] = schemaOf(f.Type)
 		}
 	}
 	return properties
+}
+
+// jsonName is empty for an embedded struct, whose fields JSON takes for those of the outer one.
+func jsonName(f reflect.StructField) string {
+	name, _, _ := strings.Cut(f.Tag.Get("json"), ",")
+	if f.Anonymous {
+		return name
+	}
+	return cmp.Or(name, f.Name)
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"roverd/internal/config"
+	"roverd/internal/digest"
 	"roverd/internal/fieldlog"
 	"roverd/internal/mission"
 	"roverd/internal/web"
@@ -27,7 +28,8 @@ type builder struct {
 	incidents                       incidents
 	sight                           sight
 	gaps                            []period
-	totals                          totals
+	flaws                           flaws
+	totals                          *digest.Summary // of every entry, however much is thinned away
 
 	begun      bool
 	zero       time.Duration // the first entry's time
@@ -41,13 +43,13 @@ type builder struct {
 
 func newBuilder(h *fieldlog.Header) (*builder, error) {
 	b := &builder{
-		header: *h, sight: newSight(h.Mounts), gaps: []period{}, totals: newTotals(),
+		header: *h, sight: newSight(h.Mounts), gaps: []period{}, totals: digest.NewSummary(),
 		samples: overview{budget: sampleBudget}, views: overview{budget: viewBudget},
 		routes: overview{budget: routeBudget}, events: overview{budget: eventBudget},
 	}
 	c, err := h.Setup.Config()
 	if err != nil { // as when another version wrote it; the rest is still worth seeing
-		c, b.totals.badConfig = &config.Config{}, err
+		c, b.flaws.badConfig = &config.Config{}, err
 	}
 	c.Robot.Footprint = h.Footprint
 	b.site, err = web.NewSite(c, h.Map, h.Setup.Graph, h.Setup.List)
@@ -59,6 +61,7 @@ func (b *builder) add(e *fieldlog.Entry) {
 		b.begun, b.zero = true, e.At
 	}
 	b.now = max(b.now, web.Number((e.At - b.zero).Seconds()))
+	b.totals.Add(e)
 	switch e.Kind {
 	case fieldlog.Statuses:
 		b.addStatus(e.At, e.Status)
@@ -79,10 +82,10 @@ func (b *builder) add(e *fieldlog.Entry) {
 		b.keep(&b.routes, b.route)
 	case fieldlog.Gaps:
 		if e.Gap.Ticks > 0 {
-			b.lost, b.totals.lostTicks, b.totals.gapCause = true, b.totals.lostTicks+e.Gap.Ticks, e.Gap.Cause
+			b.lost, b.flaws.gapCause = true, e.Gap.Cause
 		}
 	case fieldlog.Snapshots:
-		b.totals.reloaded = b.totals.reloaded || e.Snapshot.Reason == fieldlog.Reloaded
+		b.flaws.reloaded = b.flaws.reloaded || e.Snapshot.Reason == fieldlog.Reloaded
 	default:
 	}
 }
@@ -111,8 +114,8 @@ func (b *builder) noteGap() bool {
 	if b.lastSample == nil || !lost && b.now-b.lastSample.T <= longestSilence {
 		return false
 	}
-	b.totals.gaps++
-	b.totals.missing += float64(b.now - b.lastSample.T)
+	b.flaws.gaps++
+	b.flaws.missing += float64(b.now - b.lastSample.T)
 	if len(b.gaps) < maxGaps {
 		b.gaps = append(b.gaps, period{b.lastSample.stamp, b.now})
 	}
@@ -139,7 +142,6 @@ func (b *builder) addStatus(at time.Duration, s *fieldlog.Status) {
 	b.clearance.add(b.now, next.clearance)
 	b.battery.add(b.now, next.battery)
 	b.late.add(b.now, next.late)
-	b.totals.add(s)
 	b.keep(&b.samples, next)
 	b.last, b.lastSample = *s, next
 }

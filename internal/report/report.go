@@ -30,16 +30,14 @@ func Write(w io.Writer, logPath string) (err error) {
 	if err != nil {
 		return fmt.Errorf("%s: %w", logPath, err)
 	}
-	for {
-		entry, err := log.Next()
-		if errors.Is(err, io.EOF) {
-			return render(w, b.page(filepath.Base(logPath), log.Truncated()))
-		}
-		if err != nil {
-			return err
-		}
-		b.add(entry)
+	err = log.Each(func(e *fieldlog.Entry) error {
+		b.add(e)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
+	return render(w, b.page(filepath.Base(logPath), log.Truncated()))
 }
 
 // A page is what the template is filled with.

@@ -8,36 +8,16 @@ import (
 	"strings"
 	"time"
 
-	"roverd/internal/fieldlog"
 	"roverd/internal/web"
 )
 
-// totals are taken from every status, however much is thinned away.
-type totals struct {
-	speed, clearance, late float64 // the worst
-	firstCharge, charge    float64 // -1 if never known
-
+// flaws are what a reader of the page must be warned of.
+type flaws struct {
 	gaps      int
 	missing   float64 // seconds
-	lostTicks int64
 	gapCause  string
 	reloaded  bool
 	badConfig error
-}
-
-func newTotals() totals { return totals{clearance: math.Inf(1), firstCharge: -1, charge: -1} }
-
-func (t *totals) add(s *fieldlog.Status) {
-	t.speed, t.late = max(t.speed, math.Abs(s.V)), max(t.late, s.Late)
-	if s.Clearance != -1 {
-		t.clearance = min(t.clearance, s.Clearance)
-	}
-	if s.Battery >= 0 {
-		t.charge = s.Battery
-	}
-	if t.firstCharge < 0 {
-		t.firstCharge = t.charge
-	}
 }
 
 type fact struct{ Name, Value string }
@@ -71,27 +51,27 @@ func (b *builder) outcome() string {
 }
 
 func (b *builder) facts() []fact {
-	t, clearance, battery := &b.totals, "–", "–"
-	if !math.IsInf(t.clearance, 1) {
-		clearance = fmt.Sprintf("%.2f m", t.clearance)
+	t, clearance, battery := b.totals, "–", "–"
+	if t.Clearance >= 0 {
+		clearance = fmt.Sprintf("%.2f m", t.Clearance)
 	}
-	if t.charge >= 0 {
-		battery = fmt.Sprintf("%.0f → %.0f %%", 100*t.firstCharge, 100*t.charge)
+	if t.LastBattery >= 0 {
+		battery = fmt.Sprintf("%.0f → %.0f %%", 100*t.FirstBattery, 100*t.LastBattery)
 	}
 	return []fact{
 		{"Duration", length(float64(b.now))},
 		{"Driven", fmt.Sprintf("%.1f m", b.last.Distance)},
-		{"Top speed", fmt.Sprintf("%.2f m/s", t.speed)},
+		{"Top speed", fmt.Sprintf("%.2f m/s", t.TopSpeed)},
 		{"Least clearance", clearance},
 		{"Battery", battery},
-		{"Worst lateness", fmt.Sprintf("%.1f ms", 1000*t.late)},
+		{"Worst lateness", fmt.Sprintf("%.1f ms", 1000*t.Late)},
 	}
 }
 
 // logNotes say what the log itself lacks.
 func (b *builder) logNotes(truncated bool) []string {
 	var notes []string
-	t := &b.totals
+	t := &b.flaws
 	if truncated {
 		notes = append(notes, "The log is unfinished or damaged, as after a power cut or while it is being written. The run may have gone on.")
 	}
@@ -101,8 +81,8 @@ func (b *builder) logNotes(truncated bool) []string {
 	if t.gaps > maxGaps {
 		notes = append(notes, fmt.Sprintf("Only the first %d gaps are drawn.", maxGaps))
 	}
-	if t.lostTicks > 0 {
-		notes = append(notes, fmt.Sprintf("Ticks not recorded: %d (%s).", t.lostTicks, web.Shorten(t.gapCause, maxText)))
+	if b.totals.Dropped > 0 {
+		notes = append(notes, fmt.Sprintf("Ticks not recorded: %d (%s).", b.totals.Dropped, web.Shorten(t.gapCause, maxText)))
 	}
 	if t.reloaded {
 		notes = append(notes, "The configuration was reloaded. The site and the footprint are drawn as they were at the start.")

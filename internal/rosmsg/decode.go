@@ -7,11 +7,8 @@ import (
 	"roverd/nav/grid"
 )
 
-// The least that an element of a sequence takes.
-const (
-	minPoseStamped = 12 + 7*8
-	minTransform   = 12 + 4 + 7*8
-)
+// minPoseStamped is the least that a pose of a path takes.
+const minPoseStamped = 12 + 7*8
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
@@ -23,40 +20,14 @@ func (m *LaserScan) Decode(payload []byte) error {
 	d.f32() // angle_max
 	s.Step = float64(d.f32())
 	d.f32() // time_increment
-	m.ScanTime, s.RangeMin, s.RangeMax = d.f32(), d.f32(), d.f32()
+	d.f32() // scan_time
+	s.RangeMin, s.RangeMax = d.f32(), d.f32()
 	s.Ranges = resize(s.Ranges, d.count(4))
 	for i := range s.Ranges {
 		s.Ranges[i] = d.f32()
 	}
 	d.count(4) // intensities
 	return d.finish(LaserScanType)
-}
-
-// Decode reads an OdometryType.
-func (m *Odometry) Decode(payload []byte) error {
-	d := open(payload)
-	d.header(&m.Header)
-	d.str(&m.Child)
-	m.Pose, _ = d.pose()
-	d.take(covarianceSize)
-	m.Twist.V = d.f64()
-	d.take(4 * 8)
-	m.Twist.W = d.f64()
-	d.take(covarianceSize)
-	return d.finish(OdometryType)
-}
-
-// Decode reads a TFMessageType.
-func (m *TFMessage) Decode(payload []byte) error {
-	d := open(payload)
-	m.Transforms = resize(m.Transforms, d.count(minTransform))
-	for i := range m.Transforms {
-		t := &m.Transforms[i]
-		d.header(&t.Header)
-		d.str(&t.Child)
-		t.Pose, t.Inverted = d.pose()
-	}
-	return d.finish(TFMessageType)
 }
 
 // Decode reads a PathType, without the headers of its poses.
@@ -67,7 +38,7 @@ func (m *Path) Decode(payload []byte) error {
 	each := m.Header
 	for i := range m.Poses {
 		d.header(&each)
-		m.Poses[i], _ = d.pose()
+		m.Poses[i] = d.pose()
 	}
 	return d.finish(PathType)
 }
@@ -78,7 +49,7 @@ func (m *OccupancyGrid) Decode(payload []byte) error {
 	d.header(&m.Header)
 	d.take(d.padding(4) + 8) // map_load_time
 	resolution, width, height := d.f32(), d.u32(), d.u32()
-	origin, _ := d.pose()
+	origin := d.pose()
 	values := d.take(d.count(1))
 	if err := d.finish(OccupancyGridType); err != nil {
 		return err

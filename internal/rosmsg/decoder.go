@@ -86,11 +86,11 @@ func (d *decoder) header(h *Header) {
 	d.str(&h.Frame)
 }
 
-// pose gives the heading of the x axis as seen from above, and whether z points down.
-func (d *decoder) pose() (p nav.Pose, inverted bool) {
+// pose gives the heading of the x axis as seen from above.
+func (d *decoder) pose() (p nav.Pose) {
 	p.X, p.Y = d.f64(), d.f64()
 	d.f64()
 	x, y, z, w := d.f64(), d.f64(), d.f64(), d.f64()
 	p.Yaw = math.Atan2(2*(w*z+x*y), w*w+x*x-y*y-z*z)
-	return p, x*x+y*y > w*w+z*z
+	return p
 }

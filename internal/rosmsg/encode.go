@@ -13,7 +13,7 @@ func AppendLaserScan(dst []byte, m LaserScan) []byte {
 	e, s := begin(dst), &m.Scan
 	e.header(m.Header)
 	last := s.AngleMin + s.Step*float64(max(len(s.Ranges)-1, 0))
-	e.f32(float32(s.AngleMin), float32(last), float32(s.Step), 0, m.ScanTime, s.RangeMin, s.RangeMax)
+	e.f32(float32(s.AngleMin), float32(last), float32(s.Step), 0, 0, s.RangeMin, s.RangeMax)
 	e.count(len(s.Ranges))
 	e.f32(s.Ranges...)
 	e.count(0)
@@ -39,12 +39,7 @@ func AppendTFMessage(dst []byte, transforms ...Transform) []byte {
 	for _, t := range transforms {
 		e.header(t.Header)
 		e.str(t.Child)
-		if t.Inverted {
-			sin, cos := math.Sincos(t.Pose.Yaw / 2)
-			e.f64(t.Pose.X, t.Pose.Y, 0, cos, sin, 0, 0)
-		} else {
-			e.pose(t.Pose)
-		}
+		e.pose(t.Pose)
 	}
 	return e.b
 }
@@ -85,14 +80,6 @@ func AppendOccupancyGrid(dst []byte, m OccupancyGrid) []byte {
 		}
 		e.b = append(e.b, value)
 	}
-	return e.b
-}
-
-// AppendPoseStamped appends a PoseStampedType.
-func AppendPoseStamped(dst []byte, h Header, p nav.Pose) []byte {
-	e := begin(dst)
-	e.header(h)
-	e.pose(p)
 	return e.b
 }
 

@@ -12,12 +12,11 @@ type Header struct {
 	Frame string
 }
 
-// A LaserScan is a scan without intensities. CDR holds AngleMin and Step as float32,
+// A LaserScan is a scan without intensities or timing. CDR holds AngleMin and Step as float32,
 // so they come back rounded; the ranges come back bit for bit. Scan.At is not stored.
 type LaserScan struct {
 	Header
-	Scan     lidar.Scan
-	ScanTime float32 // seconds between scans; 0 if unknown
+	Scan lidar.Scan
 }
 
 // Odometry is the pose of Child in Frame, and its speed in its own frame, without covariances.
@@ -31,13 +30,9 @@ type Odometry struct {
 // A Transform is the pose of Child in Frame.
 type Transform struct {
 	Header
-	Child    string
-	Pose     nav.Pose
-	Inverted bool // Child is upside down: rolled half a turn about its own x
+	Child string
+	Pose  nav.Pose
 }
-
-// A TFMessage is a set of transforms.
-type TFMessage struct{ Transforms []Transform }
 
 // A Path is a list of poses, which all take its header.
 type Path struct {

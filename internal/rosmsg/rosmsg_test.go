@@ -27,17 +27,13 @@ func examples() []example {
 	h := Header{1.5e9, "odom"}
 	pose := nav.Pose{Point: nav.Point{X: 1, Y: -2}, Yaw: 2.5}
 	scan := LaserScan{Header{1.5e9, "laser"},
-		lidar.Scan{AngleMin: -1, Step: 1, RangeMin: 0.1, RangeMax: 30, Ranges: []float32{1, 2, float32(math.Inf(1))}}, 0.1}
-	odometry := Odometry{h, "base_link", pose, nav.Twist{V: 0.5, W: -0.25}}
-	tf := TFMessage{[]Transform{{h, "base_link", pose, false}, {h, "laser", pose, true}}}
+		lidar.Scan{AngleMin: -1, Step: 1, RangeMin: 0.1, RangeMax: 30, Ranges: []float32{1, 2, float32(math.Inf(1))}}}
 	path := Path{h, []nav.Pose{pose, {}, pose}}
 	area := OccupancyGrid{h, grid.Map{Width: 4, Height: 1, Resolution: 0.25, Origin: pose,
 		Cells: []grid.Cell{grid.Free, grid.Unknown, grid.Partial, grid.Occupied}}}
 	line := Log{7, Warn, "core", "stopped"}
 	return []example{
 		{AppendLaserScan(nil, scan), &scan, &LaserScan{}},
-		{AppendOdometry(nil, odometry), &odometry, &Odometry{}},
-		{AppendTFMessage(nil, tf.Transforms...), &tf, &TFMessage{}},
 		{AppendPath([]byte{1, 2, 3}, path)[3:], &path, &Path{}},
 		{AppendOccupancyGrid(nil, area), &area, &OccupancyGrid{}},
 		{AppendLog(nil, line), &line, &Log{}},
@@ -55,7 +51,7 @@ func unhex(t *testing.T, words string) []byte {
 func TestKnownBytes(t *testing.T) {
 	all := examples()
 	scan := unhex(t, "00010000 01000000 0065CD1D 06000000 6C617365 72000000 000080BF 0000803F 0000803F "+
-		"00000000 CDCCCC3D CDCCCC3D 0000F041 03000000 0000803F 00000040 0000807F 00000000")
+		"00000000 00000000 CDCCCC3D 0000F041 03000000 0000803F 00000040 0000807F 00000000")
 	if !bytes.Equal(all[0].payload, scan) {
 		t.Errorf("the scan is %x", all[0].payload)
 	}
@@ -70,12 +66,13 @@ func TestKnownBytes(t *testing.T) {
 	}
 
 	const framesAndX = "01000000 0065CD1D 05000000 6F646F6D 00000000 0A000000 62617365 5F6C696E 6B000000 "
-	odometry := all[1].payload
+	h, pose := Header{1.5e9, "odom"}, nav.Pose{Point: nav.Point{X: 1, Y: -2}, Yaw: 2.5}
+	odometry := AppendOdometry(nil, Odometry{h, "base_link", pose, nav.Twist{V: 0.5, W: -0.25}})
 	if len(odometry) != 724 || !bytes.HasPrefix(odometry, unhex(t, "00010000"+framesAndX+"00000000 000000000000F03F")) ||
 		!bytes.HasPrefix(odometry[388:], unhex(t, "000000000000E03F")) {
 		t.Errorf("the odometry is %x", odometry)
 	}
-	tf := AppendTFMessage(nil, all[2].want.(*TFMessage).Transforms[0])
+	tf := AppendTFMessage(nil, Transform{h, "base_link", pose})
 	if len(tf) != 100 || !bytes.HasPrefix(tf, unhex(t, "00010000 01000000"+framesAndX+"000000000000F03F")) {
 		t.Errorf("the transform is %x", tf)
 	}
@@ -114,11 +111,11 @@ func FuzzDecode(f *testing.F) {
 		f.Add(e.payload)
 	}
 	f.Fuzz(func(t *testing.T, payload []byte) {
-		scan, tf, path, area := &LaserScan{}, &TFMessage{}, &Path{}, &OccupancyGrid{}
-		for _, m := range []decodable{scan, tf, path, area, &Odometry{}, &Log{}} {
+		scan, path, area := &LaserScan{}, &Path{}, &OccupancyGrid{}
+		for _, m := range []decodable{scan, path, area, &Log{}} {
 			_ = m.Decode(payload) // the sizes must be sound even after a refusal
 		}
-		if max(4*len(scan.Scan.Ranges), 56*len(tf.Transforms), 56*len(path.Poses)) > len(payload) ||
+		if max(4*len(scan.Scan.Ranges), 56*len(path.Poses)) > len(payload) ||
 			area.Map.Width*area.Map.Height != len(area.Map.Cells) {
 			t.Error("the sizes do not fit the payload")
 		}

@@ -23,7 +23,6 @@ const (
 	TFMessageType      = "tf2_msgs/msg/TFMessage"
 	PathType           = "nav_msgs/msg/Path"
 	OccupancyGridType  = "nav_msgs/msg/OccupancyGrid"
-	PoseStampedType    = "geometry_msgs/msg/PoseStamped"
 	PolygonStampedType = "geometry_msgs/msg/PolygonStamped"
 	LogType            = "rcl_interfaces/msg/Log"
 )
