@@ -30,10 +30,9 @@ func DefaultConfig() Config {
 	}
 }
 
-// Validate reports every setting that is wrong.
+// Validate reports every setting that is wrong. Sensor is for whoever chooses the driver to check.
 func (c Config) Validate() error {
 	var l check.List
-	l.OneOf("sensor", c.Sensor, "drive", "ina219", "ina226", "sysfs", "none")
 	l.OneOf("chemistry", c.Chemistry, "li-ion", "lifepo4", "lead-acid")
 	l.Between("cells", float64(c.Cells), 1, 100)
 	l.Between("capacity_wh", c.CapacityWh, 0.01, 1e6)

@@ -40,10 +40,9 @@ func DefaultConfig() Config {
 	}
 }
 
-// Validate reports every setting that is out of range.
+// Validate reports every setting that is out of range. Driver is for whoever chooses the driver to check.
 func (c Config) Validate() error {
 	var l check.List
-	l.OneOf("driver", c.Driver, "roboclaw", "blvr", "gpio")
 	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)
 	switch {
 	case c.Address == 0:

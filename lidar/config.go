@@ -28,10 +28,9 @@ func DefaultConfig() Config {
 	return Config{Driver: "scip", BaudRate: DefaultBaudRate, ScanMode: "standard", MinAngleDeg: -180, MaxAngleDeg: 180}
 }
 
-// Validate reports every setting that is out of range.
+// Validate reports every setting that is out of range. Driver is for whoever chooses the driver to check.
 func (c Config) Validate() error {
 	var l check.List
-	l.OneOf("driver", c.Driver, "scip", "rplidar", "ldlidar")
 	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)
 	l.OneOf("scan_mode", c.ScanMode, "standard", "express", "dense")
 	l.Between("origin_x", c.OriginX, -5, 5)

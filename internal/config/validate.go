@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"roverd/internal/check"
+	"roverd/internal/driver"
 	"roverd/lidar"
 )
 
@@ -20,11 +21,12 @@ func (c *Config) validate() error {
 	var l check.List
 	l.Between("robot.id", float64(c.Robot.ID), 0, maxRoverID)
 	l.Nest("robot", c.Robot.Validate())
+	l.OneOf("motor.driver", c.Motor.Driver, driver.Drives().Names()...)
 	l.Nest("motor", c.Motor.Validate())
 	if len(c.Lidars) > maxLidars {
 		l.Addf(indexed("lidar", maxLidars), "is one too many: there may be at most %d LiDARs", maxLidars)
 	}
-	validateEach(&l, "lidar", c.Lidars, lidar.Config.Validate)
+	validateEach(&l, "lidar", c.Lidars, validateLidar)
 	l.Nest("map", c.Map.validate())
 	l.Nest("route", c.Route.validate())
 	l.Nest("nav", c.Nav.Validate())
@@ -42,6 +44,13 @@ func (c *Config) validate() error {
 	l.Nest("ground", c.Ground.validate())
 	l.Nest("", c.validatePeers())
 	l.Nest("sim", c.Sim.validate())
+	return l.Err()
+}
+
+func validateLidar(c lidar.Config) error {
+	var l check.List
+	l.OneOf("driver", c.Driver, driver.Lidars().Names()...)
+	l.Nest("", c.Validate())
 	return l.Err()
 }
 
@@ -73,6 +82,7 @@ func (r Route) validate() error {
 
 func (b Battery) validate() error {
 	var l check.List
+	l.OneOf("sensor", b.Sensor, append(driver.Batteries().Names(), "drive", "none")...)
 	l.Nest("", b.Validate())
 	if len(b.Chargers) > maxChargers {
 		l.Addf(indexed("charger", maxChargers), "is one too many: there may be at most %d chargers", maxChargers)

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"roverd/drive"
-	"roverd/internal/port"
+	"roverd/internal/driver"
 )
 
 const (
@@ -38,8 +38,8 @@ func StartDrive(env Env, cfg drive.Config) *Drive {
 		if _, fresh := d.newestOrder(); !fresh {
 			return nil
 		}
-		return withDrive(cfg, func(driver driveDriver, link drive.Link) error {
-			err := d.session(driver, link, cfg)
+		return withDrive(cfg, func(kind driver.Drive, link drive.Link) error {
+			err := d.session(kind, link, cfg)
 			for errors.Is(err, errRunaway) && !d.ending() { // the power stays off until a reboot
 				d.sleep(longestPause)
 			}
@@ -69,8 +69,8 @@ func (d *Drive) newestOrder() (wheels drive.Wheels, fresh bool) {
 	return o.wheels, true
 }
 
-func (d *Drive) session(driver driveDriver, link drive.Link, cfg drive.Config) (err error) {
-	controller, err := driver.open(link, cfg, d.env.Now)
+func (d *Drive) session(kind driver.Drive, link drive.Link, cfg drive.Config) (err error) {
+	controller, err := kind.Open(link, cfg, d.env.Now)
 	if err != nil {
 		return err
 	}
@@ -114,18 +114,5 @@ func (d *Drive) session(driver driveDriver, link drive.Link, cfg drive.Config) (
 
 // Halt stops the wheels of a drive that no daemon is running.
 func Halt(cfg drive.Config) error {
-	return withDrive(cfg, func(driver driveDriver, link drive.Link) error { return driver.halt(link, cfg) })
-}
-
-// Claimed returns an error if another process has the drive, or one of the given ports.
-func Claimed(motor drive.Config, ports ...string) error {
-	for _, path := range append(ports, drivePath(motor)) {
-		lock, err := port.Lock(path)
-		if errors.Is(err, port.ErrBusy) {
-			return err
-		} else if err == nil {
-			shut(lock)
-		}
-	}
-	return nil
+	return withDrive(cfg, func(kind driver.Drive, link drive.Link) error { return kind.Halt(link, cfg) })
 }

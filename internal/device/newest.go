@@ -9,10 +9,12 @@ type newest[T any] struct {
 	fresh bool
 }
 
-func (n *newest[T]) put(value T) {
+// put returns the value that it replaces, so that its memory can be used again.
+func (n *newest[T]) put(value T) (old T) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.value, n.fresh = value, true
+	old, n.value, n.fresh = n.value, value, true
+	return old
 }
 
 // take returns the value, and whether this is the first time.
@@ -21,4 +23,15 @@ func (n *newest[T]) take() (value T, fresh bool) {
 	defer n.mu.Unlock()
 	fresh, n.fresh = n.fresh, false
 	return n.value, fresh
+}
+
+// swap is take for a value whose memory must have one owner: it leaves a spare in its place.
+// It does nothing if the value has been taken before.
+func (n *newest[T]) swap(spare *T) (fresh bool) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if fresh, n.fresh = n.fresh, false; fresh {
+		*spare, n.value = n.value, *spare
+	}
+	return fresh
 }

@@ -7,6 +7,7 @@ import (
 
 	"roverd/battery"
 	"roverd/drive"
+	"roverd/internal/driver"
 	"roverd/internal/port"
 	"roverd/lidar"
 )
@@ -30,8 +31,8 @@ func diagnose(err error) error {
 
 // ProbeLidar returns a LiDAR's model, and its first whole revolution.
 func ProbeLidar(cfg lidar.Config) (model string, scan lidar.Scan, err error) {
-	err = withPort(lidarPort(cfg), func(p *port.Port) error {
-		sensor, err := lidarDrivers()[cfg.Driver](p, cfg, stopwatch())
+	err = withLidar(cfg, func(open driver.Lidar, p *port.Port) error {
+		sensor, err := open(p, cfg, stopwatch())
 		if err != nil {
 			return err
 		}
@@ -45,8 +46,8 @@ func ProbeLidar(cfg lidar.Config) (model string, scan lidar.Scan, err error) {
 
 // ProbeDrive returns a motor controller's model and a reading. It moves nothing.
 func ProbeDrive(cfg drive.Config) (model string, reading drive.Reading, err error) {
-	err = withDrive(cfg, func(driver driveDriver, link drive.Link) (err error) {
-		model, reading, err = driver.probe(link, cfg, stopwatch())
+	err = withDrive(cfg, func(kind driver.Drive, link drive.Link) (err error) {
+		model, reading, err = kind.Probe(link, cfg, stopwatch())
 		return err
 	})
 	return model, reading, diagnose(err)

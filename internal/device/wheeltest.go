@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"roverd/drive"
+	"roverd/internal/driver"
 )
 
 const (
@@ -29,10 +30,10 @@ type WheelTest struct {
 // TestWheels turns the left wheel forwards for a moment, and then the right. No guard protects it.
 // announce is called before each.
 func TestWheels(ctx context.Context, cfg drive.Config, announce func(side string)) (tests []WheelTest, err error) {
-	err = withDrive(cfg, func(driver driveDriver, link drive.Link) error {
+	err = withDrive(cfg, func(kind driver.Drive, link drive.Link) error {
 		speed := min(testSpeed, cfg.Speed)
 		for _, side := range []string{"left", "right"} {
-			controller, err := driver.open(link, cfg, stopwatch())
+			controller, err := kind.Open(link, cfg, stopwatch())
 			if err != nil {
 				return err
 			}

@@ -98,6 +98,8 @@ func (r *Rover) startLidar(i int, cfg lidar.Config, path string, o Options) (err
 		var unit *RPLIDAR
 		unit, err = NewRPLIDAR(r.Plant, i, path, cmp.Or(o.RPLIDAR, map[string]RPLIDARModel{"express": A2, "dense": C1}[cfg.ScanMode], A1))
 		line, r.RPLIDARs = unit.Line, append(r.RPLIDARs, unit)
+	case cfg.Driver != "scip":
+		return fmt.Errorf("there is no emulator for lidar.driver %q", cfg.Driver)
 	case strings.HasPrefix(cfg.Path, "tcp://"):
 		line, err = Hokuyo(r.Plant, i, "", cmp.Or(o.Hokuyo, UST10LX()))
 	default:
@@ -125,9 +127,11 @@ func (r *Rover) startDrive(cfg drive.Config, dir string) (err error) {
 		}
 		r.BLVR, err = NewBLVR(r.Plant, cfg, filepath.Join(dir, "drive"), wiring)
 		r.Drive, r.Motors = r.BLVR.Line, &r.BLVR.Motors
-	default:
+	case "roboclaw":
 		r.RoboClaw, err = NewRoboClaw(r.Plant, cfg, filepath.Join(dir, "drive"), byte(cmp.Or(cfg.Address, 0x80)), wiring)
 		r.Drive, r.Motors = r.RoboClaw.Line, &r.RoboClaw.Motors
+	default:
+		return fmt.Errorf("there is no emulator for motor.driver %q", cfg.Driver)
 	}
 	r.keep("motor.port", r.Drive)
 	return err

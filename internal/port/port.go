@@ -25,10 +25,11 @@ const (
 
 // What can be wrong with a port, before a byte has passed.
 var (
-	ErrMissing    = errors.New("no such port")
-	ErrPermission = errors.New("no permission")
-	ErrBusy       = errors.New("in use by another process")
+	ErrMissing = errors.New("no such port")
+	ErrBusy    = errors.New("in use by another process")
 )
+
+var errStuck = errors.New("the device takes no more bytes")
 
 // Settings describe a port.
 type Settings struct {
@@ -103,7 +104,7 @@ func explain(path string, err error) error {
 	case errors.Is(err, fs.ErrNotExist) || code == serial.PortNotFound:
 		err = ErrMissing
 	case errors.Is(err, fs.ErrPermission) || code == serial.PermissionDenied:
-		err = fmt.Errorf("%w: is this user in the device's group (dialout)?", ErrPermission)
+		err = errors.New("no permission: is this user in the device's group (dialout)?")
 	case errors.Is(err, syscall.EBUSY) || errors.Is(err, syscall.EWOULDBLOCK) || code == serial.PortBusy:
 		err = ErrBusy
 	case code == serial.InvalidSerialPort:
@@ -146,7 +147,6 @@ func (p *Port) Write(buf []byte) (int, error) {
 		_ = p.socket.SetWriteDeadline(time.Now().Add(writeWait))
 		return p.socket.Write(buf)
 	}
-	errStuck := errors.New("the device takes no more bytes")
 	if p.stuck != nil {
 		return 0, errStuck
 	}
