@@ -37,9 +37,15 @@ func (c Charger) poseAt(x float64) nav.Pose {
 	return c.Pose.Compose(nav.Pose{Point: nav.Point{X: x, Y: c.offset(x)}.Scale(c.inwards()), Yaw: c.heading(x)})
 }
 
+// A Fit says how well a way in suits the rover.
+type Fit struct {
+	Gap     float64 // the least along the way
+	Cramped bool    // there is no room to turn where it begins
+}
+
 // FindApproach settles the way in: forwards if that is free on m, which may be nil, and from a gate
-// with room to turn if there is one. It returns the least gap along the way.
-func (c *Charger) FindApproach(m *grid.Map, body nav.Footprint, standable func(nav.Point) bool) (gap float64, ok bool) {
+// with room to turn if there is one.
+func (c *Charger) FindApproach(m *grid.Map, body nav.Footprint, standable func(nav.Point) bool) (fit Fit, ok bool) {
 	site := survey(m, c.Pose.Point, body)
 	for _, way := range [...]struct{ direction, nose float64 }{{1, body.Front}, {-1, body.Rear}} {
 		usual := max(0.7, body.Radius()-way.nose+0.5)
@@ -51,18 +57,20 @@ func (c *Charger) FindApproach(m *grid.Map, body nav.Footprint, standable func(n
 				for _, side := range [...]float64{1, -1} {
 					c.Aside, c.Approach = side*aside, way.direction*length
 					if gentle := length >= 4*aside; gentle && site.roomToTurn(c.Gate()) && passable() {
-						return site.gapAlong(*c), true
+						return Fit{Gap: site.gapAlong(*c)}, true
 					}
 				}
 			}
 		}
-		for length := usual; length >= shortestWay; length -= searchStep {
-			if c.Aside, c.Approach = 0, way.direction*length; passable() {
-				return site.gapAlong(*c), true
+		for _, cramped := range [...]bool{false, true} {
+			for length := usual; length >= shortestWay; length -= searchStep {
+				if c.Aside, c.Approach = 0, way.direction*length; passable() && (cramped || site.roomToTurn(c.Gate())) {
+					return Fit{site.gapAlong(*c), cramped}, true
+				}
 			}
 		}
 	}
-	return 0, false
+	return Fit{}, false
 }
 
 // surroundings is the edges of the solid ground near a charger.

@@ -161,6 +161,9 @@ func (p *Pilot) giveUp(at nav.Pose) (failure string) {
 func (p *Pilot) Leave(c Charger, distance float64, v *follow.View) (nav.Twist, mission.Outcome) {
 	at := c.line(v.Pose.Compose(v.Pending))
 	if p.From == nil {
+		if _, turn := c.WayIn(v.Pose); turn != 0 && at.X < -slowZone && distance == 0 {
+			return nav.Twist{}, mission.Done // it has not got round to driving in
+		}
 		*p = Pilot{From: new(at.X)}
 	}
 	to := min(*p.From, -math.Abs(c.Approach))

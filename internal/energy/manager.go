@@ -64,7 +64,9 @@ type data struct {
 	Low     string // why battery_low stands, if it does for another reason than a critical charge
 	Lost    bool   // the charger has gone, on this tick
 	Begun   int    // the last leg that the battery was found to cover
-	Survey  survey
+
+	Survey   survey
+	Fallback fallback
 }
 
 // New returns a manager that reads gauge. keepouts names the zones in force.
@@ -105,6 +107,7 @@ func (m *Manager) Update(s *Situation) {
 	case m.connected(s):
 		m.chargeHere("a charger is connected")
 	case m.s.Need == supervisor.Charger && (!m.s.Wished || s.DockedAt == m.s.Charger):
+		m.fallBack(s)
 	case m.setup.InPlace && !m.s.Wished:
 		m.planInPlace(&s.Way)
 	case len(m.setup.Gates) > 0:
@@ -208,9 +211,6 @@ func (m *Manager) OpenPanels(reason string) {
 
 // Wished reports whether the rover goes to the charger only because the mission says so.
 func (m *Manager) Wished() bool { return m.s.Wished }
-
-// DockingFailed raises battery_low, until the battery charges after all or an operator acts.
-func (m *Manager) DockingFailed(cause string) { m.s.Low = cause }
 
 // Retry lets what has failed be tried again.
 func (m *Manager) Retry() { m.s.Low, m.s.Dry, m.s.Survey = "", 0, survey{LastID: m.s.Survey.LastID} }

@@ -109,6 +109,6 @@ func (m *Manager) act(w *mission.Way) {
 		m.log.Addf(slog.LevelInfo, event.Energy, "", "going to charge at %.0f %%: %s", 100*m.gauge.Charge(), it.Message)
 		it.Verdict = Enough // it has been acted on
 	case it.Verdict == Enough && w.Plan != 0 && m.s.Need == supervisor.NoNeed:
-		m.s.Begun = w.Leg
+		m.s.Begun, m.s.Fallback = w.Leg, fallback{}
 	}
 }

@@ -66,10 +66,12 @@ func (r *Rover) placeChargers() error {
 		charger, key := dock.Charger{Label: c.Label, Pose: c.Pose, Touch: c.Touch}, fmt.Sprintf("battery.charger[%d].pose", i)
 		if err := r.Planner.CheckPoint(c.Pose.Point); err != nil {
 			problems.Addf(key, "the charger %q %v", c.Label, err)
-		} else if gap, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable); !ok {
+		} else if fit, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable); !ok {
 			problems.Addf(key, "the charger %q has no room for an approach, from behind or from ahead", c.Label)
-		} else if gap < tightGap {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q passes %.0f cm from an obstacle, so docking may fail", c.Label, 100*gap))
+		} else if fit.Cramped {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the charger %q has no room to turn in front of it, so docking may fail", c.Label))
+		} else if fit.Gap < tightGap {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q passes %.0f cm from an obstacle, so docking may fail", c.Label, 100*fit.Gap))
 		}
 		r.Core.Chargers, r.Core.Energy.Gates = append(r.Core.Chargers, charger), append(r.Core.Energy.Gates, charger.Gate())
 		r.Core.Mission.Chargers = append(r.Core.Mission.Chargers, c.Label)

@@ -130,6 +130,25 @@ func TestDockingOvercomesTrouble(t *testing.T) {
 	}
 }
 
+func TestAnotherChargerIsTriedOnce(t *testing.T) {
+	t.Parallel()
+	const occupied, near = "{circle=[2.0, 1.5, 0.2]}", "[-2.0, -2.0, -90.0]"
+	run := func(other, obstacles string, want Outcome) Result {
+		r, _ := charged(t, chargingRun(t, lowStart, "battery.capacity_wh=3", "sim.battery_start=0.27", "sim.obstacle=["+obstacles+"]", "sim.timeout_sec=400",
+			`battery.charger=[{label="bay", pose=[2.0, 1.5, 90.0]}, {label="other", pose=`+other+`}]`), want)
+		return r
+	}
+	if r := run(near, occupied, Completed); r.Charges != 1 || !slices.Equal(r.Faults, []string{"battery_low"}) {
+		t.Errorf("%+v", r)
+	}
+	if r := run(near, occupied+", {circle=[-2.0, -2.0, 0.2]}", Failed); r.Pose[0] > -1.5 || r.Distance > 12 {
+		t.Errorf("both are occupied, and it should stay at the second: %+v", r)
+	}
+	if r := run("[-25.0, 0.0, 180.0]", occupied, Failed); r.Pose[0] < 1.5 {
+		t.Errorf("the other is too far, and it should stay at the first: %+v", r)
+	}
+}
+
 func TestOperatorActsAtEveryStageOfCharging(t *testing.T) {
 	t.Parallel()
 	for _, at := range []int{2, 8, 25, 51} { // on the way, docking, charging, backing out
@@ -163,6 +182,10 @@ func TestChargersAgainstWalls(t *testing.T) {
 map.file = %q
 mission = {init = "In", transitions = [["In", "OK", "Out"]], states = {In.base = "Dock", Out = {base = "Goto", position = [4.0, 3.0]}}}`,
 		written(t, dir, "room.yaml", "image: room.pgm\nresolution: 0.05\norigin: [-0.05, -0.05, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"))
+	cramped := chargingRun(t, text, "nav.initial_pose=[3.0, 2.5, 0.0]", "battery.charger=[{label='bay', pose=[0.68, 2.5, 0.0]}]")
+	if warnings := cramped.rover.setup.Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "no room to turn") {
+		t.Errorf("a charger 68 cm in front of a wall gives the warnings %q", warnings)
+	}
 	for name, c := range map[string]struct {
 		rear, x, y, degrees float64
 		start               string
