@@ -11,13 +11,6 @@ import (
 	"roverd/internal/mission"
 	"roverd/internal/supervisor"
 	"roverd/nav"
-	"roverd/nav/route"
-)
-
-const (
-	// A drive command lasts for held. The mission takes the wheels back only after handsOff.
-	held     = 250 * time.Millisecond
-	handsOff = 3 * time.Second
 )
 
 // operator is what operators have ordered, and still holds.
@@ -28,21 +21,6 @@ type operator struct {
 	NewGoal    *newGoal // while it is being checked
 	Hand       *hand
 	QuietUntil time.Duration // about refusing to be driven by hand
-}
-
-// A hand is the last command to drive by hand.
-type hand struct {
-	Twist nav.Twist
-	At    time.Duration
-}
-
-func (o *operator) driving(now time.Duration) bool { return o.Hand != nil && now-o.Hand.At < handsOff }
-
-func (o *operator) twist(now time.Duration) nav.Twist {
-	if o.Hand == nil || now-o.Hand.At >= held {
-		return nav.Twist{}
-	}
-	return o.Hand.Twist
 }
 
 // obey carries out this tick's commands. Each gets one reply; a goto gets it once it has been checked.
@@ -191,64 +169,4 @@ func (c *Core) setPose(pose nav.Pose) error {
 	c.s.Senses.SetPose(pose)
 	c.displaced("an operator has set the pose")
 	return nil
-}
-
-func (c *Core) takeHand(twist nav.Twist) error {
-	var signs signs
-	if c.watchDevices(&signs); c.s.Supervisor.Standing(supervisor.EmergencyStop) {
-		return errors.New("the emergency stop is latched")
-	}
-	for _, f := range [...]supervisor.Fault{supervisor.Drive, supervisor.Lidar} {
-		if signs[f].Cause != "" {
-			return errors.New(signs[f].Cause)
-		}
-	}
-	if !c.s.Operator.driving(c.in.Now) {
-		c.s.Energy.Reconsider()
-	}
-	c.s.Operator.Hand = &hand{Twist: twist, At: c.in.Now}
-	return nil
-}
-
-// A newGoal is a goto that the planner is checking. Until it passes, the old mission runs on.
-type newGoal struct {
-	Command command.Command
-	Query   mission.Query
-}
-
-func goalOf(cmd command.Command) route.Mission {
-	return route.Mission{Goal: cmd.Name, Position: cmd.Position, Checkpoints: cmd.Via, KeepOrder: cmd.KeepOrder}
-}
-
-func (c *Core) checkNewGoal(cmd command.Command) {
-	if now := c.s.Mission.RouteState().Version; cmd.Version != nil && *cmd.Version != now {
-		c.reply(cmd, fmt.Errorf("the route has changed since version %d, to version %d; look at it, and ask again", *cmd.Version, now))
-		return
-	}
-	c.dropNewGoal("a later goto replaces it")
-	c.s.Operator.NewGoal = &newGoal{Command: cmd, Query: c.s.Mission.Ask(c.s.Mission.RequestInstead(goalOf(cmd)))}
-}
-
-func (c *Core) dropNewGoal(reason string) {
-	if g := c.s.Operator.NewGoal; g != nil {
-		c.s.Operator.NewGoal = nil
-		c.reply(g.Command, errors.New(reason))
-	}
-}
-
-func (c *Core) settleNewGoal() {
-	g := c.s.Operator.NewGoal
-	if g == nil {
-		return
-	}
-	switch answer, done := c.s.Mission.Answer(&g.Query); {
-	case done && answer.Outcome == route.Planned:
-		c.s.Operator.NewGoal = nil
-		err := c.s.Mission.Replace(goalOf(g.Command))
-		if c.reply(g.Command, err); err == nil {
-			c.newOrders()
-		}
-	case done:
-		c.dropNewGoal(answer.Message)
-	}
 }

@@ -4,8 +4,6 @@
 package core
 
 import (
-	"encoding/json"
-	"fmt"
 	"log/slog"
 	"time"
 
@@ -50,36 +48,6 @@ type Core struct {
 	order  mission.Order
 
 	path []byte
-}
-
-// stateVersion is the version of what Save writes.
-const stateVersion = 1
-
-// state is all that a core carries from one tick to the next.
-type state struct {
-	Version int
-	Started bool
-	Since   time.Duration // the first tick
-	Path    string        // of the active states
-
-	Operator operator
-	Work     work
-	Berth    berth
-	Plug     plug
-	Outbox   outbox
-	Saved    saved
-	Guard    guardReport
-	Auditor  supervisor.Auditor
-	Breach   string
-	WaitTold bool
-
-	SensesCurrent bool // the battery's sensor does
-
-	Senses     *senses.Senses
-	Gauge      *battery.Gauge
-	Energy     *energy.Manager
-	Mission    *mission.Runner
-	Supervisor *supervisor.Supervisor
 }
 
 // Chart returns the statechart that a core with this setup runs, with the mission inside it.
@@ -155,62 +123,4 @@ func (c *Core) estimate() {
 	}
 	c.takeHints()
 	s.Mission.Receive(in.Answers, in.Estimates)
-}
-
-// limit passes the order through the guard, and stops the wheels if an invariant is breached.
-func (c *Core) limit() (nav.Twist, guard.Verdict) {
-	situation := c.s.Senses.Situation(c.in.StopButton)
-	if c.orders.Duty == supervisor.Dock {
-		situation.Charger = c.berthCharger().ForGuard(c.facts.Pose)
-	}
-	command, verdict := c.guard.Limit(c.setup.Senses.Drive.Feasible(c.order.Twist), &situation)
-	c.explainGuard(verdict)
-
-	c.order.Activity = c.s.Supervisor.Activity(c.order.Activity)
-	breach := c.s.Auditor.Check(c.s.Supervisor.Evidence(c.order.Activity, command != nav.Twist{}), c.setup.Limits.Peers)
-	if breach != "" && breach != c.s.Breach {
-		c.log.Addf(slog.LevelError, event.Breach, breach, "the wheels are stopped, as an invariant is breached: %s", breach)
-	}
-	if c.s.Breach = breach; breach != "" {
-		command = nav.Twist{}
-	}
-	c.s.Senses.Sent(command)
-	return command, verdict
-}
-
-// guardReport keeps a guard that holds the rover back on and off from flooding the log.
-type guardReport struct {
-	Verdict guard.Verdict
-	Until   time.Duration
-}
-
-func (c *Core) explainGuard(verdict guard.Verdict) {
-	const quiet = 2 * time.Second
-	if verdict == guard.Clear || verdict == guard.Braking || c.order.Twist == (nav.Twist{}) {
-		return
-	}
-	if verdict != c.s.Guard.Verdict || c.in.Now >= c.s.Guard.Until {
-		c.log.Addf(slog.LevelInfo, event.Guard, string(verdict), "the guard stops the wheels: %s", verdict)
-	}
-	c.s.Guard = guardReport{Verdict: verdict, Until: c.in.Now + quiet}
-}
-
-// Save returns the core's whole state as plain data.
-func (c *Core) Save() ([]byte, error) { return json.Marshal(&c.s) }
-
-// Restore returns a core that continues, bit for bit, from where one with the same setup was saved.
-func Restore(setup Setup, saved []byte) (*Core, error) {
-	c, err := New(setup)
-	if err != nil {
-		return nil, err
-	}
-	c.s.Version = 0
-	err = json.Unmarshal(saved, &c.s)
-	if c.s.Version != stateVersion {
-		return nil, fmt.Errorf("the saved state is not of version %d", stateVersion)
-	}
-	if err != nil {
-		return nil, fmt.Errorf("the saved state is damaged: %w", err)
-	}
-	return c, nil
 }

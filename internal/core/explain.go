@@ -5,9 +5,10 @@ import (
 	"strings"
 	"time"
 
-	"roverd/internal/command"
 	"roverd/internal/event"
 	"roverd/internal/supervisor"
+	"roverd/nav"
+	"roverd/nav/guard"
 )
 
 // explainWait tells, once, what a rover that has been switched on is still waiting for.
@@ -21,13 +22,19 @@ func (c *Core) explainWait() {
 	}
 }
 
-// toldAlready keeps the refusals of drive, which comes many times a second, from flooding the log.
-func (c *Core) toldAlready(cmd command.Command) bool {
+// guardReport keeps a guard that holds the rover back on and off from flooding the log.
+type guardReport struct {
+	Verdict guard.Verdict
+	Until   time.Duration
+}
+
+func (c *Core) explainGuard(verdict guard.Verdict) {
 	const quiet = 2 * time.Second
-	if cmd.Verb != command.Drive {
-		return false
+	if verdict == guard.Clear || verdict == guard.Braking || c.order.Twist == (nav.Twist{}) {
+		return
 	}
-	told := c.in.Now < c.s.Operator.QuietUntil
-	c.s.Operator.QuietUntil = c.in.Now + quiet
-	return told
+	if verdict != c.s.Guard.Verdict || c.in.Now >= c.s.Guard.Until {
+		c.log.Addf(slog.LevelInfo, event.Guard, string(verdict), "the guard stops the wheels: %s", verdict)
+	}
+	c.s.Guard = guardReport{Verdict: verdict, Until: c.in.Now + quiet}
 }

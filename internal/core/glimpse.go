@@ -28,3 +28,6 @@ func (c *Core) AppendBand(points []nav.Point) []nav.Point { return c.s.Mission.A
 
 // AppendRoute appends the waypoints of the route that is being driven.
 func (c *Core) AppendRoute(points []nav.Point) []nav.Point { return c.s.Mission.AppendRoute(points) }
+
+// AppendKeepouts appends the names of the zones in force.
+func (c *Core) AppendKeepouts(names []string) []string { return c.s.Mission.AppendKeepouts(names) }

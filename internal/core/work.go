@@ -86,15 +86,3 @@ func (c *Core) runMission() {
 		c.order.Twist, c.order.Motion = nav.Twist{}, mission.Hold
 	}
 }
-
-func (c *Core) driveByHand() {
-	const rescueSpeed, rescueTurn = 0.2, 0.5
-	top := c.setup.Senses.Drive.Limits
-	top.Speed = min(top.Speed, c.setup.Senses.Follow.TargetVelocity)
-	if c.s.Supervisor.Mode() == supervisor.Failure {
-		top.Speed, top.Turn = min(top.Speed, rescueSpeed), min(top.Turn, rescueTurn)
-	}
-	c.order = mission.Order{Twist: top.Clamp(c.s.Operator.twist(c.in.Now)), Motion: mission.Manual}
-	c.s.Berth = berth{At: nowhere}
-	c.findBerth()
-}

@@ -20,3 +20,13 @@ func (r *Runner) AppendRoute(points []nav.Point) []nav.Point {
 	}
 	return points
 }
+
+// AppendKeepouts appends the names of the zones in force.
+func (r *Runner) AppendKeepouts(names []string) []string {
+	for i, k := range r.setup.Keepouts {
+		if r.s.Keepouts[i] {
+			names = append(names, k.Name)
+		}
+	}
+	return names
+}
