@@ -80,7 +80,10 @@ func (c *Core) act(a *order.Action) error {
 		c.facts.Override = true
 		c.s.Energy.Reconsider()
 	case order.Reset:
-		return c.reset()
+		if c.s.Supervisor.Standing(supervisor.EmergencyStop) || c.s.Operator.WasStopped {
+			return errors.New("the emergency stop can be reset only at the rover: on its console, or by roverd ctl")
+		}
+		return c.retry()
 	case order.Next:
 		if c.s.Mission.Bound() {
 			return c.s.Mission.Release()

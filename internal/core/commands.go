@@ -85,9 +85,15 @@ func (c *Core) carryOut(cmd command.Command) error {
 	return nil
 }
 
-// newOrders is for a command that sends the rover on its way. That ends any charging, unless the battery is too low.
+// newOrders is for an operator's command that sends the rover on its way.
 func (c *Core) newOrders() {
-	c.s.Operator.Doubt, c.facts.Override, c.s.Work.WantsWheels = "", true, false
+	c.s.Operator.Doubt = ""
+	c.setOff()
+}
+
+// setOff ends any charging, unless the battery is too low.
+func (c *Core) setOff() {
+	c.facts.Override, c.s.Work.WantsWheels = true, false
 	c.s.Plug.giveUp("the rover has been sent elsewhere")
 	c.s.Energy.Reconsider()
 }
@@ -143,7 +149,8 @@ func (c *Core) resume(state string) (err error) {
 	return err
 }
 
-func (c *Core) reset() error {
+// retry is the part of a reset that needs no one to have looked at the rover.
+func (c *Core) retry() error {
 	switch {
 	case c.s.Supervisor.Mode() != supervisor.Failure:
 		return errors.New("there is no fault")
@@ -153,6 +160,13 @@ func (c *Core) reset() error {
 	c.facts.Reset, c.s.Berth.HemmedIn, c.s.Work.StalledUntil = true, false, 0
 	c.s.Mission.Retry()
 	c.s.Energy.Retry()
+	return nil
+}
+
+func (c *Core) reset() error {
+	if err := c.retry(); err != nil {
+		return err
+	}
 	if !c.s.Supervisor.Standing(supervisor.EmergencyStop) && c.s.Senses.TrustEmptyScans() {
 		c.log.Addf(slog.LevelWarn, event.Command, "", "on the operator's word, a LiDAR that sees nothing is now taken to have nothing to see")
 	}

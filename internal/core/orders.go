@@ -29,13 +29,13 @@ func (c *Core) takeOrders() {
 
 func (c *Core) takeOrder(o *order.Order) {
 	runner, book := c.s.Mission, c.s.Mission.Book()
-	stance := order.Stance{Pose: c.s.Senses.View().Pose, Tolerance: c.setup.Senses.Follow.GoalTolerance}
+	stance := order.Stance{Pose: c.s.Senses.View().Pose, Tolerance: c.setup.Senses.Follow.GoalTolerance, ByHand: c.s.Operator.driving(c.in.Now)}
 	if c.s.Berth.At != nowhere {
 		stance.Gate = new(c.berthCharger().Gate())
 	}
 	wasDriving := book.Driving()
 	taking, refusal := book.Take(o, stance, runner.Style())
-	if c.refuseOrder(refusal); taking == order.Repeated {
+	if c.refuseOrder(refusal); taking == order.Ignored {
 		return
 	}
 	c.log.Addf(slog.LevelInfo, event.Order, o.ID, "order %q, update %d, is taken: from %q to %q", o.ID, o.UpdateID, o.Nodes[0].ID, o.Nodes[len(o.Nodes)-1].ID)
@@ -45,7 +45,7 @@ func (c *Core) takeOrder(o *order.Order) {
 	}
 	// An update must not take the rover off a charger that it has gone to in mid-order.
 	if taking == order.Begun || !wasDriving && book.Driving() {
-		c.newOrders()
+		c.setOff()
 	}
 }
 
@@ -58,8 +58,11 @@ func (c *Core) refuseOrder(refusal *order.Error) {
 // tendOrder moves the actions along.
 func (c *Core) tendOrder() {
 	book := c.s.Mission.Book()
+	if book.Open && c.s.Operator.driving(c.in.Now) {
+		_ = c.cancel() // a fleet manager takes a rover in the mode MANUAL to have no order; nor can this fail while one runs
+	}
 	if book.Open && !c.s.Mission.RunsOrder() {
-		book.Abandon("an operator has cancelled the order, or sent the rover elsewhere")
+		book.Abandon("an operator has cancelled the order, sent the rover elsewhere, or driven it by hand")
 		c.log.Addf(slog.LevelWarn, event.Order, book.ID, "order %q is given up for an operator's command", book.ID)
 	}
 	book.Follow(c.followAction)

@@ -8,7 +8,7 @@ import (
 	"roverd/internal/message"
 )
 
-// maxNotices wait for the ground; beyond that the oldest go, completions last.
+// maxNotices wait for the ground; beyond that the oldest go: repeated requests for help first, and completions last.
 const maxNotices = 256
 
 // An outbox holds notices until the ground has acknowledged them.
@@ -58,7 +58,11 @@ func (c *Core) post() {
 func (c *Core) queue(n message.Notice) {
 	box := &c.s.Outbox
 	if len(box.Waiting) >= maxNotices {
-		i := max(0, slices.IndexFunc(box.Waiting, func(n message.Notice) bool { return n.Topic != message.Completed }))
+		asksForHelp := func(n message.Notice) bool { return n.Topic == message.HelpRequest }
+		i := slices.IndexFunc(box.Waiting, asksForHelp)
+		if i < 0 || !slices.ContainsFunc(box.Waiting[i+1:], asksForHelp) {
+			i = max(0, slices.IndexFunc(box.Waiting, func(n message.Notice) bool { return n.Topic != message.Completed }))
+		}
 		c.log.Addf(slog.LevelWarn, event.Report, "", "too many notices wait for the ground, so this one is dropped: %s", box.Waiting[i].Text)
 		box.Waiting = slices.Delete(box.Waiting, i, i+1)
 	}

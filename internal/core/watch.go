@@ -23,7 +23,7 @@ func (c *Core) gather() {
 	f.Tick, f.State, f.Pose, f.AtRest = view.Tick, s.Path, view.Pose, view.AtRest()
 	f.Ready = len(c.failedChecks(checks[:0])) == 0
 	f.Paused, f.Manual = s.Operator.Paused || s.Operator.Doubt != "", s.Operator.driving(c.in.Now)
-	f.Mission, f.Achieved, f.Bound = s.Mission.Phase(), s.Mission.Achieved(), s.Mission.Bound()
+	f.Mission, f.Achieved, f.Bound = s.Mission.Phase(), s.Mission.Achieved(), s.Mission.Bound() || s.Mission.OnNode() && need == supervisor.NoNeed
 	f.WantsWheels, f.Job = s.Work.WantsWheels, s.Work.Outcome
 	f.Need, f.Full, f.Range = need, s.Gauge.Full(), c.spareRange()
 	f.Docked, f.LinedUp = s.Berth.At != nowhere, s.Berth.At == charger

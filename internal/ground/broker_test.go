@@ -3,6 +3,7 @@ package ground
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"net"
 	"strings"
@@ -10,6 +11,8 @@ import (
 	"time"
 
 	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"roverd/internal/groundtest"
 )
 
 // oddBroker admits everyone, grants subscriptions with the given code, and acknowledges only presences.
@@ -67,6 +70,38 @@ func TestConnectionsThatEndAtOnceBackOff(t *testing.T) {
 	}
 	if r.said("same ground.serial_number") == 0 || r.said("is up") != 1 {
 		t.Errorf("no likely cause was logged, or %d connections were", r.said("is up"))
+	}
+}
+
+func TestEachFailedReconnectionCountsOnceAndTheLossDoesNot(t *testing.T) {
+	waits := quick()
+	waits.answer = time.Hour
+	t.Parallel()
+	b := groundtest.StartBroker(t, "")
+	door, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	t.Cleanup(func() { must(t, door.Close()) })
+	r := newRig(t, waits, "tcp://"+door.Addr().String())
+	// An attempt that is held at the door has not failed yet.
+	attempt := func(failures int) net.Conn {
+		t.Helper()
+		conn, err := door.Accept()
+		must(t, err)
+		if r.tick(); r.up() || r.in.Link.Failures != failures {
+			t.Fatalf("want %d failures, but the link is %+v", failures, r.in.Link)
+		}
+		return conn
+	}
+	must(t, attempt(0).Close())
+	rover := attempt(1)
+	broker, err := net.Dial("tcp", strings.TrimPrefix(b.URL, "tcp://"))
+	must(t, err)
+	go func() { _, _ = io.Copy(broker, rover) }()
+	go func() { _, _ = io.Copy(rover, broker) }()
+	r.until("a steady link", func() bool { return r.up() && r.in.Link.Failures == 0 })
+	must(t, errors.Join(rover.Close(), broker.Close()))
+	for failures := range 5 {
+		must(t, attempt(failures).Close())
 	}
 }
 

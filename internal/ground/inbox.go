@@ -2,7 +2,6 @@ package ground
 
 import (
 	"slices"
-	"strconv"
 	"sync"
 
 	"roverd/internal/order"
@@ -41,10 +40,7 @@ func (b *inbox) put(m order.Message) {
 	case isOrder(m) && b.count(isOrder) >= maxOrders:
 		m = crowdedOut(m)
 	case isInstant(m) && b.count(isInstant) >= maxInstant && stops(m):
-		i := slices.IndexFunc(b.queue, func(q order.Message) bool { return isInstant(q) && !stops(q) })
-		if i < 0 {
-			i = slices.IndexFunc(b.queue, isInstant)
-		}
+		i := b.spare()
 		b.queue[i] = crowdedOut(b.queue[i])
 	case isInstant(m) && b.count(isInstant) >= maxInstant:
 		m = crowdedOut(m)
@@ -55,6 +51,21 @@ func (b *inbox) put(m order.Message) {
 		i := slices.IndexFunc(b.queue, isRefusal)
 		b.queue = slices.Delete(b.queue, i, i+1)
 	}
+}
+
+// spare returns the oldest message of instant actions that stops nothing, or else the oldest whose stops are all repeated later.
+func (b *inbox) spare() int {
+	if i := slices.IndexFunc(b.queue, func(m order.Message) bool { return isInstant(m) && !stops(m) }); i >= 0 {
+		return i
+	}
+	isLast := func(i int, t order.ActionType) bool {
+		return holds(b.queue[i], t) && !slices.ContainsFunc(b.queue[i+1:], func(m order.Message) bool { return holds(m, t) })
+	}
+	i := 0
+	for !isInstant(b.queue[i]) || isLast(i, order.StartPause) || isLast(i, order.CancelOrder) { // at most two of maxInstant are last
+		i++
+	}
+	return i
 }
 
 func (b *inbox) count(is func(order.Message) bool) (n int) {
@@ -82,10 +93,7 @@ func (b *inbox) take(into []order.Message) []order.Message {
 func crowdedOut(m order.Message) order.Message {
 	e := &order.Error{Text: "messages arrive faster than the rover takes them, so this one is dropped"}
 	if o := m.Order; o != nil {
-		e.Type, e.References = order.OrderError, []order.Reference{
-			{Key: "topic", Value: string(vda.Order)}, {Key: "headerId", Value: strconv.FormatUint(uint64(o.Header), 10)},
-			{Key: "orderId", Value: o.ID}, {Key: "orderUpdateId", Value: strconv.FormatUint(uint64(o.UpdateID), 10)},
-		}
+		e.Type, e.References = order.OrderError, o.References()
 		return order.Message{Refused: e}
 	}
 	e.Type, e.References = order.InstantActionError, []order.Reference{{Key: "topic", Value: string(vda.InstantActions)}}

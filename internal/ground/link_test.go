@@ -171,6 +171,17 @@ func TestAFloodKeepsOutNoStop(t *testing.T) {
 	}
 }
 
+func TestAFloodOfPausesKeepsOutNoCancellation(t *testing.T) {
+	var b inbox
+	b.put(order.Message{Instant: []order.Action{{Type: order.CancelOrder}}})
+	for range 1000 {
+		b.put(order.Message{Instant: []order.Action{{Type: order.StartPause}}})
+	}
+	if got := b.take(nil); !holds(got[0], order.CancelOrder) || b.count(isInstant) >= maxInstant {
+		t.Errorf("took %+v, and left %d", got, b.count(isInstant))
+	}
+}
+
 func TestASteadyTickAllocatesNothing(t *testing.T) {
 	rover, err := setup.Load(configured(t, "tcp://127.0.0.1"))
 	must(t, err)

@@ -53,6 +53,9 @@ func (r *Runner) BeginOrder() {
 // RunsOrder reports whether the mission that runs is the order in the book.
 func (r *Runner) RunsOrder() bool { return r.s.Fleet && r.s.Phase == Running }
 
+// OnNode reports whether an order keeps the rover on a node: for its heading, its actions, or the next edge's release.
+func (r *Runner) OnNode() bool { return r.s.Book.Open && r.onCourse() && !r.s.Book.Driving() }
+
 // onCourse reports whether the leg that has the wheels is one of an order.
 func (r *Runner) onCourse() bool { return r.s.Fleet && r.s.Errand == nil }
 
@@ -118,9 +121,13 @@ func (t *turnState) Teardown(r *Runner) { t.Mover.Teardown(r) }
 
 func (t *turnState) Run(r *Runner) fsm.Result {
 	const nearEnough = 0.02 // radians
+	r.s.Book.Recheck(r.view.Pose.Point, r.setup.Follow.GoalTolerance)
 	heading, slack, due := r.s.Book.Turn()
 	off := nav.WrapAngle(heading - r.view.Pose.Yaw)
-	if !due || math.Abs(off) <= min(slack, nearEnough) && r.view.AtRest() {
+	if !due {
+		return fsm.Done(fsm.OK, "the rover is no longer on the node")
+	}
+	if math.Abs(off) <= min(slack, nearEnough) && r.view.AtRest() {
 		r.s.Book.Turned()
 		return fsm.Done(fsm.OK, "the rover has the node's heading")
 	}

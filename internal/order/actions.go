@@ -15,9 +15,17 @@ func (b *Book) knows(id string) bool {
 	return slices.ContainsFunc(b.Actions, func(a ActionState) bool { return a.ID == id })
 }
 
-// Do has begin start an instant action, unless that has been seen before.
+// Do has begin start an instant action, unless its id has been seen before. One that stops the rover
+// is carried out even then: the old action's FINISHED would pass for its answer, while the rover drove on.
 func (b *Book) Do(a Action, begin func(*Action) Outcome) {
-	if b.knows(a.ID) {
+	switch i := slices.IndexFunc(b.Actions, func(old ActionState) bool { return old.ID == a.ID }); {
+	case i < 0:
+	case a.Type == StartPause || a.Type == CancelOrder && b.Open:
+		b.Actions = slices.DeleteFunc(b.Actions, func(old ActionState) bool { return old.Instant && old.ID == a.ID })
+	case a.Type != b.Actions[i].Type:
+		b.Warn(Error{Type: ValidationError, Text: "the actionId is that of an earlier " + string(b.Actions[i].Type), References: a.references("instantActions")})
+		return
+	default:
 		return
 	}
 	outcome := begin(&a)
@@ -76,14 +84,18 @@ func (b *Book) settle(a *ActionState, o Outcome) {
 	if a.Status, a.Result, b.News = o.Status, o.Result, true; o.Status != Failed {
 		return
 	}
-	e := Error{Type: OrderActionError, Text: o.Result, References: []Reference{{"topic", "order"}, {"actionId", a.ID}, {"actionType", string(a.Type)}}}
+	e := Error{Type: OrderActionError, Text: o.Result, References: a.references("order")}
 	if a.Instant {
-		e.Type, e.References[0].Value = InstantActionError, "instantActions"
+		e.Type, e.References = InstantActionError, a.references("instantActions")
 	}
 	if o.Error != "" {
 		e.Type = o.Error
 	}
 	b.Warn(e)
+}
+
+func (a *Action) references(topic string) []Reference {
+	return []Reference{{"topic", topic}, {"actionId", a.ID}, {"actionType", string(a.Type)}}
 }
 
 // forget drops the oldest states of one kind beyond limit: those that are over, and if that is not enough any.

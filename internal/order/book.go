@@ -1,24 +1,20 @@
 package order
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
 
 	"roverd/nav"
 )
 
-// startReach is how near, in metres, the rover must be to a first node that names no deviation.
-const startReach = 0.5
-
 // A Book holds the order in force. It is plain data, and its zero value holds none.
 type Book struct {
-	ID       string `json:"id,omitempty"`
-	UpdateID uint32 `json:"update_id,omitempty"`
-	Last     Node   `json:"last,omitzero"`     // traversed
-	Ahead    []stop `json:"ahead,omitempty"`   // the base, then the horizon
-	Turning  bool   `json:"turning,omitempty"` // the rover stands on Ahead[0], but faces the wrong way
-	Open     bool   `json:"open,omitempty"`    // the order has neither been completed nor given up
+	ID        string `json:"id,omitempty"`
+	UpdateID  uint32 `json:"update_id,omitempty"`
+	Last      Node   `json:"last,omitzero"`       // traversed
+	Ahead     []stop `json:"ahead,omitempty"`     // the base, then the horizon
+	Turning   bool   `json:"turning,omitempty"`   // the rover stands on Ahead[0], but faces the wrong way
+	Open      bool   `json:"open,omitempty"`      // the order has neither been completed nor given up
+	Cancelled bool   `json:"cancelled,omitempty"` // no update may continue it
 
 	// Dropped is reported until a cancellation has finished: without nodes, the order would look complete.
 	Dropped []stop `json:"dropped,omitempty"`
@@ -34,99 +30,9 @@ type stop struct {
 	Via *Edge `json:"via,omitempty"`
 }
 
-// A Stance is where a rover is when an order comes.
-type Stance struct {
-	Pose      nav.Pose
-	Gate      *nav.Point // in front of the charger that it is docked at, where it counts as standing too
-	Tolerance float64    // metres within which it stops at a goal
-}
-
-// A Taking says what has become of an order that was not refused.
-type Taking uint8
-
-// The takings.
-const (
-	Repeated Taking = iota // it is the one in force, and is ignored
-	Begun
-	Extended
-)
-
-// Take takes an order or an update, or says why not. A refusal leaves the book as it was.
-func (b *Book) Take(o *Order, at Stance, style Style) (Taking, *Error) {
-	if o.ID != b.ID {
-		if refusal := b.objectToNew(o, at); refusal != nil {
-			return Repeated, refusal
-		}
-		b.begin(o)
-		b.Reach(at.Pose.Yaw, style)
-		return Begun, nil
-	}
-	if o.UpdateID == b.UpdateID {
-		return Repeated, nil
-	}
-	if refusal := b.objectToUpdate(o); refusal != nil {
-		return Repeated, refusal
-	}
-	b.stitch(o)
-	return Extended, nil
-}
-
-func (b *Book) objectToNew(o *Order, at Stance) *Error {
-	first := &o.Nodes[0]
-	reach, off := max(first.Deviation, at.Tolerance), at.Pose.Dist(first.At)
-	if first.Deviation == 0 {
-		reach = max(reach, startReach)
-	}
-	if at.Gate != nil {
-		off = min(off, at.Gate.Dist(first.At))
-	}
-	switch {
-	case b.Open:
-		return o.refusal(OrderError, "order %q is still under way; update it, or cancel it first", b.ID)
-	case off > reach:
-		return o.refusal(NoRouteError, "the first node, %q, is %.2f m from the rover, but may be at most %.2f m", first.ID, off, reach)
-	}
-	return nil
-}
-
-func (b *Book) objectToUpdate(o *Order) *Error {
-	base, first, end := b.base(), &o.Nodes[0], &b.Last
-	if len(base) > 0 {
-		end = &base[len(base)-1].Node
-	}
-	actions := 0
-	for _, n := range o.Nodes {
-		actions += len(n.Actions)
-	}
-	for i := range b.Actions {
-		if a := &b.Actions[i]; !a.Instant && !a.over() && a.Node <= end.Sequence {
-			actions++
-		}
-	}
-	switch {
-	case o.UpdateID < b.UpdateID:
-		return o.refusal(UpdateError, "update %d is older than %d, which is in force", o.UpdateID, b.UpdateID)
-	case first.ID != end.ID || first.Sequence != end.Sequence:
-		return o.refusal(UpdateError, "the update begins at %q (sequenceId %d), but the base ends at %q (sequenceId %d)",
-			first.ID, first.Sequence, end.ID, end.Sequence)
-	case len(base)+len(o.Nodes)-1 > MaxNodes || actions > MaxActions:
-		return o.refusal(UpdateError, "the rover would hold more than %d nodes or %d actions", MaxNodes, MaxActions)
-	}
-	return nil
-}
-
-func (o *Order) refusal(kind ErrorType, format string, args ...any) *Error {
-	references := append(orderReferences(o.ID, o.UpdateID), Reference{"headerId", strconv.FormatUint(uint64(o.Header), 10)})
-	return &Error{Type: kind, Text: fmt.Sprintf(format, args...), References: references}
-}
-
-func orderReferences(id string, update uint32) []Reference {
-	return []Reference{{"topic", "order"}, {"orderId", id}, {"orderUpdateId", strconv.FormatUint(uint64(update), 10)}}
-}
-
 func (b *Book) begin(o *Order) {
 	b.Actions = slices.DeleteFunc(b.Actions, func(a ActionState) bool { return a.over() })
-	b.ID, b.Ahead, b.Turning = o.ID, nil, false
+	b.ID, b.Ahead, b.Turning, b.Cancelled = o.ID, nil, false, false
 	b.add(o.Nodes[0], nil)
 	b.extend(o)
 }
@@ -175,7 +81,7 @@ func (b *Book) Cancel(why string) {
 			a.Status, a.Result = Failed, why
 		}
 	}
-	b.Dropped = b.Ahead
+	b.Dropped, b.Cancelled = b.Ahead, true
 	b.Ahead, b.Turning, b.Open, b.News = nil, false, false, true
 }
 

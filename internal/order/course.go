@@ -109,6 +109,13 @@ func (b *Book) Turn() (heading, slack float64, due bool) {
 	return *b.Ahead[0].Heading, b.Ahead[0].slack(), true
 }
 
+// Recheck has a rover that was taken off the node before it had turned drive there again.
+func (b *Book) Recheck(rover nav.Point, tolerance float64) {
+	if _, _, due := b.Turn(); due && b.Ahead[0].Via != nil && b.Ahead[0].leftBehind(rover, tolerance) {
+		b.Turning = false
+	}
+}
+
 // Turned notes that the rover has taken that heading.
 func (b *Book) Turned() {
 	if _, _, due := b.Turn(); due {

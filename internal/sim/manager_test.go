@@ -14,16 +14,18 @@ import (
 
 // A manager stands in for a fleet manager and the link to it.
 type manager struct {
-	t       *testing.T
-	sim     *Sim
-	outbox  []order.Message
-	report  order.Report
-	notices []message.Notice
-	track   []nav.Point
-	stops   int // times that the rover has come to rest
-	moving  bool
-	actions int
-	each    func() // called after every tick
+	t        *testing.T
+	sim      *Sim
+	outbox   []order.Message
+	report   order.Report
+	notices  []message.Notice
+	track    []nav.Point
+	stops    int // times that the rover has come to rest
+	moving   bool
+	actions  int
+	failures int            // of the link, which is up without any
+	calls    []message.Peer // from peers, for the next tick
+	each     func()         // called after every tick
 }
 
 func newManager(t *testing.T, text string, seed uint64, sets ...string) *manager {
@@ -35,7 +37,9 @@ func newManager(t *testing.T, text string, seed uint64, sets ...string) *manager
 }
 
 func (m *manager) Feed(in *core.Inputs) {
-	in.Orders, m.outbox, in.Link.Up = append(in.Orders, m.outbox...), nil, true
+	in.Orders, m.outbox = append(in.Orders, m.outbox...), nil
+	in.Link.Up, in.Link.Failures = m.failures == 0, m.failures
+	in.Messages, m.calls = append(in.Messages, m.calls...), nil
 	if n := len(m.notices); n > 0 {
 		in.Link.Delivered = m.notices[n-1].Seq
 	}
@@ -125,6 +129,18 @@ func (m *manager) step() {
 	}
 }
 
+func (m *manager) restart() {
+	m.t.Helper()
+	r := m.sim.rover
+	var err error
+	if r.memory, err = r.core.Memory(); err == nil {
+		err = r.restart(m.sim.now)
+	}
+	if err != nil {
+		m.t.Fatal(err)
+	}
+}
+
 func (m *manager) wait(sec float64) {
 	m.t.Helper()
 	for end := m.sim.now + seconds(sec); m.sim.now < end; {
@@ -183,6 +199,15 @@ func (m *manager) expect(want string) {
 }
 
 func (m *manager) pose() nav.Pose { return m.sim.rover.chassis.pose }
+
+func (m *manager) stands(sec float64) {
+	m.t.Helper()
+	m.wait(2)
+	before := m.pose()
+	if m.wait(sec); m.pose() != before {
+		m.t.Fatalf("the rover has moved from %+v to %+v", before, m.pose())
+	}
+}
 
 func (m *manager) standsAt(x, y float64) {
 	m.t.Helper()

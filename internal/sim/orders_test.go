@@ -159,7 +159,7 @@ func TestPauseAndCancel(t *testing.T) {
 	if m.action("waitForTrigger@c").Status != order.Failed || len(m.notices) > 0 {
 		t.Fatalf("%+v, %+v", m.report, m.notices)
 	}
-	m.outbox = append(m.outbox, order.Message{Instant: []order.Action{{ID: "1", Type: order.StartPause}}}) // seen before
+	m.outbox = append(m.outbox, order.Message{Instant: []order.Action{{ID: "2", Type: order.StopPause}}}) // seen before
 	m.step()
 	m.send("B", 0, 0, "b 1 0 within=5, d 2 2")
 	m.finish()
@@ -260,7 +260,7 @@ func TestChargingThatCannotBeginFailsTheAction(t *testing.T) {
 	}
 }
 
-func TestPositionAndResetFromTheGround(t *testing.T) {
+func TestTheGroundSetsThePoseButLiftsNoStop(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard, 1)
 	pose := nav.Pose{Point: nav.Point{X: 10, Y: 5}, Yaw: 1}
@@ -270,8 +270,15 @@ func TestPositionAndResetFromTheGround(t *testing.T) {
 	}
 	tellRover(m.sim, "stop")
 	m.send("A", 0, 0, "lift 10 5, b 11 6")
-	m.standsAt(0, 0)
-	m.must(order.Reset)
+	for range 2 {
+		if got := m.do(order.Action{Type: order.Reset}); !strings.Contains(got.Result, "only at the rover") {
+			t.Fatalf("a reset from the ground, after an operator's stop: %+v", got)
+		}
+		m.standsAt(0, 0)
+		m.restart() // the next reset comes on the first tick
+	}
+	m.wait(1)
+	tellRover(m.sim, "reset")
 	m.wait(3)
 	if got := m.do(order.Action{Type: order.InitPosition}); got.Status != order.Failed {
 		t.Errorf("while moving: %+v", got)

@@ -24,7 +24,7 @@ type Facts struct {
 	Mission     mission.Phase
 	Achieved    bool            // the mission's last drive ended at its goal, with every checkpoint visited
 	WantsWheels bool            // the mission would move if it could
-	Bound       bool            // the rover stands at a stop line, and may not leave for an errand
+	Bound       bool            // the rover stands at a stop line or on the node of an order, and may not leave for an errand
 	Job         mission.Outcome // of the Duty of the tick before
 
 	Need    Need
