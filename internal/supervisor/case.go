@@ -25,7 +25,8 @@ type faultCase struct {
 	Rested   bool    // the rover has come to rest since it last moved
 	Settling float64 // seconds until the restart of a device can be trusted to show
 
-	Asked bool // help has been requested
+	Asked      bool // help has been requested
+	Unanswered bool // no peer has offered since they were last called
 	call
 }
 

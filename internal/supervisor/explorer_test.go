@@ -218,7 +218,7 @@ func appendKey(key []byte, d *data, auditor Auditor) []byte {
 	c, a := &d.Case, &d.Aid
 	key = append(append(append(key, 0), d.Duty...), d.Doing...)
 	key = append(key, 0, bits(d.Started, d.SafeDue, d.Concluded, d.CompletionFlag, d.FailureFlag, auditor.WasCharging, auditor.Completed),
-		bits(c.Open, c.Acting, c.Rested, c.Asked, c.OfPeers, a.Active, a.Arrived), byte(c.Fault), byte(c.Helper), byte(c.Polls), byte(a.Caller))
+		bits(c.Open, c.Acting, c.Rested, c.Asked, c.OfPeers, c.Unanswered, a.Active, a.Arrived), byte(c.Fault), byte(c.Helper), byte(c.Polls), byte(a.Caller))
 	for i := range d.Records {
 		if r := &d.Records[i]; r.Standing || r.Strikes != 0 || r.Left != 0 || r.Asked || r.Helped {
 			key = appendNumbers(append(key, byte(i), bits(r.Standing, r.Asked, r.Helped), byte(r.Strikes)), r.Left)

@@ -54,8 +54,8 @@ func (s *Supervisor) receive(m *message.Peer) {
 	fromHelper := c.Helper != 0 && m.Peer == c.Helper
 	switch m.Kind {
 	case message.Offer, message.Decline:
-		if i := slices.Index(c.Called, m.Peer); i >= 0 {
-			c.Called = slices.Delete(c.Called, i, i+1)
+		if slices.Contains(c.Called, m.Peer) || c.Unanswered && slices.Contains(s.untried(), m.Peer) { // late is better than never
+			c.Called = slices.DeleteFunc(c.Called, func(id int) bool { return id == m.Peer })
 			if m.Kind == message.Offer && (c.Best == nil || from.Distance < c.Best.Distance) {
 				c.Best = new(from)
 			}
@@ -106,19 +106,27 @@ func (*requestState) Run(s *Supervisor) fsm.Result {
 	if !s.waited() && len(c.Called) > 0 {
 		return fsm.Result{}
 	}
-	best := c.Best
-	c.Called, c.Best, c.NextPoll, s.s.Wait = nil, nil, s.limits.Poll, 0
-	switch {
-	case !c.OfPeers:
-		return fsm.Done(awaiting, "the ground is asked for help")
-	case best == nil:
+	c.Called, c.NextPoll, s.s.Wait = nil, s.limits.Poll, 0
+	if c.Best != nil {
+		return fsm.Done(awaiting, s.assign())
+	}
+	c.Unanswered = c.Unanswered || c.OfPeers
+	if c.OfPeers && len(c.Pending) > 0 {
 		return s.nextAction("no peer can come")
 	}
+	return fsm.Done(awaiting, "the ground is asked for help")
+}
+
+// assign makes the nearest peer that has offered the helper, and says so.
+func (s *Supervisor) assign() (reason string) {
+	c := &s.s.Case
+	best := c.Best
 	c.Helper, c.Tried = best.Peer, append(c.Tried, best.Peer)
+	c.Best, c.Unanswered, c.Polls, c.NextPoll = nil, false, 0, s.limits.Poll
 	if s.send(c.Helper, message.Assign); len(s.untried()) > 0 {
 		c.Pending = slices.Insert(c.Pending, 0, RoverHelp)
 	}
-	return fsm.Done(awaiting, fmt.Sprintf("rover %d, %.1f m away, is the helper", best.Peer, best.Distance))
+	return fmt.Sprintf("rover %d, %.1f m away, is the helper", best.Peer, best.Distance)
 }
 
 // poll counts the wait, and reports whether it is over.
@@ -135,13 +143,20 @@ func (s *Supervisor) poll() (spent bool) {
 type awaitState struct{ fsm.Base[*Supervisor] }
 
 func (*awaitState) Run(s *Supervisor) fsm.Result {
+	c := &s.s.Case
+	if c.Best != nil {
+		s.log.Addf(slog.LevelInfo, event.Help, "", "an offer has come late: %s", s.assign())
+	}
 	// Only the helper is still let in at the last poll, or a stranger could put the escalation off for ever.
-	switch spent, visitor := s.poll(), s.s.Case.Visitor; {
+	switch spent, visitor := s.poll(), c.Visitor; {
 	case visitor != nil && (!spent || s.objection(*visitor) == ""):
 		return fsm.Done(authenticating, "a rover has arrived")
 	case spent:
 		if visitor != nil {
 			s.refuse(*visitor)
+		}
+		if c.Unanswered {
+			c.Pending = []Action{RoverHelp} // which tells the ground again too
 		}
 		return s.nextAction("no help has come")
 	}

@@ -49,6 +49,48 @@ func TestTheNearestPeerThatOffersIsTheHelper(t *testing.T) {
 	}
 }
 
+func TestPeersThatMissedTheCallCanStillHelp(t *testing.T) {
+	unanswered := func(t *testing.T) *rig {
+		r := newRig(t, 1, 2)
+		r.show(Lidar)
+		r.until("Failure/AwaitHelp")
+		r.forget()
+		return r
+	}
+	t.Run("a late offer is taken", func(t *testing.T) {
+		r := unanswered(t)
+		r.run(60)
+		r.tick(from(stranger, message.Offer, 1), from(1, message.Decline, 1))
+		r.did("")
+		r.tick(from(2, message.Offer, 20))
+		r.tick(from(1, message.Offer, 5))
+		r.did("assign>2")
+		if ticks := r.until("call>1"); ticks != 98 {
+			t.Errorf("the helper was given up after %d more polls", ticks)
+		}
+	})
+	t.Run("they are called whenever the ground is asked again", func(t *testing.T) {
+		r := unanswered(t)
+		for range 3 {
+			r.run(101)
+			r.did("help_request:lidar call>1 call>2")
+		}
+		r.until("call>2")
+		r.forget()
+		r.tick(from(1, message.Offer, 20), from(2, message.Offer, 5))
+		r.did("assign>2")
+	})
+	t.Run("but not for a fault that they cannot mend", func(t *testing.T) {
+		r := newRig(t, 1, 2)
+		r.show(NoViablePlan)
+		r.until("Failure/AwaitHelp")
+		r.forget()
+		r.tick(from(1, message.Offer, 5))
+		r.run(150)
+		r.did("help_request:no_viable_plan")
+	})
+}
+
 func TestEscalationComesAtExactlyTheLimit(t *testing.T) {
 	for _, c := range []struct {
 		tick, poll   float64
