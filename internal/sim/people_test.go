@@ -76,8 +76,16 @@ func (p *person) walk(r *rover, tick float64) {
 // roomToStop returns the gap between a person and all that the rover would sweep if it saw them now.
 func roomToStop(r *rover, at nav.Point) float64 {
 	const reaction, margin = 0.3, 0.05 // seconds: a scan's period and delay, and the drive's; metres
-	c, pose, speed := r.setup.Config, r.chassis.pose, r.chassis.twist.V
-	stopping := speed*reaction + speed*math.Abs(speed)/(2*c.Motor.Accel)
-	_, distance := at.Project(pose.Point, pose.Frame().Outer(nav.Point{X: stopping}))
-	return distance - c.Robot.Radius() - personRadius - margin
+	const chords = 4
+	c, pose, moving := r.setup.Config, r.chassis.pose, r.chassis.twist
+	seconds := (reaction + math.Abs(moving.V)/(2*c.Motor.Accel)) / chords
+	least := math.Inf(1)
+	for _, turn := range [...]float64{moving.W, 0} { // it brakes along its arc, which may be straightening
+		for from, i := pose, 0; i < chords; i++ {
+			to := from.Advance(moving.V*seconds, turn*seconds)
+			_, distance := at.Project(from.Point, to.Point)
+			least, from = min(least, distance), to
+		}
+	}
+	return least - c.Robot.Radius() - personRadius - margin
 }
