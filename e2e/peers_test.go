@@ -15,6 +15,7 @@ import (
 	"syscall"
 	"testing"
 
+	"roverd/internal/emulate"
 	"roverd/nav"
 )
 
@@ -63,6 +64,14 @@ func (m *member) start(sets ...string) *daemon {
 	d := launch(m.t, roverd(m.t, args...))
 	d.await("peers are awaited at")
 	return d
+}
+
+// emulated gives the member devices, in the room of the other tests.
+func (m *member) emulated(fleet string, sets ...string) *rig {
+	r := rigIn(m.t, filepath.Dir(m.file), emulate.Options{}, append(sets, fmt.Sprint("robot.id=", m.id))...)
+	r.write(base + fleet)
+	must(m.t, m.port.Close())
+	return r
 }
 
 func (m *member) position() nav.Point {
@@ -138,6 +147,28 @@ func TestThreeProcessesPlayTheRescue(t *testing.T) {
 	if gap := two.leastDistance(nav.Point{}); gap < 1.2 || gap > 2 {
 		t.Errorf("the helper came within %.2f m of the caller", gap)
 	}
+}
+
+// The helper is switched on only after the first call has gone unanswered.
+func TestARescueBetweenDaemonsWithDevices(t *testing.T) {
+	t.Parallel()
+	one, two := newMember(t, 1), newMember(t, 2)
+	stuck := one.emulated(one.entry+two.entry, "failure.help_check_limit=8")
+	caller := stuck.run()
+	stuck.awaitDriving(0.1)
+	stuck.Lidars[0].Unplug()
+	caller.await("no peer can come")
+
+	free := two.emulated(one.entry+two.entry, "nav.initial_pose=[3.8, -1.8, 150]", "route.goal=[3.8, -1.8]")
+	helper := free.run()
+	caller.await("rover 2 is authenticated")
+	free.awaitRest()
+	if gap := free.Plant.Truth().Pose.Dist(stuck.Plant.Truth().Pose.Point); gap < 1 || gap > 2 {
+		t.Errorf("the helper stands %.2f m from the caller", gap)
+	}
+	must(t, stuck.Lidars[0].Plug())
+	helper.await("rover 1 needs this one no longer")
+	stuck.awaitDriving(stuck.Plant.Truth().Distance + 0.1)
 }
 
 func TestAHelperThatEndsIsReplaced(t *testing.T) {
