@@ -55,11 +55,12 @@ func (c Config) Sector() (from, to float64) {
 }
 
 // Covers reports whether p, a point in the rover's frame, lies in the sector.
-func (c Config) Covers(p nav.Point) bool { return c.uses(c.Mount().Frame().Inner(p).Angle()) }
-
-// uses takes a bearing in the sensor's frame.
-func (c Config) uses(bearing float64) bool {
+func (c Config) Covers(p nav.Point) bool {
 	from, to := c.Sector()
+	return between(c.Mount().Frame().Inner(p).Angle(), from, to)
+}
+
+func between(bearing, from, to float64) bool {
 	return math.Abs(nav.WrapAngle(bearing-(from+to)/2)) <= (to-from)/2
 }
 
@@ -68,8 +69,9 @@ func (c Config) uses(bearing float64) bool {
 func (c Config) AppendEchoes(points []nav.Point, scan *Scan, body nav.Footprint) []nav.Point {
 	mount, allRound := c.Mount(), c.MaxAngleDeg-c.MinAngleDeg >= 360
 	beam, turn := nav.Pose{Yaw: mount.Yaw + scan.AngleMin}.Frame().Ahead, nav.Pose{Yaw: scan.Step}.Frame()
+	from, to := c.Sector()
 	for i := range scan.Ranges {
-		if r, ok := scan.Echo(i); ok && (allRound || c.uses(scan.AngleMin+float64(i)*scan.Step)) {
+		if r, ok := scan.Echo(i); ok && (allRound || between(scan.AngleMin+float64(i)*scan.Step, from, to)) {
 			if p := mount.Add(beam.Scale(r)); body.Gap(p) > 0 {
 				points = append(points, p)
 			}

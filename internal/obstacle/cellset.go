@@ -2,6 +2,7 @@ package obstacle
 
 import (
 	"math"
+	"math/bits"
 
 	"roverd/nav"
 )
@@ -12,20 +13,24 @@ const (
 	nearCell, farCell = 0.015, 0.05
 	nearRange         = 2.0
 
-	slotBits = 16 // twice the memory's capacity
+	slotBits = 16 // at most: twice the memory's capacity
 )
 
 // A cellSet is a hash set of cells that empties in no time and never allocates.
 type cellSet struct {
 	slots []slot
 	round uint32
+	bits  int // of a slot's number; the fewer slots are in use, the more of them are in the cache
 }
 
 type slot struct{ key, round uint32 }
 
 func newCellSet() cellSet { return cellSet{slots: make([]slot, 1<<slotBits)} }
 
-func (c *cellSet) clear() { c.round++ }
+// clear empties the set, and readies it for so many cells at most.
+func (c *cellSet) clear(cells int) {
+	c.round, c.bits = c.round+1, min(slotBits, bits.Len(uint(cells+cells/2)))
+}
 
 // add marks the cell of p, which is at the given distance from the rover, and reports whether it was empty.
 func (c *cellSet) add(p nav.Point, distance float64) bool {
@@ -36,7 +41,7 @@ func (c *cellSet) add(p nav.Point, distance float64) bool {
 	// Fifteen bits a coordinate tell cells apart over 1.6 km.
 	key |= uint32(int64(math.Floor(p.X/size)))&0x7fff<<1 | uint32(int64(math.Floor(p.Y/size)))<<17
 	const golden = 2654435769
-	for i := key * golden >> (32 - slotBits); ; i = (i + 1) % (1 << slotBits) {
+	for i := key * golden >> (32 - c.bits); ; i = (i + 1) & (1<<c.bits - 1) {
 		s := &c.slots[i]
 		if s.round != c.round {
 			*s = slot{key, c.round}

@@ -37,8 +37,12 @@ type Memory struct {
 	horizon float64
 	s       memoryData
 
-	spare []point
+	fresh []point // room for one scan's
 	taken cellSet
+	// Most points lie far back along the way. nearby lists the others, so that a tick need not look at all.
+	nearby  []uint16
+	centre  nav.Point
+	covered float64 // nearby has every point within so many metres of centre
 }
 
 type memoryData struct {
@@ -63,10 +67,10 @@ type sensorState struct {
 
 // NewMemory returns an empty memory that takes in echoes from up to horizon metres away.
 func NewMemory(body nav.Footprint, sensors []lidar.Config, horizon float64) *Memory {
-	const usual = 4096
 	return &Memory{
-		body: body, radius: body.Radius(), sensors: sensors, horizon: horizon, spare: make([]point, 0, usual), taken: newCellSet(),
-		s: memoryData{Points: make([]point, 0, usual), Sensors: make([]sensorState, len(sensors))},
+		body: body, radius: body.Radius(), sensors: sensors, horizon: horizon,
+		fresh: make([]point, 0, lidar.MaxBeams), taken: newCellSet(), nearby: make([]uint16, 0, capacity),
+		s: memoryData{Points: make([]point, 0, capacity), Sensors: make([]sensorState, len(sensors))},
 	}
 }
 
@@ -84,26 +88,46 @@ func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
 	*state = sensorState{Started: true, At: scan.At, Range: min(float64(scan.RangeMax), m.horizon), Behind: view.behind(m.body)}
 
 	rover := pose.Frame()
-	next := m.spare[:0]
-	m.taken.clear()
+	m.fresh, m.nearby = m.fresh[:0], m.nearby[:0]
+	m.taken.clear(len(scan.Ranges) + len(m.s.Points))
 	for p := range view.surfaces(m.horizon) {
 		if m.body.Gap(p) > 0 { // what is inside is the rover itself
 			seen := point{Point: rover.Outer(p), At: scan.At, Sensor: uint8(sensor), Fresh: true}
 			m.taken.add(seen.Point, p.Norm())
-			next = append(next, seen)
+			m.fresh, m.nearby = append(m.fresh, seen), append(m.nearby, uint16(len(m.fresh)))
 		}
 	}
-	for i := range m.s.Points {
-		if old := &m.s.Points[i]; len(next) < capacity && m.stillThere(old, rover.Inner(old.Point), sensor, &view) {
-			next = append(next, *old)
-		}
-	}
-	m.s.Points, m.spare = next, m.s.Points
+	m.sift(rover, sensor, &view)
+	m.s.Points = slices.Insert(m.s.Points, 0, m.fresh...)
 	return true
+}
+
+// sift drops the points that have gone, and the oldest of those for which the fresh ones leave no room.
+func (m *Memory) sift(rover nav.Frame, sensor int, view *view) {
+	const rounding = 0.001 // metres
+	m.centre, m.covered = rover.Origin, max(m.horizon+farther, m.radius+beside)
+	far, expired := (m.covered+rounding)*(m.covered+rounding), view.scan.At-Lifetime
+	points, kept, room := m.s.Points, 0, capacity-len(m.fresh)
+	for i := 0; i < len(points) && kept < room; i++ {
+		p := &points[i]
+		switch d := p.Sub(rover.Origin); {
+		case p.Fresh || !(d.Dot(d) > far):
+			if !m.stillThere(p, rover.Inner(p.Point), sensor, view) {
+				continue
+			}
+			m.nearby = append(m.nearby, uint16(len(m.fresh)+kept))
+		case p.At < expired:
+			continue
+		}
+		points[kept] = *p
+		kept++
+	}
+	m.s.Points = points[:kept]
 }
 
 // Assume adds points that are expected, though no sensor has seen them. They are kept until one looks.
 func (m *Memory) Assume(points []nav.Point) {
+	m.covered = 0
 	for _, p := range points[:min(len(points), capacity-len(m.s.Points))] {
 		m.s.Points = append(m.s.Points, point{Point: p})
 	}
@@ -111,6 +135,7 @@ func (m *Memory) Assume(points []nav.Point) {
 
 // ForgetUnseen drops the points that are not in the newest scans.
 func (m *Memory) ForgetUnseen() {
+	m.covered = 0
 	m.s.Points = slices.DeleteFunc(m.s.Points, func(p point) bool { return !p.Fresh })
 }
 
@@ -151,7 +176,14 @@ func (m *Memory) stillThere(p *point, local nav.Point, sensor int, view *view) b
 // The first fresh of them come from the newest scans; the rest are remembered.
 func (m *Memory) Near(buf []nav.Point, pose nav.Pose, radius float64) (points []nav.Point, fresh int) {
 	rover, start := pose.Frame(), len(buf)
-	for i := range m.s.Points {
+	listed, count := pose.Dist(m.centre)+radius < m.covered, len(m.s.Points)
+	if listed {
+		count = len(m.nearby)
+	}
+	for i := range count {
+		if listed {
+			i = int(m.nearby[i])
+		}
 		p := &m.s.Points[i]
 		if d := p.Sub(pose.Point); d.Dot(d) > radius*radius {
 			continue

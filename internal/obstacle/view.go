@@ -39,7 +39,12 @@ func (v *view) inSector(bearing float64) bool {
 	return v.span >= 2*math.Pi || positiveAngle(bearing-v.from+rounding) <= v.span+2*rounding
 }
 
-func positiveAngle(a float64) float64 { return a - 2*math.Pi*math.Floor(a/(2*math.Pi)) }
+func positiveAngle(a float64) float64 {
+	if a >= 0 && a < 6 { // as most are; it spares a division
+		return a
+	}
+	return a - 2*math.Pi*math.Floor(a/(2*math.Pi))
+}
 
 // surfaces yields the echoes within horizon, averaged in patches, in the rover's frame.
 func (v *view) surfaces(horizon float64) iter.Seq[nav.Point] {

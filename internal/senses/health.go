@@ -13,15 +13,16 @@ import (
 func surrounded(scan *lidar.Scan) bool {
 	const parts = 8
 	near := 0.75 * float64(scan.RangeMax)
-	var echoes [parts]int
-	for i := range scan.Ranges {
-		if r, ok := scan.Echo(i); ok && r <= near {
-			echoes[i*parts/len(scan.Ranges)]++
+	beams, filled := len(scan.Ranges), 0
+	first := func(part int) int { return (part*beams + parts - 1) / parts }
+	for part := range parts {
+		lacking := beams/parts/8 + 1
+		for i, end := first(part), first(part+1); i < end && lacking > 0; i++ {
+			if r, ok := scan.Echo(i); ok && r <= near {
+				lacking--
+			}
 		}
-	}
-	filled := 0
-	for _, n := range echoes {
-		if n > len(scan.Ranges)/parts/8 {
+		if lacking == 0 {
 			filled++
 		}
 	}

@@ -24,22 +24,30 @@ func newWalls(m *grid.Map) *walls {
 		}
 	}
 	for y := range m.Height {
-		for x := range m.Width {
-			w.spread(x, y, -1)
-		}
+		w.spread(y, y-1)
 	}
 	for y := m.Height - 1; y >= 0; y-- {
-		for x := m.Width - 1; x >= 0; x-- {
-			w.spread(x, y, 1)
-		}
+		w.spread(y, y+1)
 	}
 	return w
 }
 
-// spread lowers a cell's distance by those of its four neighbours on the side already swept.
-func (w *walls) spread(x, y, side int) {
-	here := &w.clear[y*w.m.Width+x]
-	*here = min(*here, w.at(x+side, y)+1, w.at(x-1, y+side)+1, w.at(x, y+side)+1, w.at(x+1, y+side)+1)
+// spread lowers the distances in row y by those in a row beside it, and then along the row both ways.
+func (w *walls) spread(y, beside int) {
+	width := w.m.Width
+	row := w.clear[y*width:][:width]
+	if beside >= 0 && beside < w.m.Height {
+		other := w.clear[beside*width:][:width]
+		for x := range row {
+			row[x] = min(row[x], min(other[max(x-1, 0)], other[x], other[min(x+1, width-1)])+1)
+		}
+	}
+	for x := 1; x < width; x++ {
+		row[x] = min(row[x], row[x-1]+1)
+	}
+	for x := width - 2; x >= 0; x-- {
+		row[x] = min(row[x], row[x+1]+1)
+	}
 }
 
 func (w *walls) at(x, y int) uint8 {

@@ -90,6 +90,7 @@ func New(cfg Config, body nav.Footprint, limits nav.Limits) *Follower {
 	f.index = newIndex(cfg.Reach(body, limits))
 	stations := int(cfg.bandLength(limits)/spacing) + 2*f.tail() + 4
 	f.s.Band, f.trial, f.flanks = make(band, 0, stations), make(band, 0, stations), make([]flank, 0, stations)
+	f.detour.open, f.detour.way = make([]openCell, 0, len(f.detour.cells)), make([]nav.Point, 0, 8*detourSide)
 	f.s.Trail = make(trail, 0, f.trailLength()+1)
 	return f
 }

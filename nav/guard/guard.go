@@ -107,14 +107,32 @@ func (s *Situation) finite() bool {
 
 // canStop reports whether a rover at from can keep up motion for react seconds, and then brake in time.
 func (g *Guard) canStop(from nav.Pose, motion nav.Twist, react float64, s *Situation) bool {
+	brake := max(math.Abs(motion.V)/g.limits.Accel, math.Abs(motion.W)/g.limits.TurnAccel)
+	if g.clearAllRound(from.Point, motion, react, brake, s) {
+		return true
+	}
 	g.sweep.start(from)
 	// Measured speeds are coarse, so they get some slack.
 	if s.Charger.Inwards != 0 && g.sweep.cornerSpeed(motion) <= 1.5*DockingSpeed {
 		g.sweep.charger = s.Charger
 	}
 	g.sweep.extend(motion, motion, react)
-	g.sweep.extend(motion, nav.Twist{}, max(math.Abs(motion.V)/g.limits.Accel, math.Abs(motion.W)/g.limits.TurnAccel))
+	g.sweep.extend(motion, nav.Twist{}, brake)
 	return from.Norm()+g.sweep.end.Norm()+g.body.Radius() <= s.Sight && g.sweep.free(s.Obstacles, motion) == 1
+}
+
+// clearAllRound reports whether nothing is within the stopping distance and the widest margin, in any direction.
+// Then there is no need to work the sweep out.
+func (g *Guard) clearAllRound(from nav.Point, motion nav.Twist, react, brake float64, s *Situation) bool {
+	corner := g.sweep.cornerSpeed(motion)
+	margin := Margin + marginPerSpeed*corner + stride + corner*max(react, brake)/maxPoses
+	reach := math.Abs(motion.V)*(max(0, react)+brake/2) + g.body.Radius() + margin
+	for _, p := range s.Obstacles {
+		if d := p.Sub(from); !(d.Dot(d) > reach*reach) {
+			return false
+		}
+	}
+	return from.Norm()+reach <= s.Sight
 }
 
 // Room returns the fraction, from 0 to 1, of an arc that the guard would let
