@@ -13,7 +13,10 @@ import (
 	"roverd/internal/setup"
 )
 
-const withoutConfig = "./" + localConfig + " or " + config.SystemFile + " if it is there, else the defaults"
+type checkResult struct {
+	OK       bool     `json:"ok"`
+	Warnings []string `json:"warnings"`
+}
 
 func checkCommand() *cobra.Command {
 	var f configFlags
@@ -26,10 +29,7 @@ func checkCommand() *cobra.Command {
 			return err
 		}
 		if *asJSON {
-			return printJSON(cmd, struct {
-				OK       bool     `json:"ok"`
-				Warnings []string `json:"warnings"`
-			}{true, append([]string{}, rover.Warnings...)})
+			return printJSON(cmd, checkResult{true, append([]string{}, rover.Warnings...)})
 		}
 		describe(cmd, rover)
 		printRow(cmd, "ok", "no mistakes in %s", cmp.Or(f.path, "the defaults"))

@@ -1,24 +1,18 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"roverd/internal/command"
 	"roverd/internal/config"
 	"roverd/internal/console"
-	"roverd/internal/logline"
-	"roverd/internal/station"
 )
-
-const watchPeriod = 200 * time.Millisecond
 
 const ctlHelp = `Talk to a running daemon, or to "roverd sim --realtime".
 
@@ -124,46 +118,4 @@ func (f *ctlFlags) client() (console.Client, error) {
 		}
 	}
 	return console.Client{Socket: console.SocketPath(socket)}, nil
-}
-
-func (f *ctlFlags) status(cmd *cobra.Command, client console.Client) error {
-	ctx, shown := cmd.Context(), ""
-	for {
-		s, err := client.Status(ctx)
-		switch line := statusLine(&s); {
-		case f.watch && errors.Is(err, context.Canceled):
-			return nil
-		case err != nil:
-			return err
-		case *f.json:
-			err = printJSON(cmd, s)
-		case !f.watch:
-			printStatus(cmd, &s)
-		case line != shown:
-			shown = line
-			_, err = fmt.Fprintln(cmd.OutOrStdout(), time.Now().Format(time.TimeOnly), logline.Printable(line))
-		}
-		if err != nil || !f.watch {
-			return err
-		}
-		time.Sleep(watchPeriod)
-	}
-}
-
-func charge(s *station.Status) string {
-	if s.Battery < 0 {
-		return "not known"
-	}
-	return fmt.Sprintf("%.0f %%", 100*s.Battery)
-}
-
-func statusLine(s *station.Status) string {
-	line := fmt.Sprintf("%s, %s (%s) at (%.1f, %.1f); battery %s; route %s", s.Mode, s.Activity, s.State, s.Pose[0], s.Pose[1], charge(s), s.RouteStatus)
-	if s.Fault != "" {
-		line += fmt.Sprintf("; %s: %s", s.Fault, s.Cause)
-	}
-	if len(s.WaitingFor) > 0 {
-		line += "; waiting for " + list(s.WaitingFor)
-	}
-	return line
 }

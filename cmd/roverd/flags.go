@@ -15,6 +15,8 @@ import (
 // localConfig is read when no file is named and it is there.
 const localConfig = "config.toml"
 
+const withoutConfig = "./" + localConfig + " or " + config.SystemFile + " if it is there, else the defaults"
+
 // configFlags say which configuration a command works on.
 type configFlags struct {
 	path string
@@ -35,10 +37,15 @@ func (f *configFlags) find() {
 	}
 }
 
+// read reads the configuration, and none of the files that it names.
+func (f *configFlags) read() (*config.Config, error) {
+	f.find()
+	return config.Load(f.path, f.sets)
+}
+
 // load reads the configuration and all that it names, and logs what is suspect.
 func (f *configFlags) load(cmd *cobra.Command, open func(*config.Config) (*setup.Rover, error)) (*setup.Rover, error) {
-	f.find()
-	c, err := config.Load(f.path, f.sets)
+	c, err := f.read()
 	if invalid, ok := errors.AsType[*config.InvalidError](err); ok {
 		return nil, errors.Join(err, setup.CheckFiles(invalid.Partial))
 	} else if err != nil {

@@ -55,8 +55,13 @@ Exit status: 0 it worked; 1 it ran and the result is bad; 2 the call or an input
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see \"%s --help\"", err, cmd.CommandPath())
 	})
-	root.AddCommand(runCommand(), haltCommand(), ctlCommand(), probeCommand(), simCommand(), checkCommand(), planCommand(), peerCommand(), versionCommand(),
-		logCommand(), group("map", "Work with maps", mapInfoCommand(), mapBuildCommand(), mapLocateCommand()), group("fsm", "Look at the statechart", fsmGraphCommand()))
+	root.AddCommand(
+		runCommand(), haltCommand(), ctlCommand(), probeCommand(), simCommand(), checkCommand(), planCommand(), versionCommand(),
+		group("log", "Work with field logs", logSummaryCommand(), logReportCommand(), logExportCommand(), logReplayCommand(), logRepairCommand()),
+		group("map", "Work with maps", mapInfoCommand(), mapBuildCommand(), mapLocateCommand()),
+		group("fsm", "Look at the statechart", fsmGraphCommand()),
+		group("peer", "Set up rovers to help each other", peerKeyCommand()),
+	)
 	return root
 }
 

@@ -29,7 +29,7 @@ type peerEntry struct {
 	Made      bool   `json:"made"`
 }
 
-func peerCommand() *cobra.Command {
+func peerKeyCommand() *cobra.Command {
 	var source configFlags
 	cmd := &cobra.Command{
 		Use:   "key",
@@ -37,13 +37,12 @@ func peerCommand() *cobra.Command {
 		Long:  "Make this rover's key, and print the [[peer]] lines to paste into each peer's configuration.\nA key that is there is kept, and its lines are printed again.",
 		Args:  cobra.NoArgs,
 	}
-	source.register(cmd, localConfig+", else "+config.SystemFile)
+	source.register(cmd, withoutConfig)
 	out := cmd.Flags().String("out", "", "the key's `FILE` (without it: peering.key_file)")
 	address := cmd.Flags().String("address", "", "where the peers find this rover, as `HOST:PORT` (without it: its own [[peer]] entry, else its host name)")
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		source.find()
-		c, err := config.Load(source.path, source.sets)
+		c, err := source.read()
 		if err != nil {
 			return err
 		}
@@ -68,7 +67,7 @@ func peerCommand() *cobra.Command {
 		e.print(cmd)
 		return nil
 	}
-	return group("peer", "Set up rovers to help each other", cmd)
+	return cmd
 }
 
 func (e peerEntry) print(cmd *cobra.Command) {

@@ -30,6 +30,9 @@ func planCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
+		if err := checkOutputs(namedFile{"the configuration", f.path}, namedFile{"--png", *png}); err != nil {
+			return err
+		}
 		request, ok := rover.FirstRequest()
 		if !ok {
 			return errors.New("there is nothing to plan: set route.goal or route.goal_label")

@@ -3,55 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"roverd/battery"
-	"roverd/internal/config"
-	"roverd/internal/device"
-	"roverd/lidar"
-	"roverd/nav"
+	"roverd/internal/probe"
 )
-
-// A finding is what one device has said, or why it has not.
-type finding struct {
-	Model string `json:"model"`
-	Error string `json:"error,omitempty"`
-}
-
-type lidarFinding struct {
-	finding
-	Scan [][2]float64 `json:"scan"` // degrees and metres
-}
-
-type driveFinding struct {
-	finding
-	Volts  float64            `json:"volts,omitempty"`
-	Counts [2]int32           `json:"counts"` // left and right
-	Wheels []device.WheelTest `json:"wheel_test,omitempty"`
-}
-
-type batteryFinding struct {
-	finding
-	Volts  float64  `json:"volts,omitempty"`
-	Amps   *float64 `json:"amps,omitempty"`
-	Charge float64  `json:"charge"`
-}
-
-// A probe talks to the devices of one configuration.
-type probe struct {
-	cmd    *cobra.Command
-	config *config.Config
-	quiet  bool
-	failed []string
-
-	Lidars  []lidarFinding  `json:"lidars,omitempty"`
-	Drive   *driveFinding   `json:"drive,omitempty"`
-	Battery *batteryFinding `json:"battery,omitempty"`
-}
 
 func probeCommand() *cobra.Command {
 	var f configFlags
@@ -62,132 +19,31 @@ func probeCommand() *cobra.Command {
 	f.register(cmd, withoutConfig)
 	asJSON := jsonFlag(cmd)
 	turn := cmd.Flags().Bool("turn-wheels", false, "turn each wheel forwards for a second, with no guard: put the rover on blocks")
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		wanted := func(kind string) bool { return len(args) == 0 || args[0] == kind }
-		if *turn && !wanted("drive") {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		what := probe.Request{
+			Only: strings.Join(args, ""), TurnWheels: *turn, Found: func(string, string) {},
+			Turning: func(side string) {
+				fmt.Fprintf(cmd.ErrOrStderr(), "watch: the %s wheel should turn forwards now\n", side)
+			},
+		}
+		if *turn && what.Only != "" && what.Only != "drive" {
 			return errors.New("--turn-wheels goes with probe drive")
 		}
-		p := &probe{cmd: cmd, quiet: *asJSON}
-		f.find()
-		if p.config, err = config.Load(f.path, f.sets); err != nil {
+		if !*asJSON {
+			what.Found = func(name, text string) { printRow(cmd, name, "%s", text) }
+		}
+		c, err := f.read()
+		if err != nil {
 			return err
 		}
-		needsDrive := wanted("drive") || wanted("battery") && p.config.Battery.Sensor == "drive"
-		if err := p.config.Explain(p.config.CheckPorts(needsDrive, wanted("lidar"))); err != nil {
-			return err
+		findings, err := probe.Run(cmd.Context(), c, what)
+		if err == nil && *asJSON {
+			err = printJSON(cmd, findings)
 		}
-		for i := 0; wanted("lidar") && i < len(p.config.Lidars); i++ {
-			p.lidar(i)
+		if err == nil && findings.Failed != nil {
+			return badResult{findings.Failed}
 		}
-		if wanted("drive") {
-			p.drive(*turn)
-		}
-		if wanted("battery") {
-			p.battery()
-		}
-		return p.conclude()
+		return err
 	}
 	return cmd
-}
-
-func (p *probe) conclude() error {
-	if p.quiet {
-		if err := printJSON(p.cmd, p); err != nil {
-			return err
-		}
-	}
-	if len(p.failed) > 0 {
-		return badResult{errors.New(strings.Join(p.failed, "\n"))}
-	}
-	return nil
-}
-
-func (p *probe) found(name, model string, err error, format string, args ...any) finding {
-	if err != nil {
-		p.failed = append(p.failed, name+": "+err.Error())
-		return finding{Model: model, Error: err.Error()}
-	}
-	if !p.quiet {
-		printRow(p.cmd, name, "%s: %s", model, fmt.Sprintf(format, args...))
-	}
-	return finding{Model: model}
-}
-
-func (p *probe) lidar(i int) {
-	model, scan, err := device.ProbeLidar(p.config.Lidars[i])
-	pairs, nearest := echoes(&scan), ""
-	if len(pairs) > 0 {
-		at := slices.MinFunc(pairs, func(a, b [2]float64) int { return int(math.Copysign(1, a[1]-b[1])) })
-		nearest = fmt.Sprintf("; the nearest is %.2f m away at %.0f degrees", at[1], at[0])
-	}
-	f := p.found(fmt.Sprint("lidar ", i), model, err, "%d of %d beams have an echo%s", len(pairs), len(scan.Ranges), nearest)
-	p.Lidars = append(p.Lidars, lidarFinding{f, pairs})
-}
-
-func echoes(scan *lidar.Scan) [][2]float64 {
-	pairs := [][2]float64{}
-	round := func(v float64) float64 { return math.Round(v*1e4) / 1e4 }
-	for i := range scan.Ranges {
-		if r, ok := scan.Echo(i); ok {
-			pairs = append(pairs, [2]float64{round(nav.WrapAngle(scan.AngleMin+float64(i)*scan.Step) * 180 / math.Pi), round(r)})
-		}
-	}
-	return pairs
-}
-
-func (p *probe) drive(turn bool) {
-	model, r, err := device.ProbeDrive(p.config.Motor)
-	p.Drive = &driveFinding{Volts: r.Volts, Counts: [2]int32{int32(r.Left), int32(r.Right)}}
-	if err == nil && r.Alarm != "" && !turn {
-		err = errors.New(r.Alarm)
-	}
-	p.Drive.finding = p.found("drive", model, err, "%.1f V; the encoders stand at %d (left) and %d (right)", r.Volts, int32(r.Left), int32(r.Right))
-	if err != nil || !turn {
-		return
-	}
-	p.Drive.Wheels, err = device.TestWheels(p.cmd.Context(), p.config.Motor, func(side string) {
-		fmt.Fprintf(p.cmd.ErrOrStderr(), "watch: the %s wheel should turn forwards now\n", side)
-	})
-	for _, w := range p.Drive.Wheels {
-		var problem error
-		if w.Problem != "" {
-			problem = errors.New(w.Problem)
-		}
-		p.found(w.Side+" wheel", "good", problem, "it rolled %.2f m", w.Own)
-	}
-	if err != nil {
-		p.Drive.finding = p.found("drive", model, err, "")
-	} else if !p.quiet {
-		printRow(p.cmd, "by eye", "if the other wheel turned, set motor.swap_sides; if it turned backwards, motor.invert_left or invert_right")
-	}
-}
-
-func (p *probe) battery() {
-	cfg := p.config.Battery.Config
-	var model string
-	var r battery.Reading
-	var err error
-	switch cfg.Sensor {
-	case "none":
-		p.Battery = &batteryFinding{finding: p.found("battery", "none", nil, "no sensor is configured"), Charge: -1}
-		return
-	case "drive":
-		if p.Drive != nil && p.Drive.Error != "" {
-			return // it would only be said twice
-		}
-		name, reading, failure := device.ProbeDrive(p.config.Motor)
-		model, r.Volts, err = name, reading.Volts, failure
-	default:
-		model, r, err = device.ProbeBattery(cfg)
-	}
-	gauge := battery.NewGauge(cfg)
-	if gauge.Update(r, battery.Use{}); err == nil && !gauge.Known() {
-		err = fmt.Errorf("%.1f V is not what %d cells of %s give: check battery.cells and battery.chemistry", r.Volts, cfg.Cells, cfg.Chemistry)
-	}
-	p.Battery = &batteryFinding{Volts: r.Volts, Charge: gauge.Charge()}
-	current := ""
-	if r.HasAmps {
-		p.Battery.Amps, current = &r.Amps, fmt.Sprintf(", %.2f A drawn", r.Amps)
-	}
-	p.Battery.finding = p.found("battery", model, err, "%.2f V%s, about %.0f %% charged", r.Volts, current, 100*gauge.Charge())
 }

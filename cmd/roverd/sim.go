@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"time"
@@ -23,6 +24,8 @@ type simFlags struct {
 	trace, png, log  string
 	json             *bool
 	realtime, online bool
+
+	level slog.LevelVar // a reload may change it
 }
 
 func simCommand() *cobra.Command {
@@ -45,6 +48,10 @@ func simCommand() *cobra.Command {
 func (f *simFlags) run(cmd *cobra.Command) error {
 	if f.online && !f.realtime {
 		return errors.New("--online needs --realtime")
+	}
+	outputs := []namedFile{{"--trace", f.trace}, {"--log", f.log}, {"--png", f.png}}
+	if err := checkOutputs(namedFile{"the configuration", f.path}, outputs...); err != nil {
+		return err
 	}
 	if f.path == "" {
 		dir, err := os.MkdirTemp("", "roverd-demo")
@@ -123,7 +130,8 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 		defer lines.Close()
 		out = lines
 	}
-	log := logline.New(out, rover.Config.Log.SlogLevel())
+	f.level.Set(rover.Config.Log.SlogLevel())
+	log := logline.New(out, &f.level)
 	watch := func(frame sim.Frame) {
 		logline.Events(cmd.Context(), log, frame.Outputs.Events)
 		for _, other := range frame.Others {

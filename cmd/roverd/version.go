@@ -20,13 +20,19 @@ func buildVersion() string {
 	return "devel"
 }
 
+type versionResult struct {
+	Version  string `json:"version"`
+	Go       string `json:"go"`
+	Platform string `json:"platform"`
+}
+
 func versionCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		platform := runtime.GOOS + "/" + runtime.GOARCH
 		if *asJSON {
-			return printJSON(cmd, map[string]string{"version": buildVersion(), "go": runtime.Version(), "platform": platform})
+			return printJSON(cmd, versionResult{buildVersion(), runtime.Version(), platform})
 		}
 		_, err := fmt.Fprintln(cmd.OutOrStdout(), "roverd", buildVersion(), runtime.Version(), platform)
 		return err

@@ -13,7 +13,7 @@ import (
 	"roverd/internal/mission"
 )
 
-func summaryCommand() *cobra.Command {
+func logSummaryCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "summary FILE", Short: "Say what happened, in a screenful", Args: cobra.ExactArgs(1)}
 	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

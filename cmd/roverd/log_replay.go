@@ -21,7 +21,7 @@ func logReplayCommand() *cobra.Command {
 		changes := fieldlog.Changes{Config: f.path, Sets: f.sets}
 		c, err := fieldlog.Replay(cmd.Context(), args[0], changes)
 		if err != nil {
-			return err
+			return errors.Join(err, otherRelease(&c))
 		}
 		if !*asJSON {
 			printComparison(cmd, &c, changes.Any())
@@ -29,11 +29,19 @@ func logReplayCommand() *cobra.Command {
 			return err
 		}
 		if !c.Identical {
-			return badResult{errors.New("the replay differs from the recording")}
+			return badResult{errors.Join(errors.New("the replay differs from the recording"), otherRelease(&c))}
 		}
 		return nil
 	}
 	return cmd
+}
+
+// otherRelease explains a replay that fails or differs, if another release recorded the log.
+func otherRelease(c *fieldlog.Comparison) error {
+	if c.Version == "" || c.Version == buildVersion() {
+		return nil
+	}
+	return fmt.Errorf("the log is from roverd %.40q, and this is %q; only the release that recorded a log is sure to replay it", c.Version, buildVersion())
 }
 
 func printComparison(cmd *cobra.Command, c *fieldlog.Comparison, changed bool) {
@@ -51,7 +59,7 @@ func printComparison(cmd *cobra.Command, c *fieldlog.Comparison, changed bool) {
 		printRow(cmd, "", "transitions must be the same, and commands and poses within %g", c.Tolerance)
 	}
 	if c.Version != buildVersion() {
-		printRow(cmd, "note", "recorded by roverd %s, which may decide otherwise than this one, %s", c.Version, buildVersion())
+		printRow(cmd, "note", "recorded by roverd %s, replayed by %s", c.Version, buildVersion())
 	}
 	if c.Lost > 0 || c.Skipped > 0 {
 		printRow(cmd, "note", "%d ticks are missing from the log, and %d more had no snapshot to start from", c.Lost, c.Skipped)

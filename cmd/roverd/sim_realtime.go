@@ -27,8 +27,15 @@ func (f *simFlags) loadToServe(c *config.Config) (*setup.Rover, error) {
 
 // serve runs the simulation at the clock's pace, with the console and the control socket.
 func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, log *slog.Logger, watch func(sim.Frame)) error {
+	retune := func(next *setup.Rover) error {
+		if err := run.Retune(next); err != nil {
+			return err
+		}
+		f.level.Set(next.Config.Log.SlogLevel())
+		return nil
+	}
 	desk := station.New(rover, station.Options{
-		Log: log, Simulated: true, Retune: run.Retune, Go: func(work func()) { go work() },
+		Log: log, Simulated: true, Retune: retune, Go: func(work func()) { go work() },
 		Load: func() (*setup.Rover, error) { return f.load(cmd, f.loadToServe) },
 	})
 	run.Attach(desk)

@@ -11,7 +11,7 @@ import (
 	"roverd/internal/fieldlog"
 )
 
-type repaired struct {
+type repairResult struct {
 	Out        string  `json:"out"`
 	Messages   int64   `json:"messages"`
 	Duration   float64 `json:"duration_sec"`
@@ -36,7 +36,7 @@ func logRepairCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		result := repaired{to, r.Messages, time.Duration(r.Last - r.First).Seconds(), r.Truncated, r.BadChunks, r.BadRecords, r.BadCRC}
+		result := repairResult{to, r.Messages, time.Duration(r.Last - r.First).Seconds(), r.Truncated, r.BadChunks, r.BadRecords, r.BadCRC}
 		if *asJSON {
 			return printJSON(cmd, result)
 		}
@@ -49,8 +49,7 @@ func logRepairCommand() *cobra.Command {
 }
 
 func repairTarget(from, out string, inPlace bool) (string, error) {
-	source, err := os.Stat(from)
-	if err != nil || inPlace {
+	if _, err := os.Stat(from); err != nil || inPlace {
 		return from, err
 	}
 	if out == "" {
@@ -59,13 +58,13 @@ func repairTarget(from, out string, inPlace bool) (string, error) {
 			return "", fmt.Errorf("%s is there already; name a file with --out", out)
 		}
 	}
-	if target, err := os.Stat(out); err == nil && os.SameFile(source, target) {
+	if samePath(from, out) {
 		return "", fmt.Errorf("--out names the log itself; to replace %s, say --in-place", from)
 	}
 	return out, nil
 }
 
-func (r repaired) damage() (found []string) {
+func (r repairResult) damage() (found []string) {
 	if r.Truncated {
 		found = append(found, "cut short")
 	}

@@ -1,0 +1,117 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+
+	"roverd/internal/laserlog"
+	"roverd/internal/logline"
+	"roverd/internal/rosmap"
+	"roverd/internal/survey"
+)
+
+const posesHelp = "write t,x,y,yaw for every scan to this CSV `FILE`"
+
+type buildFlags struct {
+	to         survey.Files
+	resolution float64
+	json       *bool
+}
+
+type buildResult struct {
+	Scans      int      `json:"scans"`
+	Width      int      `json:"width"`
+	Height     int      `json:"height"`
+	Resolution float64  `json:"resolution"`
+	Waypoints  int      `json:"waypoints,omitempty"`
+	Warnings   []string `json:"warnings"`
+}
+
+func mapBuildCommand() *cobra.Command {
+	var f buildFlags
+	cmd := &cobra.Command{Use: "build LOG --out MAP.yaml", Short: "Make a map from a field log or a CARMEN log", Args: cobra.ExactArgs(1), RunE: f.run}
+	cmd.Flags().StringVar(&f.to.Map, "out", "", "write the map to this YAML `FILE`, and a PGM image beside it")
+	cmd.Flags().StringVar(&f.to.Track, "poses", "", posesHelp)
+	cmd.Flags().StringVar(&f.to.Route, "route", "", "write the driven track, with the marks as labels, to this waypoint `FILE`")
+	cmd.Flags().Float64Var(&f.resolution, "resolution", 0.05, "the side of a cell, in `METRES`")
+	f.json = jsonFlag(cmd)
+	return cmd
+}
+
+func (f *buildFlags) run(cmd *cobra.Command, args []string) error {
+	if err := f.check(args[0]); err != nil {
+		return err
+	}
+	log, err := readLaserLog(cmd, args[0])
+	if err != nil {
+		return err
+	}
+	site, err := survey.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
+	if fmt.Fprintln(cmd.ErrOrStderr()); errors.Is(err, context.Canceled) {
+		return badResult{errors.New("interrupted; nothing was written")}
+	} else if err != nil {
+		return fmt.Errorf("%s: %w", args[0], err)
+	}
+	if err := site.Write(f.to); err != nil {
+		return err
+	}
+	m := site.Map
+	result := buildResult{Scans: len(log.Scans), Width: m.Width, Height: m.Height, Resolution: m.Resolution, Warnings: append([]string{}, log.Warnings...)}
+	if f.to.Route != "" {
+		result.Waypoints = len(site.Route)
+	}
+	if *f.json {
+		return printJSON(cmd, result)
+	}
+	printRow(cmd, "map", "%s: %.1f x %.1f m, from %d scans", f.to.Map, float64(m.Width)*m.Resolution, float64(m.Height)*m.Resolution, result.Scans)
+	if f.to.Route != "" {
+		printRow(cmd, "route", "%s: %d waypoints, %d marks", f.to.Route, result.Waypoints, len(log.Marks))
+	}
+	return nil
+}
+
+// check finds what is wrong with the call before the long work begins.
+func (f *buildFlags) check(log string) error {
+	const finest, coarsest = 0.01, 1.0
+	if f.to.Map == "" {
+		return errors.New("--out must name the map's YAML file")
+	}
+	if math.IsNaN(f.resolution) || f.resolution < finest || f.resolution > coarsest {
+		return fmt.Errorf("--resolution is %g, but must be from %g to %g metres", f.resolution, finest, coarsest)
+	}
+	outputs := []namedFile{{"--out", f.to.Map}, {"the map's image", rosmap.ImagePath(f.to.Map)}, {"--poses", f.to.Track}, {"--route", f.to.Route}}
+	for _, out := range outputs {
+		if info, err := os.Stat(out.path); err == nil && !info.Mode().IsRegular() {
+			return fmt.Errorf("%s: %s is there already, and is not a plain file", out.name, out.path)
+		}
+	}
+	return checkOutputs(namedFile{"the log", log}, outputs...)
+}
+
+func readLaserLog(cmd *cobra.Command, path string) (*laserlog.Log, error) {
+	log, err := laserlog.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range log.Warnings {
+		logline.New(cmd.ErrOrStderr(), slog.LevelWarn).Warn(warning)
+	}
+	return log, nil
+}
+
+func progressBar(cmd *cobra.Command, what string) func(done, total int) {
+	const steps = 1000
+	bar := progressbar.NewOptions(steps, progressbar.OptionSetWriter(cmd.ErrOrStderr()), progressbar.OptionSetWidth(30),
+		progressbar.OptionSetDescription(what), progressbar.OptionThrottle(time.Second/4))
+	return func(done, total int) {
+		_ = bar.Set(int(steps * float64(done) / float64(max(total, 1)))) // a bar that cannot be shown is no reason to stop
+	}
+}
