@@ -12,7 +12,7 @@ import (
 	"roverd/internal/order"
 	"roverd/internal/senses"
 	"roverd/nav"
-	"roverd/nav/locate"
+	"roverd/nav/relocate"
 	"roverd/nav/route"
 )
 
@@ -34,7 +34,7 @@ type Inputs struct {
 	Answers     []route.Answer     `json:"answers,omitempty"`     // to earlier Requests
 	Estimates   []route.Answer     `json:"estimates,omitempty"`   // to earlier Queries
 	Itineraries []energy.Itinerary `json:"itineraries,omitempty"` // to earlier Questions
-	Findings    []locate.Finding   `json:"findings,omitempty"`    // of earlier Searches
+	Findings    []relocate.Finding `json:"findings,omitempty"`    // of earlier Searches
 }
 
 // Pace says how well the loop keeps time. The core only passes it on.
@@ -63,7 +63,7 @@ type Outputs struct {
 	// Queries ask the planner only whether there is a way, and how long it is; no route is replaced.
 	Queries   []route.Request   `json:"queries,omitempty"`
 	Questions []energy.Question `json:"questions,omitempty"` // and these, where to charge
-	Searches  []locate.Query    `json:"searches,omitempty"`  // of the whole map, for the rover
+	Searches  []relocate.Query  `json:"searches,omitempty"`  // of the whole map, for the rover
 	Restarts  []Restart         `json:"restarts,omitempty"`
 	Remember  bool              `json:"remember,omitempty"`   // Memory has changed, and is to be stored
 	OrderNews bool              `json:"order_news,omitempty"` // OrderReport has changed

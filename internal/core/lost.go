@@ -8,7 +8,7 @@ import (
 	"roverd/internal/message"
 	"roverd/internal/supervisor"
 	"roverd/nav"
-	"roverd/nav/locate"
+	"roverd/nav/relocate"
 )
 
 // search is the reboot of a rover that is lost. A charger that it is on, or a helper beside it, is a hint.
@@ -35,7 +35,7 @@ func (c *Core) takeHints() {
 		}
 	}
 	for _, f := range c.in.Findings {
-		if f.Verdict != locate.Found {
+		if f.Verdict != relocate.Found {
 			c.log.Addf(slog.LevelWarn, event.Restart, "", "the search has not placed the rover: %s", f.Message)
 		} else if c.s.Senses.Found(f.ID, f.Pose) {
 			c.log.Addf(slog.LevelInfo, event.Restart, "", "the rover has found itself at (%.2f, %.2f)", f.Pose.X, f.Pose.Y)

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"roverd/nav"
-	"roverd/nav/locate"
+	"roverd/nav/relocate"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // A Search is the search of the whole map that has been asked for.
 type Search struct {
-	Query     locate.Query
+	Query     relocate.Query
 	Gathering bool // its points, from one round of scans
 	Sensors   uint
 	From      nav.Pose // the odometry's pose
@@ -91,18 +91,18 @@ func (s *Senses) place(pose nav.Pose, metres, radians float64) {
 // BeginSearch has the next scans made into a query. The rover is at one of hints, or near a point, if those are given.
 func (s *Senses) BeginSearch(hints []nav.Pose, near *nav.Point) {
 	q := &s.Search
-	*q = Search{Gathering: true, LastID: q.LastID + 1, From: s.Odometry.Pose(), Query: locate.Query{ID: q.LastID + 1, Hints: hints, Near: near}}
+	*q = Search{Gathering: true, LastID: q.LastID + 1, From: s.Odometry.Pose(), Query: relocate.Query{ID: q.LastID + 1, Hints: hints, Near: near}}
 }
 
 // AppendSearch appends the query, once it is whole.
-func (s *Senses) AppendSearch(queries []locate.Query) []locate.Query {
+func (s *Senses) AppendSearch(queries []relocate.Query) []relocate.Query {
 	q := &s.Search
 	if !q.Gathering || q.Sensors != 1<<s.sensors-1 {
 		return queries
 	}
 	query := q.Query
 	query.Points = slices.Clip(query.Points)
-	q.Gathering, q.Query = false, locate.Query{}
+	q.Gathering, q.Query = false, relocate.Query{}
 	return append(queries, query)
 }
 

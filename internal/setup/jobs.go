@@ -3,7 +3,7 @@ package setup
 import (
 	"roverd/internal/core"
 	"roverd/internal/energy"
-	"roverd/nav/locate"
+	"roverd/nav/relocate"
 	"roverd/nav/route"
 )
 
@@ -25,8 +25,8 @@ func (r *Rover) Jobs(out *core.Outputs) (jobs []Job) {
 		jobs = append(jobs, job(r.Planner.Itinerary, out.Questions[i], func(in *core.Inputs) *[]energy.Itinerary { return &in.Itineraries }))
 	}
 	for i := range out.Searches {
-		search := func(q locate.Query) locate.Finding { return locate.Search(r.Site.Map, q) }
-		jobs = append(jobs, job(search, out.Searches[i], func(in *core.Inputs) *[]locate.Finding { return &in.Findings }))
+		search := func(q relocate.Query) relocate.Finding { return relocate.Search(r.Site.Map, q) }
+		jobs = append(jobs, job(search, out.Searches[i], func(in *core.Inputs) *[]relocate.Finding { return &in.Findings }))
 	}
 	return jobs
 }

@@ -27,6 +27,8 @@ func unitVector(p nav.Point) nav.Point { return p.Scale(1 / math.Sqrt(squared(p)
 
 func leftOf(p nav.Point) nav.Point { return nav.Point{X: -p.Y, Y: p.X} }
 
+func rightOf(p nav.Point) nav.Point { return nav.Point{X: p.Y, Y: -p.X} }
+
 func usableEcho(p, sensor nav.Point) bool {
 	d := squared(p.Sub(sensor))
 	return d > 1e-4 && d < furthestEcho*furthestEcho

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 const (
@@ -57,15 +58,15 @@ func (t *Tracker) bestMatch(prior *belief, step nav.Pose) match {
 		if !vague && m.score < 0.45*count && m.pose.Dist(from.pose.Point) > tightScale {
 			return
 		}
-		stiffness, away := from.spread.inverse(), offset(from.pose, m.pose)
-		if score := m.score - 0.4*away.dot(stiffness.times(away)); score > bar {
+		stiffness, away := from.spread.Inverse(), offset(from.pose, m.pose)
+		if score := m.score - 0.4*away.Dot(stiffness.Times(away)); score > bar {
 			best, bar = m, score
 		}
 	}
 	wide := *prior
-	wide.spread.addOuter(triple{1}, 0.01)
-	wide.spread.addOuter(triple{1: 1}, 0.01)
-	wide.spread.addOuter(triple{2: 1}, 0.005)
+	wide.spread.AddOuter(0.01, linear.Vector{1})
+	wide.spread.AddOuter(0.01, linear.Vector{1: 1})
+	wide.spread.AddOuter(0.005, linear.Vector{2: 1})
 	share := best.score / count
 	if math.Abs(step.X) > 0.02 && share < s.Usual-0.03 {
 		// Some odometry counts the distance but not its sign.

@@ -1,6 +1,10 @@
 package locate
 
-import "math"
+import (
+	"math"
+
+	"roverd/nav/internal/linear"
+)
 
 // A gauge learns by how much the wheels misjudge distance, where scans can
 // tell, for use where they cannot: along a bare aisle or over open ground.
@@ -19,9 +23,9 @@ func (g *gauge) missed(metres float64) float64 {
 func (g *gauge) learn(metres float64, before, after *belief) {
 	const memory, sharp = 20.0, 0.025 // metres
 	ahead := after.pose.Frame().Ahead
-	way, wasFixed := triple{ahead.X, ahead.Y}, g.Fixed
-	g.Fixed = way.dot(after.spread.times(way)) < sharp*sharp && after.spread != before.spread
-	correction := way.dot(offset(before.pose, after.pose))
+	way, wasFixed := linear.Vector{ahead.X, ahead.Y}, g.Fixed
+	g.Fixed = way.Dot(after.spread.Times(way)) < sharp*sharp && after.spread != before.spread
+	correction := way.Dot(offset(before.pose, after.pose))
 	if !wasFixed || !g.Fixed || math.Abs(correction) > 0.02+0.2*math.Abs(metres) {
 		return
 	}

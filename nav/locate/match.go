@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 const (
@@ -29,24 +30,24 @@ type match struct {
 
 // refine moves start to where the echoes and the prior agree best. Echoes count
 // from as far off as looseness makes likely at first, and then only from nearby.
-func (t *Tracker) refine(prior *belief, start nav.Pose, looseness *matrix) match {
+func (t *Tracker) refine(prior *belief, start nav.Pose, looseness *linear.Matrix) match {
 	const rounds, settled = 8, 1e-3
-	stiffness := prior.spread.inverse()
+	stiffness := prior.spread.Inverse()
 	m, slack := match{belief: belief{pose: start}}, 1.5
 	for range rounds {
 		loose := t.gather(&m, looseness, slack)
-		info, force := stiffness, stiffness.times(offset(m.pose, prior.pose))
+		info, force := stiffness, stiffness.Times(offset(m.pose, prior.pose))
 		blind := blindWay(t.pulls)
 		for _, p := range t.pulls {
 			n := p.normal.Sub(blind[0].Scale(p.normal.Dot(blind[0]))).Sub(blind[1].Scale(p.normal.Dot(blind[1])))
-			slope, weight := triple{n.X, n.Y, p.lever}, p.weight/(echoSigma*echoSigma)
-			info.addOuter(slope, weight)
+			slope, weight := linear.Vector{n.X, n.Y, p.lever}, p.weight/(echoSigma*echoSigma)
+			info.AddOuter(weight, slope)
 			for i := range force {
 				force[i] -= weight * p.gap * slope[i]
 			}
 		}
-		m.spread = info.inverse()
-		step := m.spread.times(force)
+		m.spread = info.Inverse()
+		step := m.spread.Times(force)
 		for _, way := range blind {
 			// Along a blind way the odometry stands, whatever the covariance ties to it.
 			slide := way.Dot(m.pose.Sub(prior.pose.Point)) + way.X*step[0] + way.Y*step[1]
@@ -67,15 +68,15 @@ func (t *Tracker) refine(prior *belief, start nav.Pose, looseness *matrix) match
 }
 
 // gather fills t.pulls and scores m.pose. It reports whether any echo was judged leniently.
-func (t *Tracker) gather(m *match, looseness *matrix, slack float64) (loose bool) {
+func (t *Tracker) gather(m *match, looseness *linear.Matrix, slack float64) (loose bool) {
 	turn := nav.Pose{Yaw: m.pose.Yaw}.Frame()
 	t.pulls, m.score, m.sunk = t.pulls[:0], 0, 0
 	cluttered := t.field != nil && t.s.Fit > 0 && t.s.Fit < 0.6
 	for i := range t.echoes {
 		e := &t.echoes[i]
 		arm, facing := turn.Outer(e.at), turn.Outer(e.facing)
-		slope := triple{facing.X, facing.Y, arm.Cross(facing)}
-		scale := min(looseScale, max(tightScale, slack*math.Sqrt(math.Abs(slope.dot(looseness.times(slope))))))
+		slope := linear.Vector{facing.X, facing.Y, arm.Cross(facing)}
+		scale := min(looseScale, max(tightScale, slack*math.Sqrt(math.Abs(slope.Dot(looseness.Times(slope))))))
 		loose = loose || scale > tightScale
 		p, ok := t.pullOn(e, m.pose.Add(arm), facing, 2.5*scale)
 		if !ok {
@@ -116,20 +117,17 @@ func (t *Tracker) pullOn(e *echo, p, facing nav.Point, reach float64) (pull, boo
 // blindWay returns the direction, if any, that the pulls fix no better than the
 // noise in their normals would, such as along a bare corridor; or both, if there is hardly a pull.
 func blindWay(pulls []pull) (ways [2]nav.Point) {
-	var xx, xy, yy float64
+	var normals linear.Scatter
 	for _, p := range pulls {
-		xx += p.weight * p.normal.X * p.normal.X
-		xy += p.weight * p.normal.X * p.normal.Y
-		yy += p.weight * p.normal.Y * p.normal.Y
+		normals.Add(p.weight, p.normal)
 	}
-	mean, half := (xx+yy)/2, math.Hypot((xx-yy)/2, xy)
-	noise := 0.5 + 0.012*(xx+yy)
-	if mean-half > noise {
+	narrow, least, most := normals.Axes()
+	noise := 0.5 + 0.012*normals.Total()
+	if least > noise {
 		return ways
 	}
-	sin, cos := math.Sincos(math.Atan2(2*xy, xx-yy) / 2)
-	if ways[0] = (nav.Point{X: -sin, Y: cos}); mean+half < noise {
-		ways[1] = nav.Point{X: cos, Y: sin}
+	if ways[0] = narrow; most < noise {
+		ways[1] = rightOf(narrow)
 	}
 	return ways
 }

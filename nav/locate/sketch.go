@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 const (
@@ -27,7 +28,7 @@ type sketch struct {
 	Keyed int       // scans taken in there, since each LiDAR needs a turn
 	// Drift sums the recent corrections. Matching drifts too, so the odometry
 	// is believed until Drift shows that it is Worse.
-	Drift triple
+	Drift linear.Vector
 	Worse bool
 }
 
@@ -94,7 +95,7 @@ func (t *Tracker) followSketch(prior *belief, step nav.Pose, sensor nav.Point, s
 	return after
 }
 
-func (k *sketch) note(correction triple, travel float64) {
+func (k *sketch) note(correction linear.Vector, travel float64) {
 	const memory, metres, radians = 15.0, 0.06, 0.015
 	for i := range k.Drift {
 		k.Drift[i] = k.Drift[i]*max(0, 1-travel/memory) + correction[i]

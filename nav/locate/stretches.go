@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 // findStretches lists the scan's straight walls, and picks echoes on them.
@@ -60,18 +61,17 @@ func fitStretch(sensor nav.Point, run []nav.Point) (w stretch, ok bool) {
 		mean = mean.Add(p)
 	}
 	mean = mean.Scale(1 / float64(len(run)))
-	var xx, xy, yy float64
+	var spread linear.Scatter
 	for _, p := range run {
-		d := p.Sub(mean)
-		xx, xy, yy = xx+d.X*d.X, xy+d.X*d.Y, yy+d.Y*d.Y
+		spread.Add(1, p.Sub(mean))
 	}
-	sin, cos := math.Sincos(math.Atan2(2*xy, xx-yy) / 2)
-	along := nav.Point{X: cos, Y: sin}
+	normal, across, _ := spread.Axes()
+	along := rightOf(normal)
 	a, b := along.Dot(run[0].Sub(mean)), along.Dot(run[len(run)-1].Sub(mean))
-	w = stretch{Middle: mean.Add(along.Scale((a + b) / 2)), Normal: leftOf(along), Half: math.Abs(a-b) / 2}
+	w = stretch{Middle: mean.Add(along.Scale((a + b) / 2)), Normal: normal, Half: math.Abs(a-b) / 2}
 	if w.Normal.Dot(sensor.Sub(mean)) < 0 {
 		w.Normal = w.Normal.Scale(-1)
 	}
 	const rough = 0.025 // metres
-	return w, (xx+yy)/2-math.Hypot((xx-yy)/2, xy) < rough*rough*float64(len(run))
+	return w, across < rough*rough*float64(len(run))
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 // A Tracker works out where the odometry's frame lies on the map.
@@ -21,9 +22,9 @@ type Tracker struct {
 }
 
 type trackerData struct {
-	Origin   nav.Pose // as matched
-	Given    nav.Pose // the origin by the start or the last hint
-	Spread   matrix   // the covariance of the rover's pose
+	Origin   nav.Pose      // as matched
+	Given    nav.Pose      // the origin by the start or the last hint
+	Spread   linear.Matrix // the covariance of the rover's pose
 	Started  bool
 	Odometry nav.Pose // at the last scan
 	Still    int      // scans since the rover last moved

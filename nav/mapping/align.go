@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 const (
@@ -60,7 +61,7 @@ func (s *surface) nearest(f facet) *facet {
 // A belief is a pose and how firmly each direction of it is known.
 type belief struct {
 	pose        nav.Pose
-	information matrix
+	information linear.Matrix
 }
 
 // A match is where a cloud lies on a surface. Its information comes from the
@@ -102,12 +103,13 @@ func (s *surface) align(c cloud, start nav.Pose, prior belief, slack float64) ma
 	for range maxSteps {
 		slack = max(slack, narrowest)
 		pairs = s.pairUp(pairs[:0], c, m.pose, slack)
-		var downhill vector
+		var downhill linear.Vector
 		m.information, downhill, m.hold = linearise(pairs)
 		total := m.information
-		total.add(1, &prior.information)
-		pull := prior.information.apply(asVector(prior.pose.Relative(m.pose)))
-		step := total.inverse().apply(downhill.minus(pull)).pose()
+		total.Add(1, &prior.information)
+		pull := prior.information.Times(asVector(prior.pose.Relative(m.pose)))
+		spread := total.Inverse()
+		step := asPose(spread.Times(downhill.Sub(pull)))
 		m.pose = m.pose.Compose(step)
 		if slack == narrowest && !apart(step, nav.Pose{}, 1e-3, 3e-4) {
 			break
@@ -123,12 +125,12 @@ func (s *surface) align(c cloud, start nav.Pose, prior belief, slack float64) ma
 // linearise returns the normal equations of the pairs. In a corridor the noise
 // in the walls' normals would seem to fix the position along it, so there only
 // surfaces that clearly face along it have a say in that.
-func linearise(pairs []pair) (information matrix, downhill vector, hold float64) {
-	var normals scatter
+func linearise(pairs []pair) (information linear.Matrix, downhill linear.Vector, hold float64) {
+	var normals linear.Scatter
 	for _, p := range pairs {
-		normals.add(p.weight, p.normal)
+		normals.Add(p.weight, p.normal)
 	}
-	along, least, most := normals.axes()
+	along, least, most := normals.Axes()
 	corridor := least < 0.05*most
 	for _, p := range pairs {
 		push := p.normal
@@ -137,7 +139,7 @@ func linearise(pairs []pair) (information matrix, downhill vector, hold float64)
 			push, share = push.Sub(along.Scale(share)), 0
 		}
 		hold += p.weight * share * share
-		slope := vector{push.X, push.Y, p.at.Cross(push)}
+		slope := linear.Vector{push.X, push.Y, p.at.Cross(push)}
 		for r := range 3 {
 			k := slope[r] * p.weight / (facetNoise * facetNoise)
 			downhill[r] -= k * p.gap

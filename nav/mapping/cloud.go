@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 const (
@@ -88,11 +89,11 @@ func (c cloud) fitLine() nav.Point {
 		mean = mean.Add(f.at)
 	}
 	mean = mean.Scale(1 / float64(len(c)))
-	var spread scatter
+	var spread linear.Scatter
 	for _, f := range c {
-		spread.add(1, f.at.Sub(mean))
+		spread.Add(1, f.at.Sub(mean))
 	}
-	normal, _, _ := spread.axes()
+	normal, _, _ := spread.Axes()
 	return normal
 }
 

@@ -9,11 +9,9 @@ import (
 	"roverd/nav/grid"
 )
 
-// MaxCells is the size of the largest map that Draw makes: 289 m square at
-// 5 cm.
-const MaxCells = 1 << 25
-
 const (
+	maxCells = 1 << 25 // 289 m square at 5 cm
+
 	minResolution, maxResolution = 0.005, 1.0
 
 	borderCells = 4
@@ -22,7 +20,8 @@ const (
 
 // Draw returns the map that the scans show from the given poses, at a
 // resolution of 0.005 to 1 m. A cell is occupied if enough of the scans that
-// reached it ended there, so people who passed leave no trace.
+// reached it ended there, so people who passed leave no trace. A map of more than
+// 33 million cells is refused.
 func Draw(scans []Scan, poses []nav.Pose, resolution float64) (*grid.Map, error) {
 	if err := check(scans); err != nil {
 		return nil, err
@@ -40,9 +39,9 @@ func Draw(scans []Scan, poses []nav.Pose, resolution float64) (*grid.Map, error)
 	bounds := extent(scans, poses, views)
 	margin := borderCells + int(trackRadius/resolution)
 	size, extra := bounds.high.Sub(bounds.low), float64(2*margin+3)
-	if (size.X/resolution+extra)*(size.Y/resolution+extra) > MaxCells {
+	if (size.X/resolution+extra)*(size.Y/resolution+extra) > maxCells {
 		return nil, fmt.Errorf("the map would be %.0f m by %.0f m, more than %d cells of %g m: use a coarser resolution",
-			size.X, size.Y, MaxCells, resolution)
+			size.X, size.Y, maxCells, resolution)
 	}
 	t := newTally(bounds.cover(resolution, margin))
 	for _, v := range views {

@@ -4,10 +4,20 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/linear"
 )
 
 // halfWeightStrain is the strain at which a doubtful edge counts half.
 const halfWeightStrain = 10
+
+func asVector(p nav.Pose) linear.Vector { return linear.Vector{p.X, p.Y, p.Yaw} }
+
+func asPose(v linear.Vector) nav.Pose { return nav.Pose{Point: nav.Point{X: v[0], Y: v[1]}, Yaw: v[2]} }
+
+// certainty returns the information matrix for two standard deviations.
+func certainty(metres, radians float64) linear.Matrix {
+	return linear.Matrix{{1 / (metres * metres)}, {1: 1 / (metres * metres)}, {2: 1 / (radians * radians)}}
+}
 
 // An edge is the measured pose of one key seen from another.
 type edge struct {
@@ -22,14 +32,14 @@ type graph struct {
 	edges []edge
 }
 
-func (e *edge) residual(poses []nav.Pose) vector {
+func (e *edge) residual(poses []nav.Pose) linear.Vector {
 	return asVector(e.pose.Relative(poses[e.from].Relative(poses[e.to])))
 }
 
 // strain is the square of the residual, in standard deviations.
 func (e *edge) strain(poses []nav.Pose) float64 {
 	r := e.residual(poses)
-	return r.dot(e.information.apply(r))
+	return r.Dot(e.information.Times(r))
 }
 
 // cost is what optimise makes least.
@@ -51,7 +61,7 @@ func (g *graph) optimise(job *job, maxSteps int) {
 	for step := 0; step < maxSteps && !job.cancelled(); step++ {
 		equations.reset()
 		anchor := certainty(1e-4, 1e-4)
-		equations.addDiagonal(0, &anchor, vector{})
+		equations.addDiagonal(0, &anchor, linear.Vector{})
 		for i := range g.edges {
 			e := &g.edges[i]
 			weight := 1.0
@@ -62,8 +72,8 @@ func (g *graph) optimise(job *job, maxSteps int) {
 		}
 		settled := true
 		for k, change := range equations.solve() {
-			g.poses[k] = g.poses[k].Compose(change.pose())
-			settled = settled && !apart(change.pose(), nav.Pose{}, 5e-3, 1e-3)
+			g.poses[k] = g.poses[k].Compose(asPose(change))
+			settled = settled && !apart(asPose(change), nav.Pose{}, 5e-3, 1e-3)
 		}
 		if settled {
 			break
@@ -76,14 +86,14 @@ func (g *graph) linearise(equations *system, e *edge, weight float64) {
 	// transpose of how it follows a change of e.from.
 	back := g.poses[e.to].Relative(g.poses[e.from]).Frame()
 	cos, sin := back.Ahead.X, back.Ahead.Y
-	lever := matrix{{-cos, -sin, 0}, {sin, -cos, 0}, {-back.Origin.Y, back.Origin.X, -1}}
-	var atTo, between, atFrom matrix
-	atTo.add(weight, &e.information)
-	between.addProduct(1, &lever, &atTo)
-	atFrom.addProduct(1, &between, &lever)
+	lever := linear.Matrix{{-cos, -sin, 0}, {sin, -cos, 0}, {-back.Origin.Y, back.Origin.X, -1}}
+	var atTo, between, atFrom linear.Matrix
+	atTo.Add(weight, &e.information)
+	between.AddProduct(1, &lever, &atTo)
+	atFrom.AddProduct(1, &between, &lever)
 	residual := e.residual(g.poses)
-	equations.addDiagonal(e.to, &atTo, atTo.apply(residual))
-	equations.addDiagonal(e.from, &atFrom, between.apply(residual))
+	equations.addDiagonal(e.to, &atTo, atTo.Times(residual))
+	equations.addDiagonal(e.from, &atFrom, between.Times(residual))
 	equations.addBetween(e.from, e.to, &between)
 }
 

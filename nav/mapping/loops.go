@@ -111,7 +111,7 @@ func recognise(place, c cloud, guess nav.Pose, w window) (belief, bool) {
 	}
 	// The cloud is several scans, bent by their own errors: trust it less.
 	loop := belief{pose: best.pose}
-	loop.information.add(0.2, &best.information)
+	loop.information.Add(0.2, &best.information)
 	return loop, best.fit >= loopFit && best.hold >= loopHold && !rivalled
 }
 
@@ -121,7 +121,7 @@ func (g *graph) admit(job *job, loops []edge) (waiting []edge) {
 	var surprises []edge
 	for _, e := range loops {
 		switch {
-		case !apart(e.residual(g.poses).pose(), nav.Pose{}, 0.15, 0.03):
+		case !apart(asPose(e.residual(g.poses)), nav.Pose{}, 0.15, 0.03):
 			e.doubtful = true
 			g.edges = append(g.edges, e)
 		case slices.ContainsFunc(loops, func(other edge) bool { return g.agree(e, other) }):
@@ -171,7 +171,7 @@ func (g *graph) bendTo(job *job, loops []edge) {
 	)
 	move := 0.0
 	for i := range loops {
-		move = max(move, loops[i].residual(g.poses).pose().Norm())
+		move = max(move, asPose(loops[i].residual(g.poses)).Norm())
 	}
 	limit := witnessCost * min(len(loops), witnesses)
 	if move < smallMove {

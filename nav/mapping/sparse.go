@@ -1,6 +1,10 @@
 package mapping
 
-import "slices"
+import (
+	"slices"
+
+	"roverd/nav/internal/linear"
+)
 
 // A system is the normal equations of a graph: a sparse symmetric matrix of
 // 3×3 blocks, solved by LDLᵀ factorisation in minimum-degree order.
@@ -10,10 +14,10 @@ type system struct {
 }
 
 type column struct {
-	diagonal matrix
-	right    vector
-	rows     []int    // ranks below the diagonal, ascending, with room for fill
-	blocks   []matrix // one for each row
+	diagonal linear.Matrix
+	right    linear.Vector
+	rows     []int           // ranks below the diagonal, ascending, with room for fill
+	blocks   []linear.Matrix // one for each row
 }
 
 func newSystem(keys int, edges []edge) *system {
@@ -32,7 +36,7 @@ func newSystem(keys int, edges []edge) *system {
 			rows[i] = s.rank[other]
 		}
 		slices.Sort(rows)
-		s.columns[s.rank[k]] = column{rows: rows, blocks: make([]matrix, len(rows))}
+		s.columns[s.rank[k]] = column{rows: rows, blocks: make([]linear.Matrix, len(rows))}
 	}
 	return s
 }
@@ -94,55 +98,55 @@ func union(out, a, b []int, x, y int) []int {
 func (s *system) reset() {
 	for i := range s.columns {
 		c := &s.columns[i]
-		c.diagonal, c.right = matrix{}, vector{}
+		c.diagonal, c.right = linear.Matrix{}, linear.Vector{}
 		clear(c.blocks)
 	}
 }
 
-func (s *system) addDiagonal(k int, block *matrix, gradient vector) {
+func (s *system) addDiagonal(k int, block *linear.Matrix, gradient linear.Vector) {
 	c := &s.columns[s.rank[k]]
-	c.diagonal.add(1, block)
-	c.right = c.right.minus(gradient)
+	c.diagonal.Add(1, block)
+	c.right = c.right.Sub(gradient)
 }
 
-func (s *system) addBetween(rowKey, columnKey int, block *matrix) {
+func (s *system) addBetween(rowKey, columnKey int, block *linear.Matrix) {
 	row, col := s.rank[rowKey], s.rank[columnKey]
 	if row < col {
-		row, col, block = col, row, block.transposed()
+		row, col, block = col, row, block.Transposed()
 	}
 	c := &s.columns[col]
 	i, _ := slices.BinarySearch(c.rows, row)
-	c.blocks[i].add(1, block)
+	c.blocks[i].Add(1, block)
 }
 
 // solve returns the change for each key, and uses up the equations.
-func (s *system) solve() []vector {
+func (s *system) solve() []linear.Vector {
 	for i := range s.columns {
 		c := &s.columns[i]
-		c.diagonal = *c.diagonal.inverse()
+		c.diagonal = c.diagonal.Inverse()
 		for a, row := range c.rows {
-			var factor matrix
-			factor.addProduct(1, &c.blocks[a], &c.diagonal)
+			var factor linear.Matrix
+			factor.AddProduct(1, &c.blocks[a], &c.diagonal)
 			later := &s.columns[row]
-			later.diagonal.addProduct(-1, &c.blocks[a], &factor)
-			later.right = later.right.minus(factor.apply(c.right))
+			later.diagonal.AddProduct(-1, &c.blocks[a], &factor)
+			later.right = later.right.Sub(factor.Times(c.right))
 			at := 0
 			for b := a + 1; b < len(c.rows); b++ {
 				for later.rows[at] != c.rows[b] {
 					at++
 				}
-				later.blocks[at].addProduct(-1, &c.blocks[b], &factor)
+				later.blocks[at].AddProduct(-1, &c.blocks[b], &factor)
 			}
 		}
 	}
 	for i := len(s.columns) - 1; i >= 0; i-- {
 		c := &s.columns[i]
 		for a, row := range c.rows {
-			c.right = c.right.minus(c.blocks[a].transposed().apply(s.columns[row].right))
+			c.right = c.right.Sub(c.blocks[a].Transposed().Times(s.columns[row].right))
 		}
-		c.right = c.diagonal.apply(c.right)
+		c.right = c.diagonal.Times(c.right)
 	}
-	changes := make([]vector, len(s.rank))
+	changes := make([]linear.Vector, len(s.rank))
 	for k, rank := range s.rank {
 		changes[k] = s.columns[rank].right
 	}

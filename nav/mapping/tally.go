@@ -5,6 +5,7 @@ import (
 
 	"roverd/nav"
 	"roverd/nav/grid"
+	"roverd/nav/internal/linear"
 )
 
 const (
@@ -32,7 +33,7 @@ type evidence struct {
 type wall struct {
 	hits    float64 // scans
 	echoes  float64
-	normals scatter
+	normals linear.Scatter
 }
 
 func newTally(l lattice) *tally {
@@ -81,7 +82,7 @@ func (t *tally) hit(cell int, normal nav.Point) {
 	}
 	w := t.walls[cell]
 	w.echoes++
-	w.normals.add(1, normal)
+	w.normals.Add(1, normal)
 	if e := &t.cells[cell]; e.scan != t.scan {
 		e.scan = t.scan
 		w.hits++
@@ -137,7 +138,7 @@ func (t *tally) solid(cell int) bool {
 // fringe reports whether a cell holds only the noise of a wall beside it.
 func (t *tally) fringe(cell int) bool {
 	w := t.walls[cell]
-	along, _, _ := w.normals.axes()
+	along, _, _ := w.normals.Axes()
 	across := int(math.Round(along.X))*t.width - int(math.Round(along.Y))
 	for _, beside := range [2]int{cell + across, cell - across} {
 		if t.walls[beside].echoes > 2.5*w.echoes && t.solid(beside) {

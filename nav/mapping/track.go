@@ -69,7 +69,7 @@ func follow(local, c cloud, odometry nav.Pose) belief {
 	}
 	// A match that fits badly is where the graph should give first.
 	step := belief{best.pose, prior.information}
-	step.information.add(best.fit*best.fit, &best.information)
+	step.information.Add(best.fit*best.fit, &best.information)
 	return step
 }
 
@@ -77,5 +77,5 @@ func follow(local, c cloud, odometry nav.Pose) belief {
 // always overlaps the map more.
 func merit(m match, prior belief) float64 {
 	off := asVector(prior.pose.Relative(m.pose))
-	return m.fit - min(0.3, 0.015*off.dot(prior.information.apply(off)))
+	return m.fit - min(0.3, 0.015*off.Dot(prior.information.Times(off)))
 }

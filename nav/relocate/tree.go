@@ -1,4 +1,4 @@
-package locate
+package relocate
 
 import (
 	"cmp"
@@ -10,42 +10,42 @@ import (
 )
 
 const (
-	searchCoarseEchoes = 100
-	searchLevels       = 5
-	searchRivalShare   = 0.75 // of the best score: what scores less is not looked at closely
-	searchMaxGuesses   = 250
-	searchMaxSquares   = 30_000_000 // that are scored in one search; it bounds the time
+	coarseEchoes = 100
+	levels       = 5
+	rivalShare   = 0.75 // of the best score: what scores less is not looked at closely
+	maxGuesses   = 250
+	maxSquares   = 30_000_000 // that are scored in one search; it bounds the time
 )
 
-// A searchTree finds every pose at which many echoes are near walls, by branch and bound (Hess et al., 2016).
+// A tree finds every pose at which many echoes are near walls, by branch and bound (Hess et al., 2016).
 // A square of level n is 2ⁿ cells wide, and its score is at least that of any position in it.
-type searchTree struct {
-	walls      *searchWalls
+type tree struct {
+	walls      *walls
 	cell       float64
-	cols, rows int                   // with a margin on each side
-	levels     [searchLevels][]uint8 // the best value in the square that has its corner at each cell
+	cols, rows int             // with a margin on each side
+	levels     [levels][]uint8 // the best value in the square that has its corner at each cell
 
 	yaw    float64
 	turned [][2]int // the echoes at that yaw, in cells
 
 	least, squares int
-	guesses        map[[3]int]searchGuess // the best of each neighbourhood
+	guesses        map[[3]int]guess // the best of each neighbourhood
 }
 
-// searchMargin is the cells around the map: a square that begins in it may still reach a wall.
-const searchMargin = 1<<(searchLevels-1) + 2
+// margin is the cells around the map: a square that begins in it may still reach a wall.
+const margin = 1<<(levels-1) + 2
 
-type searchSquare struct{ x, y, score int }
+type square struct{ x, y, score int }
 
-type searchGuess struct {
+type guess struct {
 	pose  nav.Pose
 	score int
 }
 
 // searchCoarsely returns the poses that deserve a close look, and whether it got through the whole map.
-func searchCoarsely(walls *searchWalls, echoes []nav.Point) (poses []nav.Pose, whole bool) {
-	t := newSearchTree(walls)
-	t.least = int(0.8 * searchMinFit * 255 * float64(len(echoes)))
+func searchCoarsely(w *walls, echoes []nav.Point) (poses []nav.Pose, whole bool) {
+	t := newTree(w)
+	t.least = int(0.8 * leastFit * 255 * float64(len(echoes)))
 	ranges := make([]float64, len(echoes))
 	for i, p := range echoes {
 		ranges[i] = p.Norm()
@@ -53,15 +53,15 @@ func searchCoarsely(walls *searchWalls, echoes []nav.Point) (poses []nav.Pose, w
 	slices.Sort(ranges)
 	// From one heading to the next, most echoes move by less than a cell and a half.
 	headings := min(max(int(2*math.Pi*ranges[len(ranges)*4/5]/(1.5*t.cell)), 90), 720)
-	const top, width = searchLevels - 1, 1 << (searchLevels - 1)
+	const top, width = levels - 1, 1 << (levels - 1)
 	for heading := range headings {
 		t.turn(2*math.Pi*float64(heading)/float64(headings), echoes)
-		for y := searchMargin; y < t.rows-searchMargin; y += width {
-			for x := searchMargin; x < t.cols-searchMargin; x += width {
+		for y := margin; y < t.rows-margin; y += width {
+			for x := margin; x < t.cols-margin; x += width {
 				t.descend(top, t.square(top, x, y))
 			}
 		}
-		if t.squares > searchMaxSquares {
+		if t.squares > maxSquares {
 			return nil, false
 		}
 	}
@@ -71,16 +71,16 @@ func searchCoarsely(walls *searchWalls, echoes []nav.Point) (poses []nav.Pose, w
 	return poses, true
 }
 
-func newSearchTree(w *searchWalls) *searchTree {
+func newTree(w *walls) *tree {
 	const fine = 3 // points of the walls' lattice along a cell
-	t := &searchTree{walls: w, cell: fine * w.step, guesses: map[[3]int]searchGuess{}}
-	t.cols, t.rows = w.cols/fine+1+2*searchMargin, w.rows/fine+1+2*searchMargin
+	t := &tree{walls: w, cell: fine * w.step, guesses: map[[3]int]guess{}}
+	t.cols, t.rows = w.cols/fine+1+2*margin, w.rows/fine+1+2*margin
 	t.levels[0] = make([]uint8, t.cols*t.rows)
 	for i := range t.levels[0] {
 		cells := w.gap(t.centre(i%t.cols, i/t.cols)) / t.cell
 		t.levels[0][i] = uint8(255 * min(max((2.2-cells)/1.4, 0), 1))
 	}
-	for n := 1; n < searchLevels; n++ {
+	for n := 1; n < levels; n++ {
 		below, half := t.levels[n-1], 1<<(n-1)
 		t.levels[n] = slices.Clone(below)
 		for y := range t.rows - half {
@@ -92,11 +92,11 @@ func newSearchTree(w *searchWalls) *searchTree {
 	return t
 }
 
-func (t *searchTree) centre(x, y int) nav.Point {
-	return nav.Point{X: float64(x-searchMargin) + 0.5, Y: float64(y-searchMargin) + 0.5}.Scale(t.cell)
+func (t *tree) centre(x, y int) nav.Point {
+	return nav.Point{X: float64(x-margin) + 0.5, Y: float64(y-margin) + 0.5}.Scale(t.cell)
 }
 
-func (t *searchTree) turn(yaw float64, echoes []nav.Point) {
+func (t *tree) turn(yaw float64, echoes []nav.Point) {
 	t.yaw, t.turned = yaw, t.turned[:0]
 	frame := nav.Pose{Yaw: yaw}.Frame()
 	for _, p := range echoes {
@@ -106,7 +106,7 @@ func (t *searchTree) turn(yaw float64, echoes []nav.Point) {
 }
 
 // square scores a square, and gives it nothing as soon as it cannot reach the least score of interest.
-func (t *searchTree) square(level, x, y int) searchSquare {
+func (t *tree) square(level, x, y int) square {
 	t.squares++
 	values, cols, rows := t.levels[level], t.cols, t.rows
 	spare := 255*len(t.turned) - t.least
@@ -116,13 +116,13 @@ func (t *searchTree) square(level, x, y int) searchSquare {
 			spare += int(values[v*cols+u])
 		}
 		if spare < 0 {
-			return searchSquare{x, y, 0}
+			return square{x, y, 0}
 		}
 	}
-	return searchSquare{x, y, t.least + spare}
+	return square{x, y, t.least + spare}
 }
 
-func (t *searchTree) descend(level int, s searchSquare) {
+func (t *tree) descend(level int, s square) {
 	switch {
 	case s.score < t.least:
 	case level == 0:
@@ -135,28 +135,28 @@ func (t *searchTree) descend(level int, s searchSquare) {
 	}
 }
 
-func (t *searchTree) keep(s searchSquare) {
+func (t *tree) keep(s square) {
 	const cells, radians = 4, 0.2 // of a neighbourhood
 	pose := nav.Pose{Point: t.centre(s.x, s.y), Yaw: t.yaw}
 	key := [3]int{s.x / cells, s.y / cells, int(t.yaw / radians)}
 	if s.score <= t.guesses[key].score || !t.walls.standing(pose.Point, t.cell/2) {
 		return
 	}
-	t.guesses[key] = searchGuess{pose, s.score}
-	t.least = max(t.least, int(searchRivalShare*float64(s.score)))
-	if len(t.guesses) >= 4*searchMaxGuesses {
-		if best := t.shortlist(); len(best) == searchMaxGuesses {
+	t.guesses[key] = guess{pose, s.score}
+	t.least = max(t.least, int(rivalShare*float64(s.score)))
+	if len(t.guesses) >= 4*maxGuesses {
+		if best := t.shortlist(); len(best) == maxGuesses {
 			t.least = best[len(best)-1].score + 1
 		}
-		maps.DeleteFunc(t.guesses, func(_ [3]int, g searchGuess) bool { return g.score < t.least-1 })
+		maps.DeleteFunc(t.guesses, func(_ [3]int, g guess) bool { return g.score < t.least-1 })
 	}
 }
 
 // shortlist returns the best guesses, in an order that does not depend on the map type's.
-func (t *searchTree) shortlist() []searchGuess {
-	best := slices.SortedFunc(maps.Values(t.guesses), func(a, b searchGuess) int {
+func (t *tree) shortlist() []guess {
+	best := slices.SortedFunc(maps.Values(t.guesses), func(a, b guess) int {
 		return cmp.Or(b.score-a.score, cmp.Compare(a.pose.X, b.pose.X), cmp.Compare(a.pose.Y, b.pose.Y), cmp.Compare(a.pose.Yaw, b.pose.Yaw))
 	})
-	best = slices.DeleteFunc(best, func(g searchGuess) bool { return g.score < t.least-1 })
-	return best[:min(len(best), searchMaxGuesses)]
+	best = slices.DeleteFunc(best, func(g guess) bool { return g.score < t.least-1 })
+	return best[:min(len(best), maxGuesses)]
 }

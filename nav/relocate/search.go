@@ -1,4 +1,5 @@
-package locate
+// Package relocate finds a rover that is lost, by holding one view against the whole map.
+package relocate
 
 import (
 	"cmp"
@@ -39,11 +40,11 @@ type Finding struct {
 }
 
 const (
-	searchMinEchoes = 20   // after thinning
-	searchMinFit    = 0.62 // share of the beams that end on a wall, less that of those that pierce one
-	searchTie       = 0.06 // of the echoes: a place whose merit is so near the best one's fits about equally
-	searchMinTie    = 4    // echoes
-	searchNear      = 4.5  // metres
+	leastEchoes = 20   // after thinning
+	leastFit    = 0.62 // share of the beams that end on a wall, less that of those that pierce one
+	tieShare    = 0.06 // of the echoes: a place whose merit is so near the best one's fits about equally
+	leastTie    = 4    // echoes
+	nearMetres  = 4.5  // metres
 )
 
 // Search looks for the rover on the whole map. It is too slow for a tick, and changes neither of its arguments.
@@ -55,12 +56,12 @@ func Search(m *grid.Map, q Query) Finding {
 	if m == nil || len(m.Cells) == 0 {
 		return nowhere("there is no map to search")
 	}
-	echoes := searchThin(q.Points, searchFineEchoes)
-	if len(echoes) < searchMinEchoes || !q.Sensor.Finite() {
+	echoes := thin(q.Points, fineEchoes)
+	if len(echoes) < leastEchoes || !q.Sensor.Finite() {
 		return nowhere("too little is in sight to search by")
 	}
-	walls := newSearchWalls(m)
-	guesses, whole := searchCoarsely(walls, searchThin(echoes, searchCoarseEchoes))
+	w := newWalls(m)
+	guesses, whole := searchCoarsely(w, thin(echoes, coarseEchoes))
 	if !whole {
 		return Finding{ID: q.ID, Verdict: Ambiguous, Message: "too many places look alike to try them all"}
 	}
@@ -69,47 +70,47 @@ func Search(m *grid.Map, q Query) Finding {
 			guesses = append(guesses, m.Origin.Relative(hint))
 		}
 	}
-	places := make([]searchPlace, 0, len(guesses))
-	for _, guess := range guesses {
-		if pose := walls.refine(guess, echoes); walls.standing(pose.Point, m.Resolution) {
-			places = append(places, walls.verify(pose, q.Sensor, echoes))
+	places := make([]place, 0, len(guesses))
+	for _, rough := range guesses {
+		if pose := w.refine(rough, echoes); w.standing(pose.Point, m.Resolution) {
+			places = append(places, w.verify(pose, q.Sensor, echoes))
 		}
 	}
-	slices.SortStableFunc(places, func(a, b searchPlace) int { return cmp.Compare(b.merit(), a.merit()) })
+	slices.SortStableFunc(places, func(a, b place) int { return cmp.Compare(b.merit(), a.merit()) })
 	n := float64(len(echoes))
-	first := slices.IndexFunc(places, func(p searchPlace) bool { return p.fits(n) })
+	first := slices.IndexFunc(places, func(p place) bool { return p.fits(n) })
 	if first < 0 {
 		return nowhere("no place on the map fits what is in sight")
 	}
-	tied := searchDistinct(places, places[first].merit()-max(searchTie*n, searchMinTie))
+	tied := bestOfEach(places, places[first].merit()-max(tieShare*n, leastTie))
 	for i := range tied {
 		tied[i].pose = m.Origin.Compose(tied[i].pose)
 	}
-	return q.searchVerdict(tied, n)
+	return q.verdict(tied, n)
 }
 
-// searchDistinct returns the best pose of each place that has at least the given merit. The best come first.
-func searchDistinct(places []searchPlace, least float64) []searchPlace {
+// bestOfEach returns the best pose of each place that has at least the given merit. The best come first.
+func bestOfEach(places []place, least float64) []place {
 	const metres, radians = 0.3, 0.1
-	var distinct []searchPlace
+	var distinct []place
 	for _, p := range places {
-		if p.merit() >= least && !slices.ContainsFunc(distinct, func(d searchPlace) bool { return d.within(p.pose, metres, radians) }) {
+		if p.merit() >= least && !slices.ContainsFunc(distinct, func(d place) bool { return d.within(p.pose, metres, radians) }) {
 			distinct = append(distinct, p)
 		}
 	}
 	return distinct
 }
 
-func (q Query) searchVerdict(tied []searchPlace, echoes float64) Finding {
+func (q Query) verdict(tied []place, echoes float64) Finding {
 	const hintMetres, hintRadians, named = 0.25, 0.15, 4
-	narrow := func(keep func(searchPlace) bool) {
-		if kept := slices.DeleteFunc(slices.Clone(tied), func(p searchPlace) bool { return !keep(p) }); len(kept) > 0 {
+	narrow := func(keep func(place) bool) {
+		if kept := slices.DeleteFunc(slices.Clone(tied), func(p place) bool { return !keep(p) }); len(kept) > 0 {
 			tied = kept
 		}
 	}
-	narrow(func(p searchPlace) bool { return q.Near == nil || q.Near.Dist(p.pose.Point) <= searchNear })
+	narrow(func(p place) bool { return q.Near == nil || q.Near.Dist(p.pose.Point) <= nearMetres })
 	all := tied
-	narrow(func(p searchPlace) bool {
+	narrow(func(p place) bool {
 		return slices.ContainsFunc(q.Hints, func(hint nav.Pose) bool { return p.within(hint, hintMetres, hintRadians) })
 	})
 	if best := tied[0]; len(tied) == 1 && best.fits(echoes) {
@@ -129,9 +130,9 @@ func (q Query) searchVerdict(tied []searchPlace, echoes float64) Finding {
 	return Finding{ID: q.ID, Verdict: Ambiguous, Message: fmt.Sprintf("%d places fit about equally: %s", len(all), strings.Join(names, "; "))}
 }
 
-// searchThin keeps at most limit echoes, evenly spread over the ground, so that
+// thin keeps at most limit echoes, evenly spread over the ground, so that
 // someone who stands close and takes many beams counts for little.
-func searchThin(points []nav.Point, limit int) []nav.Point {
+func thin(points []nav.Point, limit int) []nav.Point {
 	const reach = 30.0 // metres
 	for spacing := 0.08; ; spacing *= 1.2 {
 		var kept []nav.Point

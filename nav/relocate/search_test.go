@@ -1,4 +1,4 @@
-package locate_test
+package relocate_test
 
 import (
 	"math"
@@ -11,15 +11,15 @@ import (
 	"roverd/internal/shared"
 	"roverd/nav"
 	"roverd/nav/grid"
-	"roverd/nav/locate"
+	"roverd/nav/relocate"
 )
 
-func searchPose(x, y, degrees float64) nav.Pose {
+func at(x, y, degrees float64) nav.Pose {
 	return nav.Pose{Point: nav.Point{X: x, Y: y}, Yaw: nav.Radians(degrees)}
 }
 
-// searchFloor draws a map in which each character is half a metre square, and # is a wall.
-func searchFloor(rows ...string) *grid.Map {
+// drawFloor draws a map in which each character is half a metre square, and # is a wall.
+func drawFloor(rows ...string) *grid.Map {
 	m := &grid.Map{Width: 10 * len(rows[0]), Height: 10 * len(rows), Resolution: 0.05}
 	for i := range m.Width * m.Height {
 		m.Cells = append(m.Cells, grid.Free)
@@ -30,24 +30,24 @@ func searchFloor(rows ...string) *grid.Map {
 	return m
 }
 
-func searchCell(m *grid.Map, p nav.Point) grid.Cell {
+func cellAt(m *grid.Map, p nav.Point) grid.Cell {
 	x, y, _ := m.Locate(p)
 	return m.At(x, y)
 }
 
-// searchView casts a noisy scan of 12 m, of which people hide the given share.
-func searchView(m *grid.Map, pose nav.Pose, hidden float64, random *rand.Rand) locate.Query {
+// viewFrom casts a noisy scan of 12 m, of which people hide the given share.
+func viewFrom(m *grid.Map, pose nav.Pose, hidden float64, random *rand.Rand) relocate.Query {
 	const beams, person = 360, 12
-	q := locate.Query{ID: 7, Sensor: nav.Point{X: 0.1}}
+	q := relocate.Query{ID: 7, Sensor: nav.Point{X: 0.1}}
 	limits := make([]float64, beams/person)
 	for _, i := range random.Perm(len(limits))[:int(hidden*float64(len(limits))+0.5)] {
 		limits[i] = 0.5 + 2*random.Float64()
 	}
 	frame := pose.Frame()
 	for i := range beams {
-		ahead := searchPose(0, 0, float64(i)).Frame().Ahead
+		ahead := at(0, 0, float64(i)).Frame().Ahead
 		for d := 0.0; d < 12; d += 0.015 {
-			if limit := limits[i/person]; limit > 0 && d > limit || searchCell(m, frame.Outer(q.Sensor.Add(ahead.Scale(d)))) == grid.Occupied {
+			if limit := limits[i/person]; limit > 0 && d > limit || cellAt(m, frame.Outer(q.Sensor.Add(ahead.Scale(d)))) == grid.Occupied {
 				q.Points = append(q.Points, q.Sensor.Add(ahead.Scale(d+0.01*random.NormFloat64())))
 				break
 			}
@@ -56,11 +56,11 @@ func searchView(m *grid.Map, pose nav.Pose, hidden float64, random *rand.Rand) l
 	return q
 }
 
-func searchAnywhere(m *grid.Map, random *rand.Rand) nav.Pose {
+func anywhere(m *grid.Map, random *rand.Rand) nav.Pose {
 	for {
 		p, roomy := m.Centre(random.IntN(m.Width), random.IntN(m.Height)), true
 		for i := range 15 * 15 {
-			roomy = roomy && searchCell(m, p.Add(nav.Point{X: float64(i%15 - 7), Y: float64(i/15 - 7)}.Scale(0.045))) == grid.Free
+			roomy = roomy && cellAt(m, p.Add(nav.Point{X: float64(i%15 - 7), Y: float64(i/15 - 7)}.Scale(0.045))) == grid.Free
 		}
 		if roomy {
 			return nav.Pose{Point: p, Yaw: (2*random.Float64() - 1) * math.Pi}
@@ -68,12 +68,12 @@ func searchAnywhere(m *grid.Map, random *rand.Rand) nav.Pose {
 	}
 }
 
-func searchRight(f locate.Finding, truth nav.Pose) bool {
+func isRight(f relocate.Finding, truth nav.Pose) bool {
 	off := truth.Relative(f.Pose)
-	return f.ID == 7 && f.Verdict == locate.Found && off.Norm() <= 0.1 && math.Abs(off.Yaw) <= nav.Radians(2)
+	return f.ID == 7 && f.Verdict == relocate.Found && off.Norm() <= 0.1 && math.Abs(off.Yaw) <= nav.Radians(2)
 }
 
-func searchSite(tb testing.TB, name string) *grid.Map {
+func readSite(tb testing.TB, name string) *grid.Map {
 	tb.Helper()
 	path := filepath.Join(shared.Root(tb), "examples", "office.yaml")
 	if name != "office" {
@@ -92,10 +92,10 @@ func TestSearchFindsTheRoverInACrowd(t *testing.T) {
 	}
 	for _, name := range []string{"office", "depot", "warehouse"} {
 		t.Run(name, func(t *testing.T) {
-			m, random := searchSite(t, name), rand.New(rand.NewPCG(1, 1))
+			m, random := readSite(t, name), rand.New(rand.NewPCG(1, 1))
 			for range 3 {
-				truth := searchAnywhere(m, random)
-				if f := locate.Search(m, searchView(m, truth, 1.0/3, random)); !searchRight(f, truth) {
+				truth := anywhere(m, random)
+				if f := relocate.Search(m, viewFrom(m, truth, 1.0/3, random)); !isRight(f, truth) {
 					t.Errorf("at %v: %+v", truth, f)
 				}
 			}
@@ -104,17 +104,17 @@ func TestSearchFindsTheRoverInACrowd(t *testing.T) {
 }
 
 func TestSearchDoesNotGuess(t *testing.T) {
-	twins := searchFloor(
+	twins := drawFloor(
 		"######################",
 		"#.....##########.....#",
 		"#.....##########.....#",
 		"#...############...###",
 		"#...############...###",
 		"######################")
-	twins.Origin = searchPose(3, -2, 30)
-	here, twin := twins.Origin.Compose(searchPose(1.3, 1.7, 40)), twins.Origin.Compose(searchPose(8.8, 1.7, 40))
+	twins.Origin = at(3, -2, 30)
+	here, twin := twins.Origin.Compose(at(1.3, 1.7, 40)), twins.Origin.Compose(at(8.8, 1.7, 40))
 	midway, random := here.Lerp(twin.Point, 0.5), rand.New(rand.NewPCG(2, 2))
-	view := searchView(twins, here, 0.2, random)
+	view := viewFrom(twins, here, 0.2, random)
 	for name, c := range map[string]struct {
 		near  *nav.Point
 		hints []nav.Pose
@@ -124,13 +124,13 @@ func TestSearchDoesNotGuess(t *testing.T) {
 		"near":              {near: &nav.Point{X: here.X - 2, Y: here.Y}, found: true},
 		"near both":         {near: &midway},
 		"near neither":      {near: &nav.Point{X: 99}},
-		"a hint":            {hints: []nav.Pose{here, searchPose(math.NaN(), 0, 0), searchPose(1e12, 0, 0)}, found: true},
+		"a hint":            {hints: []nav.Pose{here, at(math.NaN(), 0, 0), at(1e12, 0, 0)}, found: true},
 		"a hint at both":    {hints: []nav.Pose{here, twin}},
 		"a hint that is no": {hints: []nav.Pose{twin.Advance(0, 1)}},
 	} {
 		view.Near, view.Hints = c.near, c.hints
-		f := locate.Search(twins, view)
-		if c.found && !searchRight(f, here) || !c.found && (f.Verdict != locate.Ambiguous || !strings.Contains(f.Message, "(3.3, 0.1) facing 70")) {
+		f := relocate.Search(twins, view)
+		if c.found && !isRight(f, here) || !c.found && (f.Verdict != relocate.Ambiguous || !strings.Contains(f.Message, "(3.3, 0.1) facing 70")) {
 			t.Errorf("%s: %+v", name, f)
 		}
 	}
@@ -141,25 +141,25 @@ func TestSearchInABareCorridorIsAmbiguous(t *testing.T) {
 		t.Skip("tries hundreds of places")
 	}
 	wall, floor := strings.Repeat("#", 70), strings.Repeat(".", 70)
-	m := searchFloor(wall, floor, floor, floor, wall)
-	view := searchView(m, searchPose(17, 1, 0), 0, rand.New(rand.NewPCG(3, 3)))
+	m := drawFloor(wall, floor, floor, floor, wall)
+	view := viewFrom(m, at(17, 1, 0), 0, rand.New(rand.NewPCG(3, 3)))
 	view.Near = &nav.Point{X: 17, Y: 1}
-	if f := locate.Search(m, view); f.Verdict != locate.Ambiguous {
+	if f := relocate.Search(m, view); f.Verdict != relocate.Ambiguous {
 		t.Errorf("%+v", f)
 	}
 }
 
 func TestSearchFindsNothingWhereNothingFits(t *testing.T) {
-	room := searchFloor("########", "#......#", "#......#", "#......#", "#......#", "#......#", "########")
-	divided := searchFloor("########", "#......#", "#.####.#", "#.####.#", "#.####.#", "#......#", "########")
-	view := searchView(room, searchPose(0.75, 0.75, 0), 0, rand.New(rand.NewPCG(4, 4)))
-	for name, f := range map[string]locate.Finding{
-		"seen through a wall": locate.Search(divided, view),
-		"no walls":            locate.Search(searchFloor("...", "..."), view),
-		"no map":              locate.Search(nil, view),
-		"no echoes":           locate.Search(room, locate.Query{Points: []nav.Point{{X: math.NaN()}, {X: 1}}}),
+	room := drawFloor("########", "#......#", "#......#", "#......#", "#......#", "#......#", "########")
+	divided := drawFloor("########", "#......#", "#.####.#", "#.####.#", "#.####.#", "#......#", "########")
+	view := viewFrom(room, at(0.75, 0.75, 0), 0, rand.New(rand.NewPCG(4, 4)))
+	for name, f := range map[string]relocate.Finding{
+		"seen through a wall": relocate.Search(divided, view),
+		"no walls":            relocate.Search(drawFloor("...", "..."), view),
+		"no map":              relocate.Search(nil, view),
+		"no echoes":           relocate.Search(room, relocate.Query{Points: []nav.Point{{X: math.NaN()}, {X: 1}}}),
 	} {
-		if f.Verdict != locate.Nowhere || f.Message == "" {
+		if f.Verdict != relocate.Nowhere || f.Message == "" {
 			t.Errorf("%s: %+v", name, f)
 		}
 	}
@@ -169,20 +169,20 @@ func TestSearchFindsNothingWhereNothingFits(t *testing.T) {
 func BenchmarkSearch(b *testing.B) {
 	for _, name := range []string{"office", "depot", "warehouse"} {
 		b.Run(name, func(b *testing.B) {
-			m, random := searchSite(b, name), rand.New(rand.NewPCG(5, 5))
+			m, random := readSite(b, name), rand.New(rand.NewPCG(5, 5))
 			var right, wrong float64
 			b.ReportAllocs()
 			for b.Loop() {
 				b.StopTimer()
-				truth := searchAnywhere(m, random)
-				view := searchView(m, truth, 1.0/3, random)
+				truth := anywhere(m, random)
+				view := viewFrom(m, truth, 1.0/3, random)
 				b.StartTimer()
-				f := locate.Search(m, view)
-				if searchRight(f, truth) {
+				f := relocate.Search(m, view)
+				if isRight(f, truth) {
 					right++
 					continue
 				}
-				if f.Verdict == locate.Found {
+				if f.Verdict == relocate.Found {
 					wrong++
 				}
 				b.Logf("at %.2f: %s", []float64{truth.X, truth.Y, nav.Degrees(truth.Yaw)}, f.Message)

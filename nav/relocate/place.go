@@ -1,0 +1,62 @@
+package relocate
+
+import (
+	"fmt"
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/grid"
+)
+
+// A place is a pose, and how many beams speak for and against it.
+// One that ends short of a wall says nothing: someone may stand there.
+type place struct {
+	pose             nav.Pose
+	onWall, piercing float64
+}
+
+func (p place) merit() float64 { return p.onWall - 2*p.piercing }
+
+func (p place) fits(echoes float64) bool {
+	return p.onWall-p.piercing >= leastFit*echoes
+}
+
+func (p place) within(pose nav.Pose, metres, radians float64) bool {
+	return p.pose.Dist(pose.Point) <= metres && math.Abs(nav.WrapAngle(p.pose.Yaw-pose.Yaw)) <= radians
+}
+
+// String names the place in the units of set-pose.
+func (p place) String() string {
+	return fmt.Sprintf("(%.1f, %.1f) facing %.0f degrees", p.pose.X, p.pose.Y, nav.Degrees(p.pose.Yaw))
+}
+
+func (w *walls) verify(pose nav.Pose, sensor nav.Point, echoes []nav.Point) place {
+	judged, frame := place{pose: pose}, pose.Frame()
+	from, cell := frame.Outer(sensor), max(w.step, w.m.Resolution)
+	for _, p := range echoes {
+		to := frame.Outer(p)
+		length := from.Dist(to)
+		ahead := to.Sub(from).Scale(1 / max(length, cell))
+		// A beam that only grazes a wall misses it when moved a little to one side.
+		side, before := nav.Point{X: -ahead.Y, Y: ahead.X}.Scale(cell), length-0.2-2*cell
+		switch {
+		case w.blocked(from, ahead, before) && w.blocked(from.Add(side), ahead, before) && w.blocked(from.Sub(side), ahead, before):
+			judged.piercing++
+		case w.gap(to) <= 1.5*cell+0.004*length:
+			judged.onWall++
+		}
+	}
+	return judged
+}
+
+// blocked reports whether a ray meets a wall within the given metres.
+func (w *walls) blocked(from, ahead nav.Point, metres float64) bool {
+	for d := 0.0; d < metres; {
+		p := from.Add(ahead.Scale(d))
+		if w.cell(p) == grid.Occupied {
+			return true
+		}
+		d += max(w.gap(p)-w.step, w.m.Resolution/2)
+	}
+	return false
+}
