@@ -22,11 +22,6 @@ func URG04LX() HokuyoModel {
 	return HokuyoModel{"URG-04LX", 20, 5600, 1024, 44, 725, 384, 600, 0, "DS", true}
 }
 
-// UTM30LX is the long-range USB model.
-func UTM30LX() HokuyoModel {
-	return HokuyoModel{"UTM-30LX", 23, 60000, 1440, 0, 1080, 540, 2400, 1, "DSE", false}
-}
-
 // UST10LX is the Ethernet model.
 func UST10LX() HokuyoModel {
 	return HokuyoModel{"UST-10LX", 20, 30000, 1440, 0, 1080, 540, 2400, 65533, "DE", false}
