@@ -17,6 +17,9 @@ import (
 // Decode reads a message of the topic Order or InstantActions. Of one that is longer than MaxMessage,
 // any part beyond that length may be left out. An empty list of instant actions gives an empty message.
 func (v *Vehicle) Decode(topic Topic, payload []byte) order.Message {
+	if len(payload) <= MaxMessage {
+		payload = bytes.TrimPrefix(payload, []byte("\uFEFF")) // which some Windows programs put first
+	}
 	top := &object{verdict: &verdict{}}
 	var whole bool
 	top.fields, whole = split(payload[:min(len(payload), MaxMessage)])

@@ -71,6 +71,9 @@ func TestOrdersAreReadHoweverTheyAreSpelt(t *testing.T) {
 			t.Errorf("%s: %s", edit[1], diff)
 		}
 	}
+	if diff := cmp.Diff(want, v.Decode(Order, []byte("\uFEFF"+goodOrder))); diff != "" {
+		t.Errorf("after a byte-order mark: %s", diff)
+	}
 	if m := v.Decode(Order, edited(t, goodOrder, speed, `"rotationAllowed":false`)); m.Order == nil || !m.Order.Edges[0].Straight {
 		t.Errorf("an edge without rotation: %+v", m)
 	}

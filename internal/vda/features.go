@@ -59,7 +59,7 @@ func (v *Vehicle) features() protocolFeatures {
 			able(order.StartCharging, "Charges at the charger with the given label, or else at the nearest.", parameter{"charger", "STRING", true}),
 			able(order.StopCharging, "Ends charging."),
 			able(order.WaitForTrigger, "Waits on the node for the action next."),
-			able(order.Reset, "Clears a fault, as an operator's reset does."),
+			able(order.Reset, "Tries again after a fault. It does not lift the emergency stop."),
 			able(order.Next, "Ends a wait for a trigger or for an operator."),
 		},
 	}
