@@ -3,18 +3,23 @@ package laserlog
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"math"
 	"strings"
 
+	"roverd/internal/textfile"
 	"roverd/nav"
 )
 
 const (
+	maxTextBytes = 1 << 30 // once unpacked
+	maxLines     = 10_000_000
 	maxLineBytes = 1 << 20
-	maxMount     = 2.0 // metres from the rover's origin
+	maxFields    = 100_000_000 // in all scans together; a beam without an echo takes time too
+	maxMount     = 2.0         // metres from the rover's origin
 )
 
 // A sweep is a scan as a CARMEN line has it.
@@ -26,42 +31,58 @@ type sweep struct {
 
 // readCarmen takes the lines of the kind that comes first, since a log may have every scan as both kinds.
 func (l *Log) readCarmen(path string, text io.Reader) (cut bool, err error) {
-	limited := &io.LimitedReader{R: text, N: maxBytes + 1}
-	lines := bufio.NewReaderSize(limited, maxLineBytes)
+	limited := &io.LimitedReader{R: text, N: maxTextBytes + 1}
+	lines := textfile.NewLines(limited, maxLineBytes)
 	var kind string
 	var lasers []nav.Pose
-	for number := 1; ; number++ {
-		line, err := lines.ReadSlice('\n')
-		last, broken := err != nil, errors.Is(err, io.ErrUnexpectedEOF)
-		switch {
-		case limited.N == 0:
-			return false, fmt.Errorf("%s: holds more than %d GiB of text", path, maxBytes>>30)
-		case number == 1 && bytes.IndexByte(line, 0) >= 0:
-			return false, fmt.Errorf("%s: is neither a field log nor a CARMEN log in UTF-8 text, plain or gzipped", path)
-		case errors.Is(err, bufio.ErrBufferFull):
-			return false, fmt.Errorf("%s:%d: the line is longer than %d bytes", path, number, maxLineBytes)
-		case last && !broken && !errors.Is(err, io.EOF):
-			return false, fmt.Errorf("%s:%d: %w", path, number, err)
+	number, fields := 1, 0
+	for ; lines.Scan() && limited.N > 0; number++ {
+		if number > maxLines || fields > maxFields {
+			return false, fmt.Errorf("%s: the log is too long: the limits are %d lines and %d numbers", path, maxLines, maxFields)
 		}
-		words := strings.Fields(strings.TrimPrefix(string(line), "\ufeff"))
-		if len(words) > 0 && (words[0] == kind || kind == "" && (words[0] == flaser || words[0] == robotLaser)) {
-			kind = words[0]
-			s, err := parseSweep(words)
-			if err == nil {
-				lasers = append(lasers, s.laser)
-				err = l.add(Scan{Time: s.time, Odometry: s.robot, Points: s.points})
-			}
-			if last && errors.Is(err, errShort) {
-				broken = true
-			} else if err != nil {
-				return false, fmt.Errorf("%s:%d: %s: %w", path, number, kind, err)
-			}
+		if number == 1 && bytes.IndexByte(lines.Bytes(), 0) >= 0 {
+			return false, fmt.Errorf("%s: is neither a field log nor a CARMEN log, plain or gzipped", path)
 		}
-		if last {
-			l.mount(lasers)
-			return broken, nil //nolint:nilerr // the error only says that the text has ended
+		found := kindOf(lines.Bytes())
+		if kind = cmp.Or(kind, found); found == "" || found != kind {
+			continue
+		}
+		words := strings.Fields(lines.Text())
+		fields += len(words)
+		s, err := parseSweep(kind, words)
+		if err == nil {
+			lasers = append(lasers, s.laser)
+			err = l.add(Scan{Time: s.time, Odometry: s.robot, Points: s.points})
+		}
+		if cut = lines.Unended() && errors.Is(err, errShort); err != nil && !cut {
+			return false, fmt.Errorf("%s:%d: %s: %w", path, number, kind, err)
 		}
 	}
+	switch err := lines.Err(); {
+	case limited.N == 0:
+		return false, fmt.Errorf("%s: holds more than %d GiB of text", path, maxTextBytes>>30)
+	case errors.Is(err, bufio.ErrTooLong):
+		return false, fmt.Errorf("%s:%d: the line is longer than %d bytes", path, number, maxLineBytes)
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		cut = true
+	case err != nil:
+		return false, fmt.Errorf("%s:%d: %w", path, number, err)
+	}
+	l.mount(lasers)
+	return cut, nil
+}
+
+// kindOf returns which kind of scan a line holds, or "".
+func kindOf(line []byte) string {
+	for word := range bytes.FieldsSeq(line) {
+		for _, kind := range [...]string{flaser, robotLaser} {
+			if bytes.EqualFold(word, []byte(kind)) {
+				return kind
+			}
+		}
+		break
+	}
+	return ""
 }
 
 // mount puts the echoes in the rover's frame. The laser's pose gives its mount only if it keeps its place

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	maxBytes  = 4 << 30 // of the file, and of its text once unpacked
+	maxBytes  = 4 << 30
 	maxScans  = 200_000
 	maxEchoes = 40_000_000 // in all scans together; each takes 16 bytes
 	maxMarks  = 10_000
@@ -103,9 +103,4 @@ func (l *Log) add(scan Scan) error {
 
 func (l *Log) warnf(format string, args ...any) {
 	l.Warnings = append(l.Warnings, fmt.Sprintf(format, args...))
-}
-
-// echo returns the end of a beam, in the frame that the mount stands in.
-func echo(mount nav.Pose, bearing, metres float64) nav.Point {
-	return mount.Add(nav.Pose{Yaw: mount.Yaw + bearing}.Frame().Ahead.Scale(metres))
 }

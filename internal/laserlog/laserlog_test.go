@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"roverd/internal/laserlog"
 	"roverd/internal/shared"
 	"roverd/nav"
@@ -37,6 +39,11 @@ func packed(text string) string {
 	return out.String()
 }
 
+func utf16(text string) string {
+	raw, _ := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().String(text) // it takes all text
+	return raw
+}
+
 func TestEveryFormGivesTheSameScan(t *testing.T) {
 	for name, text := range map[string]string{
 		"FLASER":          "# a note\nPARAM a b\n\nODOM 0 0 0\n" + flaser,
@@ -46,6 +53,12 @@ func TestEveryFormGivesTheSameScan(t *testing.T) {
 		"Windows":         "\ufeff" + strings.ReplaceAll(flaser, "\n", "\r\n"),
 		"no line end":     strings.TrimSpace(flaser),
 		"nan":             strings.Replace(flaser, "81.9", "nan", 1),
+		"old Mac":         "# a note\r" + strings.ReplaceAll(flaser+"ODOM 0 0 0\n", "\n", "\r"),
+		"UTF-16":          utf16("\ufeff" + flaser),
+		"gzipped UTF-16":  packed(utf16(flaser)),
+		"code page":       "# Caf\xe9 \x96k\n" + flaser,
+		"tabs and commas": strings.NewReplacer(" ", "\t", ".", ",").Replace(flaser),
+		"lower case":      "Drive 7\n\n " + strings.ToLower(robotLaser),
 		"gzipped":         packed(flaser),
 	} {
 		log, err := read(t, text)
@@ -88,13 +101,13 @@ func TestBadLogsSayWhy(t *testing.T) {
 		{"FLASER 1 99 0 0 0 0 0 0 1 host 1\n", ": has no scans that show anything"},
 		{flaser[:20], ": is cut short before its first whole scan"},
 		{packed(flaser)[:5], ": is cut short before its first whole scan"},
-		{"\x00\x01\x02", ": is neither a field log nor a CARMEN log"},
+		{"\x7fELF\x02\x01\x01\x00\x00", ": is neither a field log nor a CARMEN log"},
 		{flaser + flaser[:20] + "\n" + flaser, ":2: FLASER: the line ends early"},
 		{strings.Replace(flaser, "3", "2", 1), ":1: FLASER: the line has 14 fields, but its number of beams calls for 13"},
 		{strings.Replace(flaser, "3", "-3", 1), `:1: FLASER: field 2, the number of beams, is "-3", but must be from 0 to 10000`},
-		{strings.Replace(flaser, "81.9", "8,1", 1), `:1: FLASER: field 5, a range, is "8,1", but must be a number`},
+		{strings.Replace(flaser, "81.9", "8m", 1), `:1: FLASER: field 5, a range, is "8m", but must be a number`},
 		{strings.Replace(flaser, "1.1", "NaN", 1), `:1: FLASER: field 6, a pose's x, is "NaN"`},
-		{strings.Repeat("x", 1<<20+1), ":1: the line is longer than"},
+		{strings.Repeat("x", 1<<20+4), ":1: the line is longer than"},
 	} {
 		if _, err := read(t, c[0]); err == nil || !strings.Contains(err.Error(), "drive.log"+c[1]) {
 			t.Errorf("%v, want %s", err, c[1])

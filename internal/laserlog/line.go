@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 
 	"roverd/internal/textfile"
 	"roverd/nav"
@@ -33,10 +34,10 @@ type fields struct {
 	err   error
 }
 
-func parseSweep(words []string) (sweep, error) {
+func parseSweep(kind string, words []string) (sweep, error) {
 	f := &fields{words: words, next: 1}
 	var s sweep
-	if words[0] == flaser {
+	if kind == flaser {
 		n := f.count("the number of beams")
 		f.expect(n + 6 + stampFields)
 		// The beams cover half a turn; an even number of them leaves out the last.
@@ -80,7 +81,8 @@ func (f *fields) float(what string) float64 {
 		f.err = fmt.Errorf("%w, at %s", errShort, what)
 		return 0
 	}
-	v, err := strconv.ParseFloat(f.words[f.next-1], 64)
+	// A logger may follow its locale and write decimal commas, but it never groups thousands.
+	v, err := strconv.ParseFloat(strings.Replace(f.words[f.next-1], ",", ".", 1), 64)
 	if err != nil {
 		f.failf(what, "a number")
 	}
@@ -117,7 +119,7 @@ func (f *fields) echoes(beams int, first, step, reach float64) []nav.Point {
 	points := make([]nav.Point, 0, beams)
 	for i := range beams {
 		if r := f.float("a range"); r > 0 && r < reach {
-			points = append(points, echo(nav.Pose{}, first+float64(i)*step, r))
+			points = append(points, nav.Pose{Yaw: first + float64(i)*step}.Frame().Ahead.Scale(r))
 		}
 	}
 	if len(points) < beams/2 { // so that the limit on echoes bounds the memory

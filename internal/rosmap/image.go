@@ -19,17 +19,17 @@ var errTruncated = errors.New("is truncated: the file ends before the last pixel
 // readImage tells the format by the first bytes, whatever the file is called.
 func readImage(f io.ReaderAt, size int64, r rule) (*grid.Map, error) {
 	fromStart := func() *bufio.Reader { return bufio.NewReader(io.NewSectionReader(f, 0, size)) }
-	head, err := fromStart().Peek(2)
-	if err != nil {
+	var head [30]byte // as far as the depth of a PNG or BMP
+	if n, err := f.ReadAt(head[:], 0); n < len("P5") {
 		return nil, explain(err)
 	}
-	switch string(head) {
+	switch string(head[:2]) {
 	case "P2", "P3", "P5", "P6":
 		return readNetpbm(fromStart(), size, r)
 	case "\x89P":
-		return readPacked(fromStart, png.DecodeConfig, png.Decode, r)
+		return readPacked(fromStart, size, pngPacking(head), r)
 	case "BM":
-		return readPacked(fromStart, bmp.DecodeConfig, bmp.Decode, r)
+		return readPacked(fromStart, size, bmpPacking(head), r)
 	}
 	return nil, errors.New("is not a PGM, PPM, PNG or BMP image")
 }
@@ -61,22 +61,42 @@ func newMap(width, height int) *grid.Map {
 // imageRow returns the cells for a row of the image, which counts from the top.
 func imageRow(m *grid.Map, y int) []grid.Cell { return m.Cells[(m.Height-1-y)*m.Width:][:m.Width] }
 
-// readPacked reads a format that is decoded whole, once its size is known to be within the limits.
-func readPacked(fromStart func() *bufio.Reader, measure func(io.Reader) (image.Config, error),
-	decode func(io.Reader) (image.Image, error), r rule,
-) (*grid.Map, error) {
-	config, err := measure(fromStart())
+// A packing is a format that is decoded whole.
+type packing struct {
+	measure func(io.Reader) (image.Config, error)
+	decode  func(io.Reader) (image.Image, error)
+	bits    int64 // a pixel
+	ratio   int64 // the most that it can compress
+	deep    bool  // a decoded pixel may take 8 bytes
+}
+
+func pngPacking(head [30]byte) packing {
+	const deflateRatio = 1032
+	depth, channels := int64(head[24]), [8]int64{0: 1, 2: 3, 3: 1, 4: 2, 6: 4}[head[25]%8]
+	return packing{measure: png.DecodeConfig, decode: png.Decode, bits: depth * channels, ratio: deflateRatio, deep: depth == 16}
+}
+
+func bmpPacking(head [30]byte) packing {
+	return packing{measure: bmp.DecodeConfig, decode: bmp.Decode, bits: int64(head[28]), ratio: 1}
+}
+
+// readPacked first makes sure that the image is within the limits, and that a file of this size
+// can hold it: the decoders set aside all the memory that a header asks for.
+func readPacked(fromStart func() *bufio.Reader, size int64, p packing, r rule) (*grid.Map, error) {
+	config, err := p.measure(fromStart())
 	if err != nil {
 		return nil, explain(err)
 	}
 	if err := checkSize(config.Width, config.Height); err != nil {
 		return nil, err
 	}
-	deep := config.ColorModel == color.RGBA64Model || config.ColorModel == color.NRGBA64Model
-	if deep && config.Width*config.Height > maxDecoded/8 {
-		return nil, fmt.Errorf("is %d x %d pixels, beyond the limit of %d for 16-bit colour", config.Width, config.Height, maxDecoded/8)
+	if p.deep && config.Width*config.Height > maxDecoded/8 {
+		return nil, fmt.Errorf("is %d x %d pixels, beyond the limit of %d for a 16-bit PNG", config.Width, config.Height, maxDecoded/8)
 	}
-	img, err := decode(fromStart())
+	if int64(config.Width*config.Height)*p.bits/8 > size*p.ratio {
+		return nil, errTruncated
+	}
+	img, err := p.decode(fromStart())
 	if err != nil {
 		return nil, explain(err)
 	}

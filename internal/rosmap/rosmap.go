@@ -55,8 +55,9 @@ func findImage(name, yamlPath string) (string, bool) {
 	if target, err := filepath.EvalSymlinks(yamlPath); err == nil {
 		folders = append(folders, filepath.Dir(target))
 	}
-	if found, ok := textfile.Find(name, folders...); ok {
+	var files textfile.Finder
+	if found, ok := files.Find(name, folders...); ok {
 		return found, true
 	}
-	return textfile.Find(path.Base(strings.ReplaceAll(name, `\`, "/")), folders...)
+	return files.Find(path.Base(strings.ReplaceAll(name, `\`, "/")), folders...)
 }

@@ -34,6 +34,7 @@ type link struct {
 // A folder is a graph in the Tsukuba Challenge's layout.
 type folder struct {
 	path      string
+	files     textfile.Finder
 	junctions []junction
 	index     map[string]int // of junctions, by label
 	links     []link
@@ -50,7 +51,7 @@ func readFolder(path string) (*graph.Graph, error) {
 }
 
 func (f *folder) table(name string, layout textfile.Layout) (*textfile.Table, error) {
-	path, ok := textfile.Find(name, f.path)
+	path, ok := f.files.Find(name, f.path)
 	if !ok {
 		return nil, fmt.Errorf("%s: has no %s; a graph's folder needs %s and %s", f.path, name, nodesFile, edgesFile)
 	}
@@ -89,7 +90,7 @@ func (f *folder) readEdges() error {
 	err = table.Each(func(row *textfile.Row) {
 		l := link{from: f.node(row, "source"), to: f.node(row, "target"), reversible: row.Flag("reversible")}
 		name, found := row.Text("waypoint_list"), false
-		if l.path, found = textfile.Find(name, f.path, filepath.Join(f.path, "..")); !found || name == "" {
+		if l.path, found = f.files.Find(name, f.path, filepath.Join(f.path, "..")); !found || name == "" {
 			row.Failf("waypoint_list", "is not a file in this folder or the one above")
 		}
 		f.links = append(f.links, l)
@@ -128,8 +129,8 @@ func (f *folder) readTracks() error {
 		if l.reversible {
 			waypoints += len(l.waypoints)
 		}
-		if bytes > maxFolderBytes || waypoints > maxWaypoints {
-			return fmt.Errorf("%s: its edges hold more than the limit of %d waypoints or %d MiB", f.path, maxWaypoints, maxFolderBytes>>20)
+		if bytes > maxFileBytes || waypoints > maxWaypoints {
+			return fmt.Errorf("%s: its edges hold more than the limit of %d waypoints or %d MiB", f.path, maxWaypoints, maxFileBytes>>20)
 		}
 	}
 	return nil

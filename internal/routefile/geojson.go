@@ -15,7 +15,11 @@ import (
 	"roverd/nav/route"
 )
 
-const maxIDBytes = 1024
+const (
+	maxIDBytes      = 1024
+	maxFeatureBytes = 4 << 20
+	maxIgnored      = 50_000 // areas, and members of the collection other than its features
+)
 
 // A feature is a node or an edge of a Nav2 route graph.
 type feature struct {
@@ -37,7 +41,9 @@ func (id *nodeID) UnmarshalJSON(data []byte) error {
 	case text == "null":
 		return nil
 	case text[0] == '"':
-		return json.Unmarshal(data, (*string)(id))
+		err := json.Unmarshal(data, &text)
+		*id = nodeID(textfile.Compose(text))
+		return err
 	}
 	v, err := strconv.ParseFloat(text, 64)
 	if err != nil {
@@ -52,10 +58,35 @@ func (id *nodeID) UnmarshalJSON(data []byte) error {
 
 // A collection gathers a graph feature by feature, so that a file beyond the limits is refused early.
 type collection struct {
-	nodes []graph.Node
-	index map[nodeID]int
-	arcs  []arc
-	place int64 // offset in the text of what is being read
+	nodes   []graph.Node
+	index   map[nodeID]int
+	arcs    []arc
+	ignored int
+
+	text  string
+	fed   int64 // how much of it the decoder has
+	place int64 // offset in it of what is being read
+}
+
+// Read feeds the decoder, which keeps several copies of a value, and so must not be given a long one.
+func (c *collection) Read(p []byte) (int, error) {
+	end := min(c.place+maxFeatureBytes, int64(len(c.text)))
+	switch {
+	case c.fed == int64(len(c.text)):
+		return 0, io.EOF
+	case c.fed >= end:
+		return 0, fmt.Errorf("a feature or other value is longer than the limit of %d MiB", maxFeatureBytes>>20)
+	}
+	n := copy(p, c.text[c.fed:end])
+	c.fed += int64(n)
+	return n, nil
+}
+
+func (c *collection) ignore() error {
+	if c.ignored++; c.ignored > maxIgnored {
+		return fmt.Errorf("more than the limit of %d things are neither nodes nor edges", maxIgnored)
+	}
+	return nil
 }
 
 // An arc is an edge whose nodes may be yet to come.
@@ -65,8 +96,8 @@ type arc struct {
 }
 
 func parseGeoJSON(path, text string) (*graph.Graph, error) {
-	c := collection{index: map[nodeID]int{}}
-	g, err := c.read(json.NewDecoder(strings.NewReader(text)))
+	c := collection{index: map[nodeID]int{}, text: text}
+	g, err := c.parse(json.NewDecoder(&c))
 	if err == nil {
 		return g, nil
 	}
@@ -80,7 +111,7 @@ func parseGeoJSON(path, text string) (*graph.Graph, error) {
 	return nil, fmt.Errorf("%s:%d: %w", path, 1+strings.Count(text[:len(text)-len(from)], "\n"), err)
 }
 
-func (c *collection) read(in *json.Decoder) (*graph.Graph, error) {
+func (c *collection) parse(in *json.Decoder) (*graph.Graph, error) {
 	if err := expect(in, '{', "is not a GeoJSON FeatureCollection"); err != nil {
 		return nil, err
 	}
@@ -92,7 +123,7 @@ func (c *collection) read(in *json.Decoder) (*graph.Graph, error) {
 		}
 		if name, _ := key.(string); strings.EqualFold(name, "features") {
 			err = c.readFeatures(in)
-		} else {
+		} else if err = c.ignore(); err == nil {
 			err = in.Decode(new(json.RawMessage))
 		}
 		if err != nil {
@@ -144,6 +175,7 @@ func (c *collection) add(f feature) error {
 	case p.StartID != "" && p.EndID != "":
 		c.arcs = append(c.arcs, arc{p.StartID, p.EndID, c.place})
 	case kind == "polygon" || kind == "multipolygon": // an area drawn on the same layer
+		return c.ignore()
 	case kind == "linestring" || kind == "multilinestring":
 		return errors.New("an edge needs the properties startid and endid")
 	default:

@@ -212,6 +212,24 @@ func TestFolderVariants(t *testing.T) {
 	}
 }
 
+func TestDegreesAreNotTakenForMetres(t *testing.T) {
+	for name, text := range map[string]string{
+		"list.csv": "x,y\n140.0765,36.0825\n140.0771,36.0831\n",
+		"graph.geojson": `{"features": [
+			{"properties": {"id": 1}, "geometry": {"type": "Point", "coordinates": [140.0765, 36.0825]}},
+			{"properties": {"id": 2}, "geometry": {"type": "Point", "coordinates": [140.0771, 36.0831]}},
+			{"properties": {"startid": 1, "endid": 2}}]}`,
+	} {
+		path := filepath.Join(t.TempDir(), name)
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Read(path); err == nil || !strings.Contains(err.Error(), "look like degrees") {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
+}
+
 func FuzzList(f *testing.F) {
 	f.Add("label,x,y,line_is_stop\na,1,2,1\n")
 	f.Add("lat;lon\n36,1;140\n36,2;140\n")

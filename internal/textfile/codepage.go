@@ -11,12 +11,6 @@ import (
 	"golang.org/x/text/encoding/japanese"
 )
 
-// A reading is what a file says in one code page.
-type reading struct {
-	text    string
-	oddness float64 // the share of its non-ASCII characters that people seldom write where they stand
-}
-
 const (
 	impossible = 2.0 // the oddness of bytes that a code page does not define
 	tooOdd     = 0.51
@@ -24,28 +18,39 @@ const (
 
 // fromCodePage decodes Shift-JIS or Windows-1252. Nothing in a file says which it is, and
 // many are valid as both, so the more natural reading wins. A draw is refused.
-func fromCodePage(raw string) (string, error) {
-	best, other := readAs(raw, charmap.Windows1252, oddInWestern), readAs(raw, japanese.ShiftJIS, oddInJapanese)
-	if other.oddness < best.oddness {
-		best, other = other, best
+func fromCodePage(raw string, limit int64) (string, error) {
+	first := strings.IndexFunc(raw, func(r rune) bool { return !isASCII(r) })
+	sample := raw[max(first-1, 0):]
+	if len(sample) > sampleBytes {
+		sample = sample[:sampleBytes]
+		if end := strings.LastIndexAny(sample, "\r\n"); end > 1 { // so as not to halve a character
+			sample = sample[:end]
+		}
 	}
-	if best.oddness < other.oddness && best.oddness < tooOdd {
-		return best.text, nil
+	western, eastern := oddness(sample, charmap.Windows1252, oddInWestern), oddness(sample, japanese.ShiftJIS, oddInJapanese)
+	if western != eastern && min(western, eastern) < tooOdd {
+		page := japanese.ShiftJIS
+		if western < eastern {
+			page = charmap.Windows1252
+		}
+		if text, err := convert(raw, page, limit); !strings.ContainsRune(text, utf8.RuneError) {
+			return text, err
+		}
 	}
-	first := strings.IndexFunc(raw, func(r rune) bool { return r >= utf8.RuneSelf })
 	return "", fmt.Errorf("cannot tell the encoding of line %d: it is not UTF-8, "+
 		"nor clearly Shift-JIS or Windows-1252; save the file as UTF-8", lineAt(raw, first))
 }
 
-func readAs(raw string, page encoding.Encoding, odd func(before, r, after rune) bool) reading {
+// oddness is the share of the non-ASCII characters, as a code page reads them, that people seldom write where they stand.
+func oddness(raw string, page encoding.Encoding, odd func(before, r, after rune) bool) float64 {
 	text, err := page.NewDecoder().String(raw)
 	if err != nil {
-		return reading{oddness: impossible}
+		return impossible
 	}
 	oddOnes, all, before := 0, 0, '\n'
 	for at, r := range text {
 		if r == utf8.RuneError {
-			return reading{oddness: impossible}
+			return impossible
 		}
 		if !isASCII(r) {
 			all++
@@ -59,7 +64,7 @@ func readAs(raw string, page encoding.Encoding, odd func(before, r, after rune) 
 		}
 		before = r
 	}
-	return reading{text, float64(oddOnes) / float64(max(all, 1))}
+	return float64(oddOnes) / float64(max(all, 1))
 }
 
 // oddInWestern knows that accents come singly or in pairs, and where punctuation stands.

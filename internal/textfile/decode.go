@@ -3,6 +3,7 @@ package textfile
 import (
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"unicode/utf8"
 
@@ -14,50 +15,78 @@ import (
 const (
 	byteOrderMark = "\ufeff"
 	dosEndOfFile  = "\x1a"
+	sampleBytes   = 1 << 16 // that an encoding is told by
 )
 
-// decode turns the bytes of a file into UTF-8 with \n line ends.
-func decode(raw string) (string, error) {
-	text, err := toUTF8(raw)
+// decode turns the bytes of a file into at most limit bytes of UTF-8 with \n line ends.
+func decode(raw string, limit int64) (string, error) {
+	text, err := toUTF8(raw, limit)
 	if err != nil {
 		return "", err
 	}
 	text = strings.TrimSuffix(strings.TrimLeft(text, byteOrderMark), dosEndOfFile)
-	// \r\r\n is a Windows line end that was translated twice.
-	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
-		text = strings.ReplaceAll(text, end, "\n")
-	}
+	text = UnixLineEnds(text)
 	if at := strings.IndexFunc(text, isBinary); at >= 0 {
 		return "", fmt.Errorf("is not text: line %d holds the byte 0x%02x", lineAt(text, at), text[at])
 	}
 	return text, nil
 }
 
-func toUTF8(raw string) (string, error) {
+// UnixLineEnds makes every kind of line end a \n.
+func UnixLineEnds(text string) string {
+	for _, end := range windowsLineEnds() {
+		text = strings.ReplaceAll(text, end, "\n")
+	}
+	return strings.ReplaceAll(text, "\r", "\n")
+}
+
+// windowsLineEnds begins with one that was translated twice.
+func windowsLineEnds() [2]string { return [2]string{"\r\r\n", "\r\n"} }
+
+func toUTF8(raw string, limit int64) (string, error) {
 	if wide, name := wideEncoding(raw); wide != nil {
-		text, err := wide.NewDecoder().String(raw)
-		if err != nil || strings.ContainsRune(text, utf8.RuneError) {
+		text, err := convert(raw, wide, limit)
+		if strings.ContainsRune(text, utf8.RuneError) {
 			return "", fmt.Errorf("is not text, or is %s that is damaged or cut short", name)
 		}
-		return text, nil
+		return text, err
 	}
 	switch {
 	case utf8.ValidString(raw):
 		return raw, nil
+	case strings.HasPrefix(raw, "PK\x03\x04"), strings.HasPrefix(raw, "\xd0\xcf\x11\xe0"):
+		return "", errors.New("is not text, but a workbook, a document or an archive: save it as CSV or plain text")
 	case strings.ContainsRune(raw, 0):
 		return "", errors.New("is not text: it holds zero bytes")
 	}
 	if line, damaged := damagedUTF8(raw); damaged {
 		return "", fmt.Errorf("is UTF-8, but line %d is damaged or in another encoding", line)
 	}
-	return fromCodePage(raw)
+	return fromCodePage(raw, limit)
+}
+
+// convert measures the text before it keeps any, as that may be three times the size of raw.
+// What the encoding does not define becomes utf8.RuneError.
+func convert(raw string, from encoding.Encoding, limit int64) (string, error) {
+	decoded := func() io.Reader { return from.NewDecoder().Reader(strings.NewReader(raw)) }
+	size, err := io.Copy(io.Discard, io.LimitReader(decoded(), limit+1))
+	if err != nil {
+		return "", err
+	}
+	if size > limit {
+		return "", fmt.Errorf("%w, once it is UTF-8", tooLarge(limit))
+	}
+	var text strings.Builder
+	text.Grow(int(size))
+	_, err = io.Copy(&text, decoded())
+	return text.String(), err
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by their mark, or by where the zero bytes of
 // digits, separators and line ends fall. It returns nil for anything else.
 func wideEncoding(raw string) (encoding.Encoding, string) {
 	var zeros [4]int
-	head := raw[:min(len(raw), 1<<16)]
+	head := raw[:min(len(raw), sampleBytes)]
 	for i := range len(head) {
 		if head[i] == 0 {
 			zeros[i%4]++

@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"strings"
 	"syscall"
 )
@@ -27,9 +26,9 @@ func Read(path string, limit int64) (string, error) {
 		return "", named(path, err)
 	}
 	if int64(raw.Len()) > limit { // it grew, or did not know its size
-		return "", tooLarge(path, limit)
+		return "", named(path, tooLarge(limit))
 	}
-	text, err := decode(raw.String())
+	text, err := decode(raw.String(), limit)
 	if err != nil {
 		return "", named(path, err)
 	}
@@ -48,59 +47,13 @@ func Open(path string, limit int64) (*os.File, int64, error) {
 	case !info.Mode().IsRegular():
 		return nil, 0, fmt.Errorf("%s: is a pipe, socket or device, not a file", path)
 	case info.Size() > limit:
-		return nil, 0, tooLarge(path, limit)
+		return nil, 0, named(path, tooLarge(limit))
 	}
 	f, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	if err != nil {
 		return nil, 0, named(path, err)
 	}
 	return f, info.Size(), nil
-}
-
-// Find looks for the file that another file names, relative to each of the folders in turn.
-// The name may come from Windows: with backslashes, or in another letter case.
-func Find(name string, folders ...string) (path string, ok bool) {
-	slashed := strings.ReplaceAll(name, `\`, "/")
-	if filepath.IsAbs(slashed) {
-		folders = []string{"/"}
-	}
-	for _, folder := range folders {
-		if path := filepath.Join(folder, slashed); exists(path) {
-			return path, true
-		}
-	}
-	for _, folder := range folders {
-		if path, ok := findAnyCase(folder, slashed); ok {
-			return path, true
-		}
-	}
-	return "", false
-}
-
-func findAnyCase(path, name string) (string, bool) {
-	for part := range strings.SplitSeq(name, "/") {
-		if exact := filepath.Join(path, part); exists(exact) {
-			path = exact
-			continue
-		}
-		entries, _ := os.ReadDir(path) // a folder that cannot be listed holds no match
-		var matches []string
-		for _, entry := range entries {
-			if strings.EqualFold(entry.Name(), part) {
-				matches = append(matches, entry.Name())
-			}
-		}
-		if len(matches) != 1 {
-			return "", false
-		}
-		path = filepath.Join(path, matches[0])
-	}
-	return path, true
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }
 
 // named puts the path in front of an error, once.
@@ -111,10 +64,10 @@ func named(path string, err error) error {
 	return fmt.Errorf("%s: %w", path, err)
 }
 
-func tooLarge(path string, limit int64) error {
+func tooLarge(limit int64) error {
 	const mebibyte = 1 << 20
 	if limit >= mebibyte && limit%mebibyte == 0 {
-		return fmt.Errorf("%s: is larger than the limit of %d MiB", path, limit/mebibyte)
+		return fmt.Errorf("is larger than the limit of %d MiB", limit/mebibyte)
 	}
-	return fmt.Errorf("%s: is larger than the limit of %d bytes", path, limit)
+	return fmt.Errorf("is larger than the limit of %d bytes", limit)
 }

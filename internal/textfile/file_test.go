@@ -53,7 +53,39 @@ func TestReadsEveryFormOfUnicode(t *testing.T) {
 				if got, err := Read(path, 100); got != want {
 					t.Errorf("%v, mark %q, line end %q: got %q, %v", e, bom, end, got, err)
 				}
+				raw := encode(t, e, bom+strings.ReplaceAll(want, "\n", end))
+				if got := joinLines(raw); got != want {
+					t.Errorf("%v, mark %q, line end %q: got the lines %q", e, bom, end, got)
+				}
 			}
+		}
+	}
+}
+
+func joinLines(raw string) string {
+	var text strings.Builder
+	for lines := NewLines(strings.NewReader(raw), 1<<20); lines.Scan(); {
+		if text.Write(lines.Bytes()); !lines.Unended() {
+			text.WriteByte('\n')
+		}
+	}
+	return text.String()
+}
+
+func TestALineEndMayStraddleTwoReads(t *testing.T) {
+	for back := range 4 {
+		line := strings.Repeat("a", sampleBytes-back)
+		if got := joinLines(line + "\r\r\nb\r\rc"); got != line+"\nb\n\nc" {
+			t.Errorf("%d from the end: got %q", back, strings.TrimLeft(got, "a"))
+		}
+	}
+}
+
+func TestALongFileIsToldByItsBeginning(t *testing.T) {
+	for pad := range 5 {
+		want := "正門" + strings.Repeat(" ", pad) + strings.Repeat("正門\n", sampleBytes/4)
+		if got, err := decode(encode(t, japanese.ShiftJIS, want), 1<<20); got != want {
+			t.Errorf("padded by %d: %v", pad, err)
 		}
 	}
 }
@@ -65,7 +97,7 @@ func TestTellsCodePagesApart(t *testing.T) {
 	} {
 		for label := range strings.SplitSeq(labels, "|") {
 			want := "label,x\n" + label + ",1\n"
-			if got, err := decode(encode(t, page, want)); got != want {
+			if got, err := decode(encode(t, page, want), 100); got != want {
 				t.Errorf("%v %s: got %q, %v", page, label, got, err)
 			}
 		}
@@ -76,12 +108,14 @@ func TestRefusesWhatIsNotPlainlyText(t *testing.T) {
 	for raw, want := range map[string]string{
 		"x\n" + encode(t, charmap.Windows1251, "Главные ворота"): "encoding of line 2",
 		encode(t, simplifiedchinese.GBK, "垒琉供奉,1\n北,2\n东门,3"):    "save the file as UTF-8",
-		"é\né\n\xe9":                  "line 3 is damaged",
-		"\xff\xfex\x00,":              "UTF-16 that is damaged",
-		"x,y\n1,2\n3,4\x00\x00\x00":   "line 3 holds the byte 0x00",
-		"\x89PNG\r\n\x1a\n\x00\x00\r": "is not text",
+		"PK\x03\x04\x14\x00\x06\x00\x08\x00\xe9xl/workbook.xml":  "a workbook",
+		strings.Repeat("5 \x80\n", 25):                           "limit of 100 bytes, once it is UTF-8",
+		"é\né\n\xe9":                                             "line 3 is damaged",
+		"\xff\xfex\x00,":                                         "UTF-16 that is damaged",
+		"x,y\n1,2\n3,4\x00\x00\x00":                              "line 3 holds the byte 0x00",
+		"\x89PNG\r\n\x1a\n\x00\x00\r":                            "is not text",
 	} {
-		_, err := decode(raw)
+		_, err := decode(raw, 100)
 		wantError(t, err, want)
 	}
 }
@@ -101,15 +135,15 @@ func TestRefusesWhatIsNotASmallFile(t *testing.T) {
 
 func TestFindsNamesFromWindows(t *testing.T) {
 	dir := t.TempDir()
-	want := filepath.Join(dir, "parts", "a.csv")
+	want := filepath.Join(dir, "parts", "é.csv")
 	must(t, os.Mkdir(filepath.Dir(want), 0o700))
 	must(t, os.WriteFile(want, nil, 0o600))
-	for _, name := range []string{"parts/a.csv", `.\Parts\A.CSV`, want} {
-		if got, _ := Find(name, t.TempDir(), dir); got != want {
+	for _, name := range []string{"parts/é.csv", `.\Parts\É.CSV`, "parts/e\u0301.csv", want} {
+		if got, _ := new(Finder).Find(name, t.TempDir(), dir); got != want {
 			t.Errorf("%s: found %q", name, got)
 		}
 	}
-	if got, ok := Find("a.csv", dir); ok {
+	if got, ok := new(Finder).Find("é.csv", dir); ok {
 		t.Errorf("found %q", got)
 	}
 }
@@ -119,7 +153,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, raw string) {
-		if text, err := decode(raw); err == nil && (!utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00")) {
+		if text, err := decode(raw, 1<<20); err == nil && (!utf8.ValidString(text) || strings.ContainsAny(text, "\r\x00")) {
 			t.Errorf("%q gave %q", raw, text)
 		}
 	})

@@ -10,15 +10,20 @@ import (
 )
 
 const (
-	maxTitleLines = 1000 // above the header
-	maxNameBytes  = 200  // a longer cell names no column
+	maxTitleLines = 1000    // above the header
+	maxTitleBytes = 1 << 20 // of those lines and the header
+	maxNameBytes  = 200     // a longer cell names no column
 	separators    = ",;\t|"
 	duplicate     = -1 // in Table.columns: the name stands over two columns
 )
 
 // findHeader moves past the header. A commented header, as NumPy writes, counts if there is no other.
 func (t *Table) findHeader(text string) error {
-	lines := strings.SplitN(text, "\n", maxTitleLines+2)
+	head := text
+	if len(head) > maxTitleBytes {
+		head = head[:strings.LastIndexByte(head[:maxTitleBytes], '\n')+1]
+	}
+	lines := strings.SplitN(head, "\n", maxTitleLines+2)
 	lines = lines[:min(len(lines), maxTitleLines+1)]
 	for _, commented := range []bool{false, true} {
 		candidates, offset := separators, 0
@@ -106,16 +111,27 @@ func (t *Table) columnName(cell string) string {
 	if usual, ok := t.layout.Aliases[name]; ok {
 		return usual
 	}
+	for _, usual := range t.known {
+		if len(name) < len(usual) && squeeze(name) == squeeze(usual) { // as in LineIsStop
+			return usual
+		}
+	}
 	return name
 }
+
+func squeeze(name string) string { return strings.ReplaceAll(name, "_", "") }
 
 // checkHeader refuses what would be lost in silence: a misspelt column, or rows above the header.
 func (t *Table) checkHeader(above []string) error {
 	for _, cell := range t.header {
 		name := t.columnName(cell)
 		for _, want := range t.layout.Vital {
-			if !t.Has(want) && Misspelt(name, want) {
+			switch {
+			case t.Has(want):
+			case Misspelt(name, want):
 				return t.errorAt(t.line, fmt.Errorf("column %s looks like a misspelling of %q", Quote(cell), want))
+			case strings.Contains(squeeze(name), squeeze(want)): // with a remark, or in other units
+				return t.errorAt(t.line, fmt.Errorf("column %s may or may not be %q: name it just that, or quite otherwise", Quote(cell), want))
 			}
 		}
 	}

@@ -19,9 +19,9 @@ type Row struct {
 	err   error
 }
 
-// Text returns a cell as written, less its padding; "" if there is no such column.
+// Text returns a cell as written, less its padding and with its accents composed; "" if there is no such column.
 func (r *Row) Text(column string) string {
-	return strings.Clone(r.cell(column)) // or it would keep the whole file in memory
+	return strings.Clone(Compose(r.cell(column))) // or it would keep the whole file in memory
 }
 
 // Number returns a cell that must hold a number from lo to hi.

@@ -7,6 +7,9 @@ import (
 	"strings"
 )
 
+// maxLines counts empty rows and comments too. A spreadsheet may save all of its 1,048,576 rows.
+const maxLines = 2_000_000
+
 // A Layout says what a kind of table looks like. Its column names are in lower case.
 type Layout struct {
 	MaxBytes int64
@@ -20,6 +23,7 @@ type Layout struct {
 type Table struct {
 	path      string
 	layout    Layout
+	known     []string // the columns that the layout names
 	separator byte
 	header    []string
 	columns   map[string]int
@@ -38,7 +42,10 @@ func ReadTable(path string, layout Layout) (*Table, error) {
 
 // ParseTable is ReadTable for a text that has been read from path already.
 func ParseTable(path, text string, layout Layout) (*Table, error) {
-	t := &Table{path: path, layout: layout}
+	if strings.Count(text, "\n") > maxLines {
+		return nil, fmt.Errorf("%s: has more lines than the limit of %d", path, maxLines)
+	}
+	t := &Table{path: path, layout: layout, known: append(slices.Concat(layout.Needs...), layout.Vital...)}
 	if err := t.findHeader(text); err != nil {
 		return nil, err
 	}
@@ -108,8 +115,8 @@ func (r *Row) take(text string) (rest string, isData bool, err error) {
 // checkComment refuses "#3,1.5,2.0" where it may as well be a row whose first cell is the text "#3".
 func (t *Table) checkComment(comment string) error {
 	cells, _, _ := splitRow(comment, t.separator, nil) // a comment need not be a sound row
-	first := t.columnName(t.header[0])
-	startsWithNumber := slices.ContainsFunc(t.layout.Needs, func(set []string) bool { return slices.Contains(set, first) })
+	isFirst := func(name string) bool { return t.Has(name) && t.columns[name] == 0 }
+	startsWithNumber := slices.ContainsFunc(t.layout.Needs, func(set []string) bool { return slices.ContainsFunc(set, isFirst) })
 	if !startsWithNumber && !strings.HasPrefix(comment, " ") && t.holdsNumbers(cells) {
 		return errors.New("may be a comment or a row: put a space after # for a comment, or quotes round the first cell for a row")
 	}
