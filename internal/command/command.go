@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"roverd/internal/check"
 	"roverd/nav"
 )
@@ -77,14 +79,17 @@ func Parse(line string) (Command, error) {
 		return Command{}, errors.New("the command is empty")
 	}
 	c := Command{Verb: Verb(strings.ToLower(words[0]))}
-	// A name may have spaces in it.
-	c.Name = strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(line), words[0]))
+	// A name may have spaces in it. Its accents are composed, as those of labels are.
+	c.Name = norm.NFC.String(strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(line), words[0])))
 	switch {
 	case !slices.Contains(verbs(), string(c.Verb)):
 		return Command{}, fmt.Errorf("unknown command %q%s", words[0], check.Suggest(words[0], verbs()))
 	case c.Verb == Goto:
-		c.readCheckpoints()
-		return c, c.readGoal(strings.Fields(c.Name))
+		err := c.readCheckpoints()
+		if err == nil {
+			err = c.readGoal(strings.Fields(c.Name))
+		}
+		return c, err
 	case c.Verb == SetPose:
 		n, err := numbers(words[1:], 3, "set-pose needs x, y and a heading in degrees")
 		return Command{Verb: SetPose, Pose: nav.Pose{Point: nav.Point{X: n[0], Y: n[1]}, Yaw: nav.WrapAngle(nav.Radians(n[2]))}}, err
@@ -114,7 +119,7 @@ func numbers(words []string, count int, usage string) (n [3]float64, err error) 
 }
 
 // readCheckpoints takes "via A, B" or, to keep their order, "through A, B" off the end of the name.
-func (c *Command) readCheckpoints() {
+func (c *Command) readCheckpoints() error {
 	for _, word := range [...]string{" via ", " through "} {
 		if goal, list, found := strings.Cut(c.Name, word); found {
 			c.Name, c.KeepOrder = strings.TrimSpace(goal), word != " via "
@@ -123,9 +128,13 @@ func (c *Command) readCheckpoints() {
 					c.Via = append(c.Via, label)
 				}
 			}
-			return
+			if len(c.Via) == 0 {
+				return fmt.Errorf("goto needs a label after %q", strings.TrimSpace(word))
+			}
+			break
 		}
 	}
+	return nil
 }
 
 func (c *Command) readGoal(words []string) error {

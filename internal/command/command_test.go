@@ -12,6 +12,7 @@ import (
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{
 		"PAUSE", "resume To Lab", "mark  the door ", "goto 1.5 -2 via a, b", "goto front door through 3,7", "set-pose 1 2 270", "drive 0.2 nan",
+		"goto 0 through ,",
 	} {
 		f.Add(seed)
 	}

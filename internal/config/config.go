@@ -6,6 +6,8 @@
 package config
 
 import (
+	"log/slog"
+
 	"roverd/battery"
 	"roverd/drive"
 	"roverd/internal/pins"
@@ -117,6 +119,12 @@ type Log struct {
 	FileMB       float64 `toml:"file_mb"`
 	BudgetMB     float64 `toml:"budget_mb"`
 	MinFreeMB    float64 `toml:"min_free_mb"`
+}
+
+// SlogLevel returns the level, which was checked on loading.
+func (l Log) SlogLevel() (level slog.Level) {
+	_ = level.UnmarshalText([]byte(l.Level))
+	return level
 }
 
 // Daemon holds the settings of the process.

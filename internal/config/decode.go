@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"roverd/internal/textfile"
 	"roverd/nav"
 )
 
@@ -18,6 +19,7 @@ const (
 // A decoder copies a tree into a Config. A faulty value leaves its field as it was.
 type decoder struct {
 	source
+	values     int // in the file and the --sets so far
 	mistakes   []mistake
 	faulty     map[string]bool // the keys whose values could not be read
 	incomplete map[origin]bool // the tables that lost a line to a syntax error
@@ -71,7 +73,7 @@ func (d *decoder) byKind(n *node, key string, v reflect.Value, isPath bool) {
 		if text, ok := d.text(n, key); ok && isPath {
 			v.SetString(d.resolve(text, n.at))
 		} else if ok {
-			v.SetString(text)
+			v.SetString(textfile.Compose(text))
 		}
 	default:
 		d.scalar(n, key, v)
@@ -151,7 +153,7 @@ func (d *decoder) mission(n *node, key string, m *Mission) {
 	}
 	m.Table, _ = d.plain(n, key).(map[string]any)
 	at := n.at
-	if files := t["states_files"]; files != nil {
+	if files := t[statesFilesKey]; files != nil {
 		at = files.at
 	}
 	m.Dir = d.resolve(".", at)
@@ -164,7 +166,11 @@ func (d *decoder) plain(n *node, key string) any {
 	case table:
 		members := make(map[string]any, len(v))
 		for _, name := range v.names() {
-			members[name] = d.plain(v[name], dotted(key, name))
+			composed := textfile.Compose(name)
+			if _, twice := members[composed]; twice {
+				d.failf(v[name], dotted(key, composed), "is given twice, with its accents stored in two ways")
+			}
+			members[composed] = d.plain(v[name], dotted(key, composed))
 		}
 		return members
 	case list:
@@ -179,7 +185,12 @@ func (d *decoder) plain(n *node, key string) any {
 		return entries
 	case float64:
 		d.number(n, key)
-	case string, int64, bool:
+	case string:
+		if list, _, _ := strings.Cut(key[strings.LastIndexByte(key, '.')+1:], "["); list == statesFilesKey {
+			return slashed(v, n.at)
+		}
+		return textfile.Compose(v)
+	case int64, bool:
 	default:
 		if n.typed != "" {
 			return n.typed
@@ -191,8 +202,17 @@ func (d *decoder) plain(n *node, key string) any {
 
 // resolve makes a path that was written at the given place usable from the working directory.
 func (d *decoder) resolve(path string, at origin) string {
-	if path == "" || at.set > 0 || filepath.IsAbs(path) || strings.Contains(path, "://") {
+	if path = slashed(path, at); path == "" || at.set > 0 || filepath.IsAbs(path) || strings.Contains(path, "://") {
 		return path
 	}
 	return filepath.Join(filepath.Dir(d.name), path)
+}
+
+// slashed lets a file that was written on Windows name its folders with backslashes.
+// An absolute path is of this machine, where udev writes a space in a device's name as \x20.
+func slashed(path string, at origin) string {
+	if at.set > 0 || filepath.IsAbs(path) {
+		return path
+	}
+	return strings.ReplaceAll(path, `\`, "/")
 }

@@ -6,11 +6,10 @@ import (
 	"fmt"
 	"iter"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"roverd/internal/check"
+	"roverd/internal/logline"
 )
 
 const (
@@ -85,7 +84,7 @@ func (s source) report(mistakes []mistake) error {
 	slices.SortStableFunc(mistakes, func(a, b mistake) int { return a.at.compare(b.at) })
 	var lines []string
 	for _, m := range mistakes[:min(len(mistakes), maxMistakes)] {
-		lines = append(lines, printable(s.format(m)))
+		lines = append(lines, logline.Printable(s.format(m)))
 	}
 	if more := len(mistakes) - maxMistakes; more > 0 {
 		lines = append(lines, fmt.Sprintf("and %d more", more))
@@ -108,19 +107,6 @@ func (s source) format(m mistake) string {
 	default:
 		return text
 	}
-}
-
-// printable escapes what would break a line or upset a terminal.
-func printable(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if unicode.IsControl(r) {
-			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return b.String()
 }
 
 // clip shortens a user's text for a message.

@@ -32,19 +32,23 @@ func Parse(name, text string, sets []string) (*Config, error) {
 	if len(sets) > maxSets {
 		return nil, fmt.Errorf("--set is given %d times, but may be at most %d", len(sets), maxSets)
 	}
+	if len(strings.Join(sets, "")) > maxFileBytes {
+		return nil, fmt.Errorf("--set arguments may have at most %d bytes together", maxFileBytes)
+	}
 	c, d := Default(), newDecoder(name)
 	c.source = d.source
-	c.source.text, c.source.sets = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(strings.TrimLeft(text, "\ufeff")), sets
+	c.source.text, c.source.sets = textfile.UnixLineEnds(strings.TrimLeft(text, "\ufeff")), sets
 	root := d.parseTree(c.source.text)
 	if root == nil {
 		return nil, c.source.report(d.mistakes)
 	}
 	for i, arg := range sets {
-		if m := applySet(root, arg, i+1); m != nil {
+		if m := d.applySet(root, arg, i+1); m != nil {
 			d.mistakes = append(d.mistakes, *m)
 		}
 	}
 	d.table(root, "", reflect.ValueOf(&c).Elem())
+	c.lowerChoices()
 	c.keepLaterGoal()
 	c.Sim.orderCorners()
 	for _, p := range check.Problems(c.validate()) {
@@ -72,6 +76,20 @@ func (d *decoder) withinFaulty(key string) bool {
 		}
 	}
 	return false
+}
+
+// lowerChoices lets a word from a fixed list be written in any letter case.
+func (c *Config) lowerChoices() {
+	words := []*string{&c.Motor.Driver, &c.Battery.Sensor, &c.Battery.Chemistry, &c.Log.Level}
+	for i := range c.Lidars {
+		words = append(words, &c.Lidars[i].Driver, &c.Lidars[i].ScanMode)
+	}
+	for i := range c.Sim.Events {
+		words = append(words, &c.Sim.Events[i].Kind, &c.Sim.Events[i].Until)
+	}
+	for _, word := range words {
+		*word = strings.ToLower(*word)
+	}
 }
 
 // keepLaterGoal lets a --set of either kind of goal replace an earlier goal of the other kind.

@@ -48,6 +48,17 @@ func TestValues(t *testing.T) {
 		{"empty", "", "", func(*Config) {}},
 		{"numbers of either kind", "[robot]\nwidth = 1\nid = 2.0", "", func(c *Config) { c.Robot.Width, c.Robot.ID = 1, 2 }},
 		{"letter case", "[ROBOT]\nWidth = 1\nID = 1", "robot.id=3", func(c *Config) { c.Robot.Width, c.Robot.ID = 1, 3 }},
+		{"choices in any case", "motor.driver = 'BLVR'\nbattery.chemistry = 'LiFePO4'\nlidar.driver = 'SCIP'", "log.level=Warn", func(c *Config) {
+			c.Motor.Driver, c.Battery.Chemistry, c.Lidars, c.Log.Level = "blvr", "lifepo4", lidarsAt(0), "warn"
+		}},
+		{"accents stored apart", "route.goal_label = 'e\u0301'\nmap.file = 'e\u0301'\nmission = {'e\u0301' = 'e\u0301', states_files = ['e\u0301']}", "", func(c *Config) {
+			c.Route.Goal, c.Map.File = "é", "site/e\u0301"
+			c.Mission = Mission{Dir: "site", Table: raw{"é": "é", "states_files": []any{"e\u0301"}}}
+		}},
+		{"backslashes", `map.file = 'maps\m.yaml'` + "\n" + `motor.port = '/dev/a\x20b'` + "\n" + `mission.states_files = ['a\s.toml']`, "", func(c *Config) {
+			c.Map.File, c.Motor.Port = "site/maps/m.yaml", `/dev/a\x20b`
+			c.Mission = Mission{Dir: "site", Table: raw{"states_files": []any{"a/s.toml"}}}
+		}},
 		{"pose", "nav.initial_pose = [1, 2.5, 90]", "", func(c *Config) {
 			c.Nav.InitialPose = &nav.Pose{Point: nav.Point{X: 1, Y: 2.5}, Yaw: math.Pi / 2}
 		}},

@@ -95,6 +95,15 @@ func TestMistakesInASet(t *testing.T) {
 	}
 }
 
+func TestSetsShareTheLimitsOfAFile(t *testing.T) {
+	half := "[" + strings.Repeat("[1,2,3,4,5],", maxValues/11) + "]"
+	_, err := Parse("c", "mission.a = "+half, []string{"mission.b=" + half})
+	wantLines(t, err, "--set mission.b: there are more values than the limit")
+	long := "route.goal_label=" + strings.Repeat("a", maxFileBytes/2)
+	_, err = Parse("c", "", []string{long, long})
+	wantLines(t, err, "--set arguments may have at most")
+}
+
 func TestOnlyTheFirstMistakesAreListed(t *testing.T) {
 	var text strings.Builder
 	var want []string

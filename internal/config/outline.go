@@ -9,6 +9,10 @@ import (
 const (
 	maxDepth    = 64  // of nested tables and lists
 	maxKeyBytes = 256 // of a full name; the TOML library copies a table's name for each of its keys
+	// maxValues counts tables and lists too. The library takes a kilobyte for each, and
+	// more the deeper it lies, so one counts once more for every levelsPerValue around it.
+	maxValues      = 100_000
+	levelsPerValue = 8
 )
 
 // An outline holds the line of every key and list entry, which the TOML library does not tell.
@@ -45,11 +49,13 @@ type scanner struct {
 	line    int
 	root    *outline
 	tableOf map[int]int // for each line that holds one whole key and value, the line of its table
+	values  int         // as maxValues counts them
 	beyond  error       // the limit that ended the scan on the present line, if any
 }
 
-func scan(text string) *scanner {
-	s := &scanner{rest: text, line: 1, root: &outline{}, tableOf: map[int]int{}}
+// scan outlines text, after a number of values that came before it.
+func scan(text string, values int) *scanner {
+	s := &scanner{rest: text, line: 1, values: values, root: &outline{}, tableOf: map[int]int{}}
 	table, depth := s.root, 0
 	for s.skipSpace(); s.rest != ""; s.skipSpace() {
 		if line := s.line; s.take("[") {
@@ -70,10 +76,10 @@ func (s *scanner) header() (table *outline, depth int) {
 		if n := len(table.entries); n > 0 {
 			table = table.entries[n-1]
 		}
-		table = s.key(table, name)
+		table = s.key(table, name, len(names))
 	}
 	if isEntry {
-		return table.entry(len(table.entries), s.line), len(names)
+		return s.entry(table, len(names)), len(names)
 	}
 	table.line = s.line // an earlier header of a subtable may have implied it
 	return table, len(names)
@@ -82,7 +88,7 @@ func (s *scanner) header() (table *outline, depth int) {
 func (s *scanner) pair(table *outline, depth int) {
 	names := s.dottedKey()
 	for _, name := range names {
-		table = s.key(table, name)
+		table = s.key(table, name, depth+len(names))
 	}
 	if s.take("=") {
 		s.value(table, depth+len(names))
@@ -95,7 +101,7 @@ func (s *scanner) value(o *outline, depth int) {
 	case depth > maxDepth:
 		s.tooDeep()
 	case s.take("["):
-		s.members("]", func() { s.value(o.entry(len(o.entries), s.line), depth+1) })
+		s.members("]", func() { s.value(s.entry(o, depth), depth+1) })
 	case s.take("{"):
 		s.members("}", func() { s.pair(o, depth) })
 	case s.atQuote():
@@ -164,11 +170,29 @@ func unquote(s string) string {
 	return strings.Trim(s, s[:1])
 }
 
-func (s *scanner) key(table *outline, name string) *outline {
+func (s *scanner) key(table *outline, name string, depth int) *outline {
 	if table.nameBytes+len(name) > maxKeyBytes {
 		s.giveUp(fmt.Errorf("the full name of a key is longer than %d bytes", maxKeyBytes))
 	}
+	if table.keys[name] == nil {
+		s.count(depth)
+	}
 	return table.key(name, s.line)
+}
+
+func (s *scanner) entry(list *outline, depth int) *outline {
+	s.count(depth)
+	return list.entry(len(list.entries), s.line)
+}
+
+func (s *scanner) count(depth int) {
+	if s.values += 1 + depth/levelsPerValue; s.values > maxValues && s.beyond == nil {
+		s.giveUp(errTooManyValues())
+	}
+}
+
+func errTooManyValues() error {
+	return fmt.Errorf("there are more values than the limit of %d", maxValues)
 }
 
 func (s *scanner) tooDeep() {

@@ -8,11 +8,14 @@ import (
 	"unicode/utf8"
 )
 
-// missionKey names the one table whose keys are the user's own, and keep their case.
-const missionKey = "mission"
+const (
+	missionKey     = "mission" // the one table whose keys are the user's own, and keep their case
+	statesFilesKey = "states_files"
+	setPrefix      = "v = " // makes a TOML document of a value
+)
 
 // applySet writes one --set argument into the tree. They are numbered from 1.
-func applySet(root *node, arg string, number int) *mistake {
+func (d *decoder) applySet(root *node, arg string, number int) *mistake {
 	at := origin{set: number}
 	key, text, found := strings.Cut(arg, "=")
 	key = strings.TrimSpace(key)
@@ -23,10 +26,12 @@ func applySet(root *node, arg string, number int) *mistake {
 		return fail("must be written table.key=VALUE")
 	case len(key) > maxKeyBytes:
 		return fail(fmt.Sprintf("the full name of a key is longer than %d bytes", maxKeyBytes))
-	case len(arg) > maxFileBytes:
-		return fail(fmt.Sprintf("is longer than %d bytes", maxFileBytes))
 	case !utf8.ValidString(arg):
 		return fail("is not UTF-8 text")
+	}
+	s := scan(setPrefix+text, d.values)
+	if d.values = s.values; d.values > maxValues {
+		return fail(errTooManyValues().Error())
 	}
 	n := root
 	for i, step := range steps {
@@ -35,7 +40,7 @@ func applySet(root *node, arg string, number int) *mistake {
 			return fail(strings.Join(steps[:i], ".") + " " + err.Error())
 		}
 	}
-	*n = *parseSetValue(text, number)
+	*n = *parseSetValue(text, s, number)
 	return nil
 }
 
@@ -61,9 +66,8 @@ func splitKey(key string) (steps []string, ok bool) {
 }
 
 // parseSetValue reads text as one TOML value or, failing that, as a bare string.
-func parseSetValue(text string, number int) *node {
-	doc := "v = " + text
-	values, _, err := parseScanned(doc, scan(doc))
+func parseSetValue(text string, s *scanner, number int) *node {
+	values, _, err := parseScanned(setPrefix+text, s)
 	if err != nil || len(values) != 1 {
 		return &node{at: origin{set: number}, value: text, typed: text}
 	}

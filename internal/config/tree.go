@@ -37,15 +37,17 @@ func (t table) names() []string {
 // leaves out the faulty line where that changes the meaning of no other. If it
 // cannot get to the end, the tree is nil.
 func (d *decoder) parseTree(text string) *node {
+	parsed := 0 // values, over all rounds
 	for range maxSyntaxErrors {
-		s := scan(text)
+		s := scan(text, 0)
 		values, line, err := parseScanned(text, s)
-		if err == nil {
+		if parsed += s.values; err == nil {
+			d.values = s.values
 			return newNode(values, s.root, 0)
 		}
 		d.mistakes = append(d.mistakes, mistake{at: origin{line: line}, cause: err.Error()})
 		header, alone := s.tableOf[line]
-		if !alone || s.beyond != nil {
+		if !alone || s.beyond != nil || parsed > maxValues {
 			break
 		}
 		d.incomplete[origin{line: header}] = true

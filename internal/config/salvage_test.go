@@ -12,7 +12,7 @@ func TestDriveIsSalvagedFromABrokenFile(t *testing.T) {
 		"syntax": "[nav\ntarget_velocity = = 1", "unknown key": "colour = 'red'", "range": "baud_rate = -1", "twice": "driver = 'roboclaw'",
 	} {
 		path := filepath.Join(t.TempDir(), "config.toml")
-		text := "[robot]\nwidth = ?\n[motor] # the drive\ndriver = 'blvr'\nport = 'tty'\n" + damage + "\n[daemon]\nstate_dir = '/kept'\n"
+		text := "[robot]\nwidth = ?\n[Motor] # the drive\ndriver = 'blvr'\nPort = 'tty'\n" + damage + "\n[daemon]\nstate_dir = '/kept'\n"
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
