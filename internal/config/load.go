@@ -105,17 +105,8 @@ func (c *Config) keepLaterGoal() {
 	}
 }
 
-// ReadTable reads another TOML file, such as one of a mission's states_files, under the same
+// ParseTable reads other TOML, such as one of a mission's states_files, under the same
 // rules and limits. Its values have the types of those in Mission.Table.
-func ReadTable(path string) (map[string]any, error) {
-	text, err := textfile.Read(path, maxFileBytes)
-	if err != nil {
-		return nil, err
-	}
-	return ParseTable(path, text)
-}
-
-// ParseTable is ReadTable for text that is already at hand.
 func ParseTable(path, text string) (map[string]any, error) {
 	d := newDecoder(path)
 	var values map[string]any

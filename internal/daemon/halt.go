@@ -18,6 +18,7 @@ import (
 	"roverd/internal/device"
 	"roverd/internal/pins"
 	"roverd/internal/port"
+	"roverd/internal/textfile"
 )
 
 const outputsFile = "outputs.json"
@@ -43,8 +44,9 @@ func rememberOutputs(c *config.Config) error {
 // daemon did, since the configuration may have changed since. c may be one with mistakes.
 func Halt(c *config.Config) error {
 	configured, last := outputsOf(c), outputs{}
-	data, _ := os.ReadFile(filepath.Join(c.StateDir(), outputsFile)) // there may be none
-	if json.Unmarshal(data, &last) != nil || reflect.DeepEqual(last, configured) {
+	const maxBytes = 1 << 20
+	text, _ := textfile.Read(filepath.Join(c.StateDir(), outputsFile), maxBytes) // there may be none
+	if json.Unmarshal([]byte(text), &last) != nil || reflect.DeepEqual(last, configured) {
 		return configured.halt()
 	}
 	// It is enough that one of the two reaches the drive, unless a daemon holds the other.

@@ -107,6 +107,7 @@ func TestBadLogsSayWhy(t *testing.T) {
 		{strings.Replace(flaser, "3", "-3", 1), `:1: FLASER: field 2, the number of beams, is "-3", but must be from 0 to 10000`},
 		{strings.Replace(flaser, "81.9", "8m", 1), `:1: FLASER: field 5, a range, is "8m", but must be a number`},
 		{strings.Replace(flaser, "1.1", "NaN", 1), `:1: FLASER: field 6, a pose's x, is "NaN"`},
+		{strings.Repeat(packed(strings.Repeat("\n", 1<<20)), 10), ": the log is too long: the limits are 10000000 lines"},
 		{strings.Repeat("x", 1<<20+4), ":1: the line is longer than"},
 	} {
 		if _, err := read(t, c[0]); err == nil || !strings.Contains(err.Error(), "drive.log"+c[1]) {

@@ -28,13 +28,9 @@ battery.charger = [{label = "bay", pose = [-1, 0, 180]}]
 
 func roverInYard(f *testing.F) *setup.Rover {
 	c, err := config.Parse("yard.toml", yard, nil)
-	if err != nil {
-		f.Fatal(err)
-	}
+	must(f, err)
 	rover, err := setup.Load(c)
-	if err != nil {
-		f.Fatal(err)
-	}
+	must(f, err)
 	return rover
 }
 
@@ -53,13 +49,10 @@ func runOnBlocks(t testing.TB, rover *setup.Rover, mind *core.Core) (memory []by
 			t.Fatalf("tick %d: the command is %v", tick, out.Command)
 		}
 	}
-	if _, err := mind.Save(); err != nil {
-		t.Fatal(err)
-	}
-	memory, err := mind.Memory()
-	if err != nil {
-		t.Fatal(err)
-	}
+	_, err := mind.Save()
+	must(t, err)
+	memory, err = mind.Memory()
+	must(t, err)
 	return memory
 }
 
@@ -94,9 +87,7 @@ tasks.turn = {type = "heading", heading_deg = 90, completion.all = [{eval = 0.02
 			t.Skip(err)
 		}
 		mind, err := core.New(s)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must(t, err)
 		runOnBlocks(t, rover, mind)
 	})
 }
@@ -106,9 +97,7 @@ func FuzzRecall(f *testing.F) {
 	rover := roverInYard(f)
 	fresh := func(t testing.TB) *core.Core {
 		mind, err := core.New(rover.Core)
-		if err != nil {
-			t.Fatal(err)
-		}
+		must(t, err)
 		return mind
 	}
 	f.Add(runOnBlocks(f, rover, fresh(f)))

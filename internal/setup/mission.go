@@ -47,8 +47,9 @@ func (r *Rover) adopt(script *mission.Script, checkGoal func(route.Mission) erro
 func (r *Rover) loadScript(from files) error {
 	// The engine takes the folder for states_files from the source's name.
 	source := filepath.Join(r.Config.Mission.Dir, "[mission]")
+	spent := 0
 	read := func(path string) (fsm.Settings, error) {
-		table, err := from.readStates(path)
+		table, err := from.readStates(path, &spent)
 		if err == nil {
 			r.statesFiles[path], err = config.FormatTable(table)
 		}

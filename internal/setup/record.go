@@ -2,6 +2,7 @@ package setup
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -9,6 +10,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/rosmap"
 	"roverd/internal/routefile"
+	"roverd/internal/textfile"
 	"roverd/nav/graph"
 	"roverd/nav/grid"
 	"roverd/nav/route"
@@ -92,11 +94,22 @@ func (rec *Record) checkGraph() error {
 	return nil
 }
 
-func (f files) readStates(path string) (map[string]any, error) {
+// maxStatesBytes is for all of a mission's states_files together.
+const maxStatesBytes = 1 << 20
+
+// readStates adds the size of a file on the disk to spent.
+func (f files) readStates(path string, spent *int) (map[string]any, error) {
 	for recorded, text := range f.record.States {
 		if f.standsIn(recorded, path) {
 			return config.ParseTable(path, text)
 		}
 	}
-	return config.ReadTable(path)
+	text, err := textfile.Read(path, maxStatesBytes)
+	if err != nil {
+		return nil, err
+	}
+	if *spent += len(text); *spent > maxStatesBytes {
+		return nil, fmt.Errorf("%s: the files of states are together larger than the limit of %d MiB", path, maxStatesBytes>>20)
+	}
+	return config.ParseTable(path, text)
 }
