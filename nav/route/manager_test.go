@@ -80,9 +80,6 @@ func TestFirstAnswerIsPublishedOnce(t *testing.T) {
 	if p := d.Publish(2 * tick); p != (route.Publications{}) {
 		t.Fatalf("nothing changed, yet %+v went out", p)
 	}
-	if p := d.Latest(); p.ActiveRoute.Version != 1 || p.MissionInfo.Description != "to b" || p.RouteState.Version != 1 {
-		t.Fatalf("a late subscriber gets %+v", p)
-	}
 }
 
 func TestStateIsRepeatedAtItsRate(t *testing.T) {

@@ -49,9 +49,3 @@ func (m *Manager) Publish(now time.Duration) Publications {
 	}
 	return p
 }
-
-// Latest returns the last of each topic, for a subscriber that comes late.
-func (m *Manager) Latest() Publications {
-	state := m.s.State
-	return Publications{ActiveRoute: m.s.Route, MissionInfo: m.s.Outbox.Info, RouteState: &state}
-}
