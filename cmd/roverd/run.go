@@ -25,6 +25,7 @@ func runCommand() *cobra.Command {
 		reload := make(chan os.Signal, 1)
 		signal.Notify(reload, syscall.SIGHUP)
 		signal.Ignore(syscall.SIGPIPE) // a log that no one reads any more is no reason to die
+		daemon.LimitGarbage()
 		rover, err := f.load(cmd, loadForRun)
 		if err != nil {
 			return err

@@ -58,8 +58,9 @@ func (s *span) add(t uint64) {
 
 // NewWriter writes the opening of a file. It needs no buffering: a chunk is one write.
 func NewWriter(dst io.Writer, h Header) (*Writer, error) {
+	// Noisy ranges pack no better at a dearer level.
 	// A single segment makes every frame state its size, which some readers need.
-	packer, err := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
+	packer, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
 		zstd.WithLowerEncoderMem(true), zstd.WithSingleSegment(true), zstd.WithEncoderCRC(false))
 	if err != nil {
 		return nil, err
