@@ -1,9 +1,10 @@
 package sim
 
 import (
-	"flag"
+	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"runtime"
 	"strings"
 	"testing"
@@ -13,12 +14,6 @@ import (
 	"roverd/internal/setup"
 	"roverd/internal/shared"
 	"roverd/nav"
-)
-
-var (
-	firstShift  = flag.Int("first-shift", 0, "the seed of the first shift of Endurance")
-	shiftCount  = flag.Int("shifts", 1, "how many shifts Endurance drives")
-	shiftLength = flag.Float64("shift-km", 25, "the length of each")
 )
 
 // A shift is one rover's patrol of a Nav2 map, among people, with faults that pass, and no operator.
@@ -115,8 +110,8 @@ func (s *shift) drive(metres float64) error {
 			s.lastVisit, s.record = s.now, record{} // the picture's, not the rover's
 		}
 		if r.Visited, r.Faults = r.Visited[:0], r.Faults[:0]; r.Outcome != "" || s.err != nil || r.InvariantBreaches > 0 || s.now-s.lastVisit > longestWait {
-			return fmt.Errorf("%s: %q after %.0f m and %.0f s (%v), at %+v, moving %+v\n%+v\n%s",
-				s.name, r.Outcome, r.Distance, r.Time, s.err, frame.Pose, s.rover.chassis.twist, frame.Outputs.Status, strings.Join(s.story, "\n"))
+			return fmt.Errorf("%s: %q after %.0f m and %.0f s (%s), at %+v, moving %+v\n%+v\n%s",
+				s.name, r.Outcome, r.Distance, r.Time, fmt.Sprint(s.err), frame.Pose, s.rover.chassis.twist, frame.Outputs.Status, strings.Join(s.story, "\n"))
 		}
 	}
 	return nil
@@ -158,16 +153,21 @@ func liveHeap() float64 {
 	return float64(stats.HeapAlloc) / 1e6
 }
 
-// The shifts run one after the other, so that the heap is one rover's.
+// The shifts run one after the other, so that the heap is one rover's. SHIFTS=0-39 gives their seeds.
 func BenchmarkEndurance(b *testing.B) {
+	const length = 25_000 // metres
+	var first, last int
+	if _, err := fmt.Sscanf(cmp.Or(os.Getenv("SHIFTS"), "0-0"), "%d-%d", &first, &last); err != nil {
+		b.Fatalf("SHIFTS is not of the form 0-39: %v", err)
+	}
 	for b.Loop() {
 		totals := map[string]float64{"shifts-failed": 0, "most-growth-MB": 0}
-		for seed := *firstShift; seed < *firstShift+*shiftCount; seed++ {
+		for seed := first; seed <= last; seed++ {
 			s := newShift(b, uint64(seed))
-			err := s.drive(200 * *shiftLength)
+			err := s.drive(length / 5)
 			early := liveHeap()
 			if err == nil {
-				err = s.drive(1000 * *shiftLength)
+				err = s.drive(length)
 			}
 			late, r := liveHeap(), &s.result
 			if err != nil {
