@@ -82,14 +82,6 @@ type Nav struct {
 	follow.Config
 }
 
-// Mission is the [mission] table, left for the statechart engine to interpret.
-type Mission struct {
-	// Table is nil if there is no mission. Its values are string, int64, float64,
-	// bool, []any and map[string]any, and its keys keep their letter case.
-	Table map[string]any
-	Dir   string // the folder that its paths are relative to
-}
-
 // Battery describes the pack and where it is charged.
 type Battery struct {
 	battery.Config

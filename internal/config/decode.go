@@ -132,8 +132,7 @@ func (d *decoder) list(n *node, key string, v reflect.Value, isPath bool) {
 	case !ok:
 		d.mismatch(n, key, "a list in square brackets")
 		return
-	case len(entries) > maxEntries:
-		d.failf(n, key, "has %d entries, but may have at most %d", len(entries), maxEntries)
+	case d.tooLong(n, key, entries):
 		return
 	}
 	v.SetZero()
@@ -145,59 +144,11 @@ func (d *decoder) list(n *node, key string, v reflect.Value, isPath bool) {
 	}
 }
 
-func (d *decoder) mission(n *node, key string, m *Mission) {
-	t, ok := n.value.(table)
-	if !ok {
-		d.mismatch(n, key, "a table")
-		return
+func (d *decoder) tooLong(n *node, key string, entries list) bool {
+	if len(entries) > maxEntries {
+		d.failf(n, key, "has %d entries, but may have at most %d", len(entries), maxEntries)
 	}
-	m.Table, _ = d.plain(n, key).(map[string]any)
-	at := n.at
-	if files := t[statesFilesKey]; files != nil {
-		at = files.at
-	}
-	m.Dir = d.resolve(".", at)
-}
-
-// plain returns a value as plain maps, slices and scalars.
-func (d *decoder) plain(n *node, key string) any {
-	d.origins[key] = n.at
-	switch v := n.value.(type) {
-	case table:
-		members := make(map[string]any, len(v))
-		for _, name := range v.names() {
-			composed := textfile.Compose(name)
-			if _, twice := members[composed]; twice {
-				d.failf(v[name], dotted(key, composed), "is given twice, with its accents stored in two ways")
-			}
-			members[composed] = d.plain(v[name], dotted(key, composed))
-		}
-		return members
-	case list:
-		if len(v) > maxEntries {
-			d.failf(n, key, "has %d entries, but may have at most %d", len(v), maxEntries)
-			return nil
-		}
-		entries := make([]any, len(v))
-		for i, entry := range v {
-			entries[i] = d.plain(entry, indexed(key, i))
-		}
-		return entries
-	case float64:
-		d.number(n, key)
-	case string:
-		if list, _, _ := strings.Cut(key[strings.LastIndexByte(key, '.')+1:], "["); list == statesFilesKey {
-			return slashed(v, n.at)
-		}
-		return textfile.Compose(v)
-	case int64, bool:
-	default:
-		if n.typed != "" {
-			return n.typed
-		}
-		d.mismatch(n, key, "text in quotes, a number, true or false")
-	}
-	return n.value
+	return len(entries) > maxEntries
 }
 
 // resolve makes a path that was written at the given place usable from the working directory.

@@ -105,17 +105,6 @@ func (c *Config) keepLaterGoal() {
 	}
 }
 
-// ParseTable reads other TOML, such as one of a mission's states_files, under the same
-// rules and limits. Its values have the types of those in Mission.Table.
-func ParseTable(path, text string) (map[string]any, error) {
-	d := newDecoder(path)
-	var values map[string]any
-	if root := d.parseTree(text); root != nil {
-		values, _ = d.plain(root, "").(map[string]any)
-	}
-	return values, d.report(d.mistakes)
-}
-
 func newDecoder(name string) *decoder {
 	return &decoder{source: source{name: name, origins: map[string]origin{}}, faulty: map[string]bool{}, incomplete: map[origin]bool{}}
 }

@@ -51,9 +51,9 @@ func TestValues(t *testing.T) {
 		{"choices in any case", "motor.driver = 'BLVR'\nbattery.chemistry = 'LiFePO4'\nlidar.driver = 'SCIP'", "log.level=Warn", func(c *Config) {
 			c.Motor.Driver, c.Battery.Chemistry, c.Lidars, c.Log.Level = "blvr", "lifepo4", lidarsAt(0), "warn"
 		}},
-		{"accents stored apart", "route.goal_label = 'e\u0301'\nmap.file = 'e\u0301'\nmission = {'e\u0301' = 'e\u0301', states_files = ['e\u0301']}", "", func(c *Config) {
+		{"accents stored apart", "route.goal_label = 'e\u0301'\nmap.file = 'e\u0301'\nmission = {states = {'e\u0301' = 'e\u0301'}, states_files = ['e\u0301']}", "", func(c *Config) {
 			c.Route.Goal, c.Map.File = "é", "site/e\u0301"
-			c.Mission = Mission{Dir: "site", Table: raw{"é": "é", "states_files": []any{"e\u0301"}}}
+			c.Mission = Mission{Dir: "site", Table: raw{"states": raw{"é": "é"}, "states_files": []any{"e\u0301"}}}
 		}},
 		{"backslashes", `map.file = 'maps\m.yaml'` + "\n" + `motor.port = '/dev/a\x20b'` + "\n" + `mission.states_files = ['a\s.toml']`, "", func(c *Config) {
 			c.Map.File, c.Motor.Port = "site/maps/m.yaml", `/dev/a\x20b`
@@ -83,6 +83,9 @@ func TestValues(t *testing.T) {
 		{"mission", "[mission]\nt = [['A', 1]]\nstates.A.d = 1", "mission.states.A.d=2.5 mission.states.a.7=x", func(c *Config) {
 			c.Mission = Mission{Dir: "site", Table: raw{"t": []any{[]any{"A", int64(1)}}, "states": raw{"A": raw{"d": 2.5}, "a": raw{"7": "x"}}}}
 		}},
+		{"mission in any case", "[Mission]\nINIT = 'A'\nStates.Tasks.Tasks.Turn.Type = 'Heading'", "", func(c *Config) {
+			c.Mission = Mission{Dir: "site", Table: raw{"init": "A", "states": raw{"Tasks": raw{"tasks": raw{"Turn": raw{"type": "heading"}}}}}}
+		}},
 		{"mission files by set", "[mission]", "mission.states_files=['s.toml']", func(c *Config) {
 			c.Mission = Mission{Dir: ".", Table: raw{"states_files": []any{"s.toml"}}}
 		}},
@@ -95,6 +98,18 @@ func TestValues(t *testing.T) {
 				t.Errorf("(-want +got):\n%s", diff)
 			}
 		})
+	}
+}
+
+func TestAFileOfStatesKeepsTheCaseOfNamesOnly(t *testing.T) {
+	type raw = map[string]any
+	got, err := ParseTable("s.toml", "States_Files = []\nStates.Base = 'Meta'\nStates.Configs.B.Label = 'Lab'\nstates.C.BASE = 'D'\nmission.States.E.Base = 'F'")
+	want := raw{
+		"states_files": []any{}, "States": raw{"base": "Meta", "configs": raw{"B": raw{"label": "Lab"}}},
+		"states": raw{"C": raw{"base": "D"}}, "mission": raw{"states": raw{"E": raw{"base": "F"}}},
+	}
+	if diff := cmp.Diff(want, got); err != nil || diff != "" {
+		t.Errorf("%v (-want +got):\n%s", err, diff)
 	}
 }
 

@@ -42,6 +42,7 @@ func TestMistakesInAFile(t *testing.T) {
 		{"nav.initial_pose = [1, 2]", "c:1: nav.initial_pose: is a list of 2, but must be [x, y, degrees]"},
 		{"route.goal = [\n1e300,\ninf]", "c:2: route.goal[0]: is 1e+300, but must be from", "c:3: route.goal[1]: is inf"},
 		{"[mission.states.A]\nx = [1, -inf]\ny = 2026-01-02", "c:2: mission.states.A.x[1]: is -inf", "c:3: mission.states.A.y: is a date"},
+		{"[mission.states.A]\nlabel = 1\nLabel = 2", "c:3: mission.states.A.label: is given twice"},
 		{"[route]\ngoal_label = 'a'\ngoal = [1, 2]", "c:3: route.goal: cannot be given together with goal_label"},
 		{"[[lidar]]\n[[lidar]]\norigin_x = 99", "c:3: lidar[1].origin_x: is 99"},
 		{strings.Repeat("[[lidar]]\n", 9), "c:9: lidar[8]: is one too many"},

@@ -8,11 +8,7 @@ import (
 	"unicode/utf8"
 )
 
-const (
-	missionKey     = "mission" // the one table whose keys are the user's own, and keep their case
-	statesFilesKey = "states_files"
-	setPrefix      = "v = " // makes a TOML document of a value
-)
+const setPrefix = "v = " // makes a TOML document of a value
 
 // applySet writes one --set argument into the tree. They are numbered from 1.
 func (d *decoder) applySet(root *node, arg string, number int) *mistake {

@@ -71,7 +71,7 @@ func readCredentials(path string) (user, password string, err error) {
 	if err != nil {
 		return "", "", err
 	}
-	user, password, _ = strings.Cut(strings.TrimRight(text, "\n"), "\n")
+	user, password, _ = strings.Cut(strings.Trim(text, "\n"), "\n")
 	if user = strings.TrimSpace(user); user == "" || password == "" || strings.Contains(password, "\n") {
 		return "", "", fmt.Errorf("%s: must have two lines, the user name and then the password", path)
 	}
