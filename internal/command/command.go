@@ -15,8 +15,8 @@ import (
 	"roverd/nav"
 )
 
-// MaxLength is the most bytes that a line may have.
-const MaxLength = 1024
+// maxLength is the most bytes that a line may have.
+const maxLength = 1024
 
 // A Verb is the first word of a command.
 type Verb string
@@ -71,8 +71,8 @@ type Reply struct {
 
 // Parse reads one line.
 func Parse(line string) (Command, error) {
-	if len(line) > MaxLength {
-		return Command{}, fmt.Errorf("the command is longer than %d bytes", MaxLength)
+	if len(line) > maxLength {
+		return Command{}, fmt.Errorf("the command is longer than %d bytes", maxLength)
 	}
 	words := strings.Fields(line)
 	if len(words) == 0 {

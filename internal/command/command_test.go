@@ -18,7 +18,7 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, line string) {
 		c, err := Parse(line)
-		if err != nil || len(c.String()) > MaxLength {
+		if err != nil || len(c.String()) > maxLength {
 			return
 		}
 		if !c.Pose.Finite() || math.IsNaN(c.Twist.V+c.Twist.W) || c.Position != nil && !c.Position.Finite() {

@@ -12,8 +12,8 @@ import (
 
 const format = 1
 
-// MaxSize is the most bytes that a state file may have, envelope included.
-const MaxSize = 8 << 20
+// maxSize is the most bytes that a state file may have, envelope included.
+const maxSize = 8 << 20
 
 func seal(data []byte) []byte {
 	return fmt.Appendf(nil, "{\n\"format\": %d,\n\"sha256\": \"%x\",\n\"data\": %s\n}\n", format, sha256.Sum256(data), data)
@@ -47,12 +47,12 @@ func load(path string) ([]byte, error) {
 	} else if !info.Mode().IsRegular() {
 		return nil, errors.New("it is not a plain file")
 	}
-	file, err := readUpTo(path, MaxSize+1)
+	file, err := readUpTo(path, maxSize+1)
 	if err != nil {
 		return nil, err
 	}
-	if len(file) > MaxSize {
-		return nil, fmt.Errorf("it is larger than %d bytes", MaxSize)
+	if len(file) > maxSize {
+		return nil, fmt.Errorf("it is larger than %d bytes", maxSize)
 	}
 	return unseal(file)
 }

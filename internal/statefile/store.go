@@ -72,8 +72,8 @@ func Open(dir string) (*Store, Found, error) {
 func (s *Store) Save(data []byte) error {
 	data = bytes.TrimSpace(data)
 	file := seal(data)
-	if len(file) > MaxSize {
-		return fmt.Errorf("%s: the state has %d bytes, but may have at most %d", s.path(currentName), len(file), MaxSize)
+	if len(file) > maxSize {
+		return fmt.Errorf("%s: the state has %d bytes, but may have at most %d", s.path(currentName), len(file), maxSize)
 	}
 	if !bytes.HasPrefix(data, []byte("{")) || !json.Valid(data) {
 		return fmt.Errorf("%s: the state is not a JSON object", s.path(currentName))

@@ -72,7 +72,7 @@ func TestDamageAtEveryByte(t *testing.T) {
 
 func TestOtherFiles(t *testing.T) {
 	padded := func(n int) []byte { return append(seal([]byte(newer)), make([]byte, n)...) }
-	for damage, file := range map[string][]byte{"format 2": []byte(`{"format": 2}`), "larger than": padded(MaxSize), "checksum": []byte(newer)} {
+	for damage, file := range map[string][]byte{"format 2": []byte(`{"format": 2}`), "larger than": padded(maxSize), "checksum": []byte(newer)} {
 		dir := savedTwice(t)
 		put(t, dir, currentName, file)
 		expect(t, dir, older, damage)
@@ -113,7 +113,7 @@ func TestSetAside(t *testing.T) {
 
 func TestSaveRefuses(t *testing.T) {
 	dir := savedTwice(t)
-	for _, data := range []string{"", "[]", "{", `{"a": "` + strings.Repeat("a", MaxSize) + `"}`} {
+	for _, data := range []string{"", "[]", "{", `{"a": "` + strings.Repeat("a", maxSize) + `"}`} {
 		if expect(t, dir, newer, "").Save([]byte(data)) == nil {
 			t.Errorf("saved %.20q", data)
 		}
