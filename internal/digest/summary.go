@@ -35,7 +35,7 @@ type Summary struct {
 	Notable    []Moment                     `json:"notable"` // faults, marks, warnings and commands
 	Unlisted   int                          `json:"notable_unlisted"`
 
-	TopSpeed  float64 `json:"top_speed"`
+	TopSpeed  float64 `json:"top_speed_m_per_sec"`
 	Clearance float64 `json:"min_clearance_m"` // -1 if nothing was ever near
 	Late      float64 `json:"worst_late_sec"`
 	Overruns  int     `json:"overruns"`

@@ -99,7 +99,7 @@ type Status struct {
 	Motion   mission.Motion   `json:"motion"`
 	Guard    guard.Verdict    `json:"guard"`
 	Mission  mission.Phase    `json:"mission"`
-	Route    route.Status     `json:"route"`
+	Route    route.Status     `json:"route_status"`
 
 	// The numbers are rounded to three decimal places, and Late to six.
 	X         float64 `json:"x"`
