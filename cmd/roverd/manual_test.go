@@ -12,7 +12,7 @@ import (
 	"testing"
 )
 
-var update = flag.Bool("update", false, "rewrite the manual's diagram") //nolint:gochecknoglobals // test flags are parsed before any test runs
+var update = flag.Bool("update", false, "rewrite the manual's diagram, and record what is new in the surface") //nolint:gochecknoglobals // test flags are parsed before any test runs
 
 func output(t *testing.T, args ...string) (string, error) {
 	t.Helper()
@@ -62,12 +62,13 @@ func TestNestingDeeperThan32IsRefused(t *testing.T) {
 func TestManualsLinksLeadSomewhere(t *testing.T) {
 	pages, _ := filepath.Glob("../../docs/*.md")
 	link, checked := regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]+))?\)`), 0
+	code := regexp.MustCompile("(?s)```.*?```|`[^`\\n]*`")
 	for _, page := range append(pages, "../../README.md") {
 		text, err := os.ReadFile(page)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, m := range link.FindAllStringSubmatch(string(text), -1) {
+		for _, m := range link.FindAllStringSubmatch(code.ReplaceAllString(string(text), "code"), -1) {
 			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(m[1], filepath.Base(page))))
 			heading := regexp.MustCompile("(?im)^#+ " + strings.ReplaceAll(m[2], "-", "[- ]") + "$")
 			if checked++; err != nil || m[2] != "" && !heading.Match(target) {
