@@ -42,7 +42,9 @@ func must(t *testing.T, err error) {
 
 func holdToRecord(t *testing.T, name string, present []string) {
 	t.Helper()
-	must(t, compareWithRecord(filepath.Join("testdata", "surface", name+".txt"), present, *update))
+	if err := compareWithRecord(filepath.Join("testdata", "surface", name+".txt"), present, *update); err != nil {
+		t.Error(err)
+	}
 }
 
 // compareWithRecord refuses the loss of a recorded line. A new line is refused too, unless it is to be added.
