@@ -18,7 +18,7 @@ func withLidar(cfg lidar.Config, use func(driver.Lidar, *port.Port) error) error
 	if err != nil {
 		return fmt.Errorf("lidar.driver: %w", err)
 	}
-	return withPort(port.Settings{Path: cfg.Path, Baud: cfg.BaudRate}, func(p *port.Port) error { return use(open, p) })
+	return withPort(port.Settings{Path: cfg.Path, Baud: cfg.BaudRate, Streams: true}, func(p *port.Port) error { return use(open, p) })
 }
 
 // withDrive claims the drive's port, or its PWM chip, for as long as use runs.

@@ -17,10 +17,11 @@ import (
 )
 
 const (
-	readWait  = 5 * time.Millisecond
-	writeWait = 200 * time.Millisecond
-	dialWait  = time.Second
-	tcpPrefix = "tcp://"
+	readWait   = 5 * time.Millisecond
+	streamWait = 30 * time.Millisecond // longer than the gaps between a sensor's packets, so that only those wake its reader
+	writeWait  = 200 * time.Millisecond
+	dialWait   = time.Second
+	tcpPrefix  = "tcp://"
 )
 
 // What can be wrong with a port, before a byte has passed.
@@ -36,6 +37,7 @@ type Settings struct {
 	Path       string // a serial device, or tcp://HOST:PORT
 	Baud       int
 	EvenParity bool
+	Streams    bool // the device sends unasked, so no one times its replies closely
 }
 
 func (s Settings) mode() *serial.Mode {
@@ -49,33 +51,41 @@ func (s Settings) mode() *serial.Mode {
 // A Port is an open serial port or socket. It is for one goroutine, but for Abort.
 type Port struct {
 	settings Settings
-	serial   serial.Port // one of these two
-	socket   net.Conn
-	lock     *os.File
+	stream   *stream
+	// The serial library only sets a line up. Its reads would each hold a thread, and its writes have no time limit.
+	serial serial.Port // nil for a socket
 
 	received int
 	aborted  atomic.Bool
-	stuck    chan error // of a write that has not returned
+	stuck    bool // a write has not got through
 }
 
 // Open opens a port, and drops what was waiting in it.
 func Open(s Settings) (*Port, error) {
 	p := &Port{settings: s}
-	var err error
 	if address, isSocket := strings.CutPrefix(s.Path, tcpPrefix); isSocket {
-		if p.socket, err = net.DialTimeout("tcp", address, dialWait); err != nil {
+		socket, err := net.DialTimeout("tcp", address, dialWait)
+		if err == nil {
+			p.stream, err = newStream(socket.(*net.TCPConn))
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w: %w", s.Path, ErrMissing, err)
 		}
 		return p, nil
 	}
-	if p.lock, err = Lock(s.Path); err != nil {
+	file, err := openLocked(s.Path, os.O_RDWR)
+	if err != nil {
 		return nil, err
 	}
 	if p.serial, err = serial.Open(s.Path, s.mode()); err != nil {
-		_ = p.lock.Close()
+		_ = file.Close()
 		return nil, explain(s.Path, err)
 	}
-	if err := errors.Join(p.serial.SetReadTimeout(readWait), p.Discard()); err != nil {
+	if p.stream, err = newStream(file); err != nil {
+		_ = p.serial.Close()
+		return nil, explain(s.Path, err)
+	}
+	if err := p.Discard(); err != nil {
 		_ = p.Close()
 		return nil, explain(s.Path, err)
 	}
@@ -83,11 +93,14 @@ func Open(s Settings) (*Port, error) {
 }
 
 // Lock claims a device or a folder until the file is closed. The serial library's own claim does not hold against root.
-func Lock(path string) (*os.File, error) {
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK|syscall.O_NOCTTY, 0)
+func Lock(path string) (*os.File, error) { return openLocked(path, os.O_RDONLY) }
+
+func openLocked(path string, access int) (*os.File, error) {
+	file, err := os.OpenFile(path, access|syscall.O_NONBLOCK|syscall.O_NOCTTY, 0)
 	if err != nil {
 		return nil, explain(path, err)
 	}
+	// Fd leaves a file that was opened with O_NONBLOCK as it is.
 	if err := syscall.Flock(int(file.Fd()), syscall.LOCK_EX|syscall.LOCK_NB); err != nil {
 		_ = file.Close()
 		return nil, explain(path, err)
@@ -119,21 +132,16 @@ func (p *Port) Received() int { return p.received }
 // Abort makes reads fail from now on, or no longer, so that a driver gives up what it is waiting for.
 func (p *Port) Abort(on bool) { p.aborted.Store(on) }
 
-// Read returns 0 and no error if nothing has come within a few milliseconds.
-func (p *Port) Read(buf []byte) (n int, err error) {
-	switch {
-	case p.aborted.Load():
+// Read returns 0 and no error if nothing has come within some milliseconds.
+func (p *Port) Read(buf []byte) (int, error) {
+	if p.aborted.Load() {
 		return 0, errors.New("given up")
-	case len(buf) == 0: // the serial library would take that for a closed port
-		return 0, nil
-	case p.serial != nil:
-		n, err = p.serial.Read(buf)
-	default:
-		_ = p.socket.SetReadDeadline(time.Now().Add(readWait)) // a socket that is closed fails below
-		if n, err = p.socket.Read(buf); errors.Is(err, os.ErrDeadlineExceeded) {
-			err = nil
-		}
 	}
+	wait := readWait
+	if p.settings.Streams {
+		wait = streamWait
+	}
+	n, err := p.stream.read(buf, wait)
 	if err != nil {
 		return 0, fmt.Errorf("the port has gone: %w", err)
 	}
@@ -141,47 +149,25 @@ func (p *Port) Read(buf []byte) (n int, err error) {
 	return n, nil
 }
 
-// Write fails if the device does not take the bytes in time.
+// Write fails, from then on, if the device does not take the bytes in time.
 func (p *Port) Write(buf []byte) (int, error) {
-	if p.socket != nil {
-		_ = p.socket.SetWriteDeadline(time.Now().Add(writeWait))
-		return p.socket.Write(buf)
-	}
-	if p.stuck != nil {
+	if p.stuck {
 		return 0, errStuck
 	}
-	// The serial library's write has no time limit, and closing the port does not end it.
-	done, copied := make(chan error, 1), append([]byte(nil), buf...)
-	go func() { done <- p.writeAll(copied) }()
-	timer := time.NewTimer(writeWait)
-	defer timer.Stop()
-	select {
-	case err := <-done:
-		if err != nil {
-			return 0, fmt.Errorf("the port has gone: %w", err)
-		}
-		return len(buf), nil
-	case <-timer.C:
-		p.stuck = done
-		return 0, errStuck
+	n, err := p.stream.write(buf, writeWait)
+	if p.stuck = errors.Is(err, os.ErrDeadlineExceeded); p.stuck {
+		return n, errStuck
 	}
-}
-
-func (p *Port) writeAll(buf []byte) error {
-	for len(buf) > 0 {
-		n, err := p.serial.Write(buf)
-		if err != nil && !errors.Is(err, syscall.EINTR) {
-			return err
-		}
-		buf = buf[max(n, 0):]
+	if err != nil {
+		return n, fmt.Errorf("the port has gone: %w", err)
 	}
-	return nil
+	return n, nil
 }
 
 // Discard drops what has come and has not been read.
 func (p *Port) Discard() error {
 	if p.serial != nil {
-		return p.serial.ResetInputBuffer()
+		return p.stream.dropInput()
 	}
 	var buf [4096]byte
 	for range 64 {
@@ -209,19 +195,17 @@ func (p *Port) SetBaud(rate int) error {
 	return p.serial.SetMode(p.settings.mode())
 }
 
-// Close does not wait for a write that is stuck. The port then stays open until that ends, since its number could be reused.
+// Close does not wait for a line that is stuck, which the kernel may take long to close.
 func (p *Port) Close() error {
-	if p.socket != nil {
-		return p.socket.Close()
+	if p.serial == nil {
+		return p.stream.Close()
 	}
-	if p.stuck == nil {
-		return errors.Join(p.serial.Close(), p.lock.Close())
+	if !p.stuck {
+		return errors.Join(p.serial.Close(), p.stream.Close())
 	}
 	go func() {
-		_ = p.serial.ResetOutputBuffer() // lets the write go on; and old commands must not arrive late
-		_ = <-p.stuck                    //nolint:staticcheck // how the write ended no longer matters
-		_ = p.serial.ResetOutputBuffer()
-		_ = errors.Join(p.serial.Close(), p.lock.Close())
+		_ = p.serial.ResetOutputBuffer() // old commands must not arrive late
+		_ = errors.Join(p.serial.Close(), p.stream.Close())
 	}()
 	return nil
 }

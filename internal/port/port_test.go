@@ -54,3 +54,40 @@ func TestDeviceThatStopsReadingHangsNothing(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestBytesPassUntilTheDeviceGoes(t *testing.T) {
+	device, tty, err := pty.Open()
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := port.Open(port.Settings{Path: tty.Name(), Baud: 115200})
+	if err = errors.Join(err, tty.Close()); err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = p.Close() }()
+	readByte := func() (byte, error) {
+		for range 1000 {
+			var b [1]byte
+			if n, err := p.Read(b[:]); n > 0 || err != nil {
+				return b[0], err
+			}
+		}
+		return 0, nil
+	}
+
+	asked := make([]byte, 1)
+	_, unsent := p.Write([]byte("?"))
+	if _, err := device.Read(asked); err != nil || unsent != nil || asked[0] != '?' {
+		t.Fatalf("the device got %q: %v, %v", asked, unsent, err)
+	}
+	for _, reply := range []string{"a, and what is to be dropped", "b"} {
+		_, unsent = device.WriteString(reply)
+		if got, err := readByte(); errors.Join(unsent, err, p.Discard()) != nil || got != reply[0] {
+			t.Fatalf("read %q of %q: %v, %v", got, reply, unsent, err)
+		}
+	}
+	_ = device.Close()
+	if _, err := readByte(); err == nil {
+		t.Error("a device that has gone is taken for a silent one")
+	}
+}

@@ -47,7 +47,7 @@ func (r *Reader) Received() int { return r.received }
 // Arrived returns when the newest bytes came; for a backlog, the earliest that they can have come.
 func (r *Reader) Arrived() time.Duration { return r.arrived }
 
-// Fill reads once, which takes a few milliseconds at most.
+// Fill reads once, which takes some tens of milliseconds at most.
 func (r *Reader) Fill() error {
 	if r.to-r.from > capacity/2 { // no frame is so long
 		r.from = r.to
