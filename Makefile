@@ -13,7 +13,7 @@ LINT := bin/golangci-lint-$(LINT_VERSION)
 build_for = CGO_ENABLED=0 GOOS=linux GOARCH=$(1) GOARM=7 \
 	$(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o bin/roverd-linux-$(1) ./cmd/roverd
 
-.PHONY: native build test lint tools bench package install clean $(TARGETS) $(TARGETS:%=package-%)
+.PHONY: native build test lint tools bench bench-all endurance package install clean $(TARGETS) $(TARGETS:%=package-%)
 
 native: $(NATIVE) ## for this machine only
 
@@ -43,9 +43,15 @@ $(LINT):
 	GOBIN=$(CURDIR)/bin $(GO) install -ldflags '-s -w' github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 	mv bin/golangci-lint $@
 
-bench: ## the figures in docs/figures.md
-	$(GO) test -p 1 -timeout 1h -run '^$$' -bench . -benchmem ./...
+bench: build ## speed and size, beside their targets; PARTS="tick daemon" chooses
+	$(GO) run ./internal/bench $(PARTS)
+
+bench-all: ## the other figures in docs/figures.md, but for endurance
+	$(GO) test -p 1 -timeout 1h -run '^$$' -bench . -skip '^BenchmarkEndurance$$' -benchmem ./...
 	ROVERD_EVERY_TICK=1 $(GO) test -run Restart ./internal/sim
+
+endurance: ## 1,000 simulated kilometres
+	SHIFTS=$${SHIFTS:-0-39} $(GO) test ./internal/sim -run '^$$' -bench Endurance -benchtime 1x -timeout 0
 
 package: $(TARGETS:%=package-%) ## dist/roverd_VERSION_ARCH.deb; needs dpkg-deb
 
