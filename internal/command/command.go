@@ -120,19 +120,23 @@ func numbers(words []string, count int, usage string) (n [3]float64, err error) 
 
 // readCheckpoints takes "via A, B" or, to keep their order, "through A, B" off the end of the name.
 func (c *Command) readCheckpoints() error {
-	for _, word := range [...]string{" via ", " through "} {
-		if goal, list, found := strings.Cut(c.Name, word); found {
-			c.Name, c.KeepOrder = strings.TrimSpace(goal), word != " via "
-			for label := range strings.SplitSeq(list, ",") {
-				if label = strings.TrimSpace(label); label != "" {
-					c.Via = append(c.Via, label)
-				}
-			}
-			if len(c.Via) == 0 {
-				return fmt.Errorf("goto needs a label after %q", strings.TrimSpace(word))
-			}
-			break
+	words, rest := strings.Fields(c.Name), c.Name
+	for i, word := range words {
+		_, after, _ := strings.Cut(rest, word)
+		if between := i > 0 && i < len(words)-1; !between || word != "via" && word != "through" {
+			rest = after
+			continue
 		}
+		c.Name, c.KeepOrder = strings.TrimSpace(strings.TrimSuffix(c.Name, rest)), word == "through"
+		for label := range strings.SplitSeq(after, ",") {
+			if label = strings.TrimSpace(label); label != "" {
+				c.Via = append(c.Via, label)
+			}
+		}
+		if len(c.Via) == 0 {
+			return fmt.Errorf("goto needs a label after %q", word)
+		}
+		break
 	}
 	return nil
 }

@@ -8,11 +8,24 @@ import (
 	"roverd/nav"
 )
 
+func TestCheckpointsFollowTheGoal(t *testing.T) {
+	for line, want := range map[string]Command{
+		"goto front door via a, b c": {Verb: Goto, Name: "front door", Via: []string{"a", "b c"}},
+		"GOTO 1 2\tthrough\te\u0301": {Verb: Goto, Position: &nav.Point{X: 1, Y: 2}, Via: []string{"é"}, KeepOrder: true},
+		"goto via Roma":              {Verb: Goto, Name: "via Roma"},
+		"goto drive through":         {Verb: Goto, Name: "drive through"},
+	} {
+		if got, err := Parse(line); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q gave %#v, %v", line, got, err)
+		}
+	}
+}
+
 // FuzzParse checks that a command is finite, and that the log shows it as a line with the same meaning.
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{
 		"PAUSE", "resume To Lab", "mark  the door ", "goto 1.5 -2 via a, b", "goto front door through 3,7", "set-pose 1 2 270", "drive 0.2 nan",
-		"goto 0 through ,",
+		"goto 0 through ,", "goto a via\r via b",
 	} {
 		f.Add(seed)
 	}
