@@ -17,8 +17,12 @@ import (
 	"roverd/nav/route"
 )
 
+// format is the version of the file. One that does not say is of version 1, in every release.
+const format = 1
+
 // Config is the whole configuration.
 type Config struct {
+	Format  int            `toml:"format"`
 	Robot   Robot          `toml:"robot"`
 	Motor   drive.Config   `toml:"motor"`
 	Lidars  []lidar.Config `toml:"lidar"`
@@ -135,6 +139,7 @@ type Console struct {
 // Default returns the configuration that an empty file gives.
 func Default() Config {
 	return Config{
+		Format:  1,
 		Robot:   Robot{Footprint: nav.DefaultFootprint()},
 		Motor:   drive.DefaultConfig(),
 		Route:   Route{Config: route.DefaultConfig(), AutoRequest: true},

@@ -29,6 +29,7 @@ func TestMistakesInAFile(t *testing.T) {
 		{"[robot]\nwidht = 1", `c:2: robot.widht: unknown key (nearest: "width")`},
 		{"[robot]\ntarget_velocity = 1", `c:2: robot.target_velocity: unknown key (nearest: "nav.target_velocity"`},
 		{"width = 1", `c:1: width: unknown key (nearest: "robot.width"`},
+		{"format = 2", "c:1: format: is 2, but this roverd reads version 1"},
 		{"[moter]\na = 1\nb = 2", `c:1: moter: unknown table (nearest: "motor")`},
 		{"[robot]\nwidth = 1\nWidth = 2", "c:3: robot.width: is given twice, as width and as Width"},
 		{"[robot]\nwidth = -1\nid = 1.5\ndimension_rear = '2'\n[motor]\ngear_ratio = nan\nbaud_rate = 1e10",

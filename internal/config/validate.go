@@ -19,6 +19,9 @@ const (
 
 func (c *Config) validate() error {
 	var l check.List
+	if c.Format != format {
+		l.Addf("format", "is %d, but this roverd reads version %d of the file; a later version needs a later roverd", c.Format, format)
+	}
 	l.Between("robot.id", float64(c.Robot.ID), 0, maxRoverID)
 	l.Nest("robot", c.Robot.Validate())
 	l.OneOf("motor.driver", c.Motor.Driver, driver.Drives().Names()...)
