@@ -20,7 +20,7 @@ func mustPass(w route.Waypoint) bool { return w.NoSkip || w.Stop }
 // bypassZones leaves out the rows that keep-out zones cover, with those too near to turn
 // off at, and has the next row reached by the grid.
 func (j *job) bypassZones(stations []station) ([]station, error) {
-	var kept []station
+	kept := make([]station, 0, len(stations)+1)
 	spare := func(s station) bool { return !mustPass(s.Waypoint) && j.zones.beside(s.Point) }
 	bypassing := false
 	for i, s := range stations {

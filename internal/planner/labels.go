@@ -41,7 +41,7 @@ type trip struct {
 
 // indexLabels gives a label that is used twice to the node or row, not the place.
 func (p *Planner) indexLabels() {
-	p.spots = map[string]spot{}
+	p.spots = make(map[string]spot, len(p.site.List))
 	add := func(s spot) {
 		if known, ok := p.spots[s.label]; ok {
 			known.rows = append(known.rows, s.rows...)

@@ -149,6 +149,7 @@ func (j *job) walk(from cursor, calls []call) ([]station, error) {
 			step, behind = -step, behind && len(stations) > 1
 			stations[len(stations)-1].Row = j.rowNumber(at, step)
 		}
+		stations = slices.Grow(stations, abs(c.row-at))
 		for at != c.row {
 			at += step
 			stations = append(stations, row(at, step))
@@ -178,7 +179,7 @@ func (j *job) walk(from cursor, calls []call) ([]station, error) {
 
 // link joins the stations into one path, searching the grid where they ask for it.
 func (j *job) link(origin spot, stations []station) (path, error) {
-	var whole path
+	whole := path{waypoints: make([]route.Waypoint, 0, len(stations))}
 	from := origin
 	for i, s := range stations {
 		to := spot{label: s.Label, at: s.Point}
