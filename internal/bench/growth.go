@@ -10,90 +10,116 @@ import (
 	"roverd/nav/route"
 )
 
-// costs are those of one site.
-type costs struct {
-	loadMS, planMS, tickMS float64
-	heldMB                 float64 // once it has planned
+// A trial is one site at one size.
+type trial struct {
+	bench  bench
+	rover  *setup.Rover
+	answer route.Answer
+	heldMB float64 // once it has planned
+	tape   *tape
 }
 
 func (b *bench) growth() (figures []figure, err error) {
 	for _, site := range sites() {
-		small, err := b.costsOf(site, site.size)
+		f, err := b.grow(site)
 		if err != nil {
 			return figures, fmt.Errorf("%s: %w", site.name, err)
 		}
-		large, err := b.costsOf(site, 10*site.size)
-		if err != nil {
-			return figures, fmt.Errorf("ten times the %s: %w", site.name, err)
-		}
-		figures = append(figures, grown(site, small, large))
+		figures = append(figures, f)
 	}
 	return figures, nil
 }
 
-// grown allows the work on a whole site to grow a little faster than the site, as heaps deepen and caches fill.
+// grow allows the work on a whole site to grow a little faster than the site, as heaps deepen and caches fill.
 // A tick deals only with the rover's surroundings.
-func grown(s site, small, large costs) figure {
+func (b *bench) grow(s site) (figure, error) {
 	const work, tick, memory = 15, 1.5, 11.0
-	by := costs{large.loadMS / small.loadMS, large.planMS / small.planMS, large.tickMS / small.tickMS, large.heldMB / small.heldMB}
+	small, err := b.newTrial(s, s.size)
+	if err != nil {
+		return figure{}, err
+	}
+	large, err := b.newTrial(s, 10*s.size)
+	if err != nil {
+		return figure{}, err
+	}
+	var ms, by [3]float64
+	for i, measure := range []func(*trial) (float64, error){(*trial).load, (*trial).plan, (*trial).meanTick} {
+		if ms[i], by[i], err = inTurns(small, large, measure); err != nil {
+			return figure{}, err
+		}
+	}
+	held := large.heldMB / small.heldMB
 	return figure{
 		name:     fmt.Sprintf("10 x %d %s: load, plan, tick, heap", s.size, s.name),
-		measured: fmt.Sprintf("%.0f, %.0f, %.2f ms, %.0f MB", large.loadMS, large.planMS, large.tickMS, large.heldMB),
-		ratio:    fmt.Sprintf("x %.1f, %.1f, %.1f, %.1f", by.loadMS, by.planMS, by.tickMS, by.heldMB),
+		measured: fmt.Sprintf("%.0f, %.0f, %.2f ms, %.0f MB", ms[0], ms[1], ms[2], large.heldMB),
+		ratio:    fmt.Sprintf("x %.1f, %.1f, %.1f, %.1f", by[0], by[1], by[2], held),
 		target:   fmt.Sprintf("<= %d, %[1]d, %g, %g", work, tick, memory),
-		met:      by.loadMS <= work && by.planMS <= work && by.tickMS <= tick && by.heldMB <= memory,
-	}
+		met:      by[0] <= work && by[1] <= work && by[2] <= tick && held <= memory,
+	}, nil
 }
 
-func (b *bench) costsOf(s site, size int) (c costs, err error) {
-	const runs = 5
-	text, err := s.write(b.scratch, size)
-	if err = errors.Join(err, os.WriteFile(b.configFile(), []byte(text), 0o600)); err != nil {
-		return c, err
+// inTurns returns the medians of the large trial's time, and of its ratio to
+// the small one's. They take turns, since a shared machine's speed drifts.
+func inTurns(small, large *trial, measure func(*trial) (float64, error)) (ms, ratio float64, err error) {
+	var times, ratios []float64
+	for range 5 {
+		from, failed := measure(small)
+		to, err := measure(large)
+		if err = errors.Join(failed, err); err != nil {
+			return 0, 0, err
+		}
+		times, ratios = append(times, to), append(ratios, to/from)
 	}
-	var rover *setup.Rover
-	idle := liveMB()
-	if c.loadMS, err = medianMS(runs, func() (err error) {
-		rover, err = b.load(setup.LoadWithWorld, "sim.timeout_sec=60", "battery.capacity_wh=20000")
+	return percentile(times, 50), percentile(ratios, 50), nil
+}
+
+func (b *bench) newTrial(s site, size int) (*trial, error) {
+	dir, err := os.MkdirTemp(b.scratch, "")
+	if err != nil {
+		return nil, err
+	}
+	t := &trial{bench: bench{scratch: dir}}
+	text, err := s.write(dir, size)
+	if err = errors.Join(err, os.WriteFile(t.bench.configFile(), []byte(text), 0o600)); err != nil {
+		return nil, err
+	}
+	before := liveMB()
+	if _, err := t.load(); err != nil {
+		return nil, err
+	}
+	if _, err := t.plan(); err != nil {
+		return nil, err
+	}
+	t.heldMB = liveMB() - before
+	t.tape, err = record(t.rover)
+	return t, err
+}
+
+func (t *trial) load() (float64, error) {
+	return medianMS(1, func() (err error) {
+		t.rover, err = t.bench.load(setup.LoadWithWorld, "sim.timeout_sec=60", "battery.capacity_wh=20000")
 		return err
-	}); err != nil {
-		return c, err
-	}
-	request, _ := rover.FirstRequest()
-	request.From = rover.Core.Senses.Start
-	var answer route.Answer
-	if c.planMS, err = medianMS(runs, func() error {
-		if answer = rover.Planner.Answer(request); answer.Outcome != route.Planned {
-			return errors.New(answer.Message)
+	})
+}
+
+func (t *trial) plan() (float64, error) {
+	request, _ := t.rover.FirstRequest()
+	request.From = t.rover.Core.Senses.Start
+	return medianMS(1, func() error {
+		if t.answer = t.rover.Planner.Answer(request); t.answer.Outcome != route.Planned {
+			return errors.New(t.answer.Message)
 		}
 		return nil
-	}); err != nil {
-		return c, err
-	}
-	c.heldMB = liveMB() - idle
-	runtime.KeepAlive(answer)
-	t, err := record(rover)
-	if err != nil {
-		return c, err
-	}
-	c.tickMS, err = meanTick(t, runs)
-	return c, err
+	})
 }
 
-// meanTick returns the median of so many runs' means.
-func meanTick(t *tape, runs int) (float64, error) {
-	means := make([]float64, runs)
-	for i := range means {
-		times, err := t.play(threadMilliseconds)
-		if err != nil {
-			return 0, err
-		}
-		times = t.following(times)
-		for _, ms := range times {
-			means[i] += ms / float64(len(times))
-		}
+func (t *trial) meanTick() (mean float64, err error) {
+	times, err := t.tape.play(threadMilliseconds)
+	times = t.tape.following(times)
+	for _, ms := range times {
+		mean += ms / float64(len(times))
 	}
-	return percentile(means, 50), nil
+	return mean, err
 }
 
 func liveMB() float64 {
