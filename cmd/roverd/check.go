@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,6 +12,7 @@ import (
 	"roverd/internal/ground"
 	"roverd/internal/peer"
 	"roverd/internal/setup"
+	"roverd/lidar"
 )
 
 type checkResult struct {
@@ -42,6 +44,9 @@ func loadToCheck(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.LoadWithWorld(c)
 	_, badToken := c.Console.Token()
 	err = errors.Join(err, badToken, ground.Check(c))
+	if err == nil {
+		rover.Warnings = append(rover.Warnings, refusalsOfRun(c)...)
+	}
 	if slices.ContainsFunc(c.Peers, func(p config.Peer) bool { return p.PublicKey != "" }) {
 		return rover, errors.Join(err, peer.Check(c))
 	}
@@ -49,6 +54,17 @@ func loadToCheck(c *config.Config) (*setup.Rover, error) {
 		rover.Warnings = append(rover.Warnings, "no [[peer]] has a public_key, so only the simulator can reach them")
 	}
 	return rover, err
+}
+
+// refusalsOfRun tells what a real rover still lacks. A configuration that names no device is taken to be for the simulator.
+func refusalsOfRun(c *config.Config) (warnings []string) {
+	namesDevice := c.Motor.Port != "" || slices.ContainsFunc(c.Lidars, func(l lidar.Config) bool { return l.Path != "" })
+	if err := c.CheckForRun(); namesDevice && err != nil {
+		for line := range strings.SplitSeq(err.Error(), "\n") {
+			warnings = append(warnings, `"roverd run" will refuse this: `+line)
+		}
+	}
+	return warnings
 }
 
 func describe(cmd *cobra.Command, rover *setup.Rover) {
