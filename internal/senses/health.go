@@ -6,6 +6,7 @@ import (
 	"roverd/drive"
 	"roverd/lidar"
 	"roverd/nav/grid"
+	"roverd/nav/guard"
 )
 
 // surrounded reports whether a scan has echoes in nearly every direction that the sensor looks in,
@@ -110,10 +111,12 @@ func (s *Senses) WheelStalled() bool {
 }
 
 func (s *Senses) noteDrive(r *drive.Reading) {
-	counts := Counts{r.Left, r.Right, true}
+	counts, before := Counts{r.Left, r.Right, true}, s.Odometry.Pose()
 	if s.Recalled {
 		s.rollOn(counts)
 	}
-	s.Odometry.Update(*r)
+	if s.Odometry.Update(*r); s.Outage.Begun && s.OdometryAge() <= guard.MaxOdometryAge {
+		s.endOutage(before)
+	}
 	s.Alarm, s.Counts, s.Recalled = r.Alarm, counts, false
 }

@@ -81,7 +81,7 @@ func (s *Senses) place(pose nav.Pose, metres, radians float64) {
 		s.Obstacles.ForgetUnseen()
 	}
 	odometry := s.Odometry.Pose()
-	s.Origin, s.view.Pose, s.Recalled = originOf(pose, odometry), pose, false
+	s.Origin, s.view.Pose, s.Recalled, s.Outage.Placed = originOf(pose, odometry), pose, false, true
 	s.Settled, s.Matched, s.Search = false, 0, Search{LastID: s.Search.LastID + 1} // voids one that is out
 	if s.Tracker != nil {
 		s.Tracker.Hint(pose, odometry, metres, radians)

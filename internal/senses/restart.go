@@ -17,6 +17,7 @@ type Counts struct {
 // Recall has new senses go on from where the rover was before a restart.
 func (s *Senses) Recall(origin, odometry nav.Pose, counts Counts) {
 	s.Origin, s.Counts, s.Recalled = origin, counts, counts.Known
+	s.Outage, s.view.Odometry = Outage{Origin: origin}, odometry
 	s.Odometry.Resume(odometry)
 	if s.Tracker != nil {
 		s.Tracker.Hint(origin.Compose(odometry), odometry, givenMetres, givenRadians)

@@ -38,6 +38,7 @@ type Senses struct {
 	Alarm     string  // the drive's
 	Counts    Counts
 	Recalled  bool // Counts are from before a restart
+	Outage    Outage
 
 	Tracker *locate.Tracker // nil if the rover goes by odometry alone
 	Matched int             // scans since the pose was given
@@ -95,6 +96,8 @@ func New(s Setup) *Senses {
 // Update takes in one tick's readings. wheels is nil if the drive had nothing new.
 func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) {
 	const clockSlack = 50 * time.Millisecond // a reading from the future would hide all later ones
+	// The odometry remembers one second. An older scan would be taken for one from where the rover is now.
+	const oldestScan = 900 * time.Millisecond
 	s.now = now
 	if wheels != nil && wheels.At <= now+clockSlack {
 		s.noteDrive(wheels)
@@ -107,7 +110,8 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	v.NewScan = false
 	for i := range scans {
 		scan := &scans[i]
-		if scan.At <= now+clockSlack && s.believe(scan) && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
+		timely := scan.At <= now+clockSlack && scan.At >= now-oldestScan
+		if timely && s.believe(scan) && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
 			v.NewScan, s.Scanned = true, s.Scanned|1<<scan.Sensor
 			s.localise(scan, s.Odometry.PoseAt(scan.At))
 		}
@@ -123,6 +127,7 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	v.Obstacles, v.Fresh = s.Obstacles.Near(v.Obstacles[:0], here, s.reach)
 	v.SeesBehind = s.Obstacles.SeesBehind()
 	s.watchWheels()
+	s.watchForOutage()
 }
 
 // View returns this tick's picture. It is the same value on every tick, updated in place.

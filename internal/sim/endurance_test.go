@@ -25,6 +25,7 @@ type shift struct {
 	nextFault time.Duration
 	lastVisit time.Duration
 	faults    int
+	astray    float64  // the worst error of the pose while driving, in metres
 	story     []string // the last events
 }
 
@@ -105,6 +106,9 @@ func (s *shift) drive(metres float64) error {
 		for _, e := range frame.Outputs.Events {
 			s.story = append(s.story[max(0, len(s.story)-39):], fmt.Sprintf("%.2f %s", e.At.Seconds(), e.Text))
 		}
+		if frame.Outputs.Command.V != 0 {
+			s.astray = max(s.astray, frame.Pose.Dist(frame.Outputs.Status.Pose.Point))
+		}
 		r := &s.result
 		if s.faults += len(r.Faults); len(r.Visited) > 0 {
 			s.lastVisit, s.record = s.now, record{} // the picture's, not the rover's
@@ -175,8 +179,8 @@ func BenchmarkEndurance(b *testing.B) {
 				b.Fail()
 				totals["shifts-failed"]++
 			}
-			fmt.Printf("%s: %.1f km in %.1f h, %d people, %d faults, %d charges, least charge %.0f %%, least gap %.3f m, heap %.2f then %.2f MB\n",
-				s.name, r.Distance/1000, r.Time/3600, s.crowd.crossed, s.faults, r.Charges, 100*r.LeastBattery, r.MinGap, early, late)
+			fmt.Printf("%s: %.1f km in %.1f h, %d people, %d faults, %d charges, least charge %.0f %%, least gap %.3f m, pose within %.2f m, heap %.2f then %.2f MB\n",
+				s.name, r.Distance/1000, r.Time/3600, s.crowd.crossed, s.faults, r.Charges, 100*r.LeastBattery, r.MinGap, s.astray, early, late)
 			totals["km"] += r.Distance / 1000
 			totals["people"] += float64(s.crowd.crossed)
 			totals["faults"] += float64(s.faults)

@@ -111,3 +111,28 @@ func TestWithNoMapEarlierScansCutTheDrift(t *testing.T) {
 		t.Errorf("%.2f m with, %.2f m without", with, without)
 	}
 }
+
+func TestOutageAtSpeedKeepsThePlace(t *testing.T) {
+	t.Parallel()
+	for _, events := range []string{
+		`{kind = "drive_silent", at_sec = %f, for_sec = 3}`,
+		`{kind = "drive_silent", at_sec = %f, for_sec = 3}, {kind = "restart", at_sec = %[1]f, for_sec = 0.5}`,
+	} {
+		for _, at := range []float64{4, 6, 7.5, 9} {
+			s := onSharedMap(t, "depot", fmt.Sprintf(`
+				motor.max_linear_velocity = 1.5
+				nav = {initial_pose = [20.0, 6.95, 180], target_velocity = 1.5}
+				route.goal = [6.0, 7.6]
+				sim = {lidar_beams = 360, event = [`+events+`]}`, at), 1)
+			worst := 0.0
+			result, _ := s.Run(t.Context(), func(f Frame) {
+				if status := &f.Outputs.Status; f.Now > seconds(at+3) && status.Placed {
+					worst = max(worst, f.Pose.Dist(status.Pose.Point))
+				}
+			})
+			if result.Outcome != Completed || result.Time < at+3 || worst > 0.1 {
+				t.Errorf("%s at %v s: up to %.2f m wrong: %+v", events, at, worst, result)
+			}
+		}
+	}
+}
