@@ -1,12 +1,9 @@
 package senses
 
 import (
-	"math"
-
-	"roverd/drive"
 	"roverd/lidar"
+	"roverd/nav"
 	"roverd/nav/grid"
-	"roverd/nav/guard"
 )
 
 // surrounded reports whether a scan has echoes in nearly every direction that the sensor looks in,
@@ -39,28 +36,43 @@ func empty(scan *lidar.Scan) bool {
 	return true
 }
 
-// walledIn reports whether the map has walls nearby, in nearly every direction.
-func (s *Senses) walledIn(sensorRange float32) bool {
-	const rays, near = 16, 5.0 // metres
-	m, here, hits := s.view.Map, s.Origin.Compose(s.Odometry.Pose()), 0
+// walledIn reports whether the map has walls that a LiDAR cannot have overlooked.
+func (s *Senses) walledIn(scan *Scan) bool {
+	const rays, near = 32, 10.0 // metres
+	m, sensor := s.view.Map, s.lidars[scan.Sensor]
 	if m == nil {
 		return false
 	}
-	for range rays {
-		here.Yaw += 2 * math.Pi / rays
-		ahead := here.Frame().Ahead
-		for d := 0.0; d < min(near, 0.75*float64(sensorRange)); d += m.Resolution / 2 {
-			if x, y, ok := m.Locate(here.Add(ahead.Scale(d))); ok && m.At(x, y) == grid.Occupied {
+	share := 1.0 / 8
+	if s.Tracker == nil { // the map may be only a sketch
+		share = 3.0 / 4
+	}
+	rover, reach := s.Origin.Compose(s.Odometry.Pose()), min(near, 0.75*float64(scan.RangeMax))
+	looks, hits := 0.0, 0.0
+	for i := range rays {
+		ray := sensor.Mount()
+		ray.Yaw += scan.AngleMin + scan.Step*float64((2*i+1)*len(scan.Ranges)/(2*rays))
+		if sensor.Covers(ray.Advance(1, 0).Point) {
+			if looks++; meetsWall(m, rover.Compose(ray), reach) {
 				hits++
-				break
 			}
 		}
 	}
-	return hits >= rays*3/4
+	return hits > 0 && hits >= share*looks
 }
 
-// believe reports whether a scan is to be taken in. Walls all around do not vanish: a sensor that sees nothing
-// where it has just seen them, or where the map has them, is blinded, and counts as silent until it sees again.
+func meetsWall(m *grid.Map, ray nav.Pose, metres float64) bool {
+	ahead := ray.Frame().Ahead
+	for d := 0.0; d < metres; d += m.Resolution / 2 {
+		if x, y, ok := m.Locate(ray.Add(ahead.Scale(d))); ok && m.At(x, y) == grid.Occupied {
+			return true
+		}
+	}
+	return false
+}
+
+// believe reports whether a scan is to be taken in. Walls do not vanish: a sensor that sees nothing where it has
+// just seen them all around, or where the map has them, is blinded, and counts as silent until it sees again.
 func (s *Senses) believe(scan *Scan) bool {
 	if scan.Sensor < 0 || scan.Sensor >= len(s.Sight) {
 		return false
@@ -69,8 +81,8 @@ func (s *Senses) believe(scan *Scan) bool {
 	if !empty(&scan.Scan) {
 		*sight = Sight{Surrounded: surrounded(&scan.Scan)}
 	} else if !sight.Trusted {
-		sight.WalledIn = s.walledIn(scan.RangeMax)
-		sight.Blinded = sight.Surrounded || sight.WalledIn
+		sight.WalledIn = s.walledIn(scan)
+		sight.Blinded = sight.Blinded || sight.Surrounded || sight.WalledIn
 	}
 	return !sight.Blinded
 }
@@ -92,31 +104,4 @@ func (s *Senses) TrustEmptyScans() (trusted bool) {
 		}
 	}
 	return trusted
-}
-
-// watchWheels counts the time for which a wheel has been told to turn, and has not.
-func (s *Senses) watchWheels() {
-	const slowest, share = 0.05, 0.2 // metres a second; and of the commanded speed
-	lags := func(want, got float64) bool { return math.Abs(want) > slowest && got/want < share }
-	want, got := s.wheels.Wheels(s.view.Commanded), s.wheels.Wheels(s.view.Moving)
-	if s.Stalling += s.view.Tick; !lags(want.Left, got.Left) && !lags(want.Right, got.Right) {
-		s.Stalling = max(0, s.Stalling-3*s.view.Tick)
-	}
-}
-
-// WheelStalled reports whether a wheel does not turn, or turns the wrong way.
-func (s *Senses) WheelStalled() bool {
-	const limit = 1.0 // seconds beyond the drive's delay
-	return s.Stalling > limit+s.wheels.Delay
-}
-
-func (s *Senses) noteDrive(r *drive.Reading) {
-	counts, before := Counts{r.Left, r.Right, true}, s.Odometry.Pose()
-	if s.Recalled {
-		s.rollOn(counts)
-	}
-	if s.Odometry.Update(*r); s.Outage.Begun && s.OdometryAge() <= guard.MaxOdometryAge {
-		s.endOutage(before)
-	}
-	s.Alarm, s.Counts, s.Recalled = r.Alarm, counts, false
 }
