@@ -81,7 +81,7 @@ func (c *Core) watchDevices(signs *signs) {
 	if sensor, age := s.OldestScan(); c.silent(age, guard.MaxScanAge) {
 		source, cause := "LiDAR "+strconv.Itoa(sensor), " gives no fresh scan"
 		if s.Sight[sensor].Blinded {
-			cause = " is blinded: it sees nothing, though there are walls around"
+			cause = " is blinded: it sees nothing, where there should be walls"
 		}
 		signs[supervisor.Lidar] = supervisor.Sign{Source: source, Cause: source + cause}
 	}

@@ -80,6 +80,7 @@ func (s *Senses) place(pose nav.Pose, metres, radians float64) {
 	if s.Lost() { // it may have been carried, and what it remembers is then somewhere else
 		s.Obstacles.ForgetUnseen()
 	}
+	s.rejudgeSight()
 	odometry := s.Odometry.Pose()
 	s.Origin, s.view.Pose, s.Recalled, s.Outage.Placed = originOf(pose, odometry), pose, false, true
 	s.Settled, s.Matched, s.Search = false, 0, Search{LastID: s.Search.LastID + 1} // voids one that is out

@@ -1,16 +1,12 @@
 package senses
 
-import (
-	"roverd/lidar"
-	"roverd/nav"
-	"roverd/nav/grid"
-)
+import "roverd/lidar"
 
 // surrounded reports whether a scan has echoes in nearly every direction that the sensor looks in,
 // and so well within its range that they cannot drop out of it from one scan to the next.
 func surrounded(scan *lidar.Scan) bool {
 	const parts = 8
-	near := 0.75 * float64(scan.RangeMax)
+	near := sureRange * float64(scan.RangeMax)
 	beams, filled := len(scan.Ranges), 0
 	first := func(part int) int { return (part*beams + parts - 1) / parts }
 	for part := range parts {
@@ -36,41 +32,6 @@ func empty(scan *lidar.Scan) bool {
 	return true
 }
 
-// walledIn reports whether the map has walls that a LiDAR cannot have overlooked.
-func (s *Senses) walledIn(scan *Scan) bool {
-	const rays, near = 32, 10.0 // metres
-	m, sensor := s.view.Map, s.lidars[scan.Sensor]
-	if m == nil {
-		return false
-	}
-	share := 1.0 / 8
-	if s.Tracker == nil { // the map may be only a sketch
-		share = 3.0 / 4
-	}
-	rover, reach := s.Origin.Compose(s.Odometry.Pose()), min(near, 0.75*float64(scan.RangeMax))
-	looks, hits := 0.0, 0.0
-	for i := range rays {
-		ray := sensor.Mount()
-		ray.Yaw += scan.AngleMin + scan.Step*float64((2*i+1)*len(scan.Ranges)/(2*rays))
-		if sensor.Covers(ray.Advance(1, 0).Point) {
-			if looks++; meetsWall(m, rover.Compose(ray), reach) {
-				hits++
-			}
-		}
-	}
-	return hits > 0 && hits >= share*looks
-}
-
-func meetsWall(m *grid.Map, ray nav.Pose, metres float64) bool {
-	ahead := ray.Frame().Ahead
-	for d := 0.0; d < metres; d += m.Resolution / 2 {
-		if x, y, ok := m.Locate(ray.Add(ahead.Scale(d))); ok && m.At(x, y) == grid.Occupied {
-			return true
-		}
-	}
-	return false
-}
-
 // believe reports whether a scan is to be taken in. Walls do not vanish: a sensor that sees nothing where it has
 // just seen them all around, or where the map has them, is blinded, and counts as silent until it sees again.
 func (s *Senses) believe(scan *Scan) bool {
@@ -80,23 +41,35 @@ func (s *Senses) believe(scan *Scan) bool {
 	sight := &s.Sight[scan.Sensor]
 	if !empty(&scan.Scan) {
 		*sight = Sight{Surrounded: surrounded(&scan.Scan)}
-	} else if !sight.Trusted {
-		sight.WalledIn = s.walledIn(scan)
-		sight.Blinded = sight.Blinded || sight.Surrounded || sight.WalledIn
+		return true
 	}
+	walledIn, walls := s.walledIn(scan.RangeMax), s.wallsInView(scan)
+	if sight.Trusted { // the operator's word was for these walls, not for the next ones
+		sight.Trusted = walledIn || walls != noWalls
+		return true
+	}
+	sight.WalledIn = walledIn
+	sight.Blinded = sight.Blinded || sight.Surrounded || walledIn || walls == plainWalls
 	return !sight.Blinded
+}
+
+// rejudgeSight drops what was concluded from the map, at a pose that no longer holds.
+func (s *Senses) rejudgeSight() {
+	for i := range s.Sight {
+		s.Sight[i].Blinded = s.Sight[i].Blinded && s.Sight[i].Surrounded
+	}
 }
 
 // A Sight is what is known of how one LiDAR sees.
 type Sight struct {
 	Surrounded bool `json:"surrounded,omitempty"` // in its last scan that showed anything
-	WalledIn   bool `json:"walled_in,omitempty"`  // by the map, while it shows nothing
+	WalledIn   bool `json:"walled_in,omitempty"`  // all around, by the map, while it shows nothing
 	Blinded    bool `json:"blinded,omitempty"`
-	Trusted    bool `json:"trusted,omitempty"` // to be right in showing nothing, until it shows something
+	Trusted    bool `json:"trusted,omitempty"` // to be right in showing nothing, until it shows something or has left the walls behind
 }
 
 // TrustEmptyScans takes an operator's word that a blinded LiDAR has nothing to see, and reports whether it did.
-// It does not if the LiDAR and the map have agreed that there are walls.
+// It does not if the LiDAR and the map have agreed that there are walls all around.
 func (s *Senses) TrustEmptyScans() (trusted bool) {
 	for i, sight := range s.Sight {
 		if sight.Blinded && (!sight.Surrounded || !sight.WalledIn) {
