@@ -112,9 +112,11 @@ func (m *Manager) Update(s *Situation) {
 		m.planInPlace(&s.Way)
 	case len(m.setup.Gates) > 0:
 		m.planStops(s)
+		return
 	default:
 		m.planWithout(&s.Way)
 	}
+	m.dropUnanswered()
 }
 
 // connected reports whether the rover is on a charger, and should stay there.

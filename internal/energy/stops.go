@@ -40,11 +40,19 @@ func (m *Manager) Undecided(w *mission.Way) bool {
 // Unanswered reports whether the planner has let every attempt at a question go by.
 func (m *Manager) Unanswered() bool { return m.s.Survey.Failures >= m.setup.Attempts }
 
+// dropUnanswered is for a tick on which the question is not asked again, so that nothing else would end the fault.
+func (m *Manager) dropUnanswered() {
+	if m.Unanswered() {
+		m.s.Survey.Failures = 0
+	}
+}
+
 func (m *Manager) planStops(s *Situation) {
 	v, w := &m.s.Survey, &s.Way
 	v.Age += s.Tick
 	m.hear(s)
 	if w.Leg != 0 && w.Plan == 0 {
+		m.dropUnanswered()
 		return // a route is being planned
 	}
 	current := v.Itinerary.Verdict != "" && v.For.Plan == w.Plan && v.For.Version == w.Version

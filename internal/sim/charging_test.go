@@ -243,3 +243,24 @@ states = {Out = {base = "Goto", position = [1.0, 0.0]}, Back = {base = "Goto", p
 		}
 	}
 }
+
+// The question of where to charge is asked again at 30 s, and its last attempt runs out at 50 s. The first leg ends in between.
+func TestASilentPlannerNeedsNoOperatorWhereverALegEnds(t *testing.T) {
+	const twoLegs = `
+		battery.charger = [{label = "bay", pose = [2.0, 1.5, 90.0]}]
+		map.place = [{label = "out", position = [%d, 0]}, {label = "on", position = [30, 0]}]
+		sim.event = [{at_sec = 25, for_sec = 50, kind = "planner_silent"}]
+		[mission]
+		init = "Out"
+		transitions = [["Out", "OK", "On"]]
+		states = {Out = {base = "Goto", label = "out"}, On = {base = "Goto", label = "on"}}`
+	for metres := 17; metres <= 23; metres += 3 {
+		t.Run(fmt.Sprint(metres), func(t *testing.T) {
+			t.Parallel()
+			s := chargingRun(t, fmt.Sprintf(twoLegs, metres), "battery.capacity_wh=100", "sim.timeout_sec=200")
+			if result, _ := charged(t, s, Completed); !slices.Contains(result.Faults, "planner_timeout") {
+				t.Errorf("the faults are %v", result.Faults)
+			}
+		})
+	}
+}
