@@ -31,7 +31,7 @@ $(NATIVE): $(SOURCES)
 # The end-to-end tests run in real time, so they get the processor to themselves.
 test:
 	$(GO) test $$($(GO) list ./... | grep -v /e2e)
-	$(GO) test ./e2e
+	$(GO) test ./test/e2e
 
 lint: $(LINT)
 	$(GO) vet ./...
@@ -44,7 +44,7 @@ $(LINT):
 	mv bin/golangci-lint $@
 
 bench: build ## speed and size, beside their targets; PARTS="tick daemon" chooses
-	$(GO) run ./internal/bench $(PARTS)
+	$(GO) run ./internal/dev/bench $(PARTS)
 
 bench-all: ## the other figures in docs/figures.md, but for endurance
 	$(GO) test -p 1 -timeout 1h -run '^$$' -bench . -skip '^BenchmarkEndurance$$' -benchmem ./...

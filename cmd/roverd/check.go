@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/config"
-	"roverd/internal/ground"
-	"roverd/internal/peer"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
+	"roverd/internal/link/ground"
+	"roverd/internal/link/peer"
 	"roverd/lidar"
 )
 

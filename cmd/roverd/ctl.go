@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/command"
 	"roverd/internal/config"
-	"roverd/internal/console"
+	"roverd/internal/core/command"
+	"roverd/internal/link/console"
 )
 
 const ctlHelp = `Talk to a running daemon, or to "roverd sim --realtime".

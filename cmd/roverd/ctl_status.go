@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/console"
-	"roverd/internal/logline"
-	"roverd/internal/station"
+	"roverd/internal/format/logline"
+	"roverd/internal/link/console"
+	"roverd/internal/link/station"
 	"roverd/nav"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/station"
+	"roverd/internal/link/station"
 )
 
 func TestStatusShowsNoNegativeZero(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/config"
-	"roverd/internal/logline"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
+	"roverd/internal/format/logline"
 )
 
 // localConfig is read when no file is named and it is there.

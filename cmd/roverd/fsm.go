@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/setup"
 )
 
 func fsmGraphCommand() *cobra.Command {

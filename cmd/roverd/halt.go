@@ -8,7 +8,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/daemon"
-	"roverd/internal/port"
+	"roverd/internal/hw/port"
 )
 
 func haltCommand() *cobra.Command {

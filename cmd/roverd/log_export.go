@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/digest"
+	"roverd/internal/fieldlog/digest"
 )
 
 func logExportCommand() *cobra.Command {

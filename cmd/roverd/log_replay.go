@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/fieldlog"
-	"roverd/internal/logline"
+	"roverd/internal/format/logline"
 	"roverd/nav"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/report"
+	"roverd/internal/fieldlog/report"
 )
 
 type reportResult struct {

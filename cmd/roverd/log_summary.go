@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/digest"
-	"roverd/internal/mission"
+	"roverd/internal/core/mission"
+	"roverd/internal/fieldlog/digest"
 )
 
 func logSummaryCommand() *cobra.Command {

@@ -12,10 +12,10 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
-	"roverd/internal/laserlog"
-	"roverd/internal/logline"
-	"roverd/internal/rosmap"
-	"roverd/internal/survey"
+	"roverd/internal/format/laserlog"
+	"roverd/internal/format/logline"
+	"roverd/internal/format/rosmap"
+	"roverd/internal/site/survey"
 )
 
 const posesHelp = "write t,x,y,yaw for every scan to this CSV `FILE`"

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"roverd/internal/rosmap"
+	"roverd/internal/format/rosmap"
 	"roverd/nav"
 	"roverd/nav/grid"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/survey"
+	"roverd/internal/site/survey"
 	"roverd/nav"
 )
 

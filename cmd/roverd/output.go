@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/logline"
-	"roverd/internal/picture"
+	"roverd/internal/format/logline"
+	"roverd/internal/site/picture"
 )
 
 const pictureSize = 1400 // pixels along the longer side

@@ -13,7 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/config"
-	"roverd/internal/peer"
+	"roverd/internal/link/peer"
 )
 
 const (

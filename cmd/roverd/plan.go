@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
 	"roverd/nav/route"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/probe"
+	"roverd/internal/hw/probe"
 )
 
 func probeCommand() *cobra.Command {

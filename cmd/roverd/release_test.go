@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"roverd/internal/fieldlog"
-	"roverd/internal/mcap"
+	"roverd/internal/format/mcap"
 )
 
 func eachMessage(t *testing.T, path string, visit func(*mcap.Message)) {
@@ -51,7 +51,7 @@ func rewritten(t *testing.T, path, topic, old, text string) string {
 
 // The stored log is changed here so that it looks to this release as it may look to a later one.
 func TestALogOfAnotherReleaseIsReadAndItsReplayExplained(t *testing.T) {
-	const stored = "../../internal/promise/testdata/stored/first/made/run.mcap"
+	const stored = "../../internal/dev/promise/testdata/stored/first/made/run.mcap"
 	for name, log := range map[string]string{
 		"its core kept another state": rewritten(t, stored, fieldlog.TopicSnapshot, `"state":{`, `"state":{},"was":{`),
 		"its core decided otherwise":  rewritten(t, stored, fieldlog.TopicTick, `"mode":"OK"`, `"mode":"Other","was":1`),

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/config"
+	"roverd/internal/config/setup"
 	"roverd/internal/daemon"
-	"roverd/internal/links"
-	"roverd/internal/logline"
-	"roverd/internal/setup"
+	"roverd/internal/format/logline"
+	"roverd/internal/link/links"
 )
 
 func runCommand() *cobra.Command {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"roverd": main}) }

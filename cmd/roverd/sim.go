@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/examples"
-	"roverd/internal/event"
+	"roverd/internal/config/setup"
+	"roverd/internal/core/event"
 	"roverd/internal/fieldlog"
-	"roverd/internal/logline"
-	"roverd/internal/setup"
+	"roverd/internal/format/logline"
 	"roverd/internal/sim"
 )
 

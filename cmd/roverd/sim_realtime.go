@@ -9,11 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/internal/config"
-	"roverd/internal/console"
-	"roverd/internal/links"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
+	"roverd/internal/link/console"
+	"roverd/internal/link/links"
+	"roverd/internal/link/station"
 	"roverd/internal/sim"
-	"roverd/internal/station"
 )
 
 func (f *simFlags) loadToServe(c *config.Config) (*setup.Rover, error) {

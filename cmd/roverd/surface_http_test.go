@@ -45,7 +45,7 @@ func TestSurfaceOfHTTP(t *testing.T) {
 }
 
 func routesInSource(t *testing.T) (patterns []string) {
-	files, _ := filepath.Glob("../../internal/console/*.go")
+	files, _ := filepath.Glob("../../internal/link/console/*.go")
 	for _, file := range files {
 		source, err := os.ReadFile(file)
 		must(t, err)

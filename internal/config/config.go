@@ -10,7 +10,7 @@ import (
 
 	"roverd/battery"
 	"roverd/drive"
-	"roverd/internal/pins"
+	"roverd/internal/hw/pins"
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"roverd/internal/textfile"
+	"roverd/internal/format/textfile"
 	"roverd/nav"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"roverd/internal/check"
-	"roverd/internal/logline"
+	"roverd/internal/format/logline"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"roverd/internal/check"
-	"roverd/internal/textfile"
+	"roverd/internal/format/textfile"
 )
 
 const (

@@ -11,7 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/text/encoding/unicode"
 
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
 	"roverd/lidar"
 	"roverd/nav"
 )

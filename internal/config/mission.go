@@ -3,7 +3,7 @@ package config
 import (
 	"strings"
 
-	"roverd/internal/textfile"
+	"roverd/internal/format/textfile"
 )
 
 const (

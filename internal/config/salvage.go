@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"roverd/internal/textfile"
+	"roverd/internal/format/textfile"
 )
 
 // Salvage returns the settings of the drive, the pins and the daemon from a file that may have mistakes, or be gone.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"roverd/internal/textfile"
+	"roverd/internal/format/textfile"
 )
 
 const maxTokenBytes = 1024

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"roverd/internal/check"
-	"roverd/internal/driver"
+	"roverd/internal/hw/driver"
 	"roverd/lidar"
 )
 

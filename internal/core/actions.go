@@ -7,10 +7,10 @@ import (
 	"log/slog"
 	"slices"
 
-	"roverd/internal/event"
-	"roverd/internal/mission"
-	"roverd/internal/order"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/event"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/order"
+	"roverd/internal/core/supervisor"
 )
 
 // A plug is what the fleet manager has said about charging.

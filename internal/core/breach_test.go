@@ -8,8 +8,8 @@ import (
 
 	"roverd/drive"
 	"roverd/internal/core"
-	"roverd/internal/event"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/event"
+	"roverd/internal/core/supervisor"
 )
 
 // doctor restores the core from its saved state, with one piece of text replaced throughout.

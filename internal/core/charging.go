@@ -5,11 +5,11 @@ import (
 	"log/slog"
 	"math"
 
-	"roverd/internal/dock"
-	"roverd/internal/energy"
-	"roverd/internal/event"
-	"roverd/internal/mission"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/dock"
+	"roverd/internal/core/energy"
+	"roverd/internal/core/event"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 )
 
 const nowhere = -1

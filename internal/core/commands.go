@@ -6,10 +6,10 @@ import (
 	"log/slog"
 	"time"
 
-	"roverd/internal/command"
-	"roverd/internal/event"
-	"roverd/internal/mission"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/command"
+	"roverd/internal/core/event"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 

@@ -9,12 +9,12 @@ import (
 
 	"roverd/battery"
 	"roverd/fsm"
-	"roverd/internal/dock"
-	"roverd/internal/energy"
-	"roverd/internal/event"
-	"roverd/internal/mission"
-	"roverd/internal/senses"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/dock"
+	"roverd/internal/core/energy"
+	"roverd/internal/core/event"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/senses"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/guard"
 )

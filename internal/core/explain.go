@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"roverd/internal/event"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/event"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/guard"
 )

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"roverd/internal/command"
-	"roverd/internal/mission"
+	"roverd/internal/core/command"
+	"roverd/internal/core/mission"
 	"roverd/nav/route"
 )
 

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"time"
 
-	"roverd/internal/command"
-	"roverd/internal/mission"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/command"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 

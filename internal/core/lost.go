@@ -4,9 +4,9 @@ import (
 	"log/slog"
 	"slices"
 
-	"roverd/internal/event"
-	"roverd/internal/message"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/event"
+	"roverd/internal/core/message"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/relocate"
 )

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"roverd/battery"
-	"roverd/internal/event"
-	"roverd/internal/senses"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/event"
+	"roverd/internal/core/senses"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 

@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"log/slog"
 
-	"roverd/internal/event"
-	"roverd/internal/message"
-	"roverd/internal/order"
+	"roverd/internal/core/event"
+	"roverd/internal/core/message"
+	"roverd/internal/core/order"
 )
 
 // OrderReport returns where the fleet manager's orders stand.

@@ -4,8 +4,8 @@ import (
 	"log/slog"
 	"slices"
 
-	"roverd/internal/event"
-	"roverd/internal/message"
+	"roverd/internal/core/event"
+	"roverd/internal/core/message"
 )
 
 // maxNotices wait for the ground; beyond that the oldest go: repeated requests for help first, and completions last.

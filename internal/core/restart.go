@@ -3,8 +3,8 @@ package core
 import (
 	"log/slog"
 
-	"roverd/internal/event"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/event"
+	"roverd/internal/core/supervisor"
 )
 
 // restart turns the supervisor's reboots into jobs.

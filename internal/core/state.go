@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"roverd/battery"
-	"roverd/internal/energy"
-	"roverd/internal/mission"
-	"roverd/internal/senses"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/energy"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/senses"
+	"roverd/internal/core/supervisor"
 )
 
 // stateVersion is the version of what Save writes.

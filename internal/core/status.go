@@ -1,8 +1,8 @@
 package core
 
 import (
-	"roverd/internal/mission"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/guard"
 	"roverd/nav/route"

@@ -4,8 +4,8 @@ import (
 	"strconv"
 	"time"
 
-	"roverd/internal/mission"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/nav/guard"
 )
 

@@ -3,8 +3,8 @@ package core
 import (
 	"time"
 
-	"roverd/internal/mission"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 

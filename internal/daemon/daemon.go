@@ -11,15 +11,15 @@ import (
 	"runtime/debug"
 	"time"
 
-	"roverd/internal/console"
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/device"
 	"roverd/internal/fieldlog"
-	"roverd/internal/links"
-	"roverd/internal/logline"
-	"roverd/internal/port"
-	"roverd/internal/setup"
-	"roverd/internal/station"
+	"roverd/internal/format/logline"
+	"roverd/internal/hw/device"
+	"roverd/internal/hw/port"
+	"roverd/internal/link/console"
+	"roverd/internal/link/links"
+	"roverd/internal/link/station"
 )
 
 // shutdownTime is how long devices and the disk get, once the wheels have been told to stop.

@@ -12,13 +12,13 @@ import (
 	"github.com/google/renameio/v2"
 
 	"roverd/drive"
-	"roverd/internal/command"
 	"roverd/internal/config"
-	"roverd/internal/console"
-	"roverd/internal/device"
-	"roverd/internal/pins"
-	"roverd/internal/port"
-	"roverd/internal/textfile"
+	"roverd/internal/core/command"
+	"roverd/internal/format/textfile"
+	"roverd/internal/hw/device"
+	"roverd/internal/hw/pins"
+	"roverd/internal/hw/port"
+	"roverd/internal/link/console"
 )
 
 const outputsFile = "outputs.json"

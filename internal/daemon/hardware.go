@@ -9,9 +9,9 @@ import (
 	"roverd/drive"
 	"roverd/internal/config"
 	"roverd/internal/core"
-	"roverd/internal/device"
-	"roverd/internal/pins"
-	"roverd/internal/senses"
+	"roverd/internal/core/senses"
+	"roverd/internal/hw/device"
+	"roverd/internal/hw/pins"
 	"roverd/lidar"
 )
 

@@ -3,9 +3,9 @@ package daemon
 import (
 	"context"
 
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/device"
-	"roverd/internal/setup"
+	"roverd/internal/hw/device"
 )
 
 // maxJobs may wait for the planner. One more is dropped, and the core's own time limit deals with that.

@@ -6,8 +6,8 @@ import (
 
 	"roverd/drive"
 	"roverd/internal/core"
-	"roverd/internal/logline"
-	"roverd/internal/station"
+	"roverd/internal/format/logline"
+	"roverd/internal/link/station"
 )
 
 // loop ticks until ctx ends. A tick that is missed is counted, and not made up for.

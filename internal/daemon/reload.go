@@ -3,8 +3,8 @@ package daemon
 import (
 	"context"
 
-	"roverd/internal/command"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
+	"roverd/internal/core/command"
 )
 
 // watchReloads turns each signal into the command.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"roverd/internal/device"
-	"roverd/internal/statefile"
+	"roverd/internal/daemon/statefile"
+	"roverd/internal/hw/device"
 )
 
 // A stateKeeper writes the newest state to the disk, off the loop.

@@ -9,8 +9,8 @@ import (
 	sd "github.com/coreos/go-systemd/v22/daemon"
 
 	"roverd/internal/core"
-	"roverd/internal/device"
-	"roverd/internal/logline"
+	"roverd/internal/format/logline"
+	"roverd/internal/hw/device"
 )
 
 // A notifier talks to systemd, in a goroutine of its own since that can block.

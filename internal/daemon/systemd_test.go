@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"roverd/internal/core"
-	"roverd/internal/device"
+	"roverd/internal/hw/device"
 )
 
 func TestWatchdogIsFedOnlyByALoopThatAdvances(t *testing.T) {

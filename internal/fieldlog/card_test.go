@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"roverd/internal/fieldlog"
-	"roverd/internal/mcap"
+	"roverd/internal/format/mcap"
 )
 
 func TestRotatedFilesReplayAloneAndKeepToTheBudget(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"roverd/internal/rosmsg"
+	"roverd/internal/format/rosmsg"
 	"roverd/nav"
 )
 

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"roverd/internal/core"
-	"roverd/internal/event"
+	"roverd/internal/core/event"
 	"roverd/nav"
 )
 

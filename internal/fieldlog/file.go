@@ -9,10 +9,10 @@ import (
 	"strconv"
 	"time"
 
-	"roverd/internal/event"
-	"roverd/internal/mcap"
-	"roverd/internal/rosmsg"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
+	"roverd/internal/core/event"
+	"roverd/internal/format/mcap"
+	"roverd/internal/format/rosmsg"
 	"roverd/nav"
 )
 

@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"roverd/internal/mcap"
+	"roverd/internal/format/mcap"
 )
 
 // A Folder says where the daemon's logs go, and how much room they get.

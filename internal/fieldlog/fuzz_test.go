@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"roverd/internal/fieldlog"
-	"roverd/internal/mcap"
+	"roverd/internal/format/mcap"
 )
 
 // FuzzMessage changes one message of a log, the header and the core's snapshot among them.

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"time"
 
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
 )
 
 // queueBytes is some ten seconds of a rover with one LiDAR.

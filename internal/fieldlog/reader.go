@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"roverd/internal/mcap"
-	"roverd/internal/rosmsg"
+	"roverd/internal/format/mcap"
+	"roverd/internal/format/rosmsg"
 )
 
 // A message is a record as it is stored. It is valid until the next is read.

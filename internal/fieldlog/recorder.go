@@ -6,9 +6,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/event"
-	"roverd/internal/setup"
+	"roverd/internal/core/event"
 	"roverd/nav"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/google/renameio/v2"
 
-	"roverd/internal/mcap"
+	"roverd/internal/format/mcap"
 )
 
 var errNothingLeft = errors.New("not one whole message is left in it")

@@ -7,8 +7,8 @@ import (
 	"runtime"
 	"time"
 
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/setup"
 )
 
 // tolerance is how far a command (m/s, rad/s) or a pose (m, rad) may be from one recorded on another architecture.

@@ -17,13 +17,13 @@ import (
 
 	"roverd/battery"
 	"roverd/examples"
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/digest"
-	"roverd/internal/event"
+	"roverd/internal/core/event"
+	"roverd/internal/core/senses"
 	"roverd/internal/fieldlog"
-	"roverd/internal/mcap"
-	"roverd/internal/senses"
-	"roverd/internal/setup"
+	"roverd/internal/fieldlog/digest"
+	"roverd/internal/format/mcap"
 	"roverd/internal/sim"
 	"roverd/lidar"
 )

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"roverd/internal/config"
+	"roverd/internal/config/setup"
 	"roverd/internal/fieldlog"
-	"roverd/internal/setup"
 	"roverd/internal/sim"
 )
 

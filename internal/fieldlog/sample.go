@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 
-	"roverd/internal/rosmsg"
+	"roverd/internal/format/rosmsg"
 	"roverd/nav"
 )
 

@@ -7,9 +7,9 @@ import (
 	"reflect"
 	"strings"
 
-	"roverd/internal/event"
-	"roverd/internal/mcap"
-	"roverd/internal/rosmsg"
+	"roverd/internal/core/event"
+	"roverd/internal/format/mcap"
+	"roverd/internal/format/rosmsg"
 )
 
 // channelFor describes a topic. Every one has a schema, as some viewers insist on it.

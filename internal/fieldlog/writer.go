@@ -8,7 +8,7 @@ import (
 	"reflect"
 	"time"
 
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
 )
 
 const (

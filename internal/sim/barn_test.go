@@ -17,8 +17,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 
 	"roverd/internal/config"
-	"roverd/internal/picture"
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
+	"roverd/internal/site/picture"
 	"roverd/nav"
 )
 

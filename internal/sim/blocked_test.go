@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
 	"roverd/nav"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/supervisor"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 

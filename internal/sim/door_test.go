@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/mission"
+	"roverd/internal/core/mission"
 	"roverd/nav"
 )
 

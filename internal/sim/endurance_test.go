@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"roverd/internal/config"
-	"roverd/internal/setup"
-	"roverd/internal/shared"
+	"roverd/internal/config/setup"
+	"roverd/internal/dev/shared"
 	"roverd/nav"
 )
 

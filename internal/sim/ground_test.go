@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/message"
+	"roverd/internal/core/message"
 	"roverd/nav"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"roverd/internal/message"
-	"roverd/internal/order"
+	"roverd/internal/core/message"
+	"roverd/internal/core/order"
 	"roverd/nav"
 )
 

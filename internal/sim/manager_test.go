@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"roverd/internal/core"
-	"roverd/internal/message"
-	"roverd/internal/order"
+	"roverd/internal/core/message"
+	"roverd/internal/core/order"
 	"roverd/nav"
 )
 

@@ -11,9 +11,9 @@ import (
 	"testing/fstest"
 
 	"roverd/internal/core"
-	"roverd/internal/message"
-	"roverd/internal/order"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/message"
+	"roverd/internal/core/order"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"roverd/internal/shared"
-	"roverd/internal/supervisor"
+	"roverd/internal/core/supervisor"
+	"roverd/internal/dev/shared"
 	"roverd/nav"
 )
 

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"roverd/drive"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
 	"roverd/nav"
 )
 

@@ -3,7 +3,7 @@ package sim
 import (
 	"math"
 
-	"roverd/internal/worldfile"
+	"roverd/internal/format/worldfile"
 	"roverd/nav"
 )
 

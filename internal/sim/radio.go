@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"roverd/internal/message"
+	"roverd/internal/core/message"
 )
 
 // reconnectEvery is how often a link that is down is tried again.

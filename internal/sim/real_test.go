@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
 	"roverd/nav"
 )
 

@@ -5,10 +5,10 @@ import (
 	"context"
 	"time"
 
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/mission"
-	"roverd/internal/setup"
-	"roverd/internal/station"
+	"roverd/internal/core/mission"
+	"roverd/internal/link/station"
 )
 
 // Interrupted is the outcome of a run at the clock's pace that was ended before its mission was complete.

@@ -3,7 +3,7 @@ package sim
 import (
 	"fmt"
 
-	"roverd/internal/picture"
+	"roverd/internal/site/picture"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/route"

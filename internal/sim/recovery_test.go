@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"roverd/internal/config"
-	"roverd/internal/mission"
+	"roverd/internal/core/mission"
 	"roverd/nav"
 )
 

@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"roverd/internal/event"
-	"roverd/internal/message"
-	"roverd/internal/mission"
+	"roverd/internal/core/event"
+	"roverd/internal/core/message"
+	"roverd/internal/core/mission"
 	"roverd/nav"
 )
 

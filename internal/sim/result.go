@@ -4,9 +4,9 @@ import (
 	"strings"
 
 	"roverd/internal/core"
-	"roverd/internal/energy"
-	"roverd/internal/event"
-	"roverd/internal/mission"
+	"roverd/internal/core/energy"
+	"roverd/internal/core/event"
+	"roverd/internal/core/mission"
 	"roverd/nav/route"
 )
 

@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"roverd/internal/config"
-	"roverd/internal/event"
-	"roverd/internal/mission"
-	"roverd/internal/statefile"
+	"roverd/internal/core/event"
+	"roverd/internal/core/mission"
+	"roverd/internal/daemon/statefile"
 	"roverd/nav"
 )
 

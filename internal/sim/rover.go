@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"roverd/drive"
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/event"
+	"roverd/internal/core/event"
+	"roverd/internal/core/message"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/senses"
 	"roverd/internal/fieldlog"
-	"roverd/internal/message"
-	"roverd/internal/mission"
-	"roverd/internal/senses"
-	"roverd/internal/setup"
-	"roverd/internal/station"
+	"roverd/internal/link/station"
 	"roverd/nav"
 )
 

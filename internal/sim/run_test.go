@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"roverd/internal/config"
-	"roverd/internal/setup"
-	"roverd/internal/shared"
+	"roverd/internal/config/setup"
+	"roverd/internal/dev/shared"
 	"roverd/nav"
 )
 

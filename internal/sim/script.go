@@ -4,10 +4,10 @@ import (
 	"slices"
 	"time"
 
-	"roverd/internal/command"
 	"roverd/internal/config"
 	"roverd/internal/core"
-	"roverd/internal/message"
+	"roverd/internal/core/command"
+	"roverd/internal/core/message"
 )
 
 // The kinds of event.

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
+	"roverd/internal/config/setup"
 	"roverd/internal/core"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/internal/fieldlog"
-	"roverd/internal/mission"
-	"roverd/internal/setup"
-	"roverd/internal/supervisor"
 	"roverd/nav"
 )
 

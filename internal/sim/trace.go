@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"roverd/internal/textfile"
+	"roverd/internal/format/textfile"
 )
 
 // A Trace writes one row of CSV for every tick.

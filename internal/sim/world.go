@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"roverd/internal/config"
-	"roverd/internal/setup"
+	"roverd/internal/config/setup"
 	"roverd/nav"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
 	"roverd/lidar"
 	"roverd/lidar/internal/rig"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
 	"roverd/lidar"
 	"roverd/lidar/internal/feed"
 	"roverd/lidar/internal/rig"

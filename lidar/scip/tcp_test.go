@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	"roverd/internal/port"
+	"roverd/internal/hw/port"
 	"roverd/lidar"
 	"roverd/lidar/internal/rig"
 )

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"testing"
 
-	"roverd/internal/rosmap"
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
+	"roverd/internal/format/rosmap"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/gridplan"

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/laserlog"
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
+	"roverd/internal/format/laserlog"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/locate"

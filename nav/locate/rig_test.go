@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"roverd/internal/rosmap"
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
+	"roverd/internal/format/rosmap"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/locate"

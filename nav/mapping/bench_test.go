@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"testing"
 
-	"roverd/internal/laserlog"
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
+	"roverd/internal/format/laserlog"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/mapping"

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/rosmap"
-	"roverd/internal/shared"
+	"roverd/internal/dev/shared"
+	"roverd/internal/format/rosmap"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/relocate"

@@ -1,0 +1,111 @@
+package setup_test
+
+import (
+	"io/fs"
+	"math"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"roverd/battery"
+	"roverd/drive"
+	"roverd/fsm"
+	"roverd/internal/config"
+	"roverd/internal/config/setup"
+	"roverd/internal/core"
+	"roverd/internal/core/mission"
+	"roverd/internal/core/senses"
+	"roverd/lidar"
+)
+
+const yard = `
+route.goal_label = "shed"
+route.checkpoint_labels = ["gate"]
+map.place = [{label = "shed", position = [3, 0]}, {label = "gate", position = [1, 1]}]
+map.keepout = [{name = "pond", polygon = [[2, 2], [3, 2], [3, 3]]}]
+battery.charger = [{label = "bay", pose = [-1, 0, 180]}]
+`
+
+func roverInYard(f *testing.F) *setup.Rover {
+	c, err := config.Parse("yard.toml", yard, nil)
+	must(f, err)
+	rover, err := setup.Load(c)
+	must(f, err)
+	return rover
+}
+
+// runOnBlocks steps a core whose wheels do not turn, and requires that its commands and state stay sound.
+func runOnBlocks(t testing.TB, rover *setup.Rover, mind *core.Core) (memory []byte) {
+	var out core.Outputs
+	for tick := range 15 {
+		now := time.Duration(tick+1) * 20 * time.Millisecond
+		scan := lidar.Scan{At: now, AngleMin: -math.Pi, Step: math.Pi / 2, RangeMax: 12, Ranges: make([]float32, 4)}
+		in := core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []senses.Scan{{Scan: scan}}}
+		in.Battery = &battery.Reading{At: now, Volts: 16}
+		for _, request := range out.Requests {
+			in.Answers = append(in.Answers, rover.Planner.Answer(request))
+		}
+		if mind.Step(&in, &out); !(math.Abs(out.Command.V) <= 1 && math.Abs(out.Command.W) <= 1.5) {
+			t.Fatalf("tick %d: the command is %v", tick, out.Command)
+		}
+	}
+	_, err := mind.Save()
+	must(t, err)
+	memory, err = mind.Memory()
+	must(t, err)
+	return memory
+}
+
+// FuzzMission checks that a mission which loads also runs.
+func FuzzMission(f *testing.F) {
+	f.Add(`init = "A"
+states_files = ["states.toml"]
+transitions = [["A", "OK", "B", "Auto"], ["B", "OK", "Dock"]]
+states.A = {base = "Carry", label = "shed", checkpoint_labels = ["gate"]}
+states.B = {base = "Meta", init = "Pause", configs.Pause.duration = 0.1}`,
+		`Carry = {base = "Goto", speed_limit = 0.3, remove_keepouts = ["pond"]}`)
+	f.Add(`init = "Both"
+states_files = ["states.toml"]
+states.Both = {base = "Parallel", states = ["Turn", "Report"], configs.Report.message = "turning"}`,
+		`[Turn]
+base = "Tasks"
+tasks.turn = {type = "heading", heading_deg = 90, completion.all = [{eval = 0.02, timeout = 20}, {speed = 0.02}]}`)
+	rover := roverInYard(f)
+	f.Fuzz(func(t *testing.T, text, states string) {
+		table, err := config.ParseTable("mission.toml", text)
+		if err != nil {
+			return
+		}
+		read := func(path string) (fsm.Settings, error) {
+			if filepath.Base(path) != "states.toml" {
+				return nil, fs.ErrNotExist
+			}
+			return config.ParseTable(path, states)
+		}
+		s := rover.Core
+		if s.Mission.Script, err = mission.Load(table, "mission.toml", read, &s.Mission); err != nil {
+			t.Skip(err)
+		}
+		mind, err := core.New(s)
+		must(t, err)
+		runOnBlocks(t, rover, mind)
+	})
+}
+
+// FuzzRecall checks that no content of the state file, even with the right checksum, upsets the core.
+func FuzzRecall(f *testing.F) {
+	rover := roverInYard(f)
+	fresh := func(t testing.TB) *core.Core {
+		mind, err := core.New(rover.Core)
+		must(t, err)
+		return mind
+	}
+	f.Add(runOnBlocks(f, rover, fresh(f)))
+	f.Fuzz(func(t *testing.T, stored []byte) {
+		mind := fresh(t)
+		if _, err := mind.Recall(stored); err != nil {
+			mind.Doubt(err.Error())
+		}
+		runOnBlocks(t, rover, mind)
+	})
+}

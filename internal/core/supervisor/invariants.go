@@ -1,0 +1,109 @@
+package supervisor
+
+import (
+	"slices"
+
+	"roverd/internal/core/message"
+	"roverd/internal/core/mission"
+)
+
+// The activities that are not a mission's.
+const (
+	stall          mission.Activity = "stall"
+	reboot         mission.Activity = "rebooting"
+	requestingHelp mission.Activity = "requesting_help"
+	awaitingHelp   mission.Activity = "awaiting_help"
+	authentication mission.Activity = "authenticating"
+	manual         mission.Activity = "manual"
+	charging       mission.Activity = "charging"
+)
+
+// Activity returns what the rover is busy with, given what the mission or the errand says of itself.
+func (s *Supervisor) Activity(ofJob mission.Activity) mission.Activity {
+	switch mode := s.Mode(); {
+	case s.s.Duty == Manual:
+		return manual
+	case mode == Charging:
+		return charging
+	case mode == Failure:
+		return s.s.Doing
+	}
+	return ofJob
+}
+
+// Evidence is what the invariants are checked against, after a tick.
+type Evidence struct {
+	Mode     Mode
+	Activity mission.Activity
+	Moving   bool // the command is not zero
+
+	Faulty, Pending, HelpRequested bool
+	HelpID                         int
+	CompletionFlag, FailureFlag    bool
+	Authenticated                  bool // a helper was on this tick, and help has not been asked for again
+
+	Full       bool
+	ByOperator bool // one has acted on this tick
+
+	Running   bool // a mission is
+	Completed bool // completion was notified on this tick
+	Achieved  bool
+}
+
+// Evidence describes the tick that Step has just made.
+func (s *Supervisor) Evidence(activity mission.Activity, moving bool) Evidence {
+	_, faulty := s.gravest()
+	f, c := s.facts, &s.s.Case
+	accepted := slices.ContainsFunc(s.orders.Send, func(m message.Peer) bool { return m.Kind == message.Accept })
+	askedAgain := slices.ContainsFunc(s.orders.Notices, func(n message.Notice) bool { return n.Topic == message.HelpRequest })
+	return Evidence{
+		Mode: s.Mode(), Activity: activity, Moving: moving,
+		Faulty: faulty, Pending: len(c.Pending) > 0, HelpRequested: c.Asked, HelpID: c.Helper,
+		CompletionFlag: s.s.CompletionFlag, FailureFlag: s.s.FailureFlag, Authenticated: accepted && !askedAgain,
+		Full: f.Full, ByOperator: f.Override || f.Manual,
+		Running: f.Mission == mission.Running, Completed: s.completed, Achieved: f.Achieved,
+	}
+}
+
+// An Auditor checks the invariants. It keeps its own memory, so as not to trust the supervisor's.
+type Auditor struct {
+	WasCharging bool
+	Completed   bool // since a mission last ran
+}
+
+// Check returns the first invariant that e breaches, in words, or nothing.
+func (a *Auditor) Check(e Evidence, peers []int) (breach string) {
+	was := *a
+	a.WasCharging, a.Completed = e.Mode == Charging, e.Completed || a.Completed && !e.Running
+	switch {
+	case !belongs(e.Activity, e.Mode):
+		return "1: the activity is not one of the mode's"
+	case e.Mode != OK && e.Moving && e.Activity != manual:
+		return "2: the wheels are commanded in Failure or Charging"
+	case e.HelpID != 0 && (e.Mode != Failure || !slices.Contains(peers, e.HelpID)):
+		return "3: there is a helper outside Failure, or one that is no peer"
+	case !e.Faulty && (e.Pending || e.HelpRequested):
+		return "4: an action is pending, or help is requested, with no fault"
+	case e.CompletionFlag && (e.FailureFlag || e.Running) || e.FailureFlag && (!e.Faulty || e.Authenticated):
+		return "5: completion or failure stands as notified when it should have fallen"
+	case e.Mode == Charging && e.Full || was.WasCharging && e.Mode != Charging && !e.Full && !e.ByOperator && !e.Faulty:
+		return "6: charging goes on when full, or has ended before"
+	case e.Completed && (!e.Achieved || was.Completed):
+		return "7: completion is notified short of the goal, or twice"
+	}
+	return ""
+}
+
+func belongs(activity mission.Activity, mode Mode) bool {
+	switch activity {
+	case mission.Idle, mission.Traversing, mission.Comms:
+		return mode == OK
+	case stall, reboot, requestingHelp, awaitingHelp, authentication:
+		return mode == Failure
+	case manual:
+		return mode == OK || mode == Failure
+	case charging:
+		return mode == Charging
+	}
+	return false
+}

@@ -1,0 +1,101 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"roverd/internal/config/setup"
+	"roverd/internal/core"
+	"roverd/internal/core/mission"
+	"roverd/internal/sim"
+	"roverd/nav"
+)
+
+// A tape is the inputs of a simulated run, so that a core can be measured with no simulator beside it.
+type tape struct {
+	setup  core.Setup
+	ticks  []tapedTick
+	result sim.Result
+}
+
+type tapedTick struct {
+	in        core.Inputs
+	command   nav.Twist
+	following bool
+	eventful  bool // it has put an event into words
+}
+
+func record(rover *setup.Rover) (*tape, error) {
+	run, err := sim.New(rover, 1)
+	if err != nil {
+		return nil, err
+	}
+	t := &tape{setup: rover.Core}
+	t.result, err = run.Run(context.Background(), func(f sim.Frame) {
+		out := f.Outputs
+		t.ticks = append(t.ticks, tapedTick{cloneInputs(*f.Inputs), out.Command, out.Status.Motion == mission.Follow, len(out.Events) > 0})
+	})
+	if err == nil && (len(t.result.Faults) > 0 || t.result.Outcome == sim.Collided || t.result.Distance < 1) {
+		err = fmt.Errorf("the drive went wrong: %+v", t.result)
+	}
+	return t, err
+}
+
+func cloneInputs(in core.Inputs) core.Inputs {
+	if in.Drive != nil {
+		in.Drive = new(*in.Drive)
+	}
+	if in.Battery != nil {
+		in.Battery = new(*in.Battery)
+	}
+	in.Scans, in.Answers, in.Estimates = slices.Clone(in.Scans), slices.Clone(in.Answers), slices.Clone(in.Estimates)
+	in.Itineraries, in.Findings = slices.Clone(in.Itineraries), slices.Clone(in.Findings)
+	for i := range in.Scans {
+		in.Scans[i].Ranges = slices.Clone(in.Scans[i].Ranges)
+	}
+	return in
+}
+
+// play feeds the tape to a new core, and returns by how much meter rose during each Step.
+func (t *tape) play(meter func() float64) ([]float64, error) {
+	mind, err := core.New(t.setup)
+	if err != nil {
+		return nil, err
+	}
+	var out core.Outputs
+	rises := make([]float64, len(t.ticks))
+	runtime.GC()
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	for i := range t.ticks {
+		before := meter()
+		mind.Step(&t.ticks[i].in, &out)
+		rises[i] = meter() - before
+		if out.Command != t.ticks[i].command {
+			return nil, fmt.Errorf("tick %d differs from the one that was simulated", i)
+		}
+	}
+	return rises, nil
+}
+
+// following keeps the values of the ticks on which the rover followed its route.
+func (t *tape) following(values []float64) (kept []float64) {
+	for i, value := range values {
+		if t.ticks[i].following {
+			kept = append(kept, value)
+		}
+	}
+	return kept
+}
+
+func threadMilliseconds() float64 { return milliseconds(processorTime(unix.CLOCK_THREAD_CPUTIME_ID)) }
+
+func allocations() float64 {
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return float64(stats.Mallocs)
+}

@@ -1,0 +1,84 @@
+package report
+
+import (
+	"slices"
+	"time"
+
+	"roverd/internal/fieldlog"
+	"roverd/internal/site/web"
+	"roverd/lidar"
+	"roverd/nav"
+)
+
+// sight places scans on the map. A scan waits for the next status, so that its pose lies between two known ones.
+type sight struct {
+	mounts  []nav.Pose
+	sensors []sensor
+	poses   []timedPose // the last few
+	band    []web.Point
+	changed bool
+}
+
+type sensor struct {
+	waiting lidar.Scan
+	fresh   bool
+	came    web.Number
+	placed  web.Scan
+}
+
+type timedPose struct {
+	at time.Duration
+	nav.Pose
+}
+
+func newSight(mounts []nav.Pose) sight {
+	return sight{mounts: slices.Clone(mounts), sensors: make([]sensor, len(mounts)), band: []web.Point{}}
+}
+
+func (s *sight) scan(t web.Number, scan *fieldlog.Scan) {
+	if scan.Sensor < 0 || scan.Sensor >= len(s.sensors) {
+		return
+	}
+	to := &s.sensors[scan.Sensor]
+	to.waiting = lidar.Scan{
+		At: scan.Taken, AngleMin: scan.AngleMin, Step: scan.Step, RangeMin: scan.RangeMin, RangeMax: scan.RangeMax,
+		Ranges: append(to.waiting.Ranges[:0], scan.Ranges...),
+	}
+	to.fresh, to.came, s.changed = true, t, true
+}
+
+// look takes the newest pose, and returns a view if there is anything new to see.
+func (s *sight) look(t web.Number, now timedPose) *view {
+	const remembered = 16
+	s.poses = append(s.poses[max(0, len(s.poses)-remembered):], now)
+	if !s.changed {
+		return nil
+	}
+	s.changed = false
+	v := &view{stamp: stamp{t}, Scanned: t, Scans: []web.Scan{}, Band: s.band}
+	for i := range s.sensors {
+		one := &s.sensors[i]
+		if one.fresh {
+			one.fresh, one.placed = false, web.NewScan(&one.waiting, s.poseAt(one.waiting.At).Compose(s.mounts[i]))
+		}
+		if one.placed.Ranges != nil {
+			v.Scans, v.Scanned = append(v.Scans, one.placed), min(v.Scanned, one.came)
+		}
+	}
+	return v
+}
+
+func (s *sight) poseAt(at time.Duration) nav.Pose {
+	for i, b := range s.poses {
+		if b.at < at {
+			continue
+		}
+		if i == 0 {
+			return b.Pose
+		}
+		a := s.poses[i-1]
+		part := float64(at-a.at) / float64(b.at-a.at)
+		return nav.Pose{Point: a.Lerp(b.Point, part), Yaw: a.Yaw + part*nav.WrapAngle(b.Yaw-a.Yaw)}
+	}
+	return s.poses[len(s.poses)-1].Pose
+}

@@ -1,0 +1,171 @@
+// Package probe talks to the devices of a configuration, and says what it has found.
+package probe
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"roverd/battery"
+	"roverd/internal/config"
+	"roverd/internal/hw/device"
+	"roverd/lidar"
+	"roverd/nav"
+)
+
+// A Request says what to probe, and whom to tell as it goes.
+type Request struct {
+	Only       string // "lidar", "drive" or "battery"; empty for all
+	TurnWheels bool   // with no guard
+
+	Found   func(name, text string) // of each device that is well
+	Turning func(side string)       // just before a wheel turns
+}
+
+// Findings are those of all the devices that were asked.
+type Findings struct {
+	Lidars  []lidarFinding  `json:"lidars,omitempty"`
+	Drive   *driveFinding   `json:"drive,omitempty"`
+	Battery *batteryFinding `json:"battery,omitempty"`
+	Failed  error           `json:"-"` // a line for each that is not well
+}
+
+// A finding is what one device has said, or why it has not.
+type finding struct {
+	Model string `json:"model"`
+	Error string `json:"error,omitempty"`
+}
+
+type lidarFinding struct {
+	finding
+	Scan [][2]float64 `json:"scan"` // degrees and metres
+}
+
+type driveFinding struct {
+	finding
+	Volts  float64            `json:"volts,omitempty"`
+	Counts [2]int32           `json:"counts"` // left and right
+	Wheels []device.WheelTest `json:"wheel_test,omitempty"`
+}
+
+type batteryFinding struct {
+	finding
+	Volts  float64  `json:"volts,omitempty"`
+	Amps   *float64 `json:"amps,omitempty"`
+	Charge float64  `json:"charge"`
+}
+
+type probe struct {
+	Request
+	Findings
+	config *config.Config
+}
+
+// Run asks each device in turn. Its error is about the configuration; those of devices are findings.
+func Run(ctx context.Context, c *config.Config, r Request) (Findings, error) {
+	wanted := func(kind string) bool { return r.Only == "" || r.Only == kind }
+	needsDrive := wanted("drive") || wanted("battery") && c.Battery.Sensor == "drive"
+	if err := c.Explain(c.CheckPorts(needsDrive, wanted("lidar"))); err != nil {
+		return Findings{}, err
+	}
+	p := &probe{Request: r, config: c}
+	for i := 0; wanted("lidar") && i < len(c.Lidars); i++ {
+		p.lidar(i)
+	}
+	if wanted("drive") {
+		p.drive(ctx)
+	}
+	if wanted("battery") {
+		p.battery()
+	}
+	return p.Findings, nil
+}
+
+func (p *probe) found(name, model string, err error, format string, args ...any) finding {
+	if err != nil {
+		p.Failed = errors.Join(p.Failed, fmt.Errorf("%s: %w", name, err))
+		return finding{Model: model, Error: err.Error()}
+	}
+	p.Found(name, model+": "+fmt.Sprintf(format, args...))
+	return finding{Model: model}
+}
+
+func (p *probe) lidar(i int) {
+	model, scan, err := device.ProbeLidar(p.config.Lidars[i])
+	pairs, nearest := echoes(&scan), ""
+	if len(pairs) > 0 {
+		at := slices.MinFunc(pairs, func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) })
+		nearest = fmt.Sprintf("; the nearest is %.2f m away at %.0f degrees", at[1], at[0])
+	}
+	f := p.found(fmt.Sprint("lidar ", i), model, err, "%d of %d beams have an echo%s", len(pairs), len(scan.Ranges), nearest)
+	p.Lidars = append(p.Lidars, lidarFinding{f, pairs})
+}
+
+func echoes(scan *lidar.Scan) [][2]float64 {
+	pairs := [][2]float64{}
+	round := func(v float64) float64 { return math.Round(v*1e4) / 1e4 }
+	for i := range scan.Ranges {
+		if r, ok := scan.Echo(i); ok {
+			pairs = append(pairs, [2]float64{round(nav.WrapAngle(scan.AngleMin+float64(i)*scan.Step) * 180 / math.Pi), round(r)})
+		}
+	}
+	return pairs
+}
+
+func (p *probe) drive(ctx context.Context) {
+	model, r, err := device.ProbeDrive(p.config.Motor)
+	p.Drive = &driveFinding{Volts: r.Volts, Counts: [2]int32{int32(r.Left), int32(r.Right)}}
+	if err == nil && r.Alarm != "" && !p.TurnWheels {
+		err = errors.New(r.Alarm)
+	}
+	p.Drive.finding = p.found("drive", model, err, "%.1f V; the encoders stand at %d (left) and %d (right)", r.Volts, int32(r.Left), int32(r.Right))
+	if err != nil || !p.TurnWheels {
+		return
+	}
+	p.Drive.Wheels, err = device.TestWheels(ctx, p.config.Motor, p.Turning)
+	for _, w := range p.Drive.Wheels {
+		var problem error
+		if w.Problem != "" {
+			problem = errors.New(w.Problem)
+		}
+		p.found(w.Side+" wheel", "good", problem, "it rolled %.2f m", w.Own)
+	}
+	if err != nil {
+		p.Drive.finding = p.found("drive", model, err, "")
+	} else {
+		p.Found("by eye", "if the other wheel turned, set motor.swap_sides; if it turned backwards, motor.invert_left or invert_right")
+	}
+}
+
+func (p *probe) battery() {
+	cfg := p.config.Battery.Config
+	var model string
+	var r battery.Reading
+	var err error
+	switch cfg.Sensor {
+	case "none":
+		p.Battery = &batteryFinding{finding: p.found("battery", "none", nil, "no sensor is configured"), Charge: -1}
+		return
+	case "drive":
+		if p.Drive != nil && p.Drive.Error != "" {
+			return // it would only be said twice
+		}
+		name, reading, failure := device.ProbeDrive(p.config.Motor)
+		model, r.Volts, err = name, reading.Volts, failure
+	default:
+		model, r, err = device.ProbeBattery(cfg)
+	}
+	gauge := battery.NewGauge(cfg)
+	if gauge.Update(r, battery.Use{}); err == nil && !gauge.Known() {
+		err = fmt.Errorf("%.1f V is not what %d cells of %s give: check battery.cells and battery.chemistry", r.Volts, cfg.Cells, cfg.Chemistry)
+	}
+	p.Battery = &batteryFinding{Volts: r.Volts, Charge: gauge.Charge()}
+	current := ""
+	if r.HasAmps {
+		p.Battery.Amps, current = &r.Amps, fmt.Sprintf(", %.2f A drawn", r.Amps)
+	}
+	p.Battery.finding = p.found("battery", model, err, "%.2f V%s, about %.0f %% charged", r.Volts, current, 100*gauge.Charge())
+}

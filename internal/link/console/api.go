@@ -1,0 +1,136 @@
+package console
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+
+	"roverd/internal/core/command"
+	"roverd/internal/link/station"
+)
+
+const maxBody = 8 << 10
+
+// A Request is the body of POST /api/command.
+type Request struct {
+	Command      string `json:"command"`
+	RouteVersion *int   `json:"route_version,omitempty"` // that the operator was looking at
+}
+
+// An Answer says whether a request was carried out.
+type Answer struct {
+	OK    bool   `json:"ok"`
+	Error string `json:"error,omitempty"`
+}
+
+func (s *Server) api() http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /api/status", s.status)
+	mux.HandleFunc("POST /api/command", s.command)
+	mux.HandleFunc("GET /api/site", s.showSite)
+	mux.HandleFunc("GET /api/events", s.events)
+	mux.HandleFunc("GET /api/logs", s.listLogs)
+	mux.HandleFunc("GET /api/logs/{name}", s.withLog(download))
+	mux.HandleFunc("GET /api/logs/{name}/report", s.withLog(s.report))
+	mux.HandleFunc("GET /metrics", s.metrics)
+	return mux
+}
+
+func send[T any](w http.ResponseWriter, code int, value T) {
+	data, err := json.Marshal(value)
+	if err != nil {
+		refuse(w, http.StatusInternalServerError, err)
+		return
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(code)
+	_, _ = patientWriter{w}.Write(append(data, '\n')) // a client that has gone cannot be told
+}
+
+func refuse(w http.ResponseWriter, code int, why error) { send(w, code, Answer{Error: why.Error()}) }
+
+func (s *Server) status(w http.ResponseWriter, r *http.Request) {
+	status, err := s.options.Station.Status(r.Context())
+	if err != nil {
+		refuse(w, http.StatusServiceUnavailable, err)
+		return
+	}
+	send(w, http.StatusOK, status)
+}
+
+func (s *Server) showSite(w http.ResponseWriter, _ *http.Request) {
+	site, err := s.site()
+	if err != nil {
+		refuse(w, http.StatusInternalServerError, err)
+		return
+	}
+	send(w, http.StatusOK, json.RawMessage(site))
+}
+
+func (s *Server) command(w http.ResponseWriter, r *http.Request) {
+	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
+	if errors.As(err, new(*http.MaxBytesError)) {
+		refuse(w, http.StatusRequestEntityTooLarge, fmt.Errorf("the body is longer than %d bytes", maxBody))
+		return
+	}
+	var cmd command.Command
+	if err == nil {
+		cmd, err = readCommand(body)
+	}
+	if err != nil {
+		refuse(w, http.StatusBadRequest, err)
+		return
+	}
+	switch err := s.options.Station.Do(r.Context(), cmd); {
+	case errors.Is(err, station.ErrBusy):
+		refuse(w, http.StatusTooManyRequests, err)
+	case err != nil:
+		refuse(w, http.StatusConflict, err)
+	default:
+		send(w, http.StatusOK, Answer{OK: true})
+	}
+}
+
+// readCommand refuses unknown fields, since a misspelt route_version would switch its check off.
+func readCommand(body []byte) (command.Command, error) {
+	const wanted = `the body must be JSON, such as {"command": "pause", "route_version": 3}`
+	if !json.Valid(body) {
+		return command.Command{}, errors.New(wanted)
+	}
+	var request Request
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&request); err != nil {
+		return command.Command{}, fmt.Errorf("%s: %w", wanted, err)
+	}
+	cmd, err := command.Parse(request.Command)
+	cmd.Version = request.RouteVersion
+	return cmd, err
+}
+
+func (s *Server) events(w http.ResponseWriter, r *http.Request) {
+	messages, cancel, err := s.options.Station.Subscribe()
+	if err != nil {
+		refuse(w, http.StatusServiceUnavailable, err)
+		return
+	}
+	defer cancel()
+	w.Header().Set("Content-Type", "text/event-stream")
+	control := http.NewResponseController(w)
+	for r.Method != http.MethodHead && control.Flush() == nil {
+		select {
+		case <-r.Context().Done():
+			return
+		case m, ok := <-messages:
+			if !ok {
+				return
+			}
+			for _, part := range [][]byte{[]byte("event: " + m.Topic + "\ndata: "), m.JSON, []byte("\n\n")} {
+				_, _ = patientWriter{w}.Write(part) // the flush fails too
+			}
+		}
+	}
+}

@@ -1,0 +1,172 @@
+// Package peer carries messages between rovers, directly, over TLS with pinned keys.
+//
+// Each rover dials each of its peers to send, and is dialled by them to receive. A message arrives
+// once, in order and within its lifetime, or not at all.
+package peer
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/tls"
+	"log/slog"
+	"math/rand/v2"
+	"net"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"roverd/internal/check"
+	"roverd/internal/config"
+	"roverd/internal/core/message"
+)
+
+const (
+	lifetime    = 5 * time.Second // of a message, from Send to Receive
+	queueLength = 32              // for each peer, each way
+	maxPerTick  = 64
+	maxPerPeer  = 4                      // in one tick
+	farewell    = 300 * time.Millisecond // for last messages, and again for the goroutines to end
+)
+
+// A Network is this rover's links to all its peers. Send and Receive are for one goroutine.
+type Network struct {
+	id    int
+	run   uint64
+	began time.Time
+	log   *slog.Logger
+	spawn func(func())
+
+	peers []*remote
+	turn  int // the peer with whom Receive begins
+	lobby lobby
+
+	strangers        muffler
+	closing, closed  context.Context
+	beginClose, halt context.CancelFunc
+	senders, servers sync.WaitGroup
+}
+
+// A remote is another rover.
+type remote struct {
+	id       int
+	address  string
+	key      ed25519.PublicKey
+	out, in  queue
+	log      muffler
+	lastSaid atomic.Pointer[message.Kind]
+
+	mu       sync.Mutex
+	conn     net.Conn // on which it speaks
+	run, seq uint64   // of the last frame taken
+}
+
+// Start listens for the peers, and begins to dial them.
+func Start(c *config.Config, log *slog.Logger, spawn func(func())) (*Network, error) {
+	key, err := checkedKey(c)
+	if err != nil {
+		return nil, err
+	}
+	own, err := certify(key)
+	if err != nil {
+		return nil, err
+	}
+	listener, err := new(net.ListenConfig).Listen(context.Background(), "tcp", c.PeerListen())
+	if err != nil {
+		return nil, c.Explain(&check.Problem{Key: "peering.listen", Cause: err.Error()})
+	}
+	if info, err := os.Stat(c.PeerKeyFile()); err == nil && info.Mode()&0o004 != 0 {
+		log.Warn("every user can read " + c.PeerKeyFile() + ", and so speak for this rover")
+	}
+	log.Info("peers are awaited at " + listener.Addr().String())
+	return start(c, own, listener, log, spawn), nil
+}
+
+func start(c *config.Config, own tls.Certificate, listener net.Listener, log *slog.Logger, spawn func(func())) *Network {
+	n := &Network{id: c.Robot.ID, run: rand.Uint64(), began: time.Now(), log: log, spawn: spawn}
+	n.closed, n.halt = context.WithCancel(context.Background())
+	n.closing, n.beginClose = context.WithCancel(n.closed)
+	for _, p := range c.Peers {
+		if p.ID != n.id {
+			n.peers = append(n.peers, &remote{id: p.ID, address: p.Address, key: p.Key(), out: make(queue, queueLength), in: make(queue, queueLength)})
+		}
+	}
+	n.launch(&n.servers, func() { n.listen(listener, own) })
+	for _, p := range n.peers {
+		n.launch(&n.senders, newSender(n, p, own).work)
+	}
+	return n
+}
+
+func (n *Network) launch(group *sync.WaitGroup, work func()) {
+	group.Add(1)
+	n.spawn(func() {
+		defer group.Done()
+		work()
+	})
+}
+
+func (n *Network) now() time.Duration { return time.Since(n.began) }
+
+// Send queues messages for the rovers that they name. It never waits.
+func (n *Network) Send(messages []message.Peer) {
+	for _, m := range messages {
+		if i := slices.IndexFunc(n.peers, func(p *remote) bool { return p.id == m.Peer }); i >= 0 {
+			p := n.peers[i]
+			m.Notices = slices.Clone(m.Notices)
+			p.out.put(parcel{m, n.now() + lifetime})
+			p.lastSaid.Store(new(m.Kind))
+		}
+	}
+}
+
+// Receive appends what has come to into, taking from the peers in turn. It never waits.
+func (n *Network) Receive(into []message.Peer) []message.Peer {
+	now, limit := n.now(), len(into)+maxPerTick
+	for range maxPerPeer * len(n.peers) {
+		if len(into) == limit {
+			break
+		}
+		if m, ok := n.peers[n.turn].in.take(now); ok {
+			into = append(into, m.Peer)
+		}
+		n.turn = (n.turn + 1) % len(n.peers)
+	}
+	return into
+}
+
+// Close calls off any help that is under way, gives the last messages a moment to go out, and ends all connections.
+func (n *Network) Close() {
+	for _, p := range n.peers {
+		switch last := p.lastSaid.Swap(nil); {
+		case last == nil:
+		case *last == message.Assign || *last == message.Accept:
+			n.Send([]message.Peer{{Peer: p.id, Kind: message.Release}})
+		case *last == message.Coming || *last == message.Arrived:
+			n.Send([]message.Peer{{Peer: p.id, Kind: message.Decline}})
+		}
+	}
+	n.beginClose()
+	n.await(&n.senders)
+	n.halt()
+	n.await(&n.senders, &n.servers)
+}
+
+func (n *Network) await(groups ...*sync.WaitGroup) {
+	ctx, done := context.WithTimeout(context.Background(), farewell)
+	n.spawn(func() {
+		defer done()
+		for _, group := range groups {
+			group.Wait()
+		}
+	})
+	<-ctx.Done()
+}
+
+func pause(ctx context.Context, d time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+}

@@ -1,0 +1,123 @@
+package vda
+
+import (
+	"math"
+
+	"roverd/internal/core/order"
+	"roverd/nav"
+)
+
+const sameAngle = 0.02 // radians within which two orientations are one
+
+func (v *Vehicle) readOrder(top *object) *order.Order {
+	o := &order.Order{ID: top.id("orderId"), UpdateID: top.count("orderUpdateId")}
+	if top.text("zoneSetId") != "" {
+		top.unusable("zoneSetId", "cannot be used: this rover has no zone sets")
+	}
+	top.need("nodes", "edges")
+	seen := actionIDs{}
+	top.each("nodes", order.MaxNodes, func(n *object) {
+		node := v.readNode(n, seen)
+		if i := len(o.Nodes); i == 0 && !node.Released {
+			n.malformed("released", "must be true for the first node")
+		} else if i > 0 && node.Released && !o.Nodes[i-1].Released {
+			n.malformed("released", "is true after a node that is not released")
+		}
+		o.Nodes = append(o.Nodes, node)
+	})
+	if len(o.Nodes) == 0 {
+		top.malformed("nodes", "must have at least one entry")
+	}
+	edges := 0
+	top.each("edges", order.MaxNodes, func(e *object) {
+		if edges++; edges < len(o.Nodes) {
+			o.Edges = append(o.Edges, readEdge(e, o.Nodes[edges-1], o.Nodes[edges]))
+			v.checkManner(e, o.Nodes, edges-1)
+			e.each("actions", order.MaxActions, func(a *object) {
+				a.unusable("actionType", "is %q, but this rover carries out no action on an edge", v.readAction(a, seen).Type)
+			})
+		}
+	})
+	if edges != len(o.Nodes)-1 {
+		top.malformed("edges", "has %d entries, but must have one fewer than the %d of nodes", edges, len(o.Nodes))
+	}
+	return o
+}
+
+func (v *Vehicle) readNode(n *object, seen actionIDs) order.Node {
+	node := order.Node{ID: n.identify("nodeId"), Sequence: n.count("sequenceId"), Released: n.flag("released")}
+	n.need("released", "actions")
+	var known bool
+	if n.has("nodePosition") {
+		v.readPosition(n.child("nodePosition"), &node)
+	} else if node.At, known = v.locate(node.ID); !known {
+		n.unusable("nodePosition", "is missing, and this rover knows no place called %q", node.ID)
+	}
+	n.each("actions", order.MaxActions, func(a *object) {
+		action := v.readAction(a, seen)
+		if !action.Type.OnNode() {
+			a.unusable("actionType", "is %q, which this rover does not carry out on a node", action.Type)
+		} else if action.Mistake != "" {
+			a.unusable("actionParameters", "cannot be used: %s", action.Mistake)
+		}
+		node.Actions = append(node.Actions, action)
+	})
+	return node
+}
+
+func (v *Vehicle) readPosition(p *object, node *order.Node) {
+	p.need("x", "y", "mapId")
+	node.At = nav.Point{X: p.number("x", -maxMetres, maxMetres), Y: p.number("y", -maxMetres, maxMetres)}
+	if p.has("theta") {
+		node.Heading = new(nav.WrapAngle(p.angle("theta")))
+	}
+	// A huge deviation is a usual way to say "from wherever you are".
+	node.Deviation = min(maxMetres, p.number(p.spelling("allowedDeviationXY", "allowedDeviationXy"), 0, math.MaxFloat64))
+	node.HeadingDeviation = min(math.Pi, math.Abs(p.angle("allowedDeviationTheta")))
+	if id := p.text("mapId"); id != v.config.Ground.MapID {
+		p.unusable("mapId", "is %.80q, but this rover's map is %q", id, v.config.Ground.MapID)
+	}
+}
+
+func readEdge(e *object, from, to order.Node) order.Edge {
+	edge := order.Edge{ID: e.identify("edgeId"), Sequence: e.count("sequenceId"), Released: e.flag("released")}
+	e.need("released", "actions")
+	if id := e.id("startNodeId"); id != from.ID {
+		e.malformed("startNodeId", "is %q, but the node before the edge is %q", id, from.ID)
+	}
+	if id := e.id("endNodeId"); id != to.ID {
+		e.malformed("endNodeId", "is %q, but the node after the edge is %q", id, to.ID)
+	}
+	if edge.Sequence <= from.Sequence || edge.Sequence >= to.Sequence {
+		e.malformed("sequenceId", "is %d, but must lie between its nodes' %d and %d", edge.Sequence, from.Sequence, to.Sequence)
+	}
+	if edge.Released != to.Released {
+		e.malformed("released", "must be as for the node that the edge leads to")
+	}
+	edge.Straight = e.has("rotationAllowed") && !e.flag("rotationAllowed")
+	// To read 0 as "no limit" would drive at full speed where the sender may have meant "do not move".
+	if edge.MaxSpeed = e.number("maxSpeed", 0, math.MaxFloat64); e.has("maxSpeed") && edge.MaxSpeed < minSpeed {
+		e.unusable("maxSpeed", "is %g, but this rover needs %g m/s or more; leave it out for no limit", edge.MaxSpeed, minSpeed)
+	}
+	return edge
+}
+
+// checkManner refuses what the rover cannot promise about how it drives the edge from nodes[i].
+func (v *Vehicle) checkManner(e *object, nodes []order.Node, i int) {
+	if t := e.child("trajectory"); e.has("trajectory") && string(t.fields["controlPoints"]) != "[]" {
+		e.unusable("trajectory", "cannot be used: this rover plans its own path")
+	}
+	if e.child("corridor"); e.has("corridor") {
+		e.unusable("corridor", "cannot be used: this rover does not keep to a corridor")
+	}
+	forwards := 0.0
+	if e.oneOf("orientationType", "TANGENTIAL", "GLOBAL") == "GLOBAL" {
+		forwards = nodes[i+1].At.Sub(nodes[i].At).Angle()
+	}
+	if e.has("orientation") && math.Abs(nav.WrapAngle(e.angle("orientation")-forwards)) > sameAngle {
+		e.unusable("orientation", "cannot be kept: this rover drives forwards along an edge")
+	}
+	if limit := v.config.Motor.Turn; e.has("maxRotationSpeed") && e.number("maxRotationSpeed", 0, math.MaxFloat64) < limit {
+		e.unusable("maxRotationSpeed", "cannot be kept: this rover turns at up to %g rad/s", limit)
+	}
+}

@@ -1,7 +1,0 @@
-// Package promise holds only tests, of what a release promises for good: the exported names in
-// testdata/api.txt, and the stored formats in testdata/stored. Both may grow; neither may change.
-//
-// To record names that are new:
-//
-//	go test ./internal/promise -run TestAPI -update
-package promise

@@ -1,0 +1,176 @@
+package planner
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"roverd/internal/core/energy"
+	"roverd/nav"
+	"roverd/nav/route"
+)
+
+const (
+	maxChargers = 64
+	maxRange    = 1e9 // m; keeps costs finite
+	atCharger   = 1.5 // m; a rover this close to a charger's point stands at it
+	asWell      = 0.1 // of a full range: a smaller gain at the goal is not worth a stop
+)
+
+// Itinerary says where to charge on the way that lies ahead. It never panics.
+// Charger is -1 if the question names none.
+func (p *Planner) Itinerary(q energy.Question) (it energy.Itinerary) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	defer func() {
+		if cause := recover(); cause != nil {
+			p.grid = nil // its buffers may be half written
+			it = energy.Itinerary{ID: q.ID, Verdict: energy.Failed, Message: fmt.Sprint("the planner broke down: ", cause)}
+		}
+	}()
+	err := checkQuestion(q)
+	if err == nil {
+		it, err = p.newJourney(q).answer()
+	}
+	if err != nil {
+		it = energy.Itinerary{Verdict: energy.Failed, Message: err.Error()}
+	}
+	it.ID = q.ID
+	return it
+}
+
+func checkQuestion(q energy.Question) error {
+	switch {
+	case len(q.Chargers) > maxChargers:
+		return fmt.Errorf("there are %d chargers, but may be at most %d", len(q.Chargers), maxChargers)
+	case math.IsNaN(q.Range) || math.IsNaN(q.LastRange) || math.IsNaN(q.FullRange):
+		return errors.New("the battery's range is not a number")
+	case !q.From.Finite():
+		return errors.New("the rover's pose is not a number")
+	case slices.ContainsFunc(q.Chargers, func(c nav.Point) bool { return !c.Finite() }),
+		slices.ContainsFunc(q.Ahead, func(w route.Waypoint) bool { return !w.Finite() }):
+		return errors.New("the position of a charger or a waypoint is not a number")
+	}
+	return nil
+}
+
+// A journey is the work on one question.
+type journey struct {
+	energy.Question
+	ruler
+	along  []float64 // metres from the rover to each waypoint ahead
+	here   []link    // from the rover to each charger
+	exits  []exit    // the first is where the rover stands
+	hops   [][]link  // from charger to charger
+	rounds int
+}
+
+func (p *Planner) newJourney(q energy.Question) *journey {
+	q.Range, q.LastRange, q.FullRange = min(q.Range, maxRange), min(max(q.LastRange, q.Range), maxRange), max(0, min(q.FullRange, maxRange))
+	j := &journey{Question: q, ruler: p.newRuler(q.Keepouts), along: make([]float64, len(q.Ahead))}
+	at, sum := q.From.Point, 0.0
+	for i, w := range q.Ahead {
+		sum += at.Dist(w.Point)
+		j.along[i], at = sum, w.Point
+	}
+	j.here = j.toChargers(q.From, q.OnEdge)
+	return j
+}
+
+func (j *journey) toChargers(from nav.Pose, on route.Edge) []link {
+	links := make([]link, len(j.Chargers))
+	for c, at := range j.Chargers {
+		links[c] = j.link(errand{from: from, to: at, on: on, direct: true})
+	}
+	return links
+}
+
+func (j *journey) fullAt(charger int) bool {
+	return j.Range >= j.FullRange && j.From.Dist(j.Chargers[charger]) <= atCharger
+}
+
+func (j *journey) answer() (energy.Itinerary, error) {
+	if len(j.Ahead) == 0 {
+		return j.standing(), nil
+	}
+	last := len(j.Ahead) - 1
+	toGoal := j.along[last]
+	home, tail := j.nearest(j.toChargers(j.poseAt(last), route.Edge{}))
+	enough := energy.Itinerary{Verdict: energy.Enough, Charger: home, After: len(j.Ahead), Need: toGoal + tail}
+	if enough.Need <= j.Range {
+		return enough, nil
+	}
+	j.layOut()
+	best, err := j.settle(terms{tail: tail})
+	if err != nil {
+		return energy.Itinerary{}, err
+	}
+	if best != nil {
+		return j.firstStop(best, fmt.Sprintf("the goal and a charger after it are %.0f m away, and the range is %.0f m", enough.Need, j.Range)), nil
+	}
+	if j.Final {
+		if best, err = j.settle(terms{oneWay: true}); err != nil {
+			return energy.Itinerary{}, err
+		}
+	}
+	if best == nil {
+		if j.Final {
+			enough.Need = toGoal
+		}
+		if j.Begun && enough.Need <= (j.Range+j.LastRange)/2 {
+			enough.Message = "the way takes more than was expected, and uses some of the reserve"
+			return enough, nil
+		}
+		return j.hopeless(), nil
+	}
+	const why = "the rover will not reach a charger from the goal"
+	if toGoal <= j.Range && j.Range-toGoal >= best.spare-asWell*j.FullRange {
+		enough.Need, enough.Message = toGoal, why
+		return enough, nil
+	}
+	return j.firstStop(best, why+", so it charges as near to the goal as it can"), nil
+}
+
+func (j *journey) firstStop(end *stop, why string) energy.Itinerary {
+	first := end
+	for first.before != nil {
+		first = first.before
+	}
+	if first.spare < 0 {
+		why += "; the way to the charger uses the reserve"
+	}
+	return energy.Itinerary{Verdict: energy.Stopover, Charger: first.charger, After: j.exits[first.exit].after, Need: first.length, Message: why}
+}
+
+// standing answers for a rover that has nowhere to go.
+func (j *journey) standing() energy.Itinerary {
+	c, dist := j.nearest(j.here)
+	switch {
+	case dist <= j.Range || c >= 0 && j.fullAt(c) && dist <= maxRange:
+		return energy.Itinerary{Verdict: energy.Enough, Charger: c, Need: dist}
+	case dist <= j.LastRange:
+		return energy.Itinerary{
+			Verdict: energy.Stopover, Charger: c, Need: dist,
+			Message: fmt.Sprintf("the nearest charger is %.0f m away, and the range is %.0f m", dist, j.Range),
+		}
+	}
+	return j.hopeless()
+}
+
+func (j *journey) hopeless() energy.Itinerary {
+	c, dist := j.nearest(j.here)
+	switch {
+	case math.IsInf(dist, 1):
+		return energy.Itinerary{Verdict: energy.Stranded, Charger: c, Message: "there is no way to a charger"}
+	case dist > j.LastRange:
+		return energy.Itinerary{
+			Verdict: energy.Stranded, Charger: c, Need: dist,
+			Message: fmt.Sprintf("the nearest charger is %.0f m away, and the battery is flat in %.0f m", dist, j.LastRange),
+		}
+	}
+	return energy.Itinerary{
+		Verdict: energy.TooFar, Charger: c, Need: dist,
+		Message: fmt.Sprintf("no stops at chargers break the way into stretches of %.0f m, which is a full battery's range", j.FullRange),
+	}
+}
