@@ -10,7 +10,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
-	"roverd/internal/link/ground"
+	"roverd/internal/link/mqtt"
 	"roverd/internal/link/peer"
 	"roverd/lidar"
 )
@@ -43,7 +43,7 @@ func checkCommand() *cobra.Command {
 func loadToCheck(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.LoadWithWorld(c)
 	_, badToken := c.Console.Token()
-	err = errors.Join(err, badToken, ground.Check(c))
+	err = errors.Join(err, badToken, mqtt.Check(c))
 	if err == nil {
 		rover.Warnings = append(rover.Warnings, refusalsOfRun(c)...)
 	}

@@ -14,7 +14,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/daemon"
 	"roverd/internal/format/logline"
-	"roverd/internal/link/links"
+	"roverd/internal/link"
 )
 
 func runCommand() *cobra.Command {
@@ -54,5 +54,5 @@ func toJournal() bool {
 func loadForRun(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.Load(c)
 	_, badToken := c.Console.Token()
-	return rover, errors.Join(c.CheckForRun(), err, badToken, links.Check(c))
+	return rover, errors.Join(c.CheckForRun(), err, badToken, link.Check(c))
 }

@@ -10,8 +10,8 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
+	"roverd/internal/link"
 	"roverd/internal/link/console"
-	"roverd/internal/link/links"
 	"roverd/internal/link/station"
 	"roverd/internal/sim"
 )
@@ -20,7 +20,7 @@ func (f *simFlags) loadToServe(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.LoadWithWorld(c)
 	_, badToken := c.Console.Token()
 	if f.online {
-		err = errors.Join(err, links.Check(c))
+		err = errors.Join(err, link.Check(c))
 	}
 	return rover, errors.Join(err, badToken)
 }
@@ -49,7 +49,7 @@ func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, l
 	}
 	defer server.Close()
 	if f.online {
-		online, err := links.Start(rover, links.Options{Version: buildVersion(), Log: log, Go: func(work func()) { go work() }})
+		online, err := link.Start(rover, link.Options{Version: buildVersion(), Log: log, Go: func(work func()) { go work() }})
 		if err != nil {
 			return badResult{err}
 		}

@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"roverd/internal/core/event"
+	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/order"
 	"roverd/internal/core/supervisor"
 )
 
@@ -28,68 +28,68 @@ func (p *plug) giveUp(why string) {
 	}
 }
 
-func (c *Core) beginInstant(a *order.Action) order.Outcome {
-	if a.Type == order.WaitForTrigger {
+func (c *Core) beginInstant(a *fleet.Action) fleet.Outcome {
+	if a.Type == fleet.WaitForTrigger {
 		return c.outcome(a, errors.New("it can only be an action of a node"))
 	}
 	return c.beginAction(a)
 }
 
-func (c *Core) beginAction(a *order.Action) order.Outcome {
-	if a.Type == order.CancelOrder && !c.s.Mission.Book().Open {
+func (c *Core) beginAction(a *fleet.Action) fleet.Outcome {
+	if a.Type == fleet.CancelOrder && !c.s.Mission.Book().Open {
 		outcome := c.outcome(a, errors.New("there is no order to cancel"))
-		outcome.Error = order.NoOrderToCancel
+		outcome.Error = fleet.NoOrderToCancel
 		return outcome
 	}
 	return c.outcome(a, c.act(a))
 }
 
-func (c *Core) outcome(a *order.Action, refusal error) order.Outcome {
+func (c *Core) outcome(a *fleet.Action, refusal error) fleet.Outcome {
 	switch {
 	case refusal != nil:
 		c.log.Addf(slog.LevelWarn, event.Order, string(a.Type), "the action %q is refused: %v", a.Type, refusal)
-		return order.Outcome{Status: order.Failed, Result: refusal.Error()}
-	case a.Type != order.StateRequest && a.Type != order.FactsheetRequest:
+		return fleet.Outcome{Status: fleet.Failed, Result: refusal.Error()}
+	case a.Type != fleet.StateRequest && a.Type != fleet.FactsheetRequest:
 		c.log.Addf(slog.LevelInfo, event.Order, string(a.Type), "the fleet manager's action %s", a.Type)
 	}
 	return c.followAction(a)
 }
 
 // act does what an action asks for, or the first of it.
-func (c *Core) act(a *order.Action) error {
+func (c *Core) act(a *fleet.Action) error {
 	if a.Mistake != "" {
 		return errors.New(a.Mistake)
 	}
 	switch book := c.s.Mission.Book(); a.Type {
-	case order.StartPause:
+	case fleet.StartPause:
 		c.s.Operator.Paused = true
-	case order.StopPause:
+	case fleet.StopPause:
 		c.s.Operator.Paused, c.s.Operator.Doubt = false, ""
-	case order.CancelOrder:
+	case fleet.CancelOrder:
 		book.Cancel("the order is cancelled")
 		return c.cancel()
-	case order.InitPosition:
+	case fleet.InitPosition:
 		if err := c.setPose(a.Pose); err != nil {
 			return err
 		}
 		book.Relocate(a.LastNode, a.Pose.Point)
-	case order.StartCharging:
+	case fleet.StartCharging:
 		return c.startCharging(a.Charger)
-	case order.StopCharging:
+	case fleet.StopCharging:
 		c.s.Plug = plug{Pulled: true, Failure: "stopCharging came before the charging had begun"}
 		c.facts.Override = true
 		c.s.Energy.Reconsider()
-	case order.Reset:
+	case fleet.Reset:
 		if c.s.Supervisor.Standing(supervisor.EmergencyStop) || c.s.Operator.WasStopped {
 			return errors.New("the emergency stop can be reset only at the rover: on its console, or by roverd ctl")
 		}
 		return c.retry()
-	case order.Next:
+	case fleet.Next:
 		if c.s.Mission.Bound() {
 			return c.s.Mission.Release()
 		}
 		return c.next()
-	case order.StateRequest, order.FactsheetRequest, order.WaitForTrigger: // the link answers the first two
+	case fleet.StateRequest, fleet.FactsheetRequest, fleet.WaitForTrigger: // the link answers the first two
 	default:
 		return fmt.Errorf("the rover does not support the action %q", a.Type)
 	}
@@ -97,30 +97,30 @@ func (c *Core) act(a *order.Action) error {
 }
 
 // followAction says how an action stands that has been begun.
-func (c *Core) followAction(a *order.Action) order.Outcome {
+func (c *Core) followAction(a *fleet.Action) fleet.Outcome {
 	atRest, done := c.s.Senses.View().AtRest(), true
 	switch a.Type {
-	case order.StartPause:
+	case fleet.StartPause:
 		done = atRest || !c.s.Operator.Paused
-	case order.CancelOrder:
+	case fleet.CancelOrder:
 		done = atRest || c.s.Mission.Phase() == mission.Running
-	case order.WaitForTrigger:
+	case fleet.WaitForTrigger:
 		done = false
-	case order.StopCharging:
+	case fleet.StopCharging:
 		done = !c.facts.Override // the supervisor has had its turn
 		if need, _ := c.s.Energy.Need(); done && need != supervisor.NoNeed {
-			return order.Outcome{Status: order.Failed, Result: "the battery has to be charged further"}
+			return fleet.Outcome{Status: fleet.Failed, Result: "the battery has to be charged further"}
 		}
-	case order.StartCharging:
+	case fleet.StartCharging:
 		if done = !c.s.Plug.Wanted; done && c.s.Plug.Failure != "" {
-			return order.Outcome{Status: order.Failed, Result: c.s.Plug.Failure}
+			return fleet.Outcome{Status: fleet.Failed, Result: c.s.Plug.Failure}
 		}
 	default:
 	}
 	if done {
-		return order.Outcome{Status: order.Finished}
+		return fleet.Outcome{Status: fleet.Finished}
 	}
-	return order.Outcome{Status: order.Running}
+	return fleet.Outcome{Status: fleet.Running}
 }
 
 func (c *Core) startCharging(label string) error {

@@ -11,9 +11,9 @@ import (
 	"roverd/fsm"
 	"roverd/internal/core/dock"
 	"roverd/internal/core/energy"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/senses"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/guard"
@@ -22,7 +22,7 @@ import (
 // Setup is what a core is built from. It does not change while the core runs.
 type Setup struct {
 	ID           int
-	Senses       senses.Setup
+	Senses       estimate.Setup
 	Mission      mission.Setup
 	Energy       energy.Setup
 	Chargers     []dock.Charger
@@ -63,7 +63,7 @@ func New(setup Setup) (*Core, error) {
 	}
 	c := &Core{setup: setup, guard: guard.New(setup.Senses.Body, setup.Senses.Drive.Limits)}
 	c.s = state{
-		Version: stateVersion, Senses: senses.New(setup.Senses), Gauge: battery.NewGauge(setup.Energy.Battery),
+		Version: stateVersion, Senses: estimate.New(setup.Senses), Gauge: battery.NewGauge(setup.Energy.Battery),
 		Supervisor: supervisor.New(chart, setup.Limits, &c.log), Berth: berth{At: nowhere},
 	}
 	if c.s.Mission, err = mission.New(setup.Mission, c.s.Senses, &c.log); err != nil {

@@ -12,7 +12,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/command"
-	"roverd/internal/core/senses"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/supervisor"
 	"roverd/lidar"
 	"roverd/nav"
@@ -49,7 +49,7 @@ func (r *rig) run(ticks int, change func(*core.Inputs)) {
 	for range ticks {
 		now := r.in.Now + 20*time.Millisecond
 		scan := lidar.Scan{At: now, AngleMin: -math.Pi, Step: math.Pi / 2, RangeMax: 12, Ranges: make([]float32, 4)}
-		r.in = core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []senses.Scan{{Scan: scan}}}
+		r.in = core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []estimate.Scan{{Scan: scan}}}
 		for _, request := range r.out.Requests {
 			r.in.Answers = append(r.in.Answers, r.rover.Planner.Answer(request))
 		}

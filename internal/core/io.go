@@ -7,10 +7,10 @@ import (
 	"roverd/drive"
 	"roverd/internal/core/command"
 	"roverd/internal/core/energy"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
-	"roverd/internal/core/order"
-	"roverd/internal/core/senses"
+	"roverd/internal/core/fleet"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 	"roverd/nav/relocate"
 	"roverd/nav/route"
@@ -21,15 +21,15 @@ type Inputs struct {
 	Now         time.Duration    `json:"now"`               // monotonic
 	Drive       *drive.Reading   `json:"drive,omitempty"`   // nil if there is nothing new
 	Battery     *battery.Reading `json:"battery,omitempty"` // the same
-	Scans       []senses.Scan    `json:"scans,omitempty"`   // those that are new
+	Scans       []estimate.Scan  `json:"scans,omitempty"`   // those that are new
 	Pace        Pace             `json:"pace,omitzero"`
 	StopButton  bool             `json:"stop_button,omitempty"`
 	DockContact bool             `json:"dock_contact,omitempty"`
 
 	Commands []command.Command `json:"commands,omitempty"`
-	Link     message.Link      `json:"link,omitzero"`
-	Messages []message.Peer    `json:"messages,omitempty"`
-	Orders   []order.Message   `json:"orders,omitempty"`
+	Link     msg.Link          `json:"link,omitzero"`
+	Messages []msg.Peer        `json:"messages,omitempty"`
+	Orders   []fleet.Message   `json:"orders,omitempty"`
 
 	Answers     []route.Answer     `json:"answers,omitempty"`     // to earlier Requests
 	Estimates   []route.Answer     `json:"estimates,omitempty"`   // to earlier Queries
@@ -70,8 +70,8 @@ type Outputs struct {
 
 	Published route.Publications `json:"published,omitzero"`
 	Replies   []command.Reply    `json:"replies,omitempty"`
-	Messages  []message.Peer     `json:"messages,omitempty"`
-	Notices   []message.Notice   `json:"notices,omitempty"` // for the ground; repeated after the link has been down
+	Messages  []msg.Peer         `json:"messages,omitempty"`
+	Notices   []msg.Notice       `json:"notices,omitempty"` // for the ground; repeated after the link has been down
 	Events    []event.Event      `json:"events,omitempty"`
 }
 

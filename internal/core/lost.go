@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/relocate"
@@ -20,7 +20,7 @@ func (c *Core) search() {
 		}
 	}
 	var near *nav.Point
-	if slices.ContainsFunc(c.orders.Send, func(m message.Peer) bool { return m.Kind == message.Accept }) {
+	if slices.ContainsFunc(c.orders.Send, func(m msg.Peer) bool { return m.Kind == msg.Accept }) {
 		near = new(c.s.Work.HelperAt)
 	}
 	c.s.Senses.BeginSearch(hints, near)
@@ -30,7 +30,7 @@ func (c *Core) search() {
 // takeHints takes in what searches have found, and where the helper stands.
 func (c *Core) takeHints() {
 	for i := range c.in.Messages {
-		if m := &c.in.Messages[i]; m.Kind == message.Arrived && m.Pose.Finite() && c.s.Supervisor.IsHelper(m.Peer) {
+		if m := &c.in.Messages[i]; m.Kind == msg.Arrived && m.Pose.Finite() && c.s.Supervisor.IsHelper(m.Peer) {
 			c.s.Work.HelperAt = m.Pose.Point
 		}
 	}

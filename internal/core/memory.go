@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"roverd/battery"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
-	"roverd/internal/core/senses"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
@@ -29,8 +29,8 @@ type memory struct {
 	Supervisor supervisor.Durable `json:"supervisor"`
 	Origin     nav.Pose           `json:"origin"`   // of the odometry's frame, on the map
 	Odometry   nav.Pose           `json:"odometry"` // the rover in that frame
-	Counts     senses.Counts      `json:"counts"`
-	Sight      []senses.Sight     `json:"sight"` // so that a LiDAR that was blinded is not believed afterwards
+	Counts     estimate.Counts    `json:"counts"`
+	Sight      []estimate.Sight   `json:"sight"` // so that a LiDAR that was blinded is not believed afterwards
 	Battery    battery.Memory     `json:"battery"`
 	Berth      string             `json:"berth,omitempty"` // the label of the charger on whose line it stands
 	Charging   bool               `json:"charging,omitempty"`

@@ -5,12 +5,12 @@ import (
 	"log/slog"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
+	"roverd/internal/core/msg"
 )
 
 // OrderReport returns where the fleet manager's orders stand.
-func (c *Core) OrderReport() order.Report { return c.s.Mission.Book().Report() }
+func (c *Core) OrderReport() fleet.Report { return c.s.Mission.Book().Report() }
 
 // takeOrders takes this tick's messages from the fleet manager.
 func (c *Core) takeOrders() {
@@ -27,29 +27,29 @@ func (c *Core) takeOrders() {
 	}
 }
 
-func (c *Core) takeOrder(o *order.Order) {
+func (c *Core) takeOrder(o *fleet.Order) {
 	runner, book := c.s.Mission, c.s.Mission.Book()
-	stance := order.Stance{Pose: c.s.Senses.View().Pose, Tolerance: c.setup.Senses.Follow.GoalTolerance, ByHand: c.s.Operator.driving(c.in.Now)}
+	stance := fleet.Stance{Pose: c.s.Senses.View().Pose, Tolerance: c.setup.Senses.Follow.GoalTolerance, ByHand: c.s.Operator.driving(c.in.Now)}
 	if c.s.Berth.At != nowhere {
 		stance.Gate = new(c.berthCharger().Gate())
 	}
 	wasDriving := book.Driving()
 	taking, refusal := book.Take(o, stance, runner.Style())
-	if c.refuseOrder(refusal); taking == order.Ignored {
+	if c.refuseOrder(refusal); taking == fleet.Ignored {
 		return
 	}
 	c.log.Addf(slog.LevelInfo, event.Order, o.ID, "order %q, update %d, is taken: from %q to %q", o.ID, o.UpdateID, o.Nodes[0].ID, o.Nodes[len(o.Nodes)-1].ID)
-	if taking == order.Begun || !runner.RunsOrder() {
+	if taking == fleet.Begun || !runner.RunsOrder() {
 		c.dropNewGoal("an order of the fleet manager replaces it")
 		runner.BeginOrder()
 	}
 	// An update must not take the rover off a charger that it has gone to in mid-order.
-	if taking == order.Begun || !wasDriving && book.Driving() {
+	if taking == fleet.Begun || !wasDriving && book.Driving() {
 		c.setOff()
 	}
 }
 
-func (c *Core) refuseOrder(refusal *order.Error) {
+func (c *Core) refuseOrder(refusal *fleet.Error) {
 	if refusal != nil && c.s.Mission.Book().Warn(*refusal) {
 		c.log.Addf(slog.LevelWarn, event.Order, string(refusal.Type), "a message of the fleet manager is refused: %s", refusal.Text)
 	}
@@ -76,7 +76,7 @@ func (c *Core) closeOrder() {
 	if book := c.s.Mission.Book(); book.Close() {
 		text := fmt.Sprintf("order %q is complete at %q", book.ID, book.Last.ID)
 		c.log.Addf(slog.LevelInfo, event.Order, book.ID, "%s", text)
-		c.queue(message.Notice{Rover: c.setup.ID, Topic: message.Report, Text: text})
+		c.queue(msg.Notice{Rover: c.setup.ID, Topic: msg.Report, Text: text})
 	}
 }
 

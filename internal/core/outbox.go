@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // maxNotices wait for the ground; beyond that the oldest go: repeated requests for help first, and completions last.
@@ -13,17 +13,17 @@ const maxNotices = 256
 
 // An outbox holds notices until the ground has acknowledged them.
 type outbox struct {
-	Waiting []message.Notice `json:"waiting,omitempty"`
-	LastSeq int              `json:"last_seq"`
-	Sent    int              `json:"sent,omitempty"` // the Seq of the last that has gone out since the link came up
+	Waiting []msg.Notice `json:"waiting,omitempty"`
+	LastSeq int          `json:"last_seq"`
+	Sent    int          `json:"sent,omitempty"` // the Seq of the last that has gone out since the link came up
 }
 
 // post hands on what the supervisor and the mission have to tell the ground and the peers.
 func (c *Core) post() {
 	box, link := &c.s.Outbox, c.in.Link
-	box.Waiting = slices.DeleteFunc(box.Waiting, func(n message.Notice) bool { return n.Seq <= link.Delivered })
+	box.Waiting = slices.DeleteFunc(box.Waiting, func(n msg.Notice) bool { return n.Seq <= link.Delivered })
 	for _, text := range c.s.Mission.Reports() {
-		c.queue(message.Notice{Rover: c.setup.ID, Topic: message.Report, Text: text})
+		c.queue(msg.Notice{Rover: c.setup.ID, Topic: msg.Report, Text: text})
 	}
 	for _, n := range c.orders.Notices {
 		n.Rover = c.setup.ID
@@ -46,22 +46,22 @@ func (c *Core) post() {
 	c.out.Messages = append(c.out.Messages[:0], c.orders.Send...)
 	for i := range c.out.Messages {
 		switch m := &c.out.Messages[i]; m.Kind {
-		case message.Accept:
+		case msg.Accept:
 			m.Notices = slices.Clone(box.Waiting)
-		case message.Coming:
+		case msg.Coming:
 			m.Left = c.s.Mission.Way().Left
 		default:
 		}
 	}
 }
 
-func (c *Core) queue(n message.Notice) {
+func (c *Core) queue(n msg.Notice) {
 	box := &c.s.Outbox
 	if len(box.Waiting) >= maxNotices {
-		asksForHelp := func(n message.Notice) bool { return n.Topic == message.HelpRequest }
+		asksForHelp := func(n msg.Notice) bool { return n.Topic == msg.HelpRequest }
 		i := slices.IndexFunc(box.Waiting, asksForHelp)
 		if i < 0 || !slices.ContainsFunc(box.Waiting[i+1:], asksForHelp) {
-			i = max(0, slices.IndexFunc(box.Waiting, func(n message.Notice) bool { return n.Topic != message.Completed }))
+			i = max(0, slices.IndexFunc(box.Waiting, func(n msg.Notice) bool { return n.Topic != msg.Completed }))
 		}
 		c.log.Addf(slog.LevelWarn, event.Report, "", "too many notices wait for the ground, so this one is dropped: %s", box.Waiting[i].Text)
 		box.Waiting = slices.Delete(box.Waiting, i, i+1)

@@ -7,8 +7,8 @@ import (
 
 	"roverd/battery"
 	"roverd/internal/core/energy"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/senses"
 	"roverd/internal/core/supervisor"
 )
 
@@ -35,7 +35,7 @@ type state struct {
 
 	SensesCurrent bool // the battery's sensor does
 
-	Senses     *senses.Senses
+	Senses     *estimate.Senses
 	Gauge      *battery.Gauge
 	Energy     *energy.Manager
 	Mission    *mission.Runner

@@ -17,8 +17,8 @@ import (
 	"roverd/internal/format/logline"
 	"roverd/internal/hw/device"
 	"roverd/internal/hw/port"
+	"roverd/internal/link"
 	"roverd/internal/link/console"
-	"roverd/internal/link/links"
 	"roverd/internal/link/station"
 )
 
@@ -50,7 +50,7 @@ type daemon struct {
 	recorder *fieldlog.Recorder
 	eventLog *slog.Logger // does not record, as events are recorded with their ticks
 	station  *station.Station
-	links    *links.Links
+	links    *link.Links
 
 	in  core.Inputs
 	out core.Outputs
@@ -97,7 +97,7 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	if err != nil {
 		return err
 	}
-	if d.links, err = links.Start(rover, links.Options{Version: d.Version, Log: d.Log, Go: d.spawn}); err != nil {
+	if d.links, err = link.Start(rover, link.Options{Version: d.Version, Log: d.Log, Go: d.spawn}); err != nil {
 		return err
 	}
 	d.spawn(func() { d.station.Run(ctx) })

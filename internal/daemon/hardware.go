@@ -9,7 +9,7 @@ import (
 	"roverd/drive"
 	"roverd/internal/config"
 	"roverd/internal/core"
-	"roverd/internal/core/senses"
+	"roverd/internal/core/estimate"
 	"roverd/internal/hw/device"
 	"roverd/internal/hw/pins"
 	"roverd/lidar"
@@ -59,7 +59,7 @@ func (h *hardware) read(in *core.Inputs) {
 	}
 	for i, l := range h.lidars {
 		if l.Take(&h.scans[i]) {
-			in.Scans = append(in.Scans, senses.Scan{Sensor: i, Scan: h.scans[i]})
+			in.Scans = append(in.Scans, estimate.Scan{Sensor: i, Scan: h.scans[i]})
 		}
 	}
 }

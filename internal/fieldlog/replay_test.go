@@ -19,8 +19,8 @@ import (
 	"roverd/examples"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
-	"roverd/internal/core/senses"
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
 	"roverd/internal/format/mcap"
@@ -138,7 +138,7 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 	nan, inf := math.NaN(), float32(math.Inf(1))
 	in := core.Inputs{
 		Battery: &battery.Reading{Volts: nan, Amps: math.Inf(-1)},
-		Scans:   []senses.Scan{{Scan: lidar.Scan{AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1}}}},
+		Scans:   []estimate.Scan{{Scan: lidar.Scan{AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1}}}},
 	}
 	var out core.Outputs
 	for _, rover := range []*setup.Rover{rover, roverOf(t, "", straight, "nav.target_velocity=0.2")} {

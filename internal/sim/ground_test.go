@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -23,7 +23,7 @@ states.Out = {base="Goto", position=[1,0]}
 states.Tell = {base="Report", message="half way"}
 states.On = {base="Goto", position=[6,0]}` + restartSim
 
-func describe(n message.Notice) string {
+func describe(n msg.Notice) string {
 	return strings.TrimSpace(fmt.Sprintf("%d %s %s", n.Rover, n.Topic, n.Fault))
 }
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"testing"
 
-	"roverd/internal/core/message"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -16,7 +16,7 @@ func TestNoUpdateContinuesAnOrderThatWasGivenUp(t *testing.T) {
 		giveUp func(*manager)
 		errors string
 	}{
-		"by the manager":  {func(m *manager) { m.must(order.CancelOrder) }, ""},
+		"by the manager":  {func(m *manager) { m.must(fleet.CancelOrder) }, ""},
 		"by an operator":  {func(m *manager) { tellRover(m.sim, "cancel") }, " orderError"},
 		"driving by hand": {func(m *manager) { tellRover(m.sim, "drive 0.1 0") }, " orderError"},
 	} {
@@ -63,27 +63,27 @@ func TestACompleteOrderIsContinuedOnlyFromItsEnd(t *testing.T) {
 func TestAStopIsObeyedWhateverItsID(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard, 1)
-	send := func(id string, kind order.ActionType) {
-		m.outbox = append(m.outbox, order.Message{Instant: []order.Action{{ID: id, Type: kind}}})
+	send := func(id string, kind fleet.ActionType) {
+		m.outbox = append(m.outbox, fleet.Message{Instant: []fleet.Action{{ID: id, Type: kind}}})
 	}
 	m.send("A", 0, 0, "a 0 0, b 20 0")
-	send("pause", order.StartPause)
-	send("go", order.StopPause)
+	send("pause", fleet.StartPause)
+	send("go", fleet.StopPause)
 	if m.wait(2); !m.moving {
 		t.Fatal("the rover stands")
 	}
-	send("pause", order.StartPause)
-	send("go", order.StopPause)
+	send("pause", fleet.StartPause)
+	send("go", fleet.StopPause)
 	m.stands(2)
 	m.expect("A/0 a [b]")
-	send("pause", order.StopPause)
+	send("pause", fleet.StopPause)
 	m.stands(2)
 	m.expect("A/0 a [b] validationError")
-	m.must(order.StopPause)
+	m.must(fleet.StopPause)
 	for range 2 {
-		send("go", order.CancelOrder)
+		send("go", fleet.CancelOrder)
 		m.stands(2)
-		if got := m.action("go"); got.Type != order.CancelOrder || got.Status != order.Finished {
+		if got := m.action("go"); got.Type != fleet.CancelOrder || got.Status != fleet.Finished {
 			t.Fatalf("%+v", m.report.Actions)
 		}
 	}
@@ -103,13 +103,13 @@ func TestARoverThatWaitsOnANodeGoesToNoPeer(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard+"robot.id = 1\npeer = [{id=2, address='127.0.0.1:7402'}]", 1)
 	assign := func() {
-		m.calls = []message.Peer{{Peer: 2, Kind: message.Assign, Pose: nav.Pose{Point: nav.Point{Y: 8}}}}
+		m.calls = []msg.Peer{{Peer: 2, Kind: msg.Assign, Pose: nav.Pose{Point: nav.Point{Y: 8}}}}
 	}
 	m.send("A", 0, 0, "a 0 0, b 1 0 do=waitForTrigger, c 2 0 | d 9 0")
 	m.reach("b")
 	assign()
 	m.stands(3)
-	m.must(order.Next)
+	m.must(fleet.Next)
 	m.reach("c")
 	assign()
 	m.stands(3)
@@ -123,8 +123,8 @@ func TestARoverThatIsTakenOffANodeReturnsToItToTurn(t *testing.T) {
 	m := newManager(t, depot, 1, "sim.battery_start=0.6")
 	m.send("A", 0, 0, "a 0 0, b 0 2 theta=-90")
 	m.until("the turn", func() bool { return m.pose().Y > 1.8 && math.Abs(m.pose().Yaw-math.Pi/2) > 0.5 })
-	m.must(order.StartCharging)
-	m.must(order.StopCharging)
+	m.must(fleet.StartCharging)
+	m.must(fleet.StopCharging)
 	m.reach("b")
 	m.standsAt(0, 2)
 }
@@ -134,8 +134,8 @@ func TestAResetFromTheGroundTrustsNoBlindedLidar(t *testing.T) {
 	m := newManager(t, yard, 1, "sim.obstacle=[{box=[-4,-4,4,-3]}, {box=[-4,3,4,4]}, {box=[-4,-4,-3,4]}, {box=[3,-4,4,4]}]",
 		`sim.event=[{at_sec=2, kind="`+lidarBlind+`"}]`)
 	m.send("A", 0, 0, "a 0 0, b 2 0")
-	m.until("the call for help", func() bool { return m.count(message.HelpRequest) > 0 })
-	m.must(order.Reset)
+	m.until("the call for help", func() bool { return m.count(msg.HelpRequest) > 0 })
+	m.must(fleet.Reset)
 	m.stands(20)
 	tellRover(m.sim, "reset")
 	m.reach("b")
@@ -163,13 +163,13 @@ func TestALongWaitForHelpPushesNoReportOut(t *testing.T) {
 	m.failures = 0
 	m.wait(1)
 	last := m.notices[len(m.notices)-1]
-	var others []message.Topic
+	var others []msg.Topic
 	for _, n := range m.notices {
-		if n.Topic != message.HelpRequest {
+		if n.Topic != msg.HelpRequest {
 			others = append(others, n.Topic)
 		}
 	}
-	if want := []message.Topic{message.Report, message.Completed, message.Failure, message.Cleared}; !slices.Equal(others, want) || last.Seq <= len(m.notices) {
+	if want := []msg.Topic{msg.Report, msg.Completed, msg.Failure, msg.Cleared}; !slices.Equal(others, want) || last.Seq <= len(m.notices) {
 		t.Errorf("%d notices of %d are kept, with %v", len(m.notices), last.Seq, others)
 	}
 }

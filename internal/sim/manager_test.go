@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"roverd/internal/core"
-	"roverd/internal/core/message"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -16,16 +16,16 @@ import (
 type manager struct {
 	t        *testing.T
 	sim      *Sim
-	outbox   []order.Message
-	report   order.Report
-	notices  []message.Notice
+	outbox   []fleet.Message
+	report   fleet.Report
+	notices  []msg.Notice
 	track    []nav.Point
 	stops    int // times that the rover has come to rest
 	moving   bool
 	actions  int
-	failures int            // of the link, which is up without any
-	calls    []message.Peer // from peers, for the next tick
-	each     func()         // called after every tick
+	failures int        // of the link, which is up without any
+	calls    []msg.Peer // from peers, for the next tick
+	each     func()     // called after every tick
 }
 
 func newManager(t *testing.T, text string, seed uint64, sets ...string) *manager {
@@ -53,14 +53,14 @@ func (m *manager) Take(out *core.Outputs, mind *core.Core) {
 
 // parseOrder reads nodes such as "b 2 0 theta=90 within=0.1 speed=0.2 do=startCharging", with
 // commas between them and a bar before the horizon. speed is that of the edge to the node.
-func parseOrder(id string, update, first uint32, text string) *order.Order {
-	o := &order.Order{ID: id, UpdateID: update}
+func parseOrder(id string, update, first uint32, text string) *fleet.Order {
+	o := &fleet.Order{ID: id, UpdateID: update}
 	number := func(word string) float64 { n, _ := strconv.ParseFloat(word, 64); return n }
 	for part, nodes := range strings.Split(text, "|") {
 		for node := range strings.SplitSeq(nodes, ",") {
 			w, sequence := strings.Fields(node), first+2*uint32(len(o.Nodes))
-			n := order.Node{ID: w[0], Sequence: sequence, Released: part == 0, At: nav.Point{X: number(w[1]), Y: number(w[2])}}
-			e := order.Edge{ID: "to " + n.ID, Sequence: sequence - 1, Released: n.Released}
+			n := fleet.Node{ID: w[0], Sequence: sequence, Released: part == 0, At: nav.Point{X: number(w[1]), Y: number(w[2])}}
+			e := fleet.Edge{ID: "to " + n.ID, Sequence: sequence - 1, Released: n.Released}
 			for _, setting := range w[3:] {
 				switch key, value, _ := strings.Cut(setting, "="); key {
 				case "theta":
@@ -72,7 +72,7 @@ func parseOrder(id string, update, first uint32, text string) *order.Order {
 				case "speed":
 					e.MaxSpeed = number(value)
 				default:
-					n.Actions = append(n.Actions, order.Action{ID: value + "@" + n.ID, Type: order.ActionType(value)})
+					n.Actions = append(n.Actions, fleet.Action{ID: value + "@" + n.ID, Type: fleet.ActionType(value)})
 				}
 			}
 			if o.Nodes = append(o.Nodes, n); len(o.Nodes) > 1 {
@@ -84,34 +84,34 @@ func parseOrder(id string, update, first uint32, text string) *order.Order {
 }
 
 func (m *manager) send(id string, update, first uint32, text string) {
-	m.outbox = append(m.outbox, order.Message{Order: parseOrder(id, update, first, text)})
+	m.outbox = append(m.outbox, fleet.Message{Order: parseOrder(id, update, first, text)})
 	m.step()
 }
 
 // do sends an instant action, and returns how it ends.
-func (m *manager) do(a order.Action) order.ActionState {
+func (m *manager) do(a fleet.Action) fleet.ActionState {
 	m.t.Helper()
 	m.actions++
 	a.ID = strconv.Itoa(m.actions)
-	m.outbox = append(m.outbox, order.Message{Instant: []order.Action{a}})
-	m.until("the end of "+string(a.Type), func() bool { s := m.action(a.ID).Status; return s == order.Finished || s == order.Failed })
+	m.outbox = append(m.outbox, fleet.Message{Instant: []fleet.Action{a}})
+	m.until("the end of "+string(a.Type), func() bool { s := m.action(a.ID).Status; return s == fleet.Finished || s == fleet.Failed })
 	return m.action(a.ID)
 }
 
-func (m *manager) must(kind order.ActionType) {
+func (m *manager) must(kind fleet.ActionType) {
 	m.t.Helper()
-	if got := m.do(order.Action{Type: kind}); got.Status != order.Finished {
+	if got := m.do(fleet.Action{Type: kind}); got.Status != fleet.Finished {
 		m.t.Fatalf("%+v", got)
 	}
 }
 
-func (m *manager) action(id string) order.ActionState {
+func (m *manager) action(id string) fleet.ActionState {
 	for _, a := range m.report.Actions {
 		if a.ID == id {
 			return a
 		}
 	}
-	return order.ActionState{}
+	return fleet.ActionState{}
 }
 
 func (m *manager) step() {
@@ -164,12 +164,12 @@ func (m *manager) reach(node string) {
 
 func (m *manager) finish() {
 	m.t.Helper()
-	before := m.count(message.Completed)
-	m.until("completion", func() bool { return m.count(message.Completed) > before })
+	before := m.count(msg.Completed)
+	m.until("completion", func() bool { return m.count(msg.Completed) > before })
 	m.expect(strings.Fields(m.state())[0] + " " + strings.Fields(m.state())[1] + " []")
 }
 
-func (m *manager) count(topic message.Topic) (n int) {
+func (m *manager) count(topic msg.Topic) (n int) {
 	for _, notice := range m.notices {
 		if notice.Topic == topic {
 			n++

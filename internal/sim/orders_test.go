@@ -11,8 +11,8 @@ import (
 	"testing/fstest"
 
 	"roverd/internal/core"
-	"roverd/internal/core/message"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
@@ -30,7 +30,7 @@ func TestRoverStopsAtTheEndOfTheBaseUntilMoreIsReleased(t *testing.T) {
 	m.expect("A/0 a [b c d e]")
 	m.reach("c")
 	m.standsAt(2, 2)
-	if m.expect("A/0 c [d e]"); !m.report.WantsBase || len(m.report.Edges) != 2 || m.count(message.Completed) > 0 || m.stops != 1 {
+	if m.expect("A/0 c [d e]"); !m.report.WantsBase || len(m.report.Edges) != 2 || m.count(msg.Completed) > 0 || m.stops != 1 {
 		t.Fatalf("%+v, %+v, %d stops", m.report, m.notices, m.stops)
 	}
 	m.send("A", 1, 4, "c 2 2, x 4 2, a 0 0")
@@ -68,16 +68,16 @@ func TestUpdatesInGoodTimeKeepTheRoverMoving(t *testing.T) {
 func TestLongestOrderIsDrivenInOneGo(t *testing.T) {
 	t.Parallel()
 	m, nodes := newManager(t, yard, 1, "nav.target_velocity=1"), []string(nil)
-	for i := range order.MaxNodes {
+	for i := range fleet.MaxNodes {
 		nodes = append(nodes, fmt.Sprintf("n%d %g 0", i, 0.05*float64(i)))
 	}
 	m.send("A", 0, 0, strings.Join(nodes, ","))
-	m.send("A", 1, 2*order.MaxNodes-2, nodes[order.MaxNodes-1]+", x 51 0, y 52 0")
+	m.send("A", 1, 2*fleet.MaxNodes-2, nodes[fleet.MaxNodes-1]+", x 51 0, y 52 0")
 	if len(m.report.Errors) != 1 {
 		t.Fatalf("an update beyond the limit: %+v", m.report.Errors)
 	}
 	m.reach("n999")
-	if m.standsAt(49.95, 0); m.stops != 1 || len(m.sim.result.Visited) != order.MaxNodes-1 {
+	if m.standsAt(49.95, 0); m.stops != 1 || len(m.sim.result.Visited) != fleet.MaxNodes-1 {
 		t.Errorf("%d stops, %d visits", m.stops, len(m.sim.result.Visited))
 	}
 }
@@ -97,7 +97,7 @@ func TestRefusalsLeaveTheOrderUnharmed(t *testing.T) {
 	m.send("A", 4, 4, "b 3 0, misnumbered 0 5")
 	m.send("A", 5, 4, "c 4 0, unstitched 0 5")
 	m.send("B", 0, 0, "here 0.3 0, busy 0 5")
-	m.outbox = append(m.outbox, order.Message{Refused: &order.Error{Type: order.ValidationError, Text: "garbage"}})
+	m.outbox = append(m.outbox, fleet.Message{Refused: &fleet.Error{Type: fleet.ValidationError, Text: "garbage"}})
 	m.reach("b")
 	m.expect("A/3 b [c] orderUpdateError orderUpdateError orderUpdateError orderError validationError")
 	m.send("A", 4, 2, "b 9 9, c 4 0") // the stitching node stays as it was
@@ -142,7 +142,7 @@ func TestPauseAndCancel(t *testing.T) {
 	m := newManager(t, yard, 1)
 	m.send("A", 0, 0, "a 0 0, b 1 0, c 9 0 do=waitForTrigger")
 	m.reach("b")
-	for _, kind := range []order.ActionType{order.StartPause, order.CancelOrder} {
+	for _, kind := range []fleet.ActionType{fleet.StartPause, fleet.CancelOrder} {
 		if m.wait(1); !m.moving {
 			t.Fatal("the rover stands")
 		}
@@ -151,15 +151,15 @@ func TestPauseAndCancel(t *testing.T) {
 		if m.wait(2); m.pose().Dist(before.Point) > 0.001 {
 			t.Fatalf("%s was finished before the rover stood", kind)
 		}
-		m.must(order.StopPause)
+		m.must(fleet.StopPause)
 	}
-	m.do(order.Action{Type: order.CancelOrder})
-	m.do(order.Action{Type: "pick"})
+	m.do(fleet.Action{Type: fleet.CancelOrder})
+	m.do(fleet.Action{Type: "pick"})
 	m.expect("A/0 b [] noOrderToCancel instantActionError")
-	if m.action("waitForTrigger@c").Status != order.Failed || len(m.notices) > 0 {
+	if m.action("waitForTrigger@c").Status != fleet.Failed || len(m.notices) > 0 {
 		t.Fatalf("%+v, %+v", m.report, m.notices)
 	}
-	m.outbox = append(m.outbox, order.Message{Instant: []order.Action{{ID: "2", Type: order.StopPause}}}) // seen before
+	m.outbox = append(m.outbox, fleet.Message{Instant: []fleet.Action{{ID: "2", Type: fleet.StopPause}}}) // seen before
 	m.step()
 	m.send("B", 0, 0, "b 1 0 within=5, d 2 2")
 	m.finish()
@@ -172,13 +172,13 @@ func TestOperatorOverrulesAnOrderAndTheManagerIsTold(t *testing.T) {
 	m.send("A", 0, 0, "a 0 0, b 2 0 do=waitForTrigger, c 4 0 do=waitForTrigger, d 6 0")
 	m.reach("b")
 	m.standsAt(2, 0)
-	m.must(order.Next)
+	m.must(fleet.Next)
 	m.reach("c")
 	m.standsAt(4, 0)
 	tellRover(m.sim, "next")
 	m.wait(1)
 	tellRover(m.sim, "goto 4 2")
-	m.until("completion", func() bool { return m.count(message.Completed) > 0 })
+	m.until("completion", func() bool { return m.count(msg.Completed) > 0 })
 	m.expect("A/0 c [] orderError")
 	m.standsAt(4, 2)
 }
@@ -189,11 +189,11 @@ func TestNodeThatCannotBeReachedIsAFaultUntilCancelled(t *testing.T) {
 	for fault, goal := range map[string]string{"invalid_map": "b -50 1", "no_viable_plan": "b 3.5 1"} {
 		m := newManager(t, office+ring, 1)
 		m.send("A", 0, 0, "a 1 1,"+goal)
-		m.until(fault, func() bool { return m.count(message.HelpRequest) > 0 })
+		m.until(fault, func() bool { return m.count(msg.HelpRequest) > 0 })
 		if m.notices[0].Fault != fault || !strings.Contains(m.notices[0].Text, `"b"`) {
 			t.Fatalf("%+v", m.notices)
 		}
-		m.must(order.CancelOrder)
+		m.must(fleet.CancelOrder)
 		m.send("B", 0, 0, "a 1 1, lab 11.5 8.5") // through walls, so the map is searched
 		m.finish()
 		m.standsAt(11.5, 8.5)
@@ -226,20 +226,20 @@ func TestChargingOnRequest(t *testing.T) {
 	m := newManager(t, depot, 1, "sim.battery_start=0.6")
 	mode := func() supervisor.Mode { return m.sim.rover.out.Status.Mode }
 	m.send("A", 0, 0, "a 0 0, b 1.5 0 do=startCharging")
-	m.until("charging", func() bool { return m.action("startCharging@b").Status == order.Finished })
-	if m.standsAt(3, 0); mode() != supervisor.Charging || m.count(message.Report) != 1 {
+	m.until("charging", func() bool { return m.action("startCharging@b").Status == fleet.Finished })
+	if m.standsAt(3, 0); mode() != supervisor.Charging || m.count(msg.Report) != 1 {
 		t.Fatalf("%s, %+v", mode(), m.notices)
 	}
-	m.must(order.StopCharging)
+	m.must(fleet.StopCharging)
 	if m.wait(20); mode() != supervisor.OK {
 		t.Fatalf("after stopCharging: %s", mode())
 	}
-	if m.must(order.StartCharging); mode() != supervisor.Charging {
+	if m.must(fleet.StartCharging); mode() != supervisor.Charging {
 		t.Fatalf("after startCharging: %s", mode())
 	}
 	m.send("B", 0, 0, "dock 3 0, a 0 1")
 	m.finish()
-	m.must(order.StartCharging)
+	m.must(fleet.StartCharging)
 	m.standsAt(3, 0)
 	if len(m.sim.result.Faults) > 0 {
 		t.Error(m.sim.result.Faults)
@@ -254,7 +254,7 @@ func TestChargingThatCannotBeginFailsTheAction(t *testing.T) {
 		{yard + "battery.charge_in_place=true", "", "does not start"},
 	} {
 		m := newManager(t, c.text, 1, dead, "sim.battery_start=0.6")
-		if got := m.do(order.Action{Type: order.StartCharging, Charger: c.charger}); got.Status != order.Failed || !strings.Contains(got.Result, c.want) {
+		if got := m.do(fleet.Action{Type: fleet.StartCharging, Charger: c.charger}); got.Status != fleet.Failed || !strings.Contains(got.Result, c.want) {
 			t.Errorf("wanted %q: %+v", c.want, got)
 		}
 	}
@@ -264,14 +264,14 @@ func TestTheGroundSetsThePoseButLiftsNoStop(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard, 1)
 	pose := nav.Pose{Point: nav.Point{X: 10, Y: 5}, Yaw: 1}
-	m.do(order.Action{Type: order.InitPosition, Pose: pose, LastNode: "lift"})
+	m.do(fleet.Action{Type: fleet.InitPosition, Pose: pose, LastNode: "lift"})
 	if m.expect("/0 lift []"); m.sim.rover.out.Status.Pose.Dist(pose.Point) > 1e-6 {
 		t.Fatalf("%+v", m.sim.rover.out.Status.Pose)
 	}
 	tellRover(m.sim, "stop")
 	m.send("A", 0, 0, "lift 10 5, b 11 6")
 	for range 2 {
-		if got := m.do(order.Action{Type: order.Reset}); !strings.Contains(got.Result, "only at the rover") {
+		if got := m.do(fleet.Action{Type: fleet.Reset}); !strings.Contains(got.Result, "only at the rover") {
 			t.Fatalf("a reset from the ground, after an operator's stop: %+v", got)
 		}
 		m.standsAt(0, 0)
@@ -280,7 +280,7 @@ func TestTheGroundSetsThePoseButLiftsNoStop(t *testing.T) {
 	m.wait(1)
 	tellRover(m.sim, "reset")
 	m.wait(3)
-	if got := m.do(order.Action{Type: order.InitPosition}); got.Status != order.Failed {
+	if got := m.do(fleet.Action{Type: fleet.InitPosition}); got.Status != fleet.Failed {
 		t.Errorf("while moving: %+v", got)
 	}
 	m.reach("b")
@@ -336,7 +336,7 @@ func TestOrderGoesOnBitForBitFromASavedState(t *testing.T) {
 		m.send("A", 0, 0, "a 0 0, b 1 0 speed=0.4 | c 1 1")
 		m.wait(0.5)
 		m.send("A", 1, 2, "b 1 0, c 1.5 0.5 theta=90 do=startCharging")
-		m.until("charging", func() bool { return m.action("startCharging@c").Status == order.Finished })
+		m.until("charging", func() bool { return m.action("startCharging@c").Status == fleet.Finished })
 		tracks[i] = m.track
 	}
 	if !slices.Equal(tracks[0], tracks[1]) {

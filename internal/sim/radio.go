@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // reconnectEvery is how often a link that is down is tried again.
@@ -12,11 +12,11 @@ const reconnectEvery = time.Second
 
 // A link is a rover's connection to the ground, which acknowledges all that reaches it.
 type link struct {
-	state  message.Link
+	state  msg.Link
 	lastUp time.Duration
 }
 
-func (l *link) step(now time.Duration, down bool, sent []message.Notice) message.Link {
+func (l *link) step(now time.Duration, down bool, sent []msg.Notice) msg.Link {
 	if l.state.Up = !down; !down {
 		l.lastUp = now
 		if len(sent) > 0 {
@@ -42,7 +42,7 @@ func (s *Sim) carryMail() {
 				}
 			}
 			if from.script.claims {
-				to.mail = append(to.mail, message.Peer{Peer: id, Kind: message.Arrived, Pose: from.chassis.pose})
+				to.mail = append(to.mail, msg.Peer{Peer: id, Kind: msg.Arrived, Pose: from.chassis.pose})
 			}
 		}
 	}

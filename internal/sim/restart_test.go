@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -93,7 +93,7 @@ func tell(t *testing.T, s *Sim) (st story) {
 			st.visitedAt = append(st.visitedAt, f.Pose.Point)
 		}
 		for _, n := range f.Outputs.Notices {
-			if n.Seq > heard && (n.Topic == message.Report || n.Topic == message.Completed) {
+			if n.Seq > heard && (n.Topic == msg.Report || n.Topic == msg.Completed) {
 				st.reports = append(st.reports, n.Text)
 			}
 			heard = max(heard, n.Seq)

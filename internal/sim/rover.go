@@ -10,10 +10,10 @@ import (
 	"roverd/drive"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/senses"
+	"roverd/internal/core/msg"
 	"roverd/internal/fieldlog"
 	"roverd/internal/link/station"
 	"roverd/nav"
@@ -40,11 +40,11 @@ type rover struct {
 	reading drive.Reading
 	jobs    []job
 	link    link
-	mail    []message.Peer // from other rovers, for the next tick
-	memory  []byte         // stands for the state file
-	upAt    time.Duration  // when the daemon is back from a restart
-	crashed bool           // and the log has yet to say so
-	notes   []event.Event  // of the restart
+	mail    []msg.Peer    // from other rovers, for the next tick
+	memory  []byte        // stands for the state file
+	upAt    time.Duration // when the daemon is back from a restart
+	crashed bool          // and the log has yet to say so
+	notes   []event.Event // of the restart
 }
 
 // A job is an answer of the planner's on its way to the core.
@@ -127,7 +127,7 @@ func (r *rover) think(now time.Duration, w *world) error {
 
 func (r *rover) step() {
 	if r.links != nil {
-		r.in.Link = message.Link{}
+		r.in.Link = msg.Link{}
 		r.links.Feed(&r.in)
 	}
 	if r.station != nil {
@@ -183,7 +183,7 @@ func (r *rover) sense(now time.Duration, w *world) {
 			if r.script.during(lidarBlind, now) {
 				clear(l.delivered.Ranges)
 			}
-			r.in.Scans = append(r.in.Scans, senses.Scan{Sensor: i, Scan: l.delivered})
+			r.in.Scans = append(r.in.Scans, estimate.Scan{Sensor: i, Scan: l.delivered})
 		}
 	}
 }

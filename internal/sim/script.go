@@ -7,7 +7,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core"
 	"roverd/internal/core/command"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // The kinds of event.
@@ -73,7 +73,7 @@ func device(kind string) core.Device {
 
 // cure ends the events that last until their device is rebooted, or until a helper has been let in.
 func (s *script) cure(now time.Duration, out *core.Outputs) {
-	helped := slices.ContainsFunc(out.Messages, func(m message.Peer) bool { return m.Kind == message.Accept })
+	helped := slices.ContainsFunc(out.Messages, func(m msg.Peer) bool { return m.Kind == msg.Accept })
 	for i := range s.events {
 		e := &s.events[i]
 		broken := device(e.Kind)

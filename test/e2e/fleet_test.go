@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"roverd/internal/dev/groundtest"
+	"roverd/internal/dev/brokertest"
 	"roverd/internal/sim/emulate"
 	"roverd/nav"
 )
@@ -48,15 +48,15 @@ func (s *fleetState) endsAt(node string) bool {
 
 // A manager is a broker and a stand-in for a fleet manager, which validates every message of rover 1.
 type manager struct {
-	*groundtest.Master
+	*brokertest.Master
 	t      *testing.T
-	broker *groundtest.Broker
+	broker *brokertest.Broker
 }
 
 func newManager(t *testing.T) *manager {
 	t.Parallel()
-	broker := groundtest.StartBroker(t, "")
-	return &manager{Master: groundtest.NewMaster(t, broker), t: t, broker: broker}
+	broker := brokertest.StartBroker(t, "")
+	return &manager{Master: brokertest.NewMaster(t, broker), t: t, broker: broker}
 }
 
 // rig returns an emulated rover that has no mission of its own.
@@ -213,7 +213,7 @@ func TestTheFleetSeesADaemonDieAndLeave(t *testing.T) {
 		m.awaitConnection("ONLINE")
 		_ = d.end(end.signal)
 		m.awaitConnection(end.state)
-		late := groundtest.NewMaster(t, m.broker)
+		late := brokertest.NewMaster(t, m.broker)
 		if kept := late.Await(roverTopics+"connection", func([]byte) bool { return true }); !strings.Contains(string(kept), end.state) {
 			t.Errorf("after %v, a late subscriber reads %s", end.signal, kept)
 		}

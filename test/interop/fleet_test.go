@@ -10,8 +10,8 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
-	"roverd/internal/dev/groundtest"
-	"roverd/internal/link/links"
+	"roverd/internal/dev/brokertest"
+	"roverd/internal/link"
 	"roverd/internal/sim"
 	"roverd/nav"
 )
@@ -28,8 +28,8 @@ target_velocity = 0.8
 func TestAnotherMastersOrderUpdateAndCancellation(t *testing.T) {
 	t.Parallel()
 	needNode(t)
-	broker := groundtest.StartBroker(t, "")
-	groundtest.NewMaster(t, broker) // to validate every message against the published schemas too
+	broker := brokertest.StartBroker(t, "")
+	brokertest.NewMaster(t, broker) // to validate every message against the published schemas too
 	c, err := config.Parse("rover.toml", fleetRover, []string{"ground.broker=" + broker.URL})
 	must(t, err)
 	rover, err := setup.LoadWithWorld(c)
@@ -49,7 +49,7 @@ func TestAnotherMastersOrderUpdateAndCancellation(t *testing.T) {
 		done()
 	}()
 
-	online, err := links.Start(rover, links.Options{Version: "test", Log: slog.New(slog.DiscardHandler), Go: func(work func()) { go work() }})
+	online, err := link.Start(rover, link.Options{Version: "test", Log: slog.New(slog.DiscardHandler), Go: func(work func()) { go work() }})
 	must(t, err)
 	world.Connect(online)
 	var truth nav.Pose

@@ -13,8 +13,8 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/senses"
 	"roverd/lidar"
 )
 
@@ -40,7 +40,7 @@ func runOnBlocks(t testing.TB, rover *setup.Rover, mind *core.Core) (memory []by
 	for tick := range 15 {
 		now := time.Duration(tick+1) * 20 * time.Millisecond
 		scan := lidar.Scan{At: now, AngleMin: -math.Pi, Step: math.Pi / 2, RangeMax: 12, Ranges: make([]float32, 4)}
-		in := core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []senses.Scan{{Scan: scan}}}
+		in := core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []estimate.Scan{{Scan: scan}}}
 		in.Battery = &battery.Reading{At: now, Volts: 16}
 		for _, request := range out.Requests {
 			in.Answers = append(in.Answers, rover.Planner.Answer(request))

@@ -13,8 +13,8 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core"
 	"roverd/internal/core/command"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/senses"
 	"roverd/internal/site/planner"
 	"roverd/lidar"
 	"roverd/nav"
@@ -90,7 +90,7 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 
 func coreSetup(c *config.Config) core.Setup {
 	s := core.Setup{
-		Senses: senses.Setup{
+		Senses: estimate.Setup{
 			Body: c.Robot.Footprint, Drive: c.Motor, Lidars: c.Lidars, Tick: 1 / c.Daemon.RateHz, Follow: c.Nav.Config,
 		},
 		Mission: mission.Setup{

@@ -6,7 +6,7 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/core/event"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 	"roverd/nav"
 	"roverd/nav/route"
 )
@@ -36,12 +36,12 @@ func orderScript() (*Script, error) {
 }
 
 // Book returns the fleet manager's orders.
-func (r *Runner) Book() *order.Book { return &r.s.Book }
+func (r *Runner) Book() *fleet.Book { return &r.s.Book }
 
 // Style returns how the rover drives, for the book to go by.
-func (r *Runner) Style() order.Style {
+func (r *Runner) Style() fleet.Style {
 	const gently = 0.5
-	return order.Style{Lookahead: r.setup.Follow.Lookahead, Braking: gently * r.setup.Limits.Accel}
+	return fleet.Style{Lookahead: r.setup.Follow.Lookahead, Braking: gently * r.setup.Limits.Accel}
 }
 
 // BeginOrder gives up any mission for the order in the book.

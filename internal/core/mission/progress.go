@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"roverd/fsm"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 	"roverd/nav/route"
 )
 
@@ -15,7 +15,7 @@ type progress struct {
 	Phase    Phase           `json:"phase"`
 	Ordered  *route.Mission  `json:"ordered,omitempty"`
 	Fleet    bool            `json:"fleet,omitempty"`
-	Book     order.Book      `json:"book,omitzero"`
+	Book     fleet.Book      `json:"book,omitzero"`
 	Starting bool            `json:"starting,omitempty"`
 	Clock    time.Duration   `json:"clock"`
 	Keepouts []bool          `json:"keepouts,omitempty"`

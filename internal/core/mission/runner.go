@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"roverd/fsm"
+	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
-	"roverd/internal/core/order"
-	"roverd/internal/core/senses"
+	"roverd/internal/core/fleet"
 	"roverd/nav"
 	"roverd/nav/follow"
 	"roverd/nav/route"
@@ -49,7 +49,7 @@ const (
 // A Runner owns the mission, the route manager and the follower. It is the context of the mission's states.
 type Runner struct {
 	setup  Setup
-	senses *senses.Senses
+	senses *estimate.Senses
 	view   *follow.View
 	log    *event.Log
 	reach  float64 // within which obstacles matter to the follower
@@ -69,7 +69,7 @@ type runnerData struct {
 	Phase    Phase
 	Ordered  *route.Mission // an operator's goal, which has replaced the configured mission
 	Fleet    bool           // or the order in Book has
-	Book     order.Book
+	Book     fleet.Book
 	Starting bool // the machine starts on the next Run
 	Trouble  Trouble
 	// Epoch grows whenever something happens after which a route must be planned anew.
@@ -93,7 +93,7 @@ type runnerData struct {
 }
 
 // New returns a runner that sees through s and tells of what happens in log.
-func New(setup Setup, s *senses.Senses, log *event.Log) (*Runner, error) {
+func New(setup Setup, s *estimate.Senses, log *event.Log) (*Runner, error) {
 	steps, err := gotoSteps("detour")
 	if err != nil {
 		return nil, err

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -23,27 +23,27 @@ type aid struct {
 }
 
 // hearCaller takes a message from a rover that is in trouble.
-func (s *Supervisor) hearCaller(m *message.Peer) {
+func (s *Supervisor) hearCaller(m *msg.Peer) {
 	a := &s.s.Aid
 	helping := a.Active && a.Caller == m.Peer
 	switch {
 	case !slices.Contains(s.limits.Peers, m.Peer):
 		s.log.Addf(slog.LevelWarn, event.Help, "", "rover %d is not a peer, and is ignored", m.Peer)
-	case m.Kind == message.Release || m.Kind == message.Refuse:
+	case m.Kind == msg.Release || m.Kind == msg.Refuse:
 		if helping {
 			*a = aid{}
 			s.log.Addf(slog.LevelInfo, event.Help, "", "rover %d needs this one no longer", m.Peer)
 		}
-	case m.Kind == message.Accept:
+	case m.Kind == msg.Accept:
 		if helping {
 			s.orders.Carry = m.Notices
 		}
 	case s.unfit() != "" || a.Active && !helping || !m.Pose.Finite() || !(s.facts.Range >= roundTrip*s.distance(m.Pose)):
-		if s.send(m.Peer, message.Decline); helping {
+		if s.send(m.Peer, msg.Decline); helping {
 			*a = aid{}
 		}
-	case m.Kind == message.Call:
-		s.send(m.Peer, message.Offer)
+	case m.Kind == msg.Call:
+		s.send(m.Peer, msg.Offer)
 	default:
 		*a = aid{Active: true, Caller: m.Peer, At: m.Pose.Point}
 	}
@@ -81,17 +81,17 @@ func (s *Supervisor) tendAid() {
 		a.Repeat -= s.facts.Tick
 	case a.Arrived:
 		a.Repeat = s.limits.Poll
-		s.send(a.Caller, message.Arrived)
+		s.send(a.Caller, msg.Arrived)
 	default:
 		a.Repeat = s.limits.Poll
-		s.send(a.Caller, message.Coming)
+		s.send(a.Caller, msg.Coming)
 	}
 }
 
 func (s *Supervisor) giveUpAid(reason string) {
 	if a := s.s.Aid; a.Active {
 		s.s.Aid = aid{}
-		s.send(a.Caller, message.Decline)
+		s.send(a.Caller, msg.Decline)
 		s.log.Addf(slog.LevelWarn, event.Help, "", "helping rover %d is given up: %s", a.Caller, reason)
 	}
 }

@@ -6,14 +6,14 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // admit has a rover that has arrived wait to be authenticated. There is one place, and the helper has first claim to it.
 func (s *Supervisor) admit(visitor offer) {
 	switch c := &s.s.Case; {
 	case !c.Asked:
-		s.send(visitor.Peer, message.Release)
+		s.send(visitor.Peer, msg.Release)
 	case c.Visitor == nil || c.Visitor.Peer == visitor.Peer:
 		c.Visitor = new(visitor)
 	case c.Helper != 0 && visitor.Peer == c.Helper:
@@ -36,7 +36,7 @@ func (s *Supervisor) objection(visitor offer) string {
 }
 
 func (s *Supervisor) refuse(visitor offer) {
-	s.send(visitor.Peer, message.Refuse)
+	s.send(visitor.Peer, msg.Refuse)
 	s.log.Addf(slog.LevelWarn, event.Help, "", "rover %d is refused: %s", visitor.Peer, s.objection(visitor))
 }
 
@@ -54,7 +54,7 @@ func (*authenticateState) Run(s *Supervisor) fsm.Result {
 		s.refuse(*visitor)
 		return fsm.Done(awaiting, "the wait goes on")
 	}
-	s.send(c.Helper, message.Accept)
+	s.send(c.Helper, msg.Accept)
 	s.s.Records[c.Fault].Helped, s.s.FailureFlag = true, false
 	c.Pending = []Action{GroundHelp} // another peer could do no more than this one
 	if c.Fault.rebootable() {

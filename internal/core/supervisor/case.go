@@ -3,7 +3,7 @@ package supervisor
 import (
 	"slices"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // An Action is a step towards clearing a fault.
@@ -46,7 +46,7 @@ func (s *Supervisor) openCase(f Fault) {
 		c.Pending = append(c.Pending, GroundHelp)
 	}
 	if !old.Open || old.Fault != f {
-		s.notifyFailure(message.Failure)
+		s.notifyFailure(msg.Failure)
 	}
 }
 
@@ -55,7 +55,7 @@ func (s *Supervisor) closeCase() {
 	s.s.Case, s.s.FailureFlag = faultCase{}, false
 }
 
-func (s *Supervisor) notifyFailure(topic message.Topic) {
+func (s *Supervisor) notifyFailure(topic msg.Topic) {
 	f := s.s.Case.Fault
 	s.s.FailureFlag, s.s.CompletionFlag = true, false
 	s.notify(topic, f.String(), s.s.Records[f].Sign.Cause)

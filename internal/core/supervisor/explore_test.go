@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 // The product of all inputs is in the billions for each state, so this is what is abstracted:
@@ -37,7 +37,7 @@ func concerns() []concern {
 	return slices.Concat(alone, pairs, []concern{
 		{"Duties", []axis{
 			ready(), byHand(), paused(), bound(), wantsWheels(), need(), berth(), job(), safeInRange(), running(),
-			inbox([]message.Peer{from(1, message.Assign, 1)}),
+			inbox([]msg.Peer{from(1, msg.Assign, 1)}),
 		}},
 		{"Charging and completion", []axis{
 			phase(), achieved(), need(), full(), override(), byHand(), ready(), reset(), sign(EmergencyStop), sign(BatteryLow),
@@ -176,7 +176,7 @@ func berth() axis {
 }
 
 // inbox adds one of the messages, or none.
-func inbox(messages []message.Peer) axis {
+func inbox(messages []msg.Peer) axis {
 	a := axis{func(*Facts) {}}
 	for _, m := range messages {
 		a = append(a, func(f *Facts) { f.Inbox = append(slices.Clip(f.Inbox), m) })
@@ -185,19 +185,19 @@ func inbox(messages []message.Peer) axis {
 }
 
 // answers are all that a rover in trouble may hear.
-func answers() (all []message.Peer) {
+func answers() (all []msg.Peer) {
 	const near, distant = 1, 10
 	for _, peer := range []int{1, 2, stranger} {
-		all = append(all, from(peer, message.Offer, near), from(peer, message.Offer, distant), from(peer, message.Decline, near),
-			coming(peer, 1), coming(peer, 2), from(peer, message.Arrived, near), from(peer, message.Arrived, distant))
+		all = append(all, from(peer, msg.Offer, near), from(peer, msg.Offer, distant), from(peer, msg.Decline, near),
+			coming(peer, 1), coming(peer, 2), from(peer, msg.Arrived, near), from(peer, msg.Arrived, distant))
 	}
 	return all
 }
 
 // calls are all that a helper may hear.
-func calls() (all []message.Peer) {
+func calls() (all []msg.Peer) {
 	for _, peer := range []int{1, 2, stranger} {
-		for _, kind := range []message.Kind{message.Call, message.Assign, message.Accept, message.Refuse, message.Release} {
+		for _, kind := range []msg.Kind{msg.Call, msg.Assign, msg.Accept, msg.Refuse, msg.Release} {
 			all = append(all, from(peer, kind, 1))
 		}
 	}

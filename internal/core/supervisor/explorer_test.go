@@ -12,8 +12,8 @@ import (
 	"testing"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 // An explorer runs the real Supervisor.Step from every state that it finds, under every input.
@@ -139,7 +139,7 @@ func (x *explorer) complete() int {
 	for ticks := 1; ticks <= patience; ticks++ {
 		f.Reset = x.s.Standing(EmergencyStop)
 		x.tick(&f)
-		if slices.ContainsFunc(x.orders.Notices, func(n message.Notice) bool { return n.Topic == message.Completed }) {
+		if slices.ContainsFunc(x.orders.Notices, func(n msg.Notice) bool { return n.Topic == msg.Completed }) {
 			return ticks
 		}
 		switch f.Job = mission.Going; x.orders.Duty {

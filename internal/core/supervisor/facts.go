@@ -1,8 +1,8 @@
 package supervisor
 
 import (
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -36,7 +36,7 @@ type Facts struct {
 	SafeInRange bool
 
 	DataWaiting bool // for the ground
-	Inbox       []message.Peer
+	Inbox       []msg.Peer
 }
 
 // A Sign is evidence of a fault. The zero value is none.
@@ -62,9 +62,9 @@ type Orders struct {
 	Duty    Duty
 	Peer    nav.Point // where the rover that is being helped stands
 	Restart []Fault   // whose device is to be restarted
-	Send    []message.Peer
-	Notices []message.Notice
-	Carry   []message.Notice // those of the rover that is being helped
+	Send    []msg.Peer
+	Notices []msg.Notice
+	Carry   []msg.Notice // those of the rover that is being helped
 }
 
 // A Duty says who has the wheels. In OK it is the name of the active state.

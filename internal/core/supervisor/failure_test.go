@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 func TestFirstActionForEachFault(t *testing.T) {
@@ -198,7 +198,7 @@ func TestSafeLocationComesAfterAFailureThatNeededHelp(t *testing.T) {
 	operator := func(r *rig) { r.facts.Reset = true }
 	stopped := func(r *rig) { r.facts.Signs[EmergencyStop] = signOf(EmergencyStop); r.run(3); operator(r) }
 	driven := func(r *rig) { r.facts.Manual = true; r.run(3); r.facts.Manual = false; operator(r) }
-	peer := func(r *rig) { r.awaitHelper(Lidar); r.until("accept>1", from(1, message.Arrived, 1)) }
+	peer := func(r *rig) { r.awaitHelper(Lidar); r.until("accept>1", from(1, msg.Arrived, 1)) }
 	for _, c := range []struct {
 		name    string
 		failure func(*rig)
@@ -261,7 +261,7 @@ func TestManualRescue(t *testing.T) {
 func TestASavedSupervisorContinuesAndADamagedOneIsRefused(t *testing.T) {
 	r := newRig(t, 1, 2)
 	r.awaitHelper(Lidar)
-	r.tick(from(1, message.Arrived, 1))
+	r.tick(from(1, msg.Arrived, 1))
 	saved, err := r.s.MarshalJSON()
 	if err != nil {
 		t.Fatal(err)

@@ -4,7 +4,7 @@ import (
 	"log/slog"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // A Fault is a kind of failure.
@@ -125,5 +125,5 @@ func (s *Supervisor) clearIfGone(f Fault) {
 		r.Left = s.limits.Calm
 	}
 	s.log.Addf(slog.LevelInfo, event.Fault, "", "%s is cleared: %s", f, reason)
-	s.notify(message.Cleared, f.String(), reason)
+	s.notify(msg.Cleared, f.String(), reason)
 }

@@ -7,7 +7,7 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -43,35 +43,35 @@ func (s *Supervisor) untried() []int {
 func (s *Supervisor) releasePeers() {
 	c := &s.s.Case
 	if c.Helper != 0 {
-		s.send(c.Helper, message.Release)
+		s.send(c.Helper, msg.Release)
 	}
 	c.call = call{Tried: c.Tried}
 }
 
 // receive takes a message from a peer.
-func (s *Supervisor) receive(m *message.Peer) {
+func (s *Supervisor) receive(m *msg.Peer) {
 	c, from := &s.s.Case, offer{m.Peer, s.distance(m.Pose)}
 	fromHelper := c.Helper != 0 && m.Peer == c.Helper
 	switch m.Kind {
-	case message.Offer, message.Decline:
+	case msg.Offer, msg.Decline:
 		if slices.Contains(c.Called, m.Peer) || c.Unanswered && slices.Contains(s.untried(), m.Peer) { // late is better than never
 			c.Called = slices.DeleteFunc(c.Called, func(id int) bool { return id == m.Peer })
-			if m.Kind == message.Offer && (c.Best == nil || from.Distance < c.Best.Distance) {
+			if m.Kind == msg.Offer && (c.Best == nil || from.Distance < c.Best.Distance) {
 				c.Best = new(from)
 			}
-		} else if fromHelper && m.Kind == message.Decline {
+		} else if fromHelper && m.Kind == msg.Decline {
 			s.log.Addf(slog.LevelWarn, event.Help, "", "rover %d cannot come after all", m.Peer)
 			c.Helper, c.Polls, c.NextPoll = 0, s.limits.Polls, 0
 		}
-	case message.Coming:
+	case msg.Coming:
 		if fromHelper && m.Left > 0 && m.Left < far && (c.Least == 0 || m.Left < c.Least-nearer) {
 			c.Least, c.Polls = m.Left, 0
 		} else if !fromHelper {
-			s.send(m.Peer, message.Release) // it has missed the first
+			s.send(m.Peer, msg.Release) // it has missed the first
 		}
-	case message.Arrived:
+	case msg.Arrived:
 		s.admit(from)
-	case message.Call, message.Assign, message.Accept, message.Refuse, message.Release:
+	case msg.Call, msg.Assign, msg.Accept, msg.Refuse, msg.Release:
 		s.hearCaller(m)
 	}
 }
@@ -92,12 +92,12 @@ func (*requestState) Start(s *Supervisor) {
 	s.releasePeers()
 	c.Asked, c.OfPeers = true, c.take() == RoverHelp
 	s.s.Records[c.Fault].Asked, s.s.Wait = true, 0
-	s.notifyFailure(message.HelpRequest)
+	s.notifyFailure(msg.HelpRequest)
 	if c.OfPeers {
 		c.Called, s.s.Wait = s.untried(), s.limits.Offers
 	}
 	for _, peer := range c.Called {
-		s.send(peer, message.Call)
+		s.send(peer, msg.Call)
 	}
 }
 
@@ -123,7 +123,7 @@ func (s *Supervisor) assign() (reason string) {
 	best := c.Best
 	c.Helper, c.Tried = best.Peer, append(c.Tried, best.Peer)
 	c.Best, c.Unanswered, c.Polls, c.NextPoll = nil, false, 0, s.limits.Poll
-	if s.send(c.Helper, message.Assign); len(s.untried()) > 0 {
+	if s.send(c.Helper, msg.Assign); len(s.untried()) > 0 {
 		c.Pending = slices.Insert(c.Pending, 0, RoverHelp)
 	}
 	return fmt.Sprintf("rover %d, %.1f m away, is the helper", best.Peer, best.Distance)

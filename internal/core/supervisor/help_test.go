@@ -6,14 +6,14 @@ import (
 	"slices"
 	"testing"
 
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
-type mail = []message.Peer
+type mail = []msg.Peer
 
 func TestTheNearestPeerThatOffersIsTheHelper(t *testing.T) {
-	const offers, declines = message.Offer, message.Decline
+	const offers, declines = msg.Offer, msg.Decline
 	for _, c := range []struct {
 		name    string
 		answers mail // one a tick
@@ -60,10 +60,10 @@ func TestPeersThatMissedTheCallCanStillHelp(t *testing.T) {
 	t.Run("a late offer is taken", func(t *testing.T) {
 		r := unanswered(t)
 		r.run(60)
-		r.tick(from(stranger, message.Offer, 1), from(1, message.Decline, 1))
+		r.tick(from(stranger, msg.Offer, 1), from(1, msg.Decline, 1))
 		r.did("")
-		r.tick(from(2, message.Offer, 20))
-		r.tick(from(1, message.Offer, 5))
+		r.tick(from(2, msg.Offer, 20))
+		r.tick(from(1, msg.Offer, 5))
 		r.did("assign>2")
 		if ticks := r.until("call>1"); ticks != 98 {
 			t.Errorf("the helper was given up after %d more polls", ticks)
@@ -77,7 +77,7 @@ func TestPeersThatMissedTheCallCanStillHelp(t *testing.T) {
 		}
 		r.until("call>2")
 		r.forget()
-		r.tick(from(1, message.Offer, 20), from(2, message.Offer, 5))
+		r.tick(from(1, msg.Offer, 20), from(2, msg.Offer, 5))
 		r.did("assign>2")
 	})
 	t.Run("but not for a fault that they cannot mend", func(t *testing.T) {
@@ -85,7 +85,7 @@ func TestPeersThatMissedTheCallCanStillHelp(t *testing.T) {
 		r.show(NoViablePlan)
 		r.until("Failure/AwaitHelp")
 		r.forget()
-		r.tick(from(1, message.Offer, 5))
+		r.tick(from(1, msg.Offer, 5))
 		r.run(150)
 		r.did("help_request:no_viable_plan")
 	})
@@ -110,7 +110,7 @@ func TestEscalationComesAtExactlyTheLimit(t *testing.T) {
 				r.did("")
 				r.tick()
 				r.did(stage.escalation)
-				r.tick(from(1, message.Offer, 1), from(2, message.Offer, 20))
+				r.tick(from(1, msg.Offer, 1), from(2, msg.Offer, 20))
 				r.did(stage.then)
 				r.in("Failure/AwaitHelp")
 			}
@@ -121,7 +121,7 @@ func TestEscalationComesAtExactlyTheLimit(t *testing.T) {
 func TestOnlyAHelperComingNearerPutsOffTheEscalation(t *testing.T) {
 	for _, c := range []struct {
 		name  string
-		news  message.Peer
+		news  msg.Peer
 		ticks int // from the news to the escalation
 	}{
 		{"nearer", coming(1, 9), 99},
@@ -130,7 +130,7 @@ func TestOnlyAHelperComingNearerPutsOffTheEscalation(t *testing.T) {
 		{"no number", coming(1, math.NaN()), 49},
 		{"another peer", coming(2, 1), 49},
 		{"a stranger", coming(stranger, 1), 49},
-		{"another peer declines", from(2, message.Decline, 1), 49},
+		{"another peer declines", from(2, msg.Decline, 1), 49},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			r := newRig(t, 1, 2)
@@ -152,7 +152,7 @@ func TestTheWaitEnds(t *testing.T) {
 		inbox mail
 		want  string
 	}{
-		{"the helper gives up", []Fault{Lidar}, mail{from(1, message.Decline, 1)}, "help_request:lidar call>2"},
+		{"the helper gives up", []Fault{Lidar}, mail{from(1, msg.Decline, 1)}, "help_request:lidar call>2"},
 		{"the device comes back", nil, nil, "cleared:lidar release>1"},
 		{"a graver fault", []Fault{Lidar, EmergencyStop}, nil, "failure:emergency_stop release>1"},
 	} {
@@ -167,7 +167,7 @@ func TestTheWaitEnds(t *testing.T) {
 }
 
 func TestAuthentication(t *testing.T) {
-	const arrived, admitted = message.Arrived, "restart:lidar accept>1"
+	const arrived, admitted = msg.Arrived, "restart:lidar accept>1"
 	for _, c := range []struct {
 		name         string
 		waited       int
@@ -204,7 +204,7 @@ func TestAuthentication(t *testing.T) {
 }
 
 func TestRefusedVisitorsDoNotPutOffTheEscalation(t *testing.T) {
-	for _, visitor := range (mail{from(stranger, message.Arrived, 1), from(1, message.Arrived, 50)}) {
+	for _, visitor := range (mail{from(stranger, msg.Arrived, 1), from(1, msg.Arrived, 50)}) {
 		r := newRig(t, 1, 2)
 		r.awaitHelper(Lidar)
 		if ticks := r.until("call>2", visitor); ticks < 100 || ticks > 101 { // the last poll may fall on a refusal
@@ -221,23 +221,23 @@ func TestTheGroundIsAskedIfTheHelperWasNoHelp(t *testing.T) {
 		r := newRig(t, 1, 2)
 		r.facts.DataWaiting = true
 		r.awaitHelper(fault)
-		r.tick(from(1, message.Arrived, 1))
+		r.tick(from(1, msg.Arrived, 1))
 		r.until("Failure/AwaitHelp")
 		r.did(want)
-		r.until("refuse>0", from(0, message.Arrived, 1)) // the ground's id is no rover's
+		r.until("refuse>0", from(0, msg.Arrived, 1)) // the ground's id is no rover's
 	}
 }
 
 func TestWhoOffersToHelp(t *testing.T) {
-	call := from(1, message.Call, 10)
+	call := from(1, msg.Call, 10)
 	for _, c := range []struct {
 		name    string
 		prepare func(*rig)
-		call    message.Peer
+		call    msg.Peer
 		want    string
 	}{
 		{"fit", func(*rig) {}, call, "offer>1"},
-		{"a stranger calls", func(*rig) {}, from(stranger, message.Call, 1), ""},
+		{"a stranger calls", func(*rig) {}, from(stranger, msg.Call, 1), ""},
 		{"failed", func(r *rig) { r.show(EmergencyStop) }, call, "decline>1"},
 		{"not ready", func(r *rig) { r.facts.Ready = false }, call, "decline>1"},
 		{"must charge", func(r *rig) { r.facts.Need = Charger }, call, "decline>1"},
@@ -246,8 +246,8 @@ func TestWhoOffersToHelp(t *testing.T) {
 		{"driven by hand", func(r *rig) { r.facts.Manual = true }, call, "decline>1"},
 		{"at a stop line", func(r *rig) { r.facts.Bound = true }, call, "decline>1"},
 		{"out of range", func(r *rig) { r.facts.Range = 29 }, call, "decline>1"},
-		{"called to nowhere", func(r *rig) { r.facts.Range = math.MaxFloat32 }, from(1, message.Assign, math.NaN()), "decline>1"},
-		{"helping another", func(r *rig) { r.tick(from(2, message.Assign, 5)); r.facts.Tick = 0.1 }, call, "decline>1"},
+		{"called to nowhere", func(r *rig) { r.facts.Range = math.MaxFloat32 }, from(1, msg.Assign, math.NaN()), "decline>1"},
+		{"helping another", func(r *rig) { r.tick(from(2, msg.Assign, 5)); r.facts.Tick = 0.1 }, call, "decline>1"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			r := newRig(t, 1, 2)
@@ -267,9 +267,9 @@ func TestAHelpersErrand(t *testing.T) {
 		then       func(*rig)
 		path, want string
 	}{
-		{"released", func(r *rig) { r.tick(from(1, message.Release, 5)) }, "OK/Mission", ""},
-		{"released by another", func(r *rig) { r.tick(from(2, message.Release, 5)) }, "OK/ToPeer", "coming>1"},
-		{"refused", func(r *rig) { arrive(r); r.tick(from(1, message.Refuse, 5)) }, "OK/Mission", ""},
+		{"released", func(r *rig) { r.tick(from(1, msg.Release, 5)) }, "OK/Mission", ""},
+		{"released by another", func(r *rig) { r.tick(from(2, msg.Release, 5)) }, "OK/ToPeer", "coming>1"},
+		{"refused", func(r *rig) { arrive(r); r.tick(from(1, msg.Refuse, 5)) }, "OK/Mission", ""},
 		{"no way", func(r *rig) { r.facts.Job = mission.Failed; r.tick() }, "OK/Mission", "decline>1"},
 		{"must charge", func(r *rig) { r.facts.Need = Charger; r.tick() }, "OK/ToCharger", "decline>1"},
 		{"fails itself", func(r *rig) { r.show(Drive); r.tick() }, "Failure/Stall", "failure:drive decline>1"},
@@ -277,7 +277,7 @@ func TestAHelpersErrand(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			r := newRig(t, 1, 2)
-			r.tick(from(1, message.Assign, 5))
+			r.tick(from(1, msg.Assign, 5))
 			if r.did("coming>1"); r.orders.Duty != ToPeer || r.orders.Peer.X != 5 {
 				t.Fatalf("the orders are %+v", r.orders)
 			}
@@ -291,8 +291,8 @@ func TestAHelpersErrand(t *testing.T) {
 func TestAHelperCarriesOnlyItsCallersNotices(t *testing.T) {
 	for peer, want := range map[int]int{1: 1, 2: 0, stranger: 0} {
 		r := newRig(t, 1, 2)
-		r.tick(from(1, message.Assign, 5))
-		if r.tick(message.Peer{Peer: peer, Kind: message.Accept, Notices: []message.Notice{{Text: "news"}}}); len(r.orders.Carry) != want {
+		r.tick(from(1, msg.Assign, 5))
+		if r.tick(msg.Peer{Peer: peer, Kind: msg.Accept, Notices: []msg.Notice{{Text: "news"}}}); len(r.orders.Carry) != want {
 			t.Errorf("from rover %d, carries %v", peer, r.orders.Carry)
 		}
 	}

@@ -3,8 +3,8 @@ package supervisor
 import (
 	"slices"
 
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 // The activities that are not a mission's.
@@ -54,8 +54,8 @@ type Evidence struct {
 func (s *Supervisor) Evidence(activity mission.Activity, moving bool) Evidence {
 	_, faulty := s.gravest()
 	f, c := s.facts, &s.s.Case
-	accepted := slices.ContainsFunc(s.orders.Send, func(m message.Peer) bool { return m.Kind == message.Accept })
-	askedAgain := slices.ContainsFunc(s.orders.Notices, func(n message.Notice) bool { return n.Topic == message.HelpRequest })
+	accepted := slices.ContainsFunc(s.orders.Send, func(m msg.Peer) bool { return m.Kind == msg.Accept })
+	askedAgain := slices.ContainsFunc(s.orders.Notices, func(n msg.Notice) bool { return n.Topic == msg.HelpRequest })
 	return Evidence{
 		Mode: s.Mode(), Activity: activity, Moving: moving,
 		Faulty: faulty, Pending: len(c.Pending) > 0, HelpRequested: c.Asked, HelpID: c.Helper,

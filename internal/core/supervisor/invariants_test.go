@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 func TestEachClauseOfEachInvariantCanFail(t *testing.T) {
@@ -71,7 +71,7 @@ func TestEachClauseOfEachInvariantCanFail(t *testing.T) {
 // The Auditor is of no use unless Evidence passes on what is wrong inside the supervisor.
 func TestEvidenceShowsADamagedSupervisor(t *testing.T) {
 	stalled := func(r *rig) { r.show(Lidar); r.tick() }
-	admitted := func(r *rig) { r.awaitHelper(Lidar); r.until("accept>1", from(1, message.Arrived, 1)) }
+	admitted := func(r *rig) { r.awaitHelper(Lidar); r.until("accept>1", from(1, msg.Arrived, 1)) }
 	docked := func(r *rig) { r.facts.Need = ChargeHere; r.tick() }
 	for _, c := range []struct {
 		name         string

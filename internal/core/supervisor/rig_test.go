@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -32,12 +32,12 @@ func signOf(f Fault) Sign {
 	return Sign{Source: "source of " + f.String(), Cause: "cause of " + f.String()}
 }
 
-func from(peer int, kind message.Kind, metres float64) message.Peer {
-	return message.Peer{Peer: peer, Kind: kind, Pose: nav.Pose{Point: nav.Point{X: metres}}}
+func from(peer int, kind msg.Kind, metres float64) msg.Peer {
+	return msg.Peer{Peer: peer, Kind: kind, Pose: nav.Pose{Point: nav.Point{X: metres}}}
 }
 
-func coming(peer int, left float64) message.Peer {
-	return message.Peer{Peer: peer, Kind: message.Coming, Left: left}
+func coming(peer int, left float64) msg.Peer {
+	return msg.Peer{Peer: peer, Kind: msg.Coming, Left: left}
 }
 
 func drives(d Duty) bool {
@@ -74,7 +74,7 @@ func newRig(t *testing.T, peers ...int) *rig {
 }
 
 // tick delivers the messages. Like them, Reset, Override and Job last for one tick.
-func (r *rig) tick(inbox ...message.Peer) {
+func (r *rig) tick(inbox ...msg.Peer) {
 	r.t.Helper()
 	r.facts.Inbox = inbox
 	r.s.Step(&r.facts, &r.orders)
@@ -101,7 +101,7 @@ func (r *rig) run(ticks int) {
 }
 
 // until runs, with the same messages on every tick, until a deed is done or a path is reached. It returns the ticks.
-func (r *rig) until(what string, inbox ...message.Peer) int {
+func (r *rig) until(what string, inbox ...msg.Peer) int {
 	r.t.Helper()
 	for ticks, before := 1, len(r.deeds); ticks <= 20000; ticks++ {
 		if r.tick(inbox...); r.path() == what || slices.Contains(r.deeds[before:], what) {
@@ -156,7 +156,7 @@ func (r *rig) awaitHelper(f Fault) {
 	r.t.Helper()
 	r.show(f)
 	r.until("call>1")
-	r.tick(from(1, message.Offer, 10), from(2, message.Offer, 20))
+	r.tick(from(1, msg.Offer, 10), from(2, msg.Offer, 20))
 	r.in("Failure/AwaitHelp")
 	r.forget()
 }

@@ -12,8 +12,8 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/core/event"
-	"roverd/internal/core/message"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 // A Mode is the top level of the statechart.
@@ -133,21 +133,21 @@ func (s *Supervisor) conclude() {
 	case s.facts.Mission != mission.Complete || s.s.Concluded || faulty:
 	case s.facts.Achieved:
 		s.s.Concluded, s.s.CompletionFlag, s.completed = true, true, true
-		s.notify(message.Completed, "", "the mission is complete")
+		s.notify(msg.Completed, "", "the mission is complete")
 		s.log.Addf(slog.LevelInfo, event.Report, "", "the mission is complete")
 	default:
 		s.s.Concluded = true
-		s.notify(message.Report, "", "the mission has ended short of its last goal")
+		s.notify(msg.Report, "", "the mission has ended short of its last goal")
 		s.log.Addf(slog.LevelWarn, event.Report, "", "the mission has ended short of its last goal")
 	}
 }
 
-func (s *Supervisor) notify(topic message.Topic, fault, text string) {
-	s.orders.Notices = append(s.orders.Notices, message.Notice{Topic: topic, Fault: fault, Text: text})
+func (s *Supervisor) notify(topic msg.Topic, fault, text string) {
+	s.orders.Notices = append(s.orders.Notices, msg.Notice{Topic: topic, Fault: fault, Text: text})
 }
 
-func (s *Supervisor) send(peer int, kind message.Kind) {
-	s.orders.Send = append(s.orders.Send, message.Peer{Peer: peer, Kind: kind, Pose: s.facts.Pose})
+func (s *Supervisor) send(peer int, kind msg.Kind) {
+	s.orders.Send = append(s.orders.Send, msg.Peer{Peer: peer, Kind: kind, Pose: s.facts.Pose})
 }
 
 // Mode returns the top level's state.

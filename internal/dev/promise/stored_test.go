@@ -16,7 +16,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/internal/daemon"
 	"roverd/internal/daemon/statefile"
 	"roverd/internal/format/rosmap"
@@ -98,14 +98,14 @@ func TestStoredStateAndNotices(t *testing.T) {
 	keeps(t, "the state", stored, memory)
 
 	var out core.Outputs
-	mind.Step(&core.Inputs{Link: message.Link{Up: true}}, &out)
+	mind.Step(&core.Inputs{Link: msg.Link{Up: true}}, &out)
 	if s := out.Status; s.Fault != "emergency_stop" || !s.Paused || s.Pose.X < 1.2 {
 		t.Errorf("it is not paused and stopped on its second leg: %+v", s)
 	}
 	if len(out.Notices) < 2 {
 		t.Fatalf("the ground gets only %+v", out.Notices)
 	}
-	same(t, "the first notice", out.Notices[0], message.Notice{Seq: 1, Rover: 7, Topic: message.Report, Text: "half way"})
+	same(t, "the first notice", out.Notices[0], msg.Notice{Seq: 1, Rover: 7, Topic: msg.Report, Text: "half way"})
 	same(t, "the second notice's fault", out.Notices[1].Fault, "emergency_stop")
 }
 

@@ -19,7 +19,7 @@ import (
 
 	"roverd/internal/check"
 	"roverd/internal/config"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 const (
@@ -55,7 +55,7 @@ type remote struct {
 	key      ed25519.PublicKey
 	out, in  queue
 	log      muffler
-	lastSaid atomic.Pointer[message.Kind]
+	lastSaid atomic.Pointer[msg.Kind]
 
 	mu       sync.Mutex
 	conn     net.Conn // on which it speaks
@@ -110,7 +110,7 @@ func (n *Network) launch(group *sync.WaitGroup, work func()) {
 func (n *Network) now() time.Duration { return time.Since(n.began) }
 
 // Send queues messages for the rovers that they name. It never waits.
-func (n *Network) Send(messages []message.Peer) {
+func (n *Network) Send(messages []msg.Peer) {
 	for _, m := range messages {
 		if i := slices.IndexFunc(n.peers, func(p *remote) bool { return p.id == m.Peer }); i >= 0 {
 			p := n.peers[i]
@@ -122,7 +122,7 @@ func (n *Network) Send(messages []message.Peer) {
 }
 
 // Receive appends what has come to into, taking from the peers in turn. It never waits.
-func (n *Network) Receive(into []message.Peer) []message.Peer {
+func (n *Network) Receive(into []msg.Peer) []msg.Peer {
 	now, limit := n.now(), len(into)+maxPerTick
 	for range maxPerPeer * len(n.peers) {
 		if len(into) == limit {
@@ -141,10 +141,10 @@ func (n *Network) Close() {
 	for _, p := range n.peers {
 		switch last := p.lastSaid.Swap(nil); {
 		case last == nil:
-		case *last == message.Assign || *last == message.Accept:
-			n.Send([]message.Peer{{Peer: p.id, Kind: message.Release}})
-		case *last == message.Coming || *last == message.Arrived:
-			n.Send([]message.Peer{{Peer: p.id, Kind: message.Decline}})
+		case *last == msg.Assign || *last == msg.Accept:
+			n.Send([]msg.Peer{{Peer: p.id, Kind: msg.Release}})
+		case *last == msg.Coming || *last == msg.Arrived:
+			n.Send([]msg.Peer{{Peer: p.id, Kind: msg.Decline}})
 		}
 	}
 	n.beginClose()

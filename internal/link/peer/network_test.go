@@ -9,34 +9,34 @@ import (
 	"testing"
 	"time"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
 func TestMessagesArriveWholeAndInOrder(t *testing.T) {
 	one, two := pair(t)
-	notice := message.Notice{Rover: 1, Topic: message.HelpRequest, Fault: "lidar", Text: strings.Repeat("é", maxTextBytes/2)}
-	accept := message.Peer{Peer: 2, Kind: message.Accept, Pose: nav.Pose{Point: nav.Point{X: 0.1, Y: -7}, Yaw: 3}, Left: 2.5}
-	accept.Notices = slices.Repeat([]message.Notice{notice}, maxNotices)
-	one.tell(2, message.Call, message.Assign)
-	one.tell(9, message.Call) // no peer
-	one.Send([]message.Peer{accept})
-	one.tell(2, message.Release)
+	notice := msg.Notice{Rover: 1, Topic: msg.HelpRequest, Fault: "lidar", Text: strings.Repeat("é", maxTextBytes/2)}
+	accept := msg.Peer{Peer: 2, Kind: msg.Accept, Pose: nav.Pose{Point: nav.Point{X: 0.1, Y: -7}, Yaw: 3}, Left: 2.5}
+	accept.Notices = slices.Repeat([]msg.Notice{notice}, maxNotices)
+	one.tell(2, msg.Call, msg.Assign)
+	one.tell(9, msg.Call) // no peer
+	one.Send([]msg.Peer{accept})
+	one.tell(2, msg.Release)
 	accept.Peer = 1
 	if got := two.hears("call<1 assign<1 accept<1 release<1")[2]; !reflect.DeepEqual(got, accept) {
 		t.Errorf("the message has changed: %.300v", got)
 	}
-	two.tell(1, message.Offer)
+	two.tell(1, msg.Offer)
 	one.hears("offer<2")
 }
 
 func TestOnlyTheSendersOwnNoticesAreCarried(t *testing.T) {
 	one, two := pair(t)
-	one.Send([]message.Peer{{Peer: 2, Kind: message.Accept, Notices: []message.Notice{
-		{Rover: 2, Topic: message.Completed}, {Rover: 3, Topic: message.Completed},
-		{Rover: 1, Topic: message.Report, Text: "x" + strings.Repeat("é", maxTextBytes)},
+	one.Send([]msg.Peer{{Peer: 2, Kind: msg.Accept, Notices: []msg.Notice{
+		{Rover: 2, Topic: msg.Completed}, {Rover: 3, Topic: msg.Completed},
+		{Rover: 1, Topic: msg.Report, Text: "x" + strings.Repeat("é", maxTextBytes)},
 	}}})
-	want := []message.Notice{{Rover: 1, Topic: message.Report, Text: "x" + strings.Repeat("é", maxTextBytes/2-1)}}
+	want := []msg.Notice{{Rover: 1, Topic: msg.Report, Text: "x" + strings.Repeat("é", maxTextBytes/2-1)}}
 	if got := two.hears("accept<1")[0].Notices; !slices.Equal(got, want) {
 		t.Errorf("carried %v", got)
 	}
@@ -44,7 +44,7 @@ func TestOnlyTheSendersOwnNoticesAreCarried(t *testing.T) {
 
 func TestAMessageThatCannotBeSentHoldsNoneUp(t *testing.T) {
 	one, two := pair(t)
-	one.Send([]message.Peer{{Peer: 2, Kind: message.Coming, Left: math.NaN()}, {Peer: 2, Kind: message.Arrived}})
+	one.Send([]msg.Peer{{Peer: 2, Kind: msg.Coming, Left: math.NaN()}, {Peer: 2, Kind: msg.Arrived}})
 	two.hears("arrived<1")
 	one.logs(`"coming" is not sent to rover 2`)
 }
@@ -58,19 +58,19 @@ func TestAHalfOpenConnectionSwallowsNoCall(t *testing.T) {
 	two.start(one.entry())
 	one.logs("rover 2 is reached")
 	air.freeze()
-	one.tell(2, message.Call)
+	one.tell(2, msg.Call)
 	two.hears("call<1")
 }
 
 func TestEitherEndMayRestart(t *testing.T) {
 	one, two := pair(t)
 	for range 2 {
-		one.tell(2, message.Call)
+		one.tell(2, msg.Call)
 		two.hears("call<1")
-		two.tell(1, message.Offer)
+		two.tell(1, msg.Offer)
 		one.hears("offer<2")
 		two.Close()
-		one.tell(2, message.Refuse) // while no one listens
+		one.tell(2, msg.Refuse) // while no one listens
 		two.listener = listenAt(t, two.entry().Address)
 		two.start(one.entry())
 		two.hears("refuse<1")
@@ -81,20 +81,20 @@ func TestRepeatsAndStaleFramesAreDropped(t *testing.T) {
 	t.Parallel()
 	one, two := newRover(t, 1), newRover(t, 2)
 	two.start(one.entry())
-	send := func(run, seq uint64, life time.Duration, kind message.Kind) {
+	send := func(run, seq uint64, life time.Duration, kind msg.Kind) {
 		conn, clock := one.greet(two, run)
-		data, err := frame{seq, clock + life, message.Peer{Kind: kind}}.encode(1)
+		data, err := frame{seq, clock + life, msg.Peer{Kind: kind}}.encode(1)
 		must(t, err)
 		_, err = say(conn, data)
 		must(t, err)
 	}
-	send(7, 1, lifetime, message.Call)
-	send(7, 1, lifetime, message.Call) // its receipt was lost
-	send(7, 2, 0, message.Assign)      // it was held up on the way
-	send(8, 1, lifetime, message.Release)
+	send(7, 1, lifetime, msg.Call)
+	send(7, 1, lifetime, msg.Call) // its receipt was lost
+	send(7, 2, 0, msg.Assign)      // it was held up on the way
+	send(8, 1, lifetime, msg.Release)
 	two.hears("call<1 release<1")
 
-	send(8, 2, time.Hour, message.Assign)
+	send(8, 2, time.Hour, msg.Assign)
 	if p, ok := two.peers[0].in.take(two.now() + lifetime); ok {
 		t.Errorf("a sender has lengthened the life of %v", p)
 	}
@@ -102,8 +102,8 @@ func TestRepeatsAndStaleFramesAreDropped(t *testing.T) {
 
 func TestAStaleMessageIsNeverSent(t *testing.T) {
 	one, two := pair(t)
-	one.peers[0].out.put(parcel{message.Peer{Kind: message.Assign}, one.now()})
-	one.tell(2, message.Call)
+	one.peers[0].out.put(parcel{msg.Peer{Kind: msg.Assign}, one.now()})
+	one.tell(2, msg.Call)
 	two.hears("call<1")
 	one.logs(`"assign" has not reached rover 2 in time`)
 }
@@ -120,8 +120,8 @@ func TestAPeerHasOneConnection(t *testing.T) {
 }
 
 func TestClosingCallsHelpOff(t *testing.T) {
-	for last, want := range map[message.Kind]string{
-		message.Assign: "assign<1 release<1", message.Coming: "coming<1 decline<1", message.Release: "release<1",
+	for last, want := range map[msg.Kind]string{
+		msg.Assign: "assign<1 release<1", msg.Coming: "coming<1 decline<1", msg.Release: "release<1",
 	} {
 		t.Run(string(last), func(t *testing.T) {
 			one, two := pair(t)
@@ -138,7 +138,7 @@ func TestClosingEndsEveryGoroutineThoughNoOneAnswers(t *testing.T) {
 	one, mute := newRover(t, 1), newRover(t, 2)
 	one.start(mute.entry())
 	stranger := one.connect()
-	one.tell(2, slices.Repeat([]message.Kind{message.Call}, 10*queueLength)...)
+	one.tell(2, slices.Repeat([]msg.Kind{msg.Call}, 10*queueLength)...)
 	one.Close()
 	one.senders.Wait()
 	one.servers.Wait()
@@ -160,7 +160,7 @@ func TestReceivingIsBoundedAndFair(t *testing.T) {
 		n := idle(peers)
 		for _, p := range n.peers {
 			for i := range 2 * queueLength {
-				p.in.put(parcel{message.Peer{Peer: p.id, Left: float64(i)}, time.Hour})
+				p.in.put(parcel{msg.Peer{Peer: p.id, Left: float64(i)}, time.Hour})
 			}
 		}
 		got, shares := n.Receive(n.Receive(nil)), make([]int, peers)

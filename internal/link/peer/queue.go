@@ -3,12 +3,12 @@ package peer
 import (
 	"time"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 // A parcel is a message, and the time by this rover's clock at which it goes stale.
 type parcel struct {
-	message.Peer
+	msg.Peer
 	until time.Duration
 }
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"roverd/internal/config"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 )
 
 func TestRefusals(t *testing.T) {
@@ -35,8 +35,8 @@ func TestRefusals(t *testing.T) {
 			visitor.cert = fleet[c.keyOf].cert
 			one.start(config.Peer{ID: 2, Address: visitor.entry().Address, PublicKey: fleet[2].public}, fleet[3].entry())
 			visitor.start(config.Peer{ID: c.means, Address: one.entry().Address, PublicKey: one.public})
-			visitor.tell(c.means, message.Assign)
-			one.tell(2, message.Assign)
+			visitor.tell(c.means, msg.Assign)
+			one.tell(2, msg.Assign)
 			for _, text := range c.oneLogs {
 				one.logs(text)
 			}
@@ -103,7 +103,7 @@ func TestIdleConnectionsKeepNoPeerOutAndAreEnded(t *testing.T) {
 		idlers = append(idlers, one.connect())
 	}
 	two.start(one.entry())
-	two.tell(1, message.Call)
+	two.tell(1, msg.Call)
 	one.hears("call<2")
 	for i, conn := range idlers {
 		if _, err := io.ReadAll(conn); errors.Is(err, os.ErrDeadlineExceeded) {

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"roverd/internal/config"
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/internal/format/logline"
 )
 
@@ -43,7 +43,7 @@ type rover struct {
 	file, public string
 	cert         tls.Certificate
 	listener     net.Listener
-	inbox        []message.Peer
+	inbox        []msg.Peer
 
 	mu    sync.Mutex
 	lines strings.Builder
@@ -109,14 +109,14 @@ func (r *rover) logs(text string) {
 	await(r.t, "the log to say: "+text, func() bool { return strings.Contains(r.said(), text) })
 }
 
-func (r *rover) tell(peer int, kinds ...message.Kind) {
+func (r *rover) tell(peer int, kinds ...msg.Kind) {
 	for _, kind := range kinds {
-		r.Send([]message.Peer{{Peer: peer, Kind: kind}})
+		r.Send([]msg.Peer{{Peer: peer, Kind: kind}})
 	}
 }
 
 // hears checks all that has come since it was last called, given as "call<1 assign<1".
-func (r *rover) hears(want string) []message.Peer {
+func (r *rover) hears(want string) []msg.Peer {
 	r.t.Helper()
 	r.inbox = nil
 	await(r.t, want, func() bool {

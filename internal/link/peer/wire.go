@@ -11,7 +11,7 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -52,7 +52,7 @@ const (
 type frame struct {
 	seq   uint64
 	until time.Duration // by the listener's clock
-	message.Peer
+	msg.Peer
 }
 
 type frameHead struct {
@@ -67,9 +67,9 @@ type frameHead struct {
 type noticeHead struct{ Topic, Fault, Text uint16 }
 
 // kinds are in the order of their numbers.
-func kinds() []message.Kind {
-	return []message.Kind{"", message.Call, message.Assign, message.Accept, message.Refuse, message.Release,
-		message.Offer, message.Decline, message.Coming, message.Arrived}
+func kinds() []msg.Kind {
+	return []msg.Kind{"", msg.Call, msg.Assign, msg.Accept, msg.Refuse, msg.Release,
+		msg.Offer, msg.Decline, msg.Coming, msg.Arrived}
 }
 
 type record interface {
@@ -92,7 +92,7 @@ func (h frameHead) validate() error {
 		return fmt.Errorf("%w: its kind, %d, is unknown", errMalformed, h.Kind)
 	case !(max(math.Abs(h.X), math.Abs(h.Y), math.Abs(h.Yaw), math.Abs(h.Left)) <= maxMetres):
 		return fmt.Errorf("%w: its pose or distance is out of range", errMalformed)
-	case h.Notices > maxNotices || h.Notices > 0 && kinds()[h.Kind] != message.Accept:
+	case h.Notices > maxNotices || h.Notices > 0 && kinds()[h.Kind] != msg.Accept:
 		return fmt.Errorf("%w: it has too many notices, %d", errMalformed, h.Notices)
 	}
 	return nil
@@ -128,7 +128,7 @@ func readFrame(r io.Reader, sender int) (frame, error) {
 		return frame{}, err
 	}
 	pose := nav.Pose{Point: nav.Point{X: h.X, Y: h.Y}, Yaw: h.Yaw}
-	f := frame{h.Seq, h.Until, message.Peer{Peer: sender, Kind: kinds()[h.Kind], Pose: pose, Left: h.Left}}
+	f := frame{h.Seq, h.Until, msg.Peer{Peer: sender, Kind: kinds()[h.Kind], Pose: pose, Left: h.Left}}
 	for range h.Notices {
 		n, err := readNotice(r, sender)
 		if err != nil {
@@ -139,23 +139,23 @@ func readFrame(r io.Reader, sender int) (frame, error) {
 	return f, nil
 }
 
-func readNotice(r io.Reader, sender int) (message.Notice, error) {
+func readNotice(r io.Reader, sender int) (msg.Notice, error) {
 	h, err := read[noticeHead](r)
 	if err != nil {
-		return message.Notice{}, err
+		return msg.Notice{}, err
 	}
 	if h.Topic > maxNameBytes || h.Fault > maxNameBytes || h.Text > maxTextBytes {
-		return message.Notice{}, fmt.Errorf("%w: a notice is too long", errMalformed)
+		return msg.Notice{}, fmt.Errorf("%w: a notice is too long", errMalformed)
 	}
 	data := make([]byte, h.Topic+h.Fault+h.Text)
 	if _, err := io.ReadFull(r, data); err != nil {
-		return message.Notice{}, err
+		return msg.Notice{}, err
 	}
 	topic, fault, text := string(data[:h.Topic]), string(data[h.Topic:][:h.Fault]), string(data[h.Topic+h.Fault:])
 	if topic == "" || !isName(topic) || !isName(fault) || !utf8.ValidString(text) {
-		return message.Notice{}, fmt.Errorf("%w: a notice is not text", errMalformed)
+		return msg.Notice{}, fmt.Errorf("%w: a notice is not text", errMalformed)
 	}
-	return message.Notice{Rover: sender, Topic: message.Topic(topic), Fault: fault, Text: text}, nil
+	return msg.Notice{Rover: sender, Topic: msg.Topic(topic), Fault: fault, Text: text}, nil
 }
 
 func isName(s string) bool { return strings.Trim(s, "abcdefghijklmnopqrstuvwxyz_") == "" }

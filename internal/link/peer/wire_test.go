@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -19,9 +19,9 @@ const acceptBytes = "03" + "0000000000000005" + "0000000000000100" +
 	"0001" + "000600010002" + "7265706f7274" + "78" + "6869"
 
 func TestTheBytesOfAFrame(t *testing.T) {
-	data, err := frame{5, 256, message.Peer{
-		Kind: message.Accept, Pose: nav.Pose{Point: nav.Point{X: 1, Y: -2}, Yaw: 0.5},
-		Notices: []message.Notice{{Rover: 1, Topic: message.Report, Fault: "x", Text: "hi"}},
+	data, err := frame{5, 256, msg.Peer{
+		Kind: msg.Accept, Pose: nav.Pose{Point: nav.Point{X: 1, Y: -2}, Yaw: 0.5},
+		Notices: []msg.Notice{{Rover: 1, Topic: msg.Report, Fault: "x", Text: "hi"}},
 	}}.encode(1)
 	if got := hex.EncodeToString(data); got != acceptBytes || err != nil {
 		t.Errorf("%s, %v", got, err)
@@ -79,7 +79,7 @@ func FuzzReadFrame(f *testing.F) {
 		if again, err := got.encode(7); err != nil || got.Peer.Peer != 7 || !bytes.Equal(again, data[:len(data)-r.Len()]) {
 			t.Fatalf("%+v encodes as %x, %v", got, again, err)
 		}
-		var back message.Peer
+		var back msg.Peer
 		text, err := json.Marshal(got.Peer)
 		if err = errors.Join(err, json.Unmarshal(text, &back)); err != nil || !reflect.DeepEqual(back, got.Peer) {
 			t.Fatalf("%+v comes back as %+v, %v", got.Peer, back, err)

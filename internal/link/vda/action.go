@@ -6,14 +6,14 @@ import (
 	"strconv"
 
 	"roverd/internal/config"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 	"roverd/nav"
 )
 
 // actionIDs are those that a message has used so far.
 type actionIDs map[string]bool
 
-func (v *Vehicle) readInstant(top *object) (actions []order.Action) {
+func (v *Vehicle) readInstant(top *object) (actions []fleet.Action) {
 	// Senders that grew up with version 1.1 keep its key, some beside the new one.
 	key := top.spelling("actions", "instantActions")
 	if string(top.fields[key]) == "[]" && top.has("instantActions") {
@@ -21,18 +21,18 @@ func (v *Vehicle) readInstant(top *object) (actions []order.Action) {
 	}
 	top.need(key)
 	seen := actionIDs{}
-	top.each(key, order.MaxInstant, func(a *object) { actions = append(actions, v.readAction(a, seen)) })
+	top.each(key, fleet.MaxInstant, func(a *object) { actions = append(actions, v.readAction(a, seen)) })
 	return actions
 }
 
-func (v *Vehicle) readAction(a *object, seen actionIDs) order.Action {
-	action := order.Action{ID: a.identify("actionId")}
-	action.Type = order.ActionType(a.id(a.spelling("actionType", "actionName")))
+func (v *Vehicle) readAction(a *object, seen actionIDs) fleet.Action {
+	action := fleet.Action{ID: a.identify("actionId")}
+	action.Type = fleet.ActionType(a.id(a.spelling("actionType", "actionName")))
 	if seen[action.ID] {
 		a.malformed("actionId", "is %q, as is that of an earlier action", action.ID)
 	}
-	if seen[action.ID] = true; len(seen) > order.MaxActions {
-		a.malformed("actionId", "is one too many: an order may have %d actions", order.MaxActions)
+	if seen[action.ID] = true; len(seen) > fleet.MaxActions {
+		a.malformed("actionId", "is one too many: an order may have %d actions", fleet.MaxActions)
 	}
 	a.need("blockingType")
 	a.oneOf("blockingType", "NONE", "SOFT", "HARD")
@@ -41,14 +41,14 @@ func (v *Vehicle) readAction(a *object, seen actionIDs) order.Action {
 	parameters := &object{verdict: &verdict{}, path: "the parameter ", fields: map[string]json.RawMessage{}}
 	a.each("actionParameters", maxParameters, func(p *object) { parameters.fields[p.id("key")] = p.fields["value"] })
 	switch action.Type {
-	case order.InitPosition:
+	case fleet.InitPosition:
 		action.Pose, action.LastNode = v.readInitialPosition(parameters)
-	case order.StartCharging:
+	case fleet.StartCharging:
 		action.Charger = v.readCharger(parameters)
 	default:
 	}
 	if flaw := parameters.verdict.malformed; flaw != nil {
-		return order.Action{ID: action.ID, Type: action.Type, Mistake: clip(flaw.Text, maxText)}
+		return fleet.Action{ID: action.ID, Type: action.Type, Mistake: clip(flaw.Text, maxText)}
 	}
 	return action
 }

@@ -11,12 +11,12 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 )
 
 // Decode reads a message of the topic Order or InstantActions. Of one that is longer than MaxMessage,
 // any part beyond that length may be left out. An empty list of instant actions gives an empty message.
-func (v *Vehicle) Decode(topic Topic, payload []byte) order.Message {
+func (v *Vehicle) Decode(topic Topic, payload []byte) fleet.Message {
 	if len(payload) <= MaxMessage {
 		payload = bytes.TrimPrefix(payload, []byte("\uFEFF")) // which some Windows programs put first
 	}
@@ -24,9 +24,9 @@ func (v *Vehicle) Decode(topic Topic, payload []byte) order.Message {
 	var whole bool
 	top.fields, whole = split(payload[:min(len(payload), MaxMessage)])
 	if cause := illegible(payload, whole); cause != "" {
-		return refusal(topic, top, order.Error{Type: order.ValidationError, Text: "the message " + cause})
+		return refusal(topic, top, fleet.Error{Type: fleet.ValidationError, Text: "the message " + cause})
 	}
-	var m order.Message
+	var m fleet.Message
 	if headerID := v.readHeader(top); topic == Order {
 		m.Order = v.readOrder(top)
 		m.Order.Header = headerID
@@ -72,8 +72,8 @@ func (v *Vehicle) readHeader(top *object) (headerID uint32) {
 }
 
 // refusal adds to an error all that can be read of the message's identity.
-func refusal(topic Topic, top *object, e order.Error) order.Message {
-	references := []order.Reference{{Key: "topic", Value: string(topic)}}
+func refusal(topic Topic, top *object, e fleet.Error) fleet.Message {
+	references := []fleet.Reference{{Key: "topic", Value: string(topic)}}
 	keys := []string{"headerId"}
 	if topic == Order {
 		keys = append(keys, "orderId", "orderUpdateId")
@@ -86,12 +86,12 @@ func refusal(topic Topic, top *object, e order.Error) order.Message {
 			}
 			value = string(bytes.TrimSpace(raw))
 		}
-		references = append(references, order.Reference{Key: key, Value: clip(value, maxID)})
+		references = append(references, fleet.Reference{Key: key, Value: clip(value, maxID)})
 	}
-	if topic == Order && e.Type == order.ValidationError {
+	if topic == Order && e.Type == fleet.ValidationError {
 		// A fleet manager would take it for the failure of one action, and go on waiting for the order.
-		e.References = slices.DeleteFunc(e.References, func(r order.Reference) bool { return r.Key == "actionId" })
+		e.References = slices.DeleteFunc(e.References, func(r fleet.Reference) bool { return r.Key == "actionId" })
 	}
 	e.Text, e.References = clip(e.Text, maxText), append(references, e.References...)
-	return order.Message{Refused: &e}
+	return fleet.Message{Refused: &e}
 }

@@ -11,8 +11,8 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
-	"roverd/internal/core/order"
-	"roverd/internal/dev/groundtest"
+	"roverd/internal/core/fleet"
+	"roverd/internal/dev/brokertest"
 	"roverd/nav"
 )
 
@@ -55,11 +55,11 @@ func edited(t *testing.T, text, from, to string) []byte {
 
 func TestOrdersAreReadHoweverTheyAreSpelt(t *testing.T) {
 	v := vehicle(t)
-	want := order.Message{Order: &order.Order{ID: "o", UpdateID: 3, Header: 7, Nodes: []order.Node{
+	want := fleet.Message{Order: &fleet.Order{ID: "o", UpdateID: 3, Header: 7, Nodes: []fleet.Node{
 		{ID: "a", Released: true, Heading: new(0.0), Deviation: 0.5},
-		{ID: "b", Sequence: 2, Released: true, At: nav.Point{X: 4}, Actions: []order.Action{{ID: "c", Type: order.StartCharging, Charger: "bay"}}},
+		{ID: "b", Sequence: 2, Released: true, At: nav.Point{X: 4}, Actions: []fleet.Action{{ID: "c", Type: fleet.StartCharging, Charger: "bay"}}},
 		{ID: "shed", Sequence: 4, At: nav.Point{X: 4, Y: 3}},
-	}, Edges: []order.Edge{{ID: "ab", Sequence: 1, Released: true, MaxSpeed: 0.3}, {ID: "bs", Sequence: 3}}}}
+	}, Edges: []fleet.Edge{{ID: "ab", Sequence: 1, Released: true, MaxSpeed: 0.3}, {ID: "bs", Sequence: 3}}}}
 	for _, edit := range [][2]string{
 		{"", ""}, {"XY", "Xy"}, {"2.1.0", "2.0"}, {`"sequenceId":2`, `"sequenceId":2.0`}, {`"orderId"`, `"zoneSetId":"","orderId"`},
 		{speed, speed + `,"length":4,"maxHeight":2,"minHeight":0,"direction":"left","edgeDescription":"x","trajectory":null,"corridor":null`},
@@ -77,16 +77,16 @@ func TestOrdersAreReadHoweverTheyAreSpelt(t *testing.T) {
 	if m := v.Decode(Order, edited(t, goodOrder, speed, `"rotationAllowed":false`)); m.Order == nil || !m.Order.Edges[0].Straight {
 		t.Errorf("an edge without rotation: %+v", m)
 	}
-	groundtest.Validate(t, "order", []byte(goodOrder))
-	groundtest.Validate(t, "instantActions", []byte(goodInstant))
+	brokertest.Validate(t, "order", []byte(goodOrder))
+	brokertest.Validate(t, "instantActions", []byte(goodInstant))
 }
 
 func TestFlawedOrdersAreRefusedWithTheirPlace(t *testing.T) {
-	const bad, useless = order.ValidationError, order.OrderError
+	const bad, useless = fleet.ValidationError, fleet.OrderError
 	v := vehicle(t)
 	for _, tt := range []struct {
 		from, to string
-		kind     order.ErrorType
+		kind     fleet.ErrorType
 		text     string
 	}{
 		{`"edges":[`, `"edges":[[`, bad, "the message is not JSON"},
@@ -101,7 +101,7 @@ func TestFlawedOrdersAreRefusedWithTheirPlace(t *testing.T) {
 		{`"nodes":[`, `"nodes":[],"x":[`, bad, "nodes must have at least one"},
 		{`"nodes":[`, `"nodes":{},"x":[`, bad, "nodes must be an array"},
 		{`"nodes":[`, `"nodes":[null,`, bad, "nodes[0] must be an object"},
-		{`"nodes":[`, `"nodes":[` + strings.Repeat(`{"nodeId":"shed","sequenceId":0,"released":true,"actions":[]},`, order.MaxNodes), bad, "nodes must have at most"},
+		{`"nodes":[`, `"nodes":[` + strings.Repeat(`{"nodeId":"shed","sequenceId":0,"released":true,"actions":[]},`, fleet.MaxNodes), bad, "nodes must have at most"},
 		{`"edges":[`, `"edges":[],"x":[`, bad, "edges has 0 entries"},
 		{`"x":4`, `"x":"4"`, bad, "nodes[1].nodePosition.x must be"},
 		{`"x":4`, `"x":1e999`, bad, "nodes[1].nodePosition.x must be"},
@@ -149,7 +149,7 @@ func TestFlawedOrdersAreRefusedWithTheirPlace(t *testing.T) {
 
 func TestInstantActions(t *testing.T) {
 	v := vehicle(t)
-	want := order.Message{Instant: []order.Action{{ID: "i", Type: order.InitPosition, Pose: nav.Pose{Point: nav.Point{X: 1.5, Y: -2}}, LastNode: "n"}}}
+	want := fleet.Message{Instant: []fleet.Action{{ID: "i", Type: fleet.InitPosition, Pose: nav.Pose{Point: nav.Point{X: 1.5, Y: -2}}, LastNode: "n"}}}
 	for _, edit := range [][2]string{{"", ""}, {`"actions"`, `"instantActions"`}, {`"actions"`, `"actions":[],"instantActions"`}, {"actionType", "actionName"}} {
 		if diff := cmp.Diff(want, v.Decode(InstantActions, edited(t, goodInstant, edit[0], edit[1]))); diff != "" {
 			t.Errorf("%s: %s", edit[1], diff)
@@ -177,7 +177,7 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, payload []byte) {
 		for _, topic := range []Topic{Order, InstantActions} {
 			m := v.Decode(topic, payload)
-			var back order.Message
+			var back fleet.Message
 			if text, err := json.Marshal(m); err != nil || json.Unmarshal(text, &back) != nil || !cmp.Equal(m, back) {
 				t.Fatalf("%+v does not survive JSON: %v", m, err)
 			}
@@ -191,7 +191,7 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
-func wantWellFormed(t *testing.T, o *order.Order) {
+func wantWellFormed(t *testing.T, o *fleet.Order) {
 	if len(o.Edges) != len(o.Nodes)-1 || !o.Nodes[0].Released {
 		t.Fatalf("took %+v", o)
 	}

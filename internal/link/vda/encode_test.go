@@ -9,11 +9,11 @@ import (
 	"pgregory.net/rapid"
 
 	"roverd/internal/core"
-	"roverd/internal/core/message"
+	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/order"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
-	"roverd/internal/dev/groundtest"
+	"roverd/internal/dev/brokertest"
 	"roverd/nav"
 )
 
@@ -23,7 +23,7 @@ func valid(t *testing.T, topic Topic) func([]byte, error) string {
 		if err != nil {
 			t.Fatal(err)
 		}
-		groundtest.Validate(t, string(topic), payload)
+		brokertest.Validate(t, string(topic), payload)
 		return string(payload)
 	}
 }
@@ -48,11 +48,11 @@ func TestAnyStateFitsTheSchema(t *testing.T) {
 			x, text := number.Draw(r, "x"), rapid.String().Draw(r, "text")
 			s := &Snapshot{Moving: nav.Twist{V: x, W: x}, Volts: x, Status: core.Status{Pose: nav.Pose{Point: nav.Point{X: x}, Yaw: x}, Battery: x, State: text}}
 			s.Status.CaseStatus = rapid.Make[supervisor.CaseStatus]().Draw(r, "case")
-			s.Report = order.Report{
-				ID: text, Nodes: []order.Node{{ID: text}}, Edges: []order.Edge{{ID: text}}, Errors: rapid.SliceOfN(rapid.Make[order.Error](), 0, 2).Draw(r, "errors"),
-				Actions: []order.ActionState{{Result: text, Status: rapid.SampledFrom([]order.Status{order.Waiting, order.Running, order.Finished, order.Failed}).Draw(r, "status")}},
+			s.Report = fleet.Report{
+				ID: text, Nodes: []fleet.Node{{ID: text}}, Edges: []fleet.Edge{{ID: text}}, Errors: rapid.SliceOfN(rapid.Make[fleet.Error](), 0, 2).Draw(r, "errors"),
+				Actions: []fleet.ActionState{{Result: text, Status: rapid.SampledFrom([]fleet.Status{fleet.Waiting, fleet.Running, fleet.Finished, fleet.Failed}).Draw(r, "status")}},
 			}
-			valid(t, State)(v.State(s, rapid.SliceOfN(rapid.Make[message.Notice](), 0, 2).Draw(r, "notices"), time.Now()))
+			valid(t, State)(v.State(s, rapid.SliceOfN(rapid.Make[msg.Notice](), 0, 2).Draw(r, "notices"), time.Now()))
 			valid(t, Visualization)(v.Visualization(s, time.Now()))
 			if theta := v.motion(s).Position.Theta; math.Abs(theta) > math.Pi {
 				r.Errorf("theta is %v", theta)
@@ -62,12 +62,12 @@ func TestAnyStateFitsTheSchema(t *testing.T) {
 }
 
 func TestAStateTellsOfTrouble(t *testing.T) {
-	s := &Snapshot{Halted: true, Volts: 14.8, Report: order.Report{WantsBase: true}, Status: core.Status{
+	s := &Snapshot{Halted: true, Volts: 14.8, Report: fleet.Report{WantsBase: true}, Status: core.Status{
 		Mode: supervisor.Charging, Motion: mission.Manual, Mission: mission.Complete, Paused: true, Placed: true, Battery: 0.425,
 		State: "A/B", WaitingFor: []string{"a scan"},
 		CaseStatus: supervisor.CaseStatus{Fault: "lidar", Cause: "silent", Others: []string{"emergency_stop"}, HelpRequested: true},
 	}}
-	notices := []message.Notice{{Seq: 4, Rover: 2, Topic: message.Failure, Fault: "drive", Text: "stuck"}}
+	notices := []msg.Notice{{Seq: 4, Rover: 2, Topic: msg.Failure, Fault: "drive", Text: "stuck"}}
 	wantParts(t, valid(t, State)(vehicle(t).State(s, notices, time.Date(2026, 1, 2, 3, 4, 5, 678e6, time.FixedZone("", 3600)))),
 		`"timestamp":"2026-01-02T02:04:05.67Z"`, `"positionInitialized":true`, `"driving":false,"paused":true,"newBaseRequest":true,"operatingMode":"MANUAL"`,
 		`{"batteryCharge":42.5,"batteryVoltage":14.8,"charging":true}`, `{"eStop":"MANUAL","fieldViolation":true}`,

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"roverd/internal/config"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 	"roverd/nav"
 )
 
@@ -100,10 +100,10 @@ func (v *Vehicle) limits() protocolLimits {
 			"msgLen": MaxMessage, "topicSerialLen": config.MaxTopicLevel, "topicElemLen": config.MaxTopicLevel, "idLen": maxID, "enumLen": maxID,
 		},
 		Arrays: map[string]int{
-			"order.nodes": order.MaxNodes, "order.edges": order.MaxNodes - 1, "node.actions": order.MaxActions,
-			"actions.actionsParameters": maxParameters, "instantActions": order.MaxInstant,
-			"state.nodeStates": order.MaxNodes, "state.edgeStates": order.MaxNodes,
-			"state.actionStates": order.MaxActions + order.MaxInstant, "state.information": maxStanding + MaxNotices,
+			"order.nodes": fleet.MaxNodes, "order.edges": fleet.MaxNodes - 1, "node.actions": fleet.MaxActions,
+			"actions.actionsParameters": maxParameters, "instantActions": fleet.MaxInstant,
+			"state.nodeStates": fleet.MaxNodes, "state.edgeStates": fleet.MaxNodes,
+			"state.actionStates": fleet.MaxActions + fleet.MaxInstant, "state.information": maxStanding + MaxNotices,
 		},
 		Timing: map[string]float64{
 			"minOrderInterval": rounded(1 / c.Daemon.RateHz), "minStateInterval": rounded(1 / c.Daemon.RateHz), "defaultStateInterval": c.Ground.StateSec,

@@ -3,7 +3,7 @@ package vda
 import (
 	"fmt"
 
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 )
 
 type protocolFeatures struct {
@@ -18,7 +18,7 @@ type optionalField struct {
 }
 
 type ability struct {
-	Type        order.ActionType `json:"actionType"`
+	Type        fleet.ActionType `json:"actionType"`
 	Description string           `json:"actionDescription"`
 	Scopes      []string         `json:"actionScopes"`
 	Parameters  []parameter      `json:"actionParameters,omitempty"`
@@ -48,26 +48,26 @@ func (v *Vehicle) features() protocolFeatures {
 			field("edges.maxRotationSpeed", fmt.Sprintf("%g rad/s or more.", v.config.Motor.Turn)),
 		},
 		Actions: []ability{
-			able(order.StartPause, "Stops the rover, and keeps its order."),
-			able(order.StopPause, "Ends the pause."),
-			able(order.CancelOrder, "Stops the rover where it is, and drops its order."),
-			able(order.InitPosition, "Tells the rover where it stands.",
+			able(fleet.StartPause, "Stops the rover, and keeps its order."),
+			able(fleet.StopPause, "Ends the pause."),
+			able(fleet.CancelOrder, "Stops the rover where it is, and drops its order."),
+			able(fleet.InitPosition, "Tells the rover where it stands.",
 				parameter{"x", "FLOAT", false}, parameter{"y", "FLOAT", false}, parameter{"theta", "FLOAT", false},
 				parameter{"mapId", "STRING", true}, parameter{"lastNodeId", "STRING", true}),
-			able(order.StateRequest, "Publishes the state."),
-			able(order.FactsheetRequest, "Publishes this factsheet."),
-			able(order.StartCharging, "Charges at the charger with the given label, or else at the nearest.", parameter{"charger", "STRING", true}),
-			able(order.StopCharging, "Ends charging."),
-			able(order.WaitForTrigger, "Waits on the node for the action next."),
-			able(order.Reset, "Tries again after a fault. It does not lift the emergency stop."),
-			able(order.Next, "Ends a wait for a trigger or for an operator."),
+			able(fleet.StateRequest, "Publishes the state."),
+			able(fleet.FactsheetRequest, "Publishes this factsheet."),
+			able(fleet.StartCharging, "Charges at the charger with the given label, or else at the nearest.", parameter{"charger", "STRING", true}),
+			able(fleet.StopCharging, "Ends charging."),
+			able(fleet.WaitForTrigger, "Waits on the node for the action next."),
+			able(fleet.Reset, "Tries again after a fault. It does not lift the emergency stop."),
+			able(fleet.Next, "Ends a wait for a trigger or for an operator."),
 		},
 	}
 }
 
-func able(t order.ActionType, description string, parameters ...parameter) ability {
+func able(t fleet.ActionType, description string, parameters ...parameter) ability {
 	a := ability{Type: t, Description: description, Parameters: parameters}
-	if t != order.WaitForTrigger {
+	if t != fleet.WaitForTrigger {
 		a.Scopes = append(a.Scopes, "INSTANT")
 	}
 	if t.OnNode() {

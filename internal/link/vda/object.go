@@ -8,14 +8,14 @@ import (
 	"slices"
 	"strings"
 
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 )
 
 const maxFields = 128 // of one object
 
 // A verdict holds the first flaw of each kind that was found in a message.
 type verdict struct {
-	malformed, unusable *order.Error
+	malformed, unusable *fleet.Error
 }
 
 // An object is a JSON object whose fields are read one by one, so that a flaw is named by its place.
@@ -24,7 +24,7 @@ type object struct {
 	verdict *verdict
 	path    string // empty, or ending in a dot
 	fields  map[string]json.RawMessage
-	about   []order.Reference // the node, edge or action that it is part of
+	about   []fleet.Reference // the node, edge or action that it is part of
 }
 
 // split returns the fields of an object; if it is not whole, those before the break.
@@ -48,21 +48,21 @@ func split(text []byte) (fields map[string]json.RawMessage, whole bool) {
 	return fields, true
 }
 
-func (o *object) flaw(kind order.ErrorType, key, cause string) *order.Error {
+func (o *object) flaw(kind fleet.ErrorType, key, cause string) *fleet.Error {
 	field := o.path + key
-	references := append(slices.Clone(o.about), order.Reference{Key: "field", Value: field})
-	return &order.Error{Type: kind, Text: field + " " + cause, References: references}
+	references := append(slices.Clone(o.about), fleet.Reference{Key: "field", Value: field})
+	return &fleet.Error{Type: kind, Text: field + " " + cause, References: references}
 }
 
 func (o *object) malformed(key, format string, args ...any) {
 	if o.verdict.malformed == nil {
-		o.verdict.malformed = o.flaw(order.ValidationError, key, fmt.Sprintf(format, args...))
+		o.verdict.malformed = o.flaw(fleet.ValidationError, key, fmt.Sprintf(format, args...))
 	}
 }
 
 func (o *object) unusable(key, format string, args ...any) {
 	if o.verdict.unusable == nil {
-		o.verdict.unusable = o.flaw(order.OrderError, key, fmt.Sprintf(format, args...))
+		o.verdict.unusable = o.flaw(fleet.OrderError, key, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -128,7 +128,7 @@ func (o *object) id(key string) string {
 func (o *object) identify(key string) string {
 	id := o.id(key)
 	if id != "" {
-		o.about = append(slices.Clip(o.about), order.Reference{Key: key, Value: id})
+		o.about = append(slices.Clip(o.about), fleet.Reference{Key: key, Value: id})
 	}
 	return id
 }

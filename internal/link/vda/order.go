@@ -3,20 +3,20 @@ package vda
 import (
 	"math"
 
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 	"roverd/nav"
 )
 
 const sameAngle = 0.02 // radians within which two orientations are one
 
-func (v *Vehicle) readOrder(top *object) *order.Order {
-	o := &order.Order{ID: top.id("orderId"), UpdateID: top.count("orderUpdateId")}
+func (v *Vehicle) readOrder(top *object) *fleet.Order {
+	o := &fleet.Order{ID: top.id("orderId"), UpdateID: top.count("orderUpdateId")}
 	if top.text("zoneSetId") != "" {
 		top.unusable("zoneSetId", "cannot be used: this rover has no zone sets")
 	}
 	top.need("nodes", "edges")
 	seen := actionIDs{}
-	top.each("nodes", order.MaxNodes, func(n *object) {
+	top.each("nodes", fleet.MaxNodes, func(n *object) {
 		node := v.readNode(n, seen)
 		if i := len(o.Nodes); i == 0 && !node.Released {
 			n.malformed("released", "must be true for the first node")
@@ -29,11 +29,11 @@ func (v *Vehicle) readOrder(top *object) *order.Order {
 		top.malformed("nodes", "must have at least one entry")
 	}
 	edges := 0
-	top.each("edges", order.MaxNodes, func(e *object) {
+	top.each("edges", fleet.MaxNodes, func(e *object) {
 		if edges++; edges < len(o.Nodes) {
 			o.Edges = append(o.Edges, readEdge(e, o.Nodes[edges-1], o.Nodes[edges]))
 			v.checkManner(e, o.Nodes, edges-1)
-			e.each("actions", order.MaxActions, func(a *object) {
+			e.each("actions", fleet.MaxActions, func(a *object) {
 				a.unusable("actionType", "is %q, but this rover carries out no action on an edge", v.readAction(a, seen).Type)
 			})
 		}
@@ -44,8 +44,8 @@ func (v *Vehicle) readOrder(top *object) *order.Order {
 	return o
 }
 
-func (v *Vehicle) readNode(n *object, seen actionIDs) order.Node {
-	node := order.Node{ID: n.identify("nodeId"), Sequence: n.count("sequenceId"), Released: n.flag("released")}
+func (v *Vehicle) readNode(n *object, seen actionIDs) fleet.Node {
+	node := fleet.Node{ID: n.identify("nodeId"), Sequence: n.count("sequenceId"), Released: n.flag("released")}
 	n.need("released", "actions")
 	var known bool
 	if n.has("nodePosition") {
@@ -53,7 +53,7 @@ func (v *Vehicle) readNode(n *object, seen actionIDs) order.Node {
 	} else if node.At, known = v.locate(node.ID); !known {
 		n.unusable("nodePosition", "is missing, and this rover knows no place called %q", node.ID)
 	}
-	n.each("actions", order.MaxActions, func(a *object) {
+	n.each("actions", fleet.MaxActions, func(a *object) {
 		action := v.readAction(a, seen)
 		if !action.Type.OnNode() {
 			a.unusable("actionType", "is %q, which this rover does not carry out on a node", action.Type)
@@ -65,7 +65,7 @@ func (v *Vehicle) readNode(n *object, seen actionIDs) order.Node {
 	return node
 }
 
-func (v *Vehicle) readPosition(p *object, node *order.Node) {
+func (v *Vehicle) readPosition(p *object, node *fleet.Node) {
 	p.need("x", "y", "mapId")
 	node.At = nav.Point{X: p.number("x", -maxMetres, maxMetres), Y: p.number("y", -maxMetres, maxMetres)}
 	if p.has("theta") {
@@ -79,8 +79,8 @@ func (v *Vehicle) readPosition(p *object, node *order.Node) {
 	}
 }
 
-func readEdge(e *object, from, to order.Node) order.Edge {
-	edge := order.Edge{ID: e.identify("edgeId"), Sequence: e.count("sequenceId"), Released: e.flag("released")}
+func readEdge(e *object, from, to fleet.Node) fleet.Edge {
+	edge := fleet.Edge{ID: e.identify("edgeId"), Sequence: e.count("sequenceId"), Released: e.flag("released")}
 	e.need("released", "actions")
 	if id := e.id("startNodeId"); id != from.ID {
 		e.malformed("startNodeId", "is %q, but the node before the edge is %q", id, from.ID)
@@ -103,7 +103,7 @@ func readEdge(e *object, from, to order.Node) order.Edge {
 }
 
 // checkManner refuses what the rover cannot promise about how it drives the edge from nodes[i].
-func (v *Vehicle) checkManner(e *object, nodes []order.Node, i int) {
+func (v *Vehicle) checkManner(e *object, nodes []fleet.Node, i int) {
 	if t := e.child("trajectory"); e.has("trajectory") && string(t.fields["controlPoints"]) != "[]" {
 		e.unusable("trajectory", "cannot be used: this rover plans its own path")
 	}

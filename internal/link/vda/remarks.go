@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	"roverd/internal/core"
-	"roverd/internal/core/message"
+	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/order"
+	"roverd/internal/core/msg"
 	"roverd/nav/guard"
 )
 
@@ -30,8 +30,8 @@ type information struct {
 	References []reference `json:"infoReferences,omitempty"`
 }
 
-func warning(e order.Error) errorState {
-	return errorState{string(e.Type), "WARNING", clip(e.Text, maxText), convert(e.References, func(r order.Reference) reference {
+func warning(e fleet.Error) errorState {
+	return errorState{string(e.Type), "WARNING", clip(e.Text, maxText), convert(e.References, func(r fleet.Reference) reference {
 		return reference{r.Key, clip(r.Value, maxID)}
 	})}
 }
@@ -46,7 +46,7 @@ func faults(s *core.Status) []errorState {
 		list = append(list, errorState{fault, "FATAL", "", []reference{}})
 	}
 	if s.HelpRequested {
-		list = append(list, errorState{string(message.HelpRequest), "WARNING", "the rover has asked for help", []reference{{"fault", s.Fault}}})
+		list = append(list, errorState{string(msg.HelpRequest), "WARNING", "the rover has asked for help", []reference{{"fault", s.Fault}}})
 	}
 	return list
 }
@@ -72,7 +72,7 @@ func standing(s *core.Status) []information {
 	return list
 }
 
-func notice(n message.Notice) information {
+func notice(n msg.Notice) information {
 	references := []reference{{"seq", strconv.Itoa(n.Seq)}, {"rover", strconv.Itoa(n.Rover)}}
 	if n.Fault != "" {
 		references = append(references, reference{"fault", clip(n.Fault, maxID)})

@@ -6,14 +6,14 @@ import (
 	"time"
 
 	"roverd/internal/core"
-	"roverd/internal/core/order"
+	"roverd/internal/core/fleet"
 	"roverd/nav"
 )
 
 // A Snapshot is all that a state tells of a rover, but for its notices.
 type Snapshot struct {
 	Status core.Status
-	Report order.Report
+	Report fleet.Report
 	Moving nav.Twist // as measured
 	Halted bool      // by the guard, for an obstacle
 	Volts  float64   // 0 if they are not known

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"roverd/internal/core/message"
+	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
-	"roverd/internal/core/order"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 )
 
@@ -52,8 +52,8 @@ type edgeState struct {
 
 type actionState struct {
 	ID     string           `json:"actionId"`
-	Type   order.ActionType `json:"actionType"`
-	Status order.Status     `json:"actionStatus"`
+	Type   fleet.ActionType `json:"actionType"`
+	Status fleet.Status     `json:"actionStatus"`
 	Result string           `json:"resultDescription,omitempty"`
 }
 
@@ -69,14 +69,14 @@ type safetyState struct {
 }
 
 // State returns the next message for that topic.
-func (v *Vehicle) State(s *Snapshot, notices []message.Notice, now time.Time) ([]byte, error) {
+func (v *Vehicle) State(s *Snapshot, notices []msg.Notice, now time.Time) ([]byte, error) {
 	r, status := &s.Report, &s.Status
 	out := state{
 		header: v.nextHeader(State, now), motion: v.motion(s),
 		OrderID: r.ID, UpdateID: r.UpdateID, LastNode: r.LastNode, LastSequence: r.LastSequence, WantsBase: r.WantsBase,
-		Nodes: convert(r.Nodes, func(n order.Node) nodeState { return nodeState{n.ID, n.Sequence, n.Released} }),
-		Edges: convert(r.Edges, func(e order.Edge) edgeState { return edgeState{e.ID, e.Sequence, e.Released} }),
-		Actions: convert(r.Actions, func(a order.ActionState) actionState {
+		Nodes: convert(r.Nodes, func(n fleet.Node) nodeState { return nodeState{n.ID, n.Sequence, n.Released} }),
+		Edges: convert(r.Edges, func(e fleet.Edge) edgeState { return edgeState{e.ID, e.Sequence, e.Released} }),
+		Actions: convert(r.Actions, func(a fleet.ActionState) actionState {
 			return actionState{a.ID, a.Type, a.Status, clip(a.Result, maxText)}
 		}),
 		Driving: s.Driving(), Paused: status.Paused, Mode: "AUTOMATIC",

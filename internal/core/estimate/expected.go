@@ -1,0 +1,84 @@
+package estimate
+
+import (
+	"math"
+
+	"roverd/nav"
+	"roverd/nav/grid"
+)
+
+// sureRange is the share of a LiDAR's range within which a wall cannot drop out of its scans.
+const sureRange = 0.75
+
+// walledIn reports whether the map has walls nearby, in nearly every direction.
+func (s *Senses) walledIn(sensorRange float32) bool {
+	const rays, near = 16, 5.0 // metres
+	if s.view.Map == nil {
+		return false
+	}
+	here := s.Origin.Compose(s.Odometry.Pose())
+	hits, _ := countWalls(s.view.Map, here, rays, min(near, sureRange*float64(sensorRange)), func(float64) bool { return true })
+	return hits >= rays*3/4
+}
+
+// An expectation is how much the map says that a LiDAR should see.
+type expectation int
+
+const (
+	noWalls expectation = iota
+	fewWalls
+	plainWalls // more than it can overlook
+)
+
+// wallsInView goes only by a map that the rover localises on. Any other may be a sketch.
+func (s *Senses) wallsInView(scan *Scan) expectation {
+	const (
+		farRays, far   = 32, 10.0 // metres
+		nearRays, near = 128, 3.0 // a post shows in two of them while there is room to stop
+		edge           = 0.15     // radians at either end of the view, where an error of the pose decides
+	)
+	if s.view.Map == nil || s.Tracker == nil {
+		return noWalls
+	}
+	sensor, span := s.lidars[scan.Sensor], scan.Step*float64(len(scan.Ranges))
+	from, to := sensor.Sector()
+	covered := func(bearing float64) bool {
+		return within(bearing, from, to-from) && within(bearing, scan.AngleMin, span)
+	}
+	inView := func(bearing float64) bool { return covered(bearing-edge) && covered(bearing+edge) }
+	here, reach := s.Origin.Compose(s.Odometry.Pose()).Compose(sensor.Mount()), sureRange*float64(scan.RangeMax)
+	farHits, looks := countWalls(s.view.Map, here, farRays, min(far, reach), inView)
+	nearHits, _ := countWalls(s.view.Map, here, nearRays, min(near, reach), inView)
+	switch {
+	case nearHits >= 2 || farHits >= max(2, looks/8):
+		return plainWalls
+	case nearHits+farHits > 0:
+		return fewWalls
+	}
+	return noWalls
+}
+
+func within(bearing, from, span float64) bool {
+	return math.Abs(nav.WrapAngle(bearing-from-span/2)) <= span/2
+}
+
+// countWalls sends rays all round, as far as inView lets it, and counts those that meet a wall within so many metres.
+func countWalls(m *grid.Map, from nav.Pose, rays int, metres float64, inView func(bearing float64) bool) (hits, looks int) {
+	ray := m.Origin.Relative(from)
+	start, yaw := ray.Scale(1/m.Resolution), ray.Yaw // in cells
+	for i := range rays {
+		bearing := 2 * math.Pi * float64(i) / float64(rays)
+		if !inView(bearing) {
+			continue
+		}
+		looks++
+		ahead := nav.Pose{Yaw: yaw + bearing}.Frame().Ahead
+		for cells := 0.0; cells < metres/m.Resolution; cells += 0.5 {
+			if p := start.Add(ahead.Scale(cells)); p.X >= 0 && p.Y >= 0 && m.At(int(p.X), int(p.Y)) == grid.Occupied {
+				hits++
+				break
+			}
+		}
+	}
+	return hits, looks
+}

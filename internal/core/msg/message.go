@@ -1,0 +1,62 @@
+// Package msg describes what a rover exchanges with its peers and with the ground, whatever carries it.
+package msg
+
+import "roverd/nav"
+
+// A Kind says what a message between rovers means.
+type Kind string
+
+// From a rover in trouble.
+const (
+	Call    Kind = "call"    // who can come?
+	Assign  Kind = "assign"  // you are my helper
+	Accept  Kind = "accept"  // you are authenticated; Notices are for the ground
+	Refuse  Kind = "refuse"  // you are not my helper
+	Release Kind = "release" // you are no longer needed
+)
+
+// From a rover that was called.
+const (
+	Offer   Kind = "offer"   // I could
+	Decline Kind = "decline" // I cannot, or no longer
+	Coming  Kind = "coming"  // Left metres of route to go
+	Arrived Kind = "arrived"
+)
+
+// A Peer is a message between two rovers.
+type Peer struct {
+	// Peer is the other rover. On receipt the transport sets it, to the rover that has proved to be the sender.
+	Peer    int      `json:"peer"`
+	Kind    Kind     `json:"kind"`
+	Pose    nav.Pose `json:"pose"` // the sender's
+	Left    float64  `json:"left_m,omitempty"`
+	Notices []Notice `json:"notices,omitempty"`
+}
+
+// A Topic says what a notice is about.
+type Topic string
+
+// The topics.
+const (
+	Completed   Topic = "completed"
+	Report      Topic = "report"
+	Failure     Topic = "failure"
+	HelpRequest Topic = "help_request"
+	Cleared     Topic = "cleared"
+)
+
+// A Notice is a message to the ground.
+type Notice struct {
+	Seq   int    `json:"seq"`   // counts up, also across restarts
+	Rover int    `json:"rover"` // whom it is about; a helper carries those of others
+	Topic Topic  `json:"topic"`
+	Fault string `json:"fault,omitempty"`
+	Text  string `json:"text"`
+}
+
+// A Link is the state of the connection to the ground.
+type Link struct {
+	Up        bool `json:"up,omitempty"`
+	Failures  int  `json:"failures,omitempty"`  // reconnections that have failed in a row
+	Delivered int  `json:"delivered,omitempty"` // the Seq of the last notice that the ground has acknowledged
+}

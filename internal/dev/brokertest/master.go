@@ -1,0 +1,150 @@
+package brokertest
+
+import (
+	"path"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+
+	"roverd/internal/dev/shared"
+)
+
+// A Message is one that a rover has published.
+type Message struct {
+	Topic    string
+	Payload  []byte
+	Retained bool
+}
+
+// A Master stands in for a fleet manager. It keeps and validates all that rovers publish.
+type Master struct {
+	tb      testing.TB
+	client  mqtt.Client
+	schemas string
+
+	mu         sync.Mutex
+	subscribed bool
+	closed     bool
+	messages   []Message
+	next       map[string]int // where Await goes on, by topic
+}
+
+// NewMaster returns a master that has subscribed. It reconnects within 0.1 s of a broker's return.
+func NewMaster(tb testing.TB, b *Broker) *Master {
+	tb.Helper()
+	m := &Master{tb: tb, schemas: shared.Path(tb, schemaFolder), next: map[string]int{}}
+	m.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(b.URL).SetAutoReconnect(false))
+	stop, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for {
+			m.connect()
+			select {
+			case <-stop:
+				return
+			case <-time.After(50 * time.Millisecond):
+			}
+		}
+	}()
+	tb.Cleanup(func() {
+		close(stop)
+		<-stopped
+		m.locked(func() { m.closed = true })
+		m.client.Disconnect(100)
+	})
+	m.until("a subscription", m.ready)
+	return m
+}
+
+func (m *Master) locked(f func()) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	f()
+}
+
+func (m *Master) connect() {
+	if m.ready() {
+		return
+	}
+	m.locked(func() { m.subscribed = false })
+	done := func(t mqtt.Token) bool { return t.WaitTimeout(5*time.Second) && t.Error() == nil }
+	ok := done(m.client.Connect()) && done(m.client.Subscribe("uagv/v2/#", 1, m.receive))
+	m.locked(func() { m.subscribed = ok })
+}
+
+func (m *Master) ready() (ok bool) {
+	m.locked(func() { ok = m.subscribed })
+	return ok && m.client.IsConnectionOpen()
+}
+
+func (m *Master) receive(_ mqtt.Client, in mqtt.Message) {
+	if level := path.Base(in.Topic()); level == "order" || level == "instantActions" {
+		return
+	}
+	err := validate(m.schemas, in.Topic(), in.Payload())
+	m.locked(func() {
+		if err != nil && !m.closed {
+			m.tb.Errorf("%v", err)
+		}
+		m.messages = append(m.messages, Message{Topic: in.Topic(), Payload: in.Payload(), Retained: in.Retained()})
+	})
+}
+
+func (m *Master) until(what string, done func() bool) {
+	m.tb.Helper()
+	for start := time.Now(); !done(); time.Sleep(5 * time.Millisecond) {
+		if time.Since(start) > patience {
+			m.tb.Fatalf("waited in vain for %s", what)
+		}
+	}
+}
+
+// Publish returns when the broker has the message.
+func (m *Master) Publish(topic, payload string) {
+	m.tb.Helper()
+	m.publish(topic, payload, false)
+}
+
+// Retain is Publish for a message that the broker keeps for later subscribers.
+func (m *Master) Retain(topic, payload string) {
+	m.tb.Helper()
+	m.publish(topic, payload, true)
+}
+
+func (m *Master) publish(topic, payload string, retained bool) {
+	m.tb.Helper()
+	m.until("the broker", m.ready)
+	if t := m.client.Publish(topic, 1, retained, payload); !t.WaitTimeout(patience) || t.Error() != nil {
+		m.tb.Fatalf("could not publish on %s: %v", topic, t.Error())
+	}
+}
+
+// Messages returns all that rovers have published so far.
+func (m *Master) Messages() (all []Message) {
+	m.locked(func() { all = slices.Clip(m.messages) })
+	return all
+}
+
+// Await returns the first message on a topic that is ok, after the one that it last returned for that topic.
+func (m *Master) Await(topic string, ok func(payload []byte) bool) []byte {
+	m.tb.Helper()
+	var i int
+	var last []byte
+	m.locked(func() { i = m.next[topic] })
+	for start := time.Now(); time.Since(start) < patience; time.Sleep(5 * time.Millisecond) {
+		for all := m.Messages(); i < len(all); i++ {
+			if all[i].Topic != topic {
+				continue
+			}
+			if last = all[i].Payload; ok(last) {
+				m.locked(func() { m.next[topic] = i + 1 })
+				return last
+			}
+		}
+	}
+	m.tb.Fatalf("waited in vain on %s; the last message was: %.3000s", topic, last)
+	return nil
+}

@@ -1,0 +1,81 @@
+// Package link joins a control loop to the ground and to its peers, as far as those are configured.
+package link
+
+import (
+	"errors"
+	"log/slog"
+
+	"roverd/internal/config"
+	"roverd/internal/config/setup"
+	"roverd/internal/core"
+	"roverd/internal/link/mqtt"
+	"roverd/internal/link/peer"
+)
+
+// Options is what the links are given besides their rover.
+type Options struct {
+	Version string
+	Log     *slog.Logger      // must not block
+	Go      func(work func()) // starts a goroutine
+}
+
+// Links are one rover's. Feed and Take are the loop's: they never wait, and allocate nothing on a steady tick.
+type Links struct {
+	ground *mqtt.Link    // nil without a broker
+	peers  *peer.Network // nil without peers
+	logged int           // without a broker, the last notice that has gone out
+}
+
+// Check reports all that would keep the links from starting, and opens no socket.
+func Check(c *config.Config) error { return errors.Join(mqtt.Check(c), peer.Check(c)) }
+
+// Start waits neither for the broker nor for a peer.
+func Start(rover *setup.Rover, o Options) (l *Links, err error) {
+	l = &Links{}
+	if rover.Config.HasPeers() {
+		if l.peers, err = peer.Start(rover.Config, o.Log, o.Go); err != nil {
+			return nil, err
+		}
+	}
+	if rover.Config.Ground.Broker != "" {
+		if l.ground, err = mqtt.Start(rover, mqtt.Options{Log: o.Log, Go: o.Go, Version: o.Version}); err != nil {
+			l.Close()
+			return nil, err
+		}
+	}
+	return l, nil
+}
+
+// Feed adds what has come in to a tick's inputs.
+func (l *Links) Feed(in *core.Inputs) {
+	if l.peers != nil {
+		in.Messages = l.peers.Receive(in.Messages)
+	}
+	if l.ground != nil {
+		l.ground.Feed(in)
+	} else { // notices end in the field log
+		in.Link.Up, in.Link.Delivered = true, l.logged
+	}
+}
+
+// Take sends on what a tick has brought.
+func (l *Links) Take(out *core.Outputs, mind *core.Core) {
+	if l.peers != nil {
+		l.peers.Send(out.Messages)
+	}
+	if l.ground != nil {
+		l.ground.Take(out, mind)
+	} else if n := len(out.Notices); n > 0 {
+		l.logged = out.Notices[n-1].Seq
+	}
+}
+
+// Close takes leave of the ground and the peers, within a limited time.
+func (l *Links) Close() {
+	if l.ground != nil {
+		l.ground.Close()
+	}
+	if l.peers != nil {
+		l.peers.Close()
+	}
+}

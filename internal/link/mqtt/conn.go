@@ -1,0 +1,108 @@
+package mqtt
+
+import (
+	"bufio"
+	"context"
+	"crypto/tls"
+	"encoding/binary"
+	"errors"
+	"io"
+	"net"
+	"time"
+
+	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"roverd/internal/link/vda"
+)
+
+const (
+	maxPublish = vda.MaxMessage + 1<<17 // whatever the topic, a payload that is cut to this is still too long
+	maxControl = 256                    // any other packet that a broker sends is a few bytes
+	maxLength  = 1<<28 - 1              // that MQTT can express
+)
+
+func (a access) dial(ctx context.Context, timeout time.Duration) (net.Conn, error) {
+	dialer := &net.Dialer{Timeout: timeout}
+	switch {
+	case a.WebSocket != "":
+		return a.dialWebSocket(ctx, timeout)
+	case a.TLS:
+		return (&tls.Dialer{NetDialer: dialer, Config: a.tls}).DialContext(ctx, "tcp", a.Address)
+	default:
+		return dialer.DialContext(ctx, "tcp", a.Address)
+	}
+}
+
+// dialWebSocket returns when ctx ends, which the client's own dialler would not.
+func (a access) dialWebSocket(ctx context.Context, timeout time.Duration) (net.Conn, error) {
+	made, failed := make(chan net.Conn), make(chan error, 1)
+	go func() {
+		conn, err := mqtt.NewWebsocket(a.WebSocket, a.tls, timeout, nil, nil)
+		if err != nil {
+			failed <- err
+			return
+		}
+		select {
+		case made <- conn:
+		case <-ctx.Done():
+			_ = conn.Close()
+		}
+	}()
+	select {
+	case conn := <-made:
+		return conn, nil
+	case err := <-failed:
+		return nil, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// A boundedConn cuts oversized MQTT packets short as they stream in, since the client would
+// set aside memory for all that a packet announces, which can be 256 MB.
+type boundedConn struct {
+	net.Conn
+	in      *bufio.Reader
+	head    []byte // what is left to hand on of this packet's type and length
+	body    int    // and of its body
+	surplus int    // to be skipped after that
+}
+
+func bounded(conn net.Conn) *boundedConn { return &boundedConn{Conn: conn, in: bufio.NewReader(conn)} }
+
+func (c *boundedConn) Read(p []byte) (n int, err error) {
+	if len(c.head) == 0 && c.body == 0 {
+		if err := c.nextPacket(); err != nil {
+			return 0, err
+		}
+	}
+	if len(c.head) > 0 {
+		n = copy(p, c.head)
+		c.head = c.head[n:]
+		return n, nil
+	}
+	n, err = c.in.Read(p[:min(len(p), c.body)])
+	c.body -= n
+	return n, err
+}
+
+func (c *boundedConn) nextPacket() error {
+	if _, err := io.CopyN(io.Discard, c.in, int64(c.surplus)); err != nil {
+		return err
+	}
+	kind, err := c.in.ReadByte()
+	if err != nil {
+		return err
+	}
+	length, err := binary.ReadUvarint(c.in)
+	if err != nil {
+		return err
+	}
+	if length > maxLength || kind>>4 != packets.Publish && length > maxControl {
+		return errors.New("what answers there does not speak MQTT")
+	}
+	c.body = min(int(length), maxPublish)
+	c.head, c.surplus = binary.AppendUvarint([]byte{kind}, uint64(c.body)), int(length)-c.body
+	return nil
+}
