@@ -57,6 +57,9 @@ func newOperator(t *testing.T, b *browser.Browser, screen browser.Screen, sets .
 	o.simulate("127.0.0.1:0", sets...)
 	o.Tab = b.Open(t, o.url, screen)
 	o.Tolerate("Failed to load resource") // how Chromium logs a refusal or a lost connection
+	// The conditions of these tests use what the page's modules export.
+	o.Wait("document.readyState === 'complete'")
+	browser.Eval[bool](o.Tab, "Promise.all([import('/dom.js'), import('/page/main.js')]).then((all) => Boolean(Object.assign(window, ...all)))")
 	return o
 }
 
@@ -73,7 +76,7 @@ func (o *operator) simulate(listen string, sets ...string) {
 }
 
 // insist repeats an act until the page shows its effect. On a busy machine the page may
-// find the daemon silent for a moment, and it rightly takes no orders then.
+// find the daemon silent for a moment, and it rightly takes no commands then.
 func (o *operator) insist(act func(), effect string) {
 	o.t.Helper()
 	var again time.Time

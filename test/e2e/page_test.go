@@ -126,7 +126,7 @@ func (o *operator) driveAndClose() {
 	drive()
 	o.picture("drive")
 	o.Run("dispatchEvent(new Event('blur'))")
-	o.see("!handDrive.running")
+	o.see("!teleop.running")
 	drive()
 	o.Close()
 	o.t.Parallel() // the browser is free for the next test

@@ -121,7 +121,7 @@ func obeysKeysAndMouse(v visit) {
 	v.wantText("now", "an obstacle is too near")
 	v.Run("byId('rate').value = 120")
 	v.Do(chromedp.KeyEvent(" "))
-	v.Wait("now === run.duration && !playing")
+	v.Wait("playedToTheEnd()")
 }
 
 func obeysFingers(v visit) {

@@ -103,10 +103,17 @@ func eventful(t testing.TB, site *grid.Map) *story {
 	return s
 }
 
+// expose lets the browser tests see into the page's module.
+const expose = "Object.assign(window, {run, scene, byId, colour, playedToTheEnd: () => now === run.duration && !playing});"
+
 func html(t testing.TB, p *page) []byte {
 	t.Helper()
+	script, err := bundle("page/main.js", map[string]bool{})
+	if err != nil {
+		t.Fatal(err)
+	}
 	var out bytes.Buffer
-	if err := render(&out, p); err != nil {
+	if err := render(&out, p, script+expose); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()

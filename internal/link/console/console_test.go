@@ -87,7 +87,7 @@ func TestWithoutTheTokenNothingIsReadOrChanged(t *testing.T) {
 		r.expect(401, "token", "api/command", stop, header)
 	}
 	r.neverStopped()
-	for path, says := range map[string]string{"": "<title>", "scene.js": "Scene", "base.css": "{"} {
+	for path, says := range map[string]string{"": "<title>", "scene.js": "Scene", "dom.js": "export", "page/main.js": "import", "base.css": "{"} {
 		r.expect(200, says, path, "")
 	}
 	r.headers = []string{"Authorization: Bearer " + token}

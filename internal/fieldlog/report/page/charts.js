@@ -1,5 +1,10 @@
+import { blankCanvas, clamp, colour, keepDrawn } from '/dom.js';
+import { watchGestures } from '/gestures.js';
+import { indexAt, latest } from './run.js';
+import { clockText, figure, guardTone, incidentKinds, modeTone } from './words.js';
+
 // Charts draws the timeline of states and the plots, over one axis of time that can be panned and zoomed.
-class Charts {
+export class Charts {
   static left = 84;
   static top = 30;
   static laneHeight = 21;
@@ -105,8 +110,8 @@ class Charts {
     g.clip();
     g.beginPath();
     points.forEach((p, i) => {
-      const joined = points[i - 1]?.value != null && !run.gapBetween(points[i - 1].t, p.t);
-      if (p.value != null) g[joined ? 'lineTo' : 'moveTo'](this.x(p.t), y(p.value));
+      const connected = points[i - 1]?.value != null && !run.gapBetween(points[i - 1].t, p.t);
+      if (p.value != null) g[connected ? 'lineTo' : 'moveTo'](this.x(p.t), y(p.value));
     });
     Object.assign(g, { strokeStyle: colour(plot.tone), lineWidth: 1.5 }).stroke();
     g.restore();

@@ -1,5 +1,8 @@
+import { clamp, element, joined } from '/dom.js';
+import { clockText, incidentKinds, lengthText } from './words.js';
+
 // An IncidentList shows the incidents, with a switch for each kind.
-class IncidentList {
+export class IncidentList {
   constructor(list, filters, incidents, onChoose) {
     Object.assign(this, { list, onChoose });
     this.rows = incidents.map((incident) => this.row(incident));
@@ -25,7 +28,7 @@ class IncidentList {
     const button = element('button', '',
       element('b', incidentKinds[kind].tone, title), element('span', 'muted', clockText(t)),
       element('span', 'wide', cause),
-      element('span', 'wide muted', [state && `in ${state.split('/').at(-1)}`, length].filter(Boolean).join(' · ')),
+      element('span', 'wide muted', joined(state && `in ${state.split('/').at(-1)}`, length)),
       ...lead.map((line) => element('span', 'wide muted lead', `${clockText(line.t)} ${line.text}`)));
     const row = { incident, button, item: element('li', '', button) };
     button.onclick = () => this.choose(row);

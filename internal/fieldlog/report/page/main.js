@@ -1,12 +1,17 @@
 // Ties the parts of the report to one moment in time, and to the controls that move it.
+import { byId, clamp } from '/dom.js';
+import { Scene } from '/scene.js';
+import { Charts } from './charts.js';
+import { IncidentList } from './incidents.js';
+import { showMoment } from './moment.js';
+import { indexAt, Run } from './run.js';
+import { clockText, incidentKinds } from './words.js';
+
 const run = new Run(JSON.parse(byId('data').textContent));
 let now = 0;
 let playing = 0; // the animation frame that is awaited
 
-const scene = new Scene(byId('scene'), run.site, {
-  onTap: seekPlace,
-  onFollow: (on) => { byId('follow').ariaPressed = on; },
-});
+const scene = new Scene(run.site, seekPlace);
 const charts = new Charts(byId('charts'), run, { onSeek: seek, onZoom: (zoomed) => { byId('whole').hidden = !zoomed; } });
 const incidents = new IncidentList(byId('incidents'), byId('filters'), run.incidents, jumpTo);
 
@@ -68,14 +73,10 @@ const actions = {
   play: () => play(!playing),
   previous: () => incidents.step(now, -1),
   next: () => incidents.step(now, 1),
-  closer: () => scene.zoom(1.5),
-  further: () => scene.zoom(1 / 1.5),
-  fit: () => scene.fit(),
-  follow: () => scene.follow(!scene.following),
   whole: () => charts.frame(0, Infinity),
 };
 const keys = {
-  ' ': actions.play, p: actions.previous, n: actions.next, f: actions.follow, '+': actions.closer, '-': actions.further,
+  ' ': actions.play, p: actions.previous, n: actions.next, f: byId('follow').onclick, '+': byId('closer').onclick, '-': byId('further').onclick,
   ArrowLeft: (e) => stepBy(-1, e.shiftKey), ArrowRight: (e) => stepBy(1, e.shiftKey),
   Home: () => seek(0), End: () => seek(run.duration),
 };

@@ -1,3 +1,7 @@
+import { element, poseText } from '/dom.js';
+import { latest } from './run.js';
+import { clockText, guardTone, lengthText, modeTone, twistText } from './words.js';
+
 // momentRows says what the rover was doing at t, as [name, text, tone].
 function momentRows(run, t) {
   const sample = run.sampleAt(t), gap = run.gapAt(t);
@@ -10,7 +14,7 @@ function momentRows(run, t) {
     ['Fault', status.fault, 'bad'],
     ['Guard', status.guard, guardTone(status.guard)],
     ['Command', twistText(sample.command, sample.commandTurn)],
-    ['Pose', `${pose[0].toFixed(2)}, ${pose[1].toFixed(2)} m, ${Math.round(pose[2] * 180 / Math.PI)}°`],
+    ['Pose', poseText(pose)],
     ['Sample', age(sample.t), 'warn'],
     ['Scan', view?.scans.length ? age(view.scanned) : 'none', 'warn'],
     ['Last event', event && `${clockText(event.t)} ${event.text}`, 'muted'],
@@ -18,6 +22,6 @@ function momentRows(run, t) {
   return rows.filter(([, text]) => text);
 }
 
-function showMoment(list, run, t) {
+export function showMoment(list, run, t) {
   list.replaceChildren(...momentRows(run, t).flatMap(([name, text, tone]) => [element('dt', '', name), element('dd', tone, text)]));
 }

@@ -1,5 +1,5 @@
 // A Run answers questions about the recorded data. Times are seconds from the first tick.
-class Run {
+export class Run {
   constructor(data) {
     Object.assign(this, data);
     this.samples = data.samples.map(([t, x, y, yaw, speed, turn, command, commandTurn, clearance, battery, late, status]) => (
@@ -57,7 +57,7 @@ class Run {
 }
 
 // indexAt returns the index of the last item that is no later than t, or -1.
-function indexAt(list, t) {
+export function indexAt(list, t) {
   let low = 0, high = list.length;
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -66,4 +66,4 @@ function indexAt(list, t) {
   return low - 1;
 }
 
-const latest = (list, t) => list[indexAt(list, t)];
+export const latest = (list, t) => list[indexAt(list, t)];

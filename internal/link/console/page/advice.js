@@ -1,4 +1,3 @@
-'use strict';
 // Faults in an operator's words: a title, and what to do. docs/faults.md has the whole of it.
 
 const faultWords = {
@@ -16,17 +15,17 @@ const faultWords = {
 
 const actionWords = { reboot: 'reboot', rover_help: 'ask another rover', ground_help: 'ask the ground' };
 
-const spaced = (name) => name.replaceAll('_', ' ');
-const faultTitle = (fault) => faultWords[fault]?.[0] ?? spaced(fault);
+export const withSpaces = (name) => name.replaceAll('_', ' ');
+export const faultTitle = (fault) => faultWords[fault]?.[0] ?? withSpaces(fault);
 
-function faultAdvice(fault) {
+export function faultAdvice(fault) {
   const advice = faultWords[fault]?.[1] ?? 'Mend the cause, then press Reset.';
   return fault === 'emergency_stop' ? advice : advice + ' It drives on by itself once the fault is gone: press STOP before you work on it.';
 }
 
-function faultSteps({ pending_actions: pending, help_requested: asked, other_faults: others }) {
+export function faultSteps({ pending_actions: pending, help_requested: asked, other_faults: others }) {
   return [
-    pending?.length && `Pending: ${pending.map((a) => actionWords[a] ?? spaced(a)).join(', ')}.`,
+    pending?.length && `Pending: ${pending.map((a) => actionWords[a] ?? withSpaces(a)).join(', ')}.`,
     asked && 'Help has been requested.',
     others?.length && `Also: ${others.map(faultTitle).join(', ')}.`,
   ].filter(Boolean).join(' ');

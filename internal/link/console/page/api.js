@@ -1,7 +1,7 @@
-'use strict';
 // Requests to the daemon, and what the operator is told of their answers.
+import { byId } from '/dom.js';
 
-const tokenKey = 'roverd-token';
+export const tokenKey = 'roverd-token';
 
 function request(path, { headers = {}, ...options } = {}) {
   const token = sessionStorage.getItem(tokenKey);
@@ -10,7 +10,7 @@ function request(path, { headers = {}, ...options } = {}) {
 }
 
 // get returns a good response, or throws an error that has the daemon's reason and the status.
-async function get(path, options) {
+export async function get(path, options) {
   const response = await request(path, options);
   if (response.ok) return response;
   throw Object.assign(new Error(await reasonOf(response)), { status: response.status });
@@ -22,11 +22,11 @@ async function reasonOf(response) {
 }
 
 // send gives a command. It returns '' if that was done, and otherwise a sentence that says why not.
-async function send(command, { routeVersion, patienceMs = 30000, keepalive = false } = {}) {
+export async function send(command, { routeVersion, timeoutMs = 30000, keepalive = false } = {}) {
   try {
     const response = await request('command', {
       method: 'POST', headers: { 'Content-Type': 'application/json' }, keepalive,
-      body: JSON.stringify({ command, route_version: routeVersion }), signal: AbortSignal.timeout(patienceMs),
+      body: JSON.stringify({ command, route_version: routeVersion }), signal: AbortSignal.timeout(timeoutMs),
     });
     if (!response.ok) return (response.status < 500 ? 'Refused: ' : 'Not confirmed: ') + await reasonOf(response);
     await response.text();
@@ -38,20 +38,20 @@ async function send(command, { routeVersion, patienceMs = 30000, keepalive = fal
 
 let answerTimer;
 
-// tell shows a sentence over the map for a while.
-function tell(text, tone) {
+// showAnswer shows a sentence over the map for a while.
+export function showAnswer(text, tone) {
   const answer = Object.assign(byId('answer'), { textContent: text, className: tone, hidden: false });
   clearTimeout(answerTimer);
   answerTimer = setTimeout(() => { answer.hidden = true; }, tone === 'good' ? 2500 : 10000);
 }
 
-// order gives a command, tells the operator what came of it, and returns whether it was done.
-async function order(command) {
+// runCommand sends a command, shows the operator the result, and returns whether it was done.
+export async function runCommand(command) {
   const failure = await send(command);
-  tell(failure || 'Done: ' + command, failure ? 'bad' : 'good');
+  showAnswer(failure || 'Done: ' + command, failure ? 'bad' : 'good');
   return !failure;
 }
 
-function onSubmit(id, act) {
+export function onSubmit(id, act) {
   byId(id).addEventListener('submit', (e) => { e.preventDefault(); act(); });
 }

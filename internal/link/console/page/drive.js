@@ -1,7 +1,10 @@
-'use strict';
-// A HandDrive repeats `drive` while a key or the pad is held. Whatever ends a hold ends it for good:
+import { byId, clamp } from '/dom.js';
+import { send, showAnswer } from './api.js';
+import { Link } from './link.js';
+
+// A Teleop repeats `drive` while a key or the pad is held. Whatever ends a hold ends it for good:
 // only a new press moves the rover again.
-class HandDrive {
+export class Teleop {
   static periodMs = 100;
   static topTurn = 0.8; // rad/s
   static deadZone = 0.15; // of the pad's half-width
@@ -23,7 +26,7 @@ class HandDrive {
     addEventListener('keydown', (e) => {
       // A Mac reports no release of a key while Command is down.
       if (e.metaKey || e.ctrlKey || e.altKey) return this.release();
-      if (!Object.hasOwn(HandDrive.keys, e.code) || !this.allowed()) return;
+      if (!Object.hasOwn(Teleop.keys, e.code) || !this.allowed()) return;
       e.preventDefault();
       if (!e.repeat) this.held.add(e.code);
       this.changed();
@@ -34,7 +37,7 @@ class HandDrive {
   watchPad(pad) {
     const point = (e) => {
       const box = pad.getBoundingClientRect();
-      const axis = (share) => Math.abs(1 - 2 * share) < HandDrive.deadZone ? 0 : clamp(1 - 2 * share, -1, 1);
+      const axis = (share) => Math.abs(1 - 2 * share) < Teleop.deadZone ? 0 : clamp(1 - 2 * share, -1, 1);
       this.finger = { id: e.pointerId, push: [axis((e.clientY - box.top) / box.height), axis((e.clientX - box.left) / box.width)] };
       this.changed();
     };
@@ -62,7 +65,7 @@ class HandDrive {
   }
 
   push() {
-    const sum = (i) => clamp([...this.held].reduce((total, code) => total + HandDrive.keys[code][i], 0), -1, 1);
+    const sum = (i) => clamp([...this.held].reduce((total, code) => total + Teleop.keys[code][i], 0), -1, 1);
     return this.finger?.push ?? [sum(0), sum(1)];
   }
 
@@ -77,16 +80,16 @@ class HandDrive {
   async run() {
     this.running = true;
     while (this.holding()) {
-      const due = new Promise((wake) => { this.wake = wake; setTimeout(wake, HandDrive.periodMs); });
+      const due = new Promise((wake) => { this.wake = wake; setTimeout(wake, Teleop.periodMs); });
       const [forwards, left] = this.push(), speed = forwards * byId('top-speed').value;
-      const failure = await send(`drive ${speed.toFixed(2)} ${(left * HandDrive.topTurn).toFixed(2)}`, { patienceMs: Link.silenceMs });
+      const failure = await send(`drive ${speed.toFixed(2)} ${(left * Teleop.topTurn).toFixed(2)}`, { timeoutMs: Link.silenceMs });
       if (failure) {
-        tell(failure, 'bad');
+        showAnswer(failure, 'bad');
         this.release();
       }
       await due;
     }
-    await send('drive 0 0', { patienceMs: Link.silenceMs, keepalive: true });
+    await send('drive 0 0', { timeoutMs: Link.silenceMs, keepalive: true });
     this.running = false;
     this.changed();
   }

@@ -1,7 +1,7 @@
-'use strict';
 // The list of recent events, the newest first.
+import { byId, element } from '/dom.js';
 
-function showEvent({ at_sec: at, level, kind, text }) {
+export function showEvent({ at_sec: at, level, kind, text }) {
   const kept = 100, list = byId('events'), key = `${at} ${text}`;
   // The daemon may repeat its latest events to a page that connects again.
   if (level.startsWith('DEBUG') || [...list.children].some((item) => item.dataset.key === key)) return;

@@ -1,7 +1,10 @@
-'use strict';
+import { byId, element } from '/dom.js';
+import { onSubmit, send, showAnswer } from './api.js';
+import { setText } from './status.js';
+
 // A GoalForm holds a change of route until the operator confirms it. The change carries the version
 // of the route that was on show when it was begun, so the daemon refuses it if that has been replaced.
-class GoalForm {
+export class GoalForm {
   constructor(rover, map) {
     Object.assign(this, { rover, map, places: [], checkpoints: [], version: null });
     byId('goal-panel').addEventListener('input', () => this.edited());
@@ -30,7 +33,7 @@ class GoalForm {
   // copyRoute begins a change from the goal in force and the checkpoints that are still ahead.
   copyRoute() {
     const { mission, route } = this.rover;
-    if (!mission || !route) return tell('There is no route to edit.', 'warn');
+    if (!mission || !route) return showAnswer('There is no route to edit.', 'warn');
     const goal = mission.goal ?? route.waypoints.at(-1), wanted = mission.checkpoint_labels ?? [];
     this.discard();
     this.checkpoints = route.waypoints.slice(this.lastPassed() + 1).map((w) => w.visit).filter((label) => wanted.includes(label));
@@ -70,7 +73,7 @@ class GoalForm {
     const doubleClickMs = 600; // its second half must not confirm a change that was refused
     setTimeout(() => { byId('go').disabled = false; }, doubleClickMs);
     if (!failure) {
-      tell('Done: ' + command, 'good');
+      showAnswer('Done: ' + command, 'good');
       return this.discard();
     }
     Object.assign(byId('refusal'), { textContent: failure, hidden: false });
@@ -82,7 +85,7 @@ class GoalForm {
     byId('checkpoints').replaceChildren(...this.checkpoints.map((label, i) => Object.assign(element('button', '', label), {
       type: 'button', ariaLabel: 'Remove ' + label, onclick: () => { this.checkpoints.splice(i, 1); this.edited(); },
     })));
-    put('basis', this.version ? `Replaces route version ${this.version} and the mission.` : 'Nothing changes until you press Go there.');
+    setText('basis', this.version ? `Replaces route version ${this.version} and the mission.` : 'Nothing changes until you press Go there.');
     const goal = this.locate(byId('goal').value.trim()), stops = this.checkpoints.map((label) => this.locate(label));
     this.map.show({ pins: [...stops.map((at) => ({ at, tone: 'warn' })), { at: goal, tone: 'note' }].filter((pin) => pin.at) });
   }

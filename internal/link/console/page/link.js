@@ -1,7 +1,9 @@
-'use strict';
+import { byId } from '/dom.js';
+import { get, tokenKey } from './api.js';
+
 // A Link keeps the stream of events open. Its state is connecting, up, lost, or locked for want of a token.
 // It is up only while statuses arrive: an open connection proves nothing.
-class Link {
+export class Link {
   static silenceMs = 2000; // ten statuses
   static openingMs = 20000; // a large map over a poor network
   static retryMs = 1000;

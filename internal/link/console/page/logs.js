@@ -1,7 +1,8 @@
-'use strict';
 // Lists the logs, and downloads them and their reports.
+import { byId, element, joined } from '/dom.js';
+import { get, showAnswer } from './api.js';
 
-async function showLogs() {
+export async function showLogs() {
   const note = (tone, text) => [element('li', tone, text)];
   let items;
   try {
@@ -26,13 +27,13 @@ function logItem({ name, size_bytes: size, modified }) {
 async function download(path, file) {
   const keptMs = 60000;
   byId('downloads').disabled = true;
-  tell(`Fetching ${file}…`, 'good');
+  showAnswer(`Fetching ${file}…`, 'good');
   try {
     const href = URL.createObjectURL(await (await get(path)).blob());
     Object.assign(element('a'), { href, download: file }).click();
     setTimeout(() => URL.revokeObjectURL(href), keptMs);
   } catch (error) {
-    tell(`${file} cannot be fetched: ${error.message}`, 'bad');
+    showAnswer(`${file} cannot be fetched: ${error.message}`, 'bad');
   }
   byId('downloads').disabled = false;
 }

@@ -1,26 +1,35 @@
-'use strict';
-// Joins the parts of the console.
+// Wires the parts of the console together. The exports are for the browser tests.
+import { byId } from '/dom.js';
+import { onSubmit, runCommand, send, showAnswer } from './api.js';
+import { Teleop } from './drive.js';
+import { showEvent } from './events.js';
+import { GoalForm } from './goal.js';
+import { Link } from './link.js';
+import { showLogs } from './logs.js';
+import { LiveMap } from './map.js';
+import { PoseForm } from './pose.js';
+import { hasPose, routeInUse, setText, showStatus } from './status.js';
 
-const rover = { status: null, route: null, mission: null, inheritedLabel: '' };
-const openTab = () => document.body.dataset.tab;
+export const rover = { status: null, route: null, mission: null, inheritedLabel: '' };
+export const openTab = () => document.body.dataset.tab;
 
-const liveMap = new LiveMap((at) => {
+export const liveMap = new LiveMap((at) => {
   if (link.state !== 'up' || openTab() === 'drive') return;
   if (openTab() === 'pose') return poseForm.tap(at);
   showTab('goal');
   goalForm.tap(at);
 });
-const goalForm = new GoalForm(rover, liveMap);
-const poseForm = new PoseForm(rover, liveMap);
-const handDrive = new HandDrive(() => link.state === 'up' && openTab() === 'drive');
+export const goalForm = new GoalForm(rover, liveMap);
+export const poseForm = new PoseForm(rover, liveMap);
+export const teleop = new Teleop(() => link.state === 'up' && openTab() === 'drive');
 
-const link = new Link({
+export const link = new Link({
   onState(state) {
-    handDrive.release();
+    teleop.release();
     document.body.dataset.link = state;
     document.title = state === 'lost' ? 'Connection lost · roverd' : 'roverd';
     byId('lost').hidden = state !== 'lost';
-    if (state !== 'up') put('headline', state === 'lost' ? 'Connection lost' : 'roverd', '');
+    if (state !== 'up') setText('headline', state === 'lost' ? 'Connection lost' : 'roverd', '');
     for (const controls of document.querySelectorAll('.needs-link')) controls.disabled = state !== 'up';
   },
   onSite(site) {
@@ -44,7 +53,7 @@ const link = new Link({
 });
 
 function showTab(name) {
-  handDrive.release();
+  teleop.release();
   document.body.dataset.tab = name;
   for (const tab of byId('tabs').children) tab.ariaPressed = tab.dataset.tab === name;
   byId('panels').scrollTop = 0;
@@ -55,18 +64,18 @@ function showTab(name) {
 
 // stopRover is tried whatever the state of the link.
 async function stopRover() {
-  handDrive.release();
-  const failure = await send('stop', { patienceMs: Link.silenceMs, keepalive: true });
-  tell(failure ? `STOP IS NOT CONFIRMED. Use the button on the rover. ${failure}` : 'Done: stop', failure ? 'bad' : 'good');
+  teleop.release();
+  const failure = await send('stop', { timeoutMs: Link.silenceMs, keepalive: true });
+  showAnswer(failure ? `STOP IS NOT CONFIRMED. Use the button on the rover. ${failure}` : 'Done: stop', failure ? 'bad' : 'good');
 }
 
 // A second finger, or one that slips, makes no click. A click without a count comes from the keyboard.
 byId('stop').addEventListener('pointerdown', stopRover);
 byId('stop').addEventListener('click', (e) => { if (!e.detail) stopRover(); });
-for (const button of byId('orders').children) button.addEventListener('click', () => order(button.id));
+for (const button of byId('commands').children) button.addEventListener('click', () => runCommand(button.id));
 for (const tab of byId('tabs').children) tab.addEventListener('click', () => showTab(tab.dataset.tab));
 onSubmit('mark-form', async () => {
-  if (await order('mark ' + byId('mark-text').value)) byId('mark-form').reset();
+  if (await runCommand('mark ' + byId('mark-text').value)) byId('mark-form').reset();
 });
 
 showTab('status');

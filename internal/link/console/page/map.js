@@ -1,13 +1,9 @@
-'use strict';
-// A LiveMap is the Scene with its buttons. It is blank until the site has come.
-class LiveMap {
+import { Scene } from '/scene.js';
+
+// A LiveMap keeps a Scene up to date with the rover. It is blank until the site has loaded.
+export class LiveMap {
   constructor(onTap) {
-    const blank = { map: null, footprint: [], places: [], chargers: [], keepouts: [] };
-    const scene = this.scene = new Scene(byId('scene'), blank, { onTap, onFollow: (on) => { byId('follow').ariaPressed = on; } });
-    byId('closer').addEventListener('click', () => scene.zoom(1.5));
-    byId('further').addEventListener('click', () => scene.zoom(1 / 1.5));
-    byId('fit').addEventListener('click', () => scene.fit());
-    byId('follow').addEventListener('click', () => scene.follow(!scene.following));
+    this.scene = new Scene({ map: null, footprint: [], places: [], chargers: [], keepouts: [] }, onTap);
   }
 
   // show draws once a frame at most, and not at all in a hidden page.

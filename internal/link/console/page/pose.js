@@ -1,11 +1,14 @@
-'use strict';
+import { byId, degrees } from '/dom.js';
+import { onSubmit, runCommand } from './api.js';
+import { hasPose } from './status.js';
+
 // A PoseForm tells the rover where it is. Clicks give the position and the heading in turn.
-class PoseForm {
+export class PoseForm {
   constructor(rover, map) {
     Object.assign(this, { rover, map, fields: ['pose-x', 'pose-y', 'pose-heading'].map(byId), aiming: false });
     byId('pose-panel').addEventListener('input', () => this.show());
     onSubmit('pose-panel', async () => {
-      if (await order('set-pose ' + this.values().join(' '))) this.close();
+      if (await runCommand('set-pose ' + this.values().join(' '))) this.close();
     });
   }
 

@@ -1,7 +1,8 @@
 // Reads what the Go side encodes: see Map and Scan there.
+import { colour, element } from './dom.js';
 
 // scanPoints returns a scan's echoes as points on the map.
-function scanPoints(scan) {
+export function scanPoints(scan) {
   const bytes = atob(scan.ranges), points = [];
   for (let i = 0; 2 * i < bytes.length; i++) {
     const metres = (bytes.charCodeAt(2 * i) | bytes.charCodeAt(2 * i + 1) << 8) * scan.unit;
@@ -11,14 +12,14 @@ function scanPoints(scan) {
   return points;
 }
 
-async function mapImage(map) {
+export async function mapImage(map) {
   const image = new Image();
   await new Promise((onload, onerror) => Object.assign(image, { onload, onerror, src: 'data:image/png;base64,' + map.png }));
   return image;
 }
 
 // tintMap paints a map's cells in the page's colours. Unknown cells are left clear.
-function tintMap(image) {
+export function tintMap(image) {
   const canvas = Object.assign(element('canvas'), { width: image.width, height: image.height });
   const g = canvas.getContext('2d', { willReadFrequently: true });
   const inks = ['transparent', colour('free'), colour('wall'), colour('partial')].map((ink) => {

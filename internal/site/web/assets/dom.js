@@ -1,20 +1,23 @@
-// Elements and canvases. Text from a user only ever becomes a text node.
+// Helpers for elements, canvases and text. Text from a user only ever becomes a text node.
 
-function element(tag, className, ...children) {
+export function element(tag, className, ...children) {
   const made = document.createElement(tag);
   if (className) made.className = className;
   made.append(...children);
   return made;
 }
 
-const byId = (id) => document.getElementById(id);
-const clamp = (x, low, high) => Math.min(high, Math.max(low, x));
+export const byId = (id) => document.getElementById(id);
+export const clamp = (x, low, high) => Math.min(high, Math.max(low, x));
+export const joined = (...parts) => parts.filter(Boolean).join(' · ');
+export const degrees = (radians) => Math.round(radians * 180 / Math.PI);
+export const poseText = ([x, y, yaw]) => `${x.toFixed(2)}, ${y.toFixed(2)} m, ${degrees(yaw)}°`;
 
 // colour returns one of the style sheet's colours, by its name without the dashes.
-const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue('--' + name).trim();
+export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue('--' + name).trim();
 
 // blankCanvas clears a canvas, matches it to the screen's density and returns a context in CSS pixels.
-function blankCanvas(canvas) {
+export function blankCanvas(canvas) {
   const ratio = window.devicePixelRatio || 1;
   const width = Math.round(canvas.clientWidth * ratio), height = Math.round(canvas.clientHeight * ratio);
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
@@ -25,13 +28,13 @@ function blankCanvas(canvas) {
 }
 
 // keepDrawn calls draw whenever the canvas changes its size or the page its colours.
-function keepDrawn(canvas, draw) {
+export function keepDrawn(canvas, draw) {
   new ResizeObserver(draw).observe(canvas);
   matchMedia('(prefers-color-scheme: dark)').addEventListener('change', draw);
 }
 
 // roundUp returns the least of 1, 2 or 5 times a power of ten that is no less than x.
-function roundUp(x) {
+export function roundUp(x) {
   const power = 10 ** Math.floor(Math.log10(x));
   return power * [1, 2, 5, 10].find((k) => k * power >= x * (1 - 1e-9));
 }

@@ -1,6 +1,8 @@
+import { clamp } from './dom.js';
+
 // watchGestures turns mouse, wheel and touch on an element into calls of
 // pan(dx, dy), zoom(factor, x, y) and tap(x, y), all in CSS pixels from its top left corner.
-function watchGestures(target, { pan, zoom, tap }) {
+export function watchGestures(target, { pan, zoom, tap }) {
   const tapSlack = 6;
   const down = new Map();
   let travelled = 0;

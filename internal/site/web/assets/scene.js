@@ -1,4 +1,10 @@
-// A Scene draws a site, and a rover on it, on a canvas that can be panned and zoomed.
+import { mapImage, scanPoints, tintMap } from './decode.js';
+import { blankCanvas, byId, colour, keepDrawn, roundUp } from './dom.js';
+import { watchGestures } from './gestures.js';
+import { toMapFrame, Viewport } from './viewport.js';
+
+// A Scene draws a site and a rover on the canvas #scene, which can be panned and zoomed.
+// It also runs the buttons #closer, #further, #fit and #follow.
 //
 // show() takes any of these, and keeps the rest:
 //   pose            [x, y, yaw], or null
@@ -7,10 +13,11 @@
 //   track, future   lists of lists of points: driven, and yet to be driven
 //   scans           encoded scans
 //   pins            [{at, tone}], where tone names a colour
-// onTap is called with the map point of a click, and onFollow when following starts or ends.
-class Scene {
-  constructor(canvas, site, { onTap = () => {}, onFollow = () => {} } = {}) {
-    Object.assign(this, { canvas, onFollow, view: new Viewport(canvas), following: false, fitted: true });
+// onTap is called with the map point of a click.
+export class Scene {
+  constructor(site, onTap) {
+    const canvas = byId('scene');
+    Object.assign(this, { canvas, view: new Viewport(canvas), following: false, fitted: true });
     this.shown = { pose: null, proposed: null, route: [], band: [], track: [], future: [], scans: [], pins: [] };
     canvas.style.touchAction = 'none';
     watchGestures(canvas, {
@@ -18,6 +25,10 @@ class Scene {
       zoom: (factor, x, y) => this.zoom(factor, x, y),
       tap: (x, y) => onTap(this.view.toMap([x, y])),
     });
+    byId('closer').onclick = () => this.zoom(1.5);
+    byId('further').onclick = () => this.zoom(1 / 1.5);
+    byId('fit').onclick = () => this.fit();
+    byId('follow').onclick = () => this.follow(!this.following);
     keepDrawn(canvas, () => { this.view.resize(); this.fitted ? this.fit() : this.draw(); });
     this.setSite(site);
   }
@@ -45,14 +56,14 @@ class Scene {
   follow(on) {
     this.following = on;
     if (on) this.fitted = false;
-    this.onFollow(on);
+    byId('follow').ariaPressed = on;
     this.draw();
   }
 
   // fit shows the whole site and all of the rover's way.
   fit() {
     const { map, places, chargers } = this.site, { pose, route, track, future } = this.shown;
-    const corners = map ? [[0, 0], [map.size[0], 0], map.size, [0, map.size[1]]].map((p) => outer(map.origin, p)) : [];
+    const corners = map ? [[0, 0], [map.size[0], 0], map.size, [0, map.size[1]]].map((p) => toMapFrame(map.origin, p)) : [];
     this.view.fit([corners, route, ...track, ...future, pose ? [pose] : [], [...places, ...chargers].map((p) => p.at)].flat());
     this.fitted = true;
     this.follow(false);
@@ -123,9 +134,9 @@ class Scene {
   drawRover(pose, tone) {
     const { footprint } = this.site, [front, left] = footprint[0], rear = footprint[2][0];
     if ((front - rear) * this.view.scale < 8) this.dot(pose, tone, 5);
-    this.shape(footprint.map((p) => outer(pose, p)), tone, 0.12);
+    this.shape(footprint.map((p) => toMapFrame(pose, p)), tone, 0.12);
     const tail = front - 0.5 * (front - rear);
-    this.shape([[front, 0], [tail, left / 2], [tail, -left / 2]].map((p) => outer(pose, p)), tone, 1);
+    this.shape([[front, 0], [tail, left / 2], [tail, -left / 2]].map((p) => toMapFrame(pose, p)), tone, 1);
   }
 
   drawScale() {

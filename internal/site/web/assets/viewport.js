@@ -1,5 +1,7 @@
+import { clamp } from './dom.js';
+
 // A Viewport says which part of the map a canvas shows. Map points are [x, y] in metres, with y up.
-class Viewport {
+export class Viewport {
   constructor(canvas) {
     this.canvas = canvas;
     this.centre = [0, 0];
@@ -46,8 +48,8 @@ class Viewport {
   }
 }
 
-// outer converts a point in the frame of a pose, [x, y, yaw], to the map's.
-function outer([x, y, yaw], [ahead, left]) {
+// toMapFrame converts a point in the frame of a pose, [x, y, yaw], to the map's.
+export function toMapFrame([x, y, yaw], [ahead, left]) {
   const cos = Math.cos(yaw), sin = Math.sin(yaw);
   return [x + ahead * cos - left * sin, y + ahead * sin + left * cos];
 }
