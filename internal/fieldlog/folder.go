@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"time"
 
+	"roverd/internal/format/fsync"
 	"roverd/internal/format/mcap"
 )
 
@@ -148,9 +149,7 @@ func openLocked(path string) (destination, error) {
 	}
 	// Some file systems have neither locks nor folders that sync; the log is worth having there too.
 	_ = syscall.Flock(int(f.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
-	if dir, err := os.Open(filepath.Dir(path)); err == nil {
-		_, _ = dir.Sync(), dir.Close()
-	}
+	_ = fsync.Dir(filepath.Dir(path))
 	return f, nil
 }
 

@@ -14,6 +14,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"roverd/internal/format/fsync"
+
 	"github.com/google/renameio/v2"
 )
 
@@ -88,7 +90,7 @@ func (s *Store) Save(data []byte) error {
 	}
 	s.data, s.source = bytes.Clone(data), currentName
 	_ = os.Remove(s.path(reasonName)) // it is not read while there is a state file
-	return s.sync()
+	return fsync.Dir(s.dir)
 }
 
 // SetAside moves away content that the caller cannot use. Until a Save
@@ -108,7 +110,7 @@ func (s *Store) moveAside(name, why string) {
 		}
 		_ = os.Rename(s.path(name), s.path(asideName(1)))
 	}
-	_ = s.sync()
+	_ = fsync.Dir(s.dir)
 }
 
 func (s *Store) recordedDamage() string {
@@ -142,15 +144,6 @@ func (s *Store) write(name string, content []byte) error {
 		return fmt.Errorf("saving %s: %w", s.path(name), err)
 	}
 	return nil
-}
-
-// sync makes the renames last, which renameio leaves undone.
-func (s *Store) sync() error {
-	dir, err := os.Open(s.dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
 }
 
 func (s *Store) path(name string) string { return filepath.Join(s.dir, name) }

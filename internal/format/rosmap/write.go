@@ -11,6 +11,7 @@ import (
 
 	"github.com/google/renameio/v2"
 
+	"roverd/internal/format/fsync"
 	"roverd/nav/grid"
 )
 
@@ -79,11 +80,7 @@ func (s step) write() error {
 	if err := renameio.WriteFile(s.path, s.data, 0o644, renameio.WithTempDir(dir)); err != nil {
 		return err
 	}
-	folder, err := os.Open(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
+	return fsync.Dir(dir)
 }
 
 // encodePGM uses map_saver's shades.
