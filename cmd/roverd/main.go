@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
 	"strings"
 	"syscall"
 
@@ -71,5 +73,37 @@ func group(name, short string, members ...*cobra.Command) *cobra.Command {
 		return fmt.Errorf("%s needs a command; see \"%s --help\"", name, cmd.CommandPath())
 	}}
 	cmd.AddCommand(members...)
+	return cmd
+}
+
+var version string // set by the linker, in the Makefile
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
+
+type versionResult struct {
+	Version  string `json:"version"`
+	Go       string `json:"go"`
+	Platform string `json:"platform"`
+}
+
+func versionCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		platform := runtime.GOOS + "/" + runtime.GOARCH
+		if *asJSON {
+			return printJSON(cmd, versionResult{buildVersion(), runtime.Version(), platform})
+		}
+		_, err := fmt.Fprintln(cmd.OutOrStdout(), "roverd", buildVersion(), runtime.Version(), platform)
+		return err
+	}
 	return cmd
 }

@@ -1,8 +1,9 @@
 package config
 
 import (
+	"fmt"
 	"net"
-	"net/netip"
+	"reflect"
 	"strconv"
 	"strings"
 
@@ -94,19 +95,6 @@ func (b Battery) validate() error {
 	return l.Err()
 }
 
-func (c Console) validate() error {
-	var l check.List
-	host, _, ok := splitAddress(c.Listen)
-	switch {
-	case c.Listen == "":
-	case !ok:
-		l.Addf("listen", `is %q, but must be HOST:PORT, such as "127.0.0.1:8080", or "" for no console`, c.Listen)
-	case !loopback(host) && c.TokenFile == "":
-		l.Addf("listen", "is %q, which other machines can reach, so console.token_file is needed", c.Listen)
-	}
-	return l.Err()
-}
-
 func validateEach[T any](l *check.List, list string, entries []T, validate func(T) error) {
 	for i, e := range entries {
 		l.Nest(indexed(list, i), validate(e))
@@ -137,9 +125,65 @@ func splitAddress(address string) (host string, port uint64, ok bool) {
 	return host, port, err == nil
 }
 
-func loopback(host string) bool {
-	ip, err := netip.ParseAddr(host)
-	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
+func blank(s string) bool { return strings.TrimSpace(s) == "" }
+
+// CheckForRun reports what a real rover must be given, and a simulated one need not.
+func (c *Config) CheckForRun() error {
+	var l check.List
+	for _, key := range []string{"robot.width", "robot.dimension_front", "robot.dimension_rear"} {
+		if _, given := c.source.origins[key]; !given {
+			l.Addf(key, "must be given: the guard depends on the rover's real size")
+		}
+	}
+	if c.Motor.Driver == "gpio" && c.Battery.Sensor == "drive" {
+		l.Addf("battery.sensor", "cannot be \"drive\": an H-bridge measures no voltage; name a sensor, or \"none\"")
+	}
+	if c.Ground.Required && c.Ground.Broker == "" {
+		l.Addf("ground.required", "is true, but there is no ground.broker")
+	}
+	l.Nest("", c.CheckPorts(true, true))
+	return c.Explain(l.Err())
 }
 
-func blank(s string) bool { return strings.TrimSpace(s) == "" }
+// CheckPorts reports which of the drive and the LiDARs have no port, or one that another has too.
+func (c *Config) CheckPorts(drive, lidars bool) error {
+	var l check.List
+	taken := map[string]string{}
+	need := func(key, path string) {
+		if path == "" {
+			l.Addf(key, "must be given, such as \"/dev/serial/by-id/...\"")
+		} else if other, ok := taken[path]; ok {
+			l.Addf(key, "is the same as %s", other)
+		}
+		taken[path] = key
+	}
+	if drive && c.Motor.Driver != "gpio" {
+		need("motor.port", c.Motor.Port)
+	}
+	if lidars && len(c.Lidars) == 0 {
+		l.Addf("lidar", "at least one [[lidar]] must be given")
+	}
+	for i := 0; lidars && i < len(c.Lidars); i++ {
+		need(indexed("lidar", i)+".path", c.Lidars[i].Path)
+	}
+	return l.Err()
+}
+
+// OnlyTuned returns an error that names the tables in which next differs from c by more than tuning.
+func (c *Config) OnlyTuned(next *Config) error {
+	same := *next
+	same.Nav.Config, same.Nav.BlockedWait, same.Route.Config = c.Nav.Config, c.Nav.BlockedWait, c.Route.Config
+	same.Failure.HelpCheckLimit, same.Failure.HelpPollSec = c.Failure.HelpCheckLimit, c.Failure.HelpPollSec
+	same.Battery.Reserve, same.Log.Level, same.Log.RouteSummary, same.Sim = c.Battery.Reserve, c.Log.Level, c.Log.RouteSummary, c.Sim
+	var changed []string
+	before, after := reflect.ValueOf(*c), reflect.ValueOf(same)
+	for f := range before.Type().Fields() {
+		if f.IsExported() && !reflect.DeepEqual(before.FieldByIndex(f.Index).Interface(), after.FieldByIndex(f.Index).Interface()) {
+			changed = append(changed, "["+f.Tag.Get("toml")+"]")
+		}
+	}
+	if len(changed) > 0 {
+		return fmt.Errorf("what has changed in %s needs a restart", strings.Join(changed, ", "))
+	}
+	return nil
+}

@@ -3,6 +3,7 @@ package textfile
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 )
 
@@ -73,4 +74,23 @@ func Quote(value string) string {
 		return fmt.Sprintf("%q...", strings.ToValidUTF8(value[:shown], ""))
 	}
 	return fmt.Sprintf("%q", value)
+}
+
+// AsText keeps a spreadsheet from taking a cell for a formula.
+func AsText(cell string) string {
+	if start := strings.TrimLeft(cell, " "); start == "" || !strings.ContainsRune("=+-@\t\r", rune(start[0])) {
+		return cell
+	}
+	if _, err := strconv.Atoi(cell); err == nil {
+		return cell
+	}
+	return "'" + cell
+}
+
+// FromText undoes AsText.
+func FromText(cell string) string {
+	if rest, marked := strings.CutPrefix(cell, "'"); marked && AsText(rest) == cell {
+		return rest
+	}
+	return cell
 }
