@@ -52,7 +52,7 @@ func priority(level slog.Level) string {
 	return "<7>"
 }
 
-// Events logs what the core had to tell.
+// Events logs the core's events.
 func Events(ctx context.Context, log *slog.Logger, events []event.Event) {
 	for i := range events {
 		e := &events[i]

@@ -45,10 +45,10 @@ func (q *Queue) Write(line []byte) (int, error) {
 	return len(line), nil
 }
 
-// Close waits a moment for the lines so far to be written. Later ones never are.
+// Close waits briefly for the queued lines to be written. Lines added later are lost.
 func (q *Queue) Close() {
-	const moment = 300 * time.Millisecond
-	limit := time.After(moment)
+	const timeout = 300 * time.Millisecond
+	limit := time.After(timeout)
 	select {
 	case q.lines <- nil:
 	case <-limit:

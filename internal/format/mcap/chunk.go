@@ -14,8 +14,8 @@ func (r *Reader) openChunk(body []byte) error {
 	d := decoder{rest: body}
 	d.take(16) // its times
 	size, crc, compression, records := d.u64(), d.u32(), d.b32(), d.b64()
-	sound := !d.short && size <= MaxRecord
-	if sound {
+	valid := !d.short && size <= MaxRecord
+	if valid {
 		switch string(compression) {
 		case "":
 		case "zstd":
@@ -26,19 +26,19 @@ func (r *Reader) openChunk(body []byte) error {
 			if err != nil {
 				return err
 			}
-			records, sound = r.unpack(records, int(size))
+			records, valid = r.decompress(records, int(size))
 		case "lz4":
 			return fmt.Errorf("a chunk is compressed with lz4: %w", ErrCompression)
 		default: // the format knows no other, so this is damage
-			sound = false
+			valid = false
 		}
 	}
-	sound = sound && uint64(len(records)) == size &&
+	valid = valid && uint64(len(records)) == size &&
 		(crc == 0 || crc == crc32.ChecksumIEEE(records)) && wellFramed(records)
 	switch {
-	case (!sound || crc == 0) && r.src.torn(body):
+	case (!valid || crc == 0) && r.src.torn(body):
 		return io.EOF
-	case sound:
+	case valid:
 		r.chunk = decoder{rest: records}
 	default:
 		r.damage.BadChunks++
@@ -57,8 +57,8 @@ func (r *Reader) chunkLength() uint64 {
 	return uint64(len(fields)-len(d.rest)) + min(records, MaxRecord)
 }
 
-// unpack spends memory on more than a usual chunk only as far as the frames call for it, and never on more than size.
-func (r *Reader) unpack(packed []byte, size int) ([]byte, bool) {
+// decompress grows its buffer only as the data requires, so that a damaged size field wastes no memory.
+func (r *Reader) decompress(packed []byte, size int) ([]byte, bool) {
 	for room := min(size, 4*chunkSize); ; room = min(size, 4*cap(r.plain)) {
 		if room > cap(r.plain) {
 			r.plain = make([]byte, 0, min(room+room/4, MaxRecord))

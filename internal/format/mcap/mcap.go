@@ -91,10 +91,10 @@ type Record struct {
 	Metadata   *Metadata
 }
 
-// Damage is what the reader has had to leave out or doubt.
+// Damage is what the reader has had to skip or could not verify.
 type Damage struct {
 	Truncated  bool // the file ends before its closing magic, in a cut or in zeros
-	BadChunks  int  // skipped: they did not unpack, failed their CRC or exceeded MaxRecord
+	BadChunks  int  // skipped: they did not decompress, failed their CRC or exceeded MaxRecord
 	BadRecords int  // other records skipped, among them messages whose channel was lost
 	BadCRC     bool // the data as a whole, or the summary, failed its CRC
 }

@@ -67,14 +67,14 @@ func example(t testing.TB) (file []byte, lines []string) {
 
 type place struct{ start, end int }
 
-func find(file []byte, ops ...byte) (places []place) {
+func find(file []byte, ops ...byte) (indexOffsets []place) {
 	for d := (decoder{rest: file[len(magic) : len(file)-len(magic)]}); len(d.rest) > 0 && !d.short; {
 		start := len(file) - len(magic) - len(d.rest)
 		if op, body := d.record(); slices.Contains(ops, op) {
-			places = append(places, place{start, start + prefixSize + len(body)})
+			indexOffsets = append(indexOffsets, place{start, start + prefixSize + len(body)})
 		}
 	}
-	return places
+	return indexOffsets
 }
 
 func expect(t *testing.T, file []byte, want []string, wantDamage Damage) {

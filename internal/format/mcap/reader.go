@@ -99,7 +99,7 @@ func (r *Reader) fromFile() (Record, error) {
 		return Record{}, err
 	}
 	wanted := op <= opChunk || op == opAttachment || op == opMetadata || op == opDataEnd
-	body, err := r.src.read(length, r.worthKeeping(op, length, wanted))
+	body, err := r.src.read(length, r.bytesToKeep(op, length, wanted))
 	switch {
 	case err != nil || !wanted:
 		return Record{}, err
@@ -116,9 +116,9 @@ func (r *Reader) fromFile() (Record, error) {
 	return r.interpret(op, body)
 }
 
-// worthKeeping returns how many bytes of the next body to hold, so that a damaged length does not
-// draw the rest of the file into memory. A body of which none is held counts as damaged.
-func (r *Reader) worthKeeping(op byte, length uint64, wanted bool) uint64 {
+// bytesToKeep returns how many bytes of the next body to hold, so that a damaged length does not
+// draw the rest of the file into memory. 0 makes a wanted record count as damaged.
+func (r *Reader) bytesToKeep(op byte, length uint64, wanted bool) uint64 {
 	switch {
 	case !wanted || length > MaxRecord:
 		return 0
@@ -137,7 +137,7 @@ func (r *Reader) checkCRC(field []byte, want uint32) {
 	}
 }
 
-// readSummary only checks that the end of the file is whole: it repeats what has been read.
+// readSummary only checks that the end of the file is intact, since the summary repeats earlier records.
 func (r *Reader) readSummary() error {
 	r.src.crc = 0
 	for op := byte(0); op != opFooter; {
@@ -171,11 +171,11 @@ func (r *Reader) attachment(body []byte) (Record, error) {
 	a := Attachment{LogTime: d.u64(), CreateTime: d.u64(), Name: d.str(), MediaType: d.str(), Data: d.b64()}
 	covered := body[:len(body)-len(d.rest)]
 	crc := d.u32()
-	sound := !d.short && (crc == 0 || crc == crc32.ChecksumIEEE(covered))
-	if (!sound || crc == 0) && r.src.torn(body) {
+	valid := !d.short && (crc == 0 || crc == crc32.ChecksumIEEE(covered))
+	if (!valid || crc == 0) && r.src.torn(body) {
 		return Record{}, io.EOF
 	}
-	if !sound {
+	if !valid {
 		r.damage.BadRecords++
 		return Record{}, nil
 	}

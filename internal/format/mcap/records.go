@@ -5,7 +5,7 @@ import (
 	"fmt"
 )
 
-// interpret takes in a record that has no CRC of its own, and counts it if it is malformed.
+// interpret parses a record that has no CRC of its own, and counts it if it is malformed.
 func (r *Reader) interpret(op byte, body []byte) (Record, error) {
 	d := decoder{rest: body}
 	var err error
@@ -37,7 +37,8 @@ func (r *Reader) interpret(op byte, body []byte) (Record, error) {
 
 // reserve accounts for a definition that is kept until the end of the file.
 func (r *Reader) reserve(size int) error {
-	if r.defined += size; r.defined > MaxDefinitions {
+	r.defined += size
+	if r.defined > MaxDefinitions {
 		return fmt.Errorf("the schemas and channels exceed the limit of %d bytes", MaxDefinitions)
 	}
 	return nil

@@ -17,7 +17,7 @@ type Report struct {
 }
 
 // Repair copies all that can be read of src to dst, as a finished and indexed file.
-// Channels get new IDs. After an error dst is incomplete; syncing and renaming are the caller's.
+// Channels get new IDs. After an error dst is incomplete; the caller syncs and renames it.
 func Repair(dst io.Writer, src io.Reader) (Report, error) {
 	r, err := NewReader(src)
 	if err != nil {

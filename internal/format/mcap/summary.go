@@ -1,5 +1,7 @@
 package mcap
 
+import "cmp"
+
 // A summary gathers, already encoded, the records that end a file.
 type summary struct {
 	schemas, channels, chunks, attachments, metadata encoder
@@ -8,12 +10,8 @@ type summary struct {
 
 // Close writes the open chunk, the summary and the footer. It leaves the destination open.
 func (w *Writer) Close() error {
-	if err := w.Flush(); err != nil {
-		return err
-	}
-	if err := w.emit(encoder{}.record(opDataEnd, encoder{}.u32(w.crc))); err != nil {
-		return err
-	}
+	w.closeChunk()
+	w.emit(encoder{}.record(opDataEnd, encoder{}.u32(w.crc)))
 	w.crc = 0
 	start, s := w.offset, &w.summary
 	var offsets encoder
@@ -22,18 +20,13 @@ func (w *Writer) Close() error {
 			continue
 		}
 		offsets = offsets.record(opSummaryOffset, encoder{group[0]}.u64(w.offset).size(len(group)))
-		if err := w.emit(group); err != nil {
-			return err
-		}
+		w.emit(group)
 	}
-	if err := w.emit(offsets.begin(opFooter, footerSize).u64(start).u64(w.offset)); err != nil {
-		return err
-	}
-	if err := w.emit(append(encoder{}.u32(w.crc), magic...)); err != nil {
-		return err
-	}
-	w.err = errClosed
-	return nil
+	w.emit(offsets.begin(opFooter, footerSize).u64(start).u64(w.offset))
+	w.emit(append(encoder{}.u32(w.crc), magic...))
+	err := w.err
+	w.err = cmp.Or(err, errClosed)
+	return err
 }
 
 func (w *Writer) statistics() encoder {

@@ -10,7 +10,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 )
 
-// chunkSize is the plain size at which a chunk closes by itself.
+// chunkSize is the uncompressed size at which a chunk closes by itself.
 const chunkSize = 256 << 10
 
 // maxPayload leaves room in a record for its other fields, and for data that zstd makes longer.
@@ -29,11 +29,11 @@ type Writer struct {
 
 	zstd                *zstd.Encoder
 	plain, packed       encoder // the open chunk
-	out, places         encoder // scratch
+	out, indexOffsets   encoder // scratch
 	chunkSpan, fileSpan span
 
 	schemaIDs map[string]uint16 // by encoded contents
-	streams   []stream          // by channel ID, less one
+	streams   []stream          // indexed by channel ID - 1
 	summary   summary
 }
 
@@ -58,16 +58,17 @@ func (s *span) add(t uint64) {
 
 // NewWriter writes the opening of a file. It needs no buffering: a chunk is one write.
 func NewWriter(dst io.Writer, h Header) (*Writer, error) {
-	// Noisy ranges pack no better at a dearer level.
+	// Noisy ranges compress no better at a slower level.
 	// A single segment makes every frame state its size, which some readers need.
-	packer, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
+	compressor, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1), zstd.WithWindowSize(chunkSize),
 		zstd.WithLowerEncoderMem(true), zstd.WithSingleSegment(true), zstd.WithEncoderCRC(false))
 	if err != nil {
 		return nil, err
 	}
-	w := &Writer{dst: dst, zstd: packer, schemaIDs: map[string]uint16{}}
-	if err := w.emit(encoder(magic).record(opHeader, encoder{}.str(h.Profile).str(h.Library))); err != nil {
-		return nil, err
+	w := &Writer{dst: dst, zstd: compressor, schemaIDs: map[string]uint16{}}
+	w.emit(encoder(magic).record(opHeader, encoder{}.str(h.Profile).str(h.Library)))
+	if w.err != nil {
+		return nil, w.err
 	}
 	return w, nil
 }
@@ -75,9 +76,10 @@ func NewWriter(dst io.Writer, h Header) (*Writer, error) {
 // Size returns the bytes written so far, without the open chunk.
 func (w *Writer) Size() int64 { return int64(w.offset) }
 
-func (w *Writer) emit(b []byte) error {
+// emit writes b. After the first failure, which it keeps in w.err, it does nothing.
+func (w *Writer) emit(b []byte) {
 	if w.err != nil {
-		return w.err
+		return
 	}
 	n, err := w.dst.Write(b)
 	if err == nil && n < len(b) {
@@ -86,11 +88,10 @@ func (w *Writer) emit(b []byte) error {
 	w.offset += uint64(n)
 	w.crc = crc32.Update(w.crc, crc32.IEEETable, b)
 	w.err = err
-	return err
 }
 
 // AddChannel writes a channel, and its schema if that is new, and returns the ID to write to.
-// Both go outside chunks, so that a bad chunk takes no other with it.
+// Both go outside chunks, so that a damaged chunk does not make later ones unreadable.
 func (w *Writer) AddChannel(c Channel) (uint16, error) {
 	var schemaRecord encoder
 	schema := encoder{}.str(c.Schema.Name).str(c.Schema.Encoding).b32(c.Schema.Data)
@@ -115,7 +116,8 @@ func (w *Writer) AddChannel(c Channel) (uint16, error) {
 	s.schemas = append(s.schemas, schemaRecord...)
 	s.channels = append(s.channels, channelRecord...)
 	w.streams = append(w.streams, stream{})
-	return id, w.emit(append(schemaRecord, channelRecord...))
+	w.emit(append(schemaRecord, channelRecord...))
+	return id, w.err
 }
 
 // Write copies a message into the open chunk, numbered in sequence and published when logged.
@@ -131,10 +133,11 @@ func (w *Writer) write(channel uint16, m *Message) error {
 	if len(m.Data) > maxPayload {
 		return fmt.Errorf("a message of %d bytes exceeds the limit of %d", len(m.Data), maxPayload)
 	}
-	if w.err != nil || len(w.plain)+prefixSize+messageSize+len(m.Data) > chunkSize {
-		if err := w.Flush(); err != nil {
-			return err
-		}
+	if len(w.plain)+prefixSize+messageSize+len(m.Data) > chunkSize {
+		w.closeChunk()
+	}
+	if w.err != nil {
+		return w.err
 	}
 	s := &w.streams[channel-1]
 	s.count++
@@ -149,8 +152,13 @@ func (w *Writer) write(channel uint16, m *Message) error {
 
 // Flush closes the open chunk, if there is one, and writes it. It does not sync.
 func (w *Writer) Flush() error {
+	w.closeChunk()
+	return w.err
+}
+
+func (w *Writer) closeChunk() {
 	if w.err != nil || len(w.plain) == 0 {
-		return w.err
+		return
 	}
 	const chunkFields, indexFields = 44, 68 // with "zstd" as the compression
 	w.packed = w.zstd.EncodeAll(w.plain, w.packed[:0])
@@ -159,24 +167,24 @@ func (w *Writer) Flush() error {
 	out = append(out, w.packed...)
 	chunkLength := len(out)
 
-	w.places = w.places[:0]
+	w.indexOffsets = w.indexOffsets[:0]
 	for i := range w.streams {
 		if s, id := &w.streams[i], uint16(i+1); len(s.index) > 0 {
-			w.places = w.places.u16(id).u64(w.offset + uint64(len(out)))
+			w.indexOffsets = w.indexOffsets.u16(id).u64(w.offset + uint64(len(out)))
 			out = out.begin(opMessageIndex, 6+len(s.index)).u16(id).b32(s.index)
 			s.index = s.index[:0]
 		}
 	}
 	w.summary.chunkCount++
-	w.summary.chunks = w.summary.chunks.begin(opChunkIndex, indexFields+len(w.places)).
+	w.summary.chunks = w.summary.chunks.begin(opChunkIndex, indexFields+len(w.indexOffsets)).
 		u64(w.chunkSpan.first).u64(w.chunkSpan.last).u64(w.offset).size(chunkLength).
-		b32(w.places).size(len(out) - chunkLength).str("zstd").size(len(w.packed)).size(len(w.plain))
+		b32(w.indexOffsets).size(len(out) - chunkLength).str("zstd").size(len(w.packed)).size(len(w.plain))
 
 	w.out, w.plain, w.chunkSpan = out, w.plain[:0], span{}
 	if cap(w.plain) > 2*chunkSize { // one large map must not hold its memory for good
 		w.out, w.plain, w.packed = nil, nil, nil
 	}
-	return w.emit(out)
+	w.emit(out)
 }
 
 // Attach closes the open chunk, to keep the order of writing, and writes an attachment uncompressed.
@@ -184,9 +192,7 @@ func (w *Writer) Attach(a Attachment) error {
 	if n := len(a.Data) + len(a.Name) + len(a.MediaType); n > maxPayload {
 		return fmt.Errorf("attachment %q: %d bytes exceed the limit of %d", a.Name, n, maxPayload)
 	}
-	if err := w.Flush(); err != nil {
-		return err
-	}
+	w.closeChunk()
 	fields := encoder{}.u64(a.LogTime).u64(a.CreateTime).str(a.Name).str(a.MediaType).size(len(a.Data))
 	crc := crc32.Update(crc32.ChecksumIEEE(fields), crc32.IEEETable, a.Data)
 	length := len(fields) + len(a.Data) + 4
@@ -194,11 +200,9 @@ func (w *Writer) Attach(a Attachment) error {
 	w.summary.attachments = w.summary.attachments.record(opAttachmentIndex, encoder{}.u64(w.offset).
 		size(prefixSize+length).u64(a.LogTime).u64(a.CreateTime).size(len(a.Data)).str(a.Name).str(a.MediaType))
 	for _, part := range [][]byte{encoder{}.begin(opAttachment, length), fields, a.Data, encoder{}.u32(crc)} {
-		if err := w.emit(part); err != nil {
-			return err
-		}
+		w.emit(part)
 	}
-	return nil
+	return w.err
 }
 
 // WriteMetadata closes the open chunk, to keep the order of writing, and writes a metadata record.
@@ -207,11 +211,10 @@ func (w *Writer) WriteMetadata(m Metadata) error {
 	if len(body) > MaxDefinitions {
 		return fmt.Errorf("metadata %q: %d bytes exceed the limit of %d", m.Name, len(body), MaxDefinitions)
 	}
-	if err := w.Flush(); err != nil {
-		return err
-	}
+	w.closeChunk()
 	w.summary.metadataCount++
 	w.summary.metadata = w.summary.metadata.record(opMetadataIndex,
 		encoder{}.u64(w.offset).size(prefixSize+len(body)).str(m.Name))
-	return w.emit(encoder{}.record(opMetadata, body))
+	w.emit(encoder{}.record(opMetadata, body))
+	return w.err
 }

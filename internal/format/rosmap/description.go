@@ -60,7 +60,7 @@ func parseDescription(path, text string) (description, error) {
 
 func parseKeys(path, text string) (*keys, error) {
 	var doc yaml.Node
-	if err := yaml.Unmarshal([]byte(tidy(text)), &doc); err != nil {
+	if err := yaml.Unmarshal([]byte(normaliseYAML(text)), &doc); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	if len(doc.Content) == 0 || doc.Content[0].Kind != yaml.MappingNode {
@@ -80,9 +80,9 @@ func parseKeys(path, text string) (*keys, error) {
 	return k, nil
 }
 
-// tidy mends what is meant plainly but is not YAML: OpenCV's first line, no-break spaces,
+// normaliseYAML repairs common input that is not valid YAML: OpenCV's first line, no-break spaces,
 // and a Windows path in double quotes, whose backslashes would be escapes.
-func tidy(text string) string {
+func normaliseYAML(text string) string {
 	lines := strings.Split(strings.ReplaceAll(text, "\u00a0", " "), "\n")
 	for i, line := range lines {
 		switch {
@@ -121,8 +121,8 @@ func (k *keys) need(key string) *yaml.Node {
 	return k.values[key]
 }
 
-// optional returns the value of a key, or nil. Unknown keys are let pass, as other
-// programs add their own, but not one that is this key misspelt.
+// optional returns the value of a key, or nil. Unknown keys are allowed, as other
+// programs add their own, but a misspelling of this key is an error.
 func (k *keys) optional(key string) *yaml.Node {
 	for _, name := range k.unused {
 		if k.values[key] == nil && textfile.Misspelt(name, key) {

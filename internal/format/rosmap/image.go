@@ -22,20 +22,20 @@ func readImage(f io.ReaderAt, size int64, r rule) (*grid.Map, error) {
 	fromStart := func() *bufio.Reader { return bufio.NewReader(io.NewSectionReader(f, 0, size)) }
 	var head [30]byte // as far as the depth of a PNG or BMP
 	if n, err := f.ReadAt(head[:], 0); n < len("P5") {
-		return nil, explain(err)
+		return nil, decodeError(err)
 	}
 	switch string(head[:2]) {
 	case "P2", "P3", "P5", "P6":
 		return readNetpbm(fromStart(), size, r)
 	case "\x89P":
-		return readPacked(fromStart, size, pngPacking(head), r)
+		return readDecoded(fromStart, size, pngCodec(head), r)
 	case "BM":
-		return readPacked(fromStart, size, bmpPacking(head), r)
+		return readDecoded(fromStart, size, bmpCodec(head), r)
 	}
 	return nil, errors.New("is not a PGM, PPM, PNG or BMP image")
 }
 
-func explain(err error) error {
+func decodeError(err error) error {
 	// The PNG decoder has two ways of its own to say that the file has ended.
 	for _, end := range []error{io.EOF, io.ErrUnexpectedEOF, png.FormatError("not enough pixel data"), png.FormatError("unexpected EOF")} {
 		if errors.Is(err, end) {
@@ -62,31 +62,31 @@ func newMap(width, height int) *grid.Map {
 // imageRow returns the cells for a row of the image, which counts from the top.
 func imageRow(m *grid.Map, y int) []grid.Cell { return m.Cells[(m.Height-1-y)*m.Width:][:m.Width] }
 
-// A packing is a format that is decoded whole.
-type packing struct {
-	measure func(io.Reader) (image.Config, error)
-	decode  func(io.Reader) (image.Image, error)
-	bits    int64 // a pixel
-	ratio   int64 // the most that it can compress
-	deep    bool  // a decoded pixel may take 8 bytes
+// A codec is an image format that a library decodes into memory in one go.
+type codec struct {
+	config func(io.Reader) (image.Config, error)
+	decode func(io.Reader) (image.Image, error)
+	bits   int64 // per pixel
+	ratio  int64 // the highest possible compression ratio
+	deep   bool  // a decoded pixel may take 8 bytes
 }
 
-func pngPacking(head [30]byte) packing {
+func pngCodec(head [30]byte) codec {
 	const deflateRatio = 1032
 	depth, channels := int64(head[24]), [8]int64{0: 1, 2: 3, 3: 1, 4: 2, 6: 4}[head[25]%8]
-	return packing{measure: png.DecodeConfig, decode: png.Decode, bits: depth * channels, ratio: deflateRatio, deep: depth == 16}
+	return codec{config: png.DecodeConfig, decode: png.Decode, bits: depth * channels, ratio: deflateRatio, deep: depth == 16}
 }
 
-func bmpPacking(head [30]byte) packing {
-	return packing{measure: bmp.DecodeConfig, decode: bmp.Decode, bits: int64(head[28]), ratio: 1}
+func bmpCodec(head [30]byte) codec {
+	return codec{config: bmp.DecodeConfig, decode: bmp.Decode, bits: int64(head[28]), ratio: 1}
 }
 
-// readPacked first makes sure that the image is within the limits, and that a file of this size
-// can hold it: the decoders set aside all the memory that a header asks for.
-func readPacked(fromStart func() *bufio.Reader, size int64, p packing, r rule) (*grid.Map, error) {
-	config, err := p.measure(fromStart())
+// readDecoded first makes sure that the image is within the limits, and that a file of this size
+// can hold it: the decoders allocate all the memory that a header asks for.
+func readDecoded(fromStart func() *bufio.Reader, size int64, p codec, r rule) (*grid.Map, error) {
+	config, err := p.config(fromStart())
 	if err != nil {
-		return nil, explain(err)
+		return nil, decodeError(err)
 	}
 	if err := checkSize(config.Width, config.Height); err != nil {
 		return nil, err
@@ -99,7 +99,7 @@ func readPacked(fromStart func() *bufio.Reader, size int64, p packing, r rule) (
 	}
 	img, err := p.decode(fromStart())
 	if err != nil {
-		return nil, explain(err)
+		return nil, decodeError(err)
 	}
 	m, shades, pixel := newMap(config.Width, config.Height), r.shades(3*0xffff), pixels(img)
 	for y := range m.Height {
@@ -107,7 +107,7 @@ func readPacked(fromStart func() *bufio.Reader, size int64, p packing, r rule) (
 		for x := range row {
 			c := pixel(x, y)
 			row[x] = shades[int(c.R)+int(c.G)+int(c.B)]
-			// What nobody can see in the image is not ground to drive on.
+			// A transparent pixel is never free space.
 			if hidden := c.A == 0 && row[x] == grid.Free; hidden || r.mode == scale && c.A != 0xffff {
 				row[x] = grid.Unknown
 			}

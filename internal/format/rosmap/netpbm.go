@@ -43,7 +43,7 @@ func readNetpbm(in *bufio.Reader, size int64, r rule) (*grid.Map, error) {
 func (p *netpbm) readHeader() error {
 	magic, err := p.in.Peek(3)
 	if err != nil {
-		return explain(err)
+		return decodeError(err)
 	}
 	p.plain, p.channels, p.crlf = magic[1] <= '3', 1, magic[2] == '\r'
 	if magic[1] == '3' || magic[1] == '6' {
@@ -94,9 +94,10 @@ func (p *netpbm) number() (int, error) {
 		case err != nil && found:
 			return v, nil
 		case err != nil:
-			return 0, explain(err)
+			return 0, decodeError(err)
 		case c >= '0' && c <= '9':
-			if v, found = v*10+int(c-'0'), true; v > largest {
+			v, found = v*10+int(c-'0'), true
+			if v > largest {
 				return 0, errors.New("holds a number beyond every limit")
 			}
 		case c != '#' && !isBlank(c):
@@ -133,7 +134,7 @@ func (p *netpbm) sample() (int, error) {
 	for rest := p.white; rest > 0; rest >>= 8 {
 		c, err := p.in.ReadByte()
 		if err != nil {
-			return 0, explain(err)
+			return 0, decodeError(err)
 		}
 		v = v<<8 | int(c)
 	}
@@ -146,7 +147,7 @@ func (p *netpbm) checkEnd() error {
 		c, err := p.in.ReadByte()
 		switch {
 		case err != nil, c == 'P': // the format allows further images
-			return nil //nolint:nilerr // the end of the file is what is hoped for
+			return nil //nolint:nilerr // the file should end here
 		case c == '#':
 			p.skipComment()
 		case !isBlank(c) && c != 0:

@@ -48,7 +48,7 @@ func Read(yamlPath string) (*grid.Map, error) {
 	return m, nil
 }
 
-// findImage looks where the name says, then beside the YAML: map savers write the
+// findImage tries the path as given, then beside the YAML file: map savers write the
 // path that the image had on their own computer.
 func findImage(name, yamlPath string) (string, bool) {
 	folders := []string{filepath.Dir(yamlPath)}

@@ -30,7 +30,7 @@ func target(path string) string {
 }
 
 // Write saves a map as a YAML file and a PGM image beside it. Partial cells become unknown.
-// Wherever it is cut off, the YAML file describes either the old map or the new one, whole.
+// If it is interrupted, the YAML file describes either the complete old map or the complete new one.
 func Write(yamlPath string, m *grid.Map) error {
 	steps, err := plan(yamlPath, m)
 	if err != nil {
@@ -46,13 +46,13 @@ func Write(yamlPath string, m *grid.Map) error {
 	return os.Remove(steps[0].path)
 }
 
-// A step replaces one file at a stroke.
+// A step replaces one file atomically.
 type step struct {
 	path string
 	data []byte
 }
 
-// plan goes by way of an image with a name of its own, because two files cannot be replaced at once.
+// plan writes the image under a temporary name first, because two files cannot be replaced at once.
 func plan(yamlPath string, m *grid.Map) ([]step, error) {
 	yamlPath, imagePath := target(yamlPath), ImagePath(yamlPath)
 	switch {

@@ -13,7 +13,7 @@ import (
 	"roverd/nav/grid"
 )
 
-// minPoseStamped is the least that a pose of a path takes.
+// minPoseStamped is the smallest size of a pose in a path, in bytes.
 const minPoseStamped = 12 + 7*8
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
@@ -80,7 +80,7 @@ func (m *OccupancyGrid) Decode(payload []byte) error {
 	return nil
 }
 
-// Decode reads a LogType, without its place in the source.
+// Decode reads a LogType, without its source location.
 func (m *Log) Decode(payload []byte) error {
 	d := open(payload)
 	m.Stamp = d.time()

@@ -66,19 +66,9 @@ func AppendOccupancyGrid(dst []byte, m OccupancyGrid) []byte {
 	e.count(m.Map.Height)
 	e.pose(m.Map.Origin)
 	e.count(len(m.Map.Cells))
+	values := [...]byte{grid.Unknown: cellUnknown, grid.Free: cellFree, grid.Partial: cellPartial, grid.Occupied: cellOccupied}
 	for _, cell := range m.Map.Cells {
-		var value byte
-		switch cell {
-		case grid.Free:
-			value = cellFree
-		case grid.Partial:
-			value = cellPartial
-		case grid.Occupied:
-			value = cellOccupied
-		default:
-			value = cellUnknown
-		}
-		e.b = append(e.b, value)
+		e.b = append(e.b, values[cell])
 	}
 	return e.b
 }
@@ -94,7 +84,7 @@ func AppendPolygonStamped(dst []byte, h Header, corners []nav.Point) []byte {
 	return e.b
 }
 
-// AppendLog appends a LogType, with no place in the source.
+// AppendLog appends a LogType, with no source location.
 func AppendLog(dst []byte, m Log) []byte {
 	e := begin(dst)
 	e.time(m.Stamp)

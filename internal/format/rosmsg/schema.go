@@ -1,4 +1,4 @@
-// Package rosmsg encodes and decodes standard ROS 2 messages in CDR, as seen from the plane.
+// Package rosmsg encodes and decodes standard ROS 2 messages in CDR. Poses are 2D.
 //
 // The Append functions add one whole payload to dst, and allocate only to grow it.
 // The Decode methods take either byte order, and reuse the slices of their receiver;

@@ -13,8 +13,8 @@ const (
 	eccentricity2 = flattening * (2 - flattening)
 )
 
-// maxReach is how far from its origin a plane is used, in metres. There it is 0.5 m short.
-const maxReach = 50_000
+// maxProjectionRange is how far from its origin the tangent plane is used, in metres. The error there is 0.5 m.
+const maxProjectionRange = 50_000
 
 // A fix is a place on the Earth, in degrees.
 type fix struct{ lat, lon float64 }

@@ -15,7 +15,7 @@ const (
 	edgesFile = "edges.csv"
 )
 
-// A junction is a row of nodes.csv, which need not say where it is.
+// A junction is a row of nodes.csv, whose position is optional.
 type junction struct {
 	label            string
 	point            nav.Point
@@ -72,7 +72,7 @@ func (f *folder) readNodes() error {
 		if j.hasPoint {
 			j.point = readPoint(row)
 		}
-		j.fix, j.hasFix = spareFix(row)
+		j.fix, j.hasFix = optionalFix(row)
 		f.index[j.label] = len(f.junctions)
 		f.junctions = append(f.junctions, j)
 	})
@@ -89,8 +89,9 @@ func (f *folder) readEdges() error {
 	}
 	err = table.Each(func(row *textfile.Row) {
 		l := link{from: f.node(row, "source"), to: f.node(row, "target"), reversible: row.Flag("reversible")}
-		name, found := row.Text("waypoint_list"), false
-		if l.path, found = f.files.Find(name, f.path, filepath.Join(f.path, "..")); !found || name == "" {
+		name := row.Text("waypoint_list")
+		l.path, _ = f.files.Find(name, f.path, filepath.Join(f.path, ".."))
+		if l.path == "" || name == "" {
 			row.Failf("waypoint_list", "is not a file in this folder or the one above")
 		}
 		f.links = append(f.links, l)

@@ -63,14 +63,14 @@ type collection struct {
 	arcs    []arc
 	ignored int
 
-	text  string
-	fed   int64 // how much of it the decoder has
-	place int64 // offset in it of what is being read
+	text   string
+	fed    int64 // how much of it the decoder has
+	offset int64 // of what is being read
 }
 
 // Read feeds the decoder, which keeps several copies of a value, and so must not be given a long one.
 func (c *collection) Read(p []byte) (int, error) {
-	end := min(c.place+maxFeatureBytes, int64(len(c.text)))
+	end := min(c.offset+maxFeatureBytes, int64(len(c.text)))
 	switch {
 	case c.fed == int64(len(c.text)):
 		return 0, io.EOF
@@ -83,16 +83,17 @@ func (c *collection) Read(p []byte) (int, error) {
 }
 
 func (c *collection) ignore() error {
-	if c.ignored++; c.ignored > maxIgnored {
+	c.ignored++
+	if c.ignored > maxIgnored {
 		return fmt.Errorf("more than the limit of %d things are neither nodes nor edges", maxIgnored)
 	}
 	return nil
 }
 
-// An arc is an edge whose nodes may be yet to come.
+// An arc is an edge whose nodes may come later in the file.
 type arc struct {
 	from, to nodeID
-	place    int64
+	offset   int64
 }
 
 func parseGeoJSON(path, text string) (*graph.Graph, error) {
@@ -107,7 +108,7 @@ func parseGeoJSON(path, text string) (*graph.Graph, error) {
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		err = fmt.Errorf("%s cannot be a JSON %s", strings.TrimSpace("a feature "+strings.ToLower(wrong.Field)), wrong.Value)
 	}
-	from := strings.TrimLeft(text[c.place:], ", \t\n")
+	from := strings.TrimLeft(text[c.offset:], ", \t\n")
 	return nil, fmt.Errorf("%s:%d: %w", path, 1+strings.Count(text[:len(text)-len(from)], "\n"), err)
 }
 
@@ -116,7 +117,7 @@ func (c *collection) parse(in *json.Decoder) (*graph.Graph, error) {
 		return nil, err
 	}
 	for in.More() {
-		c.place = in.InputOffset()
+		c.offset = in.InputOffset()
 		key, err := in.Token()
 		if err != nil {
 			return nil, err
@@ -133,7 +134,8 @@ func (c *collection) parse(in *json.Decoder) (*graph.Graph, error) {
 	if err := expect(in, '}', "the collection is not closed"); err != nil {
 		return nil, err
 	}
-	if c.place = in.InputOffset(); in.More() {
+	c.offset = in.InputOffset()
+	if in.More() {
 		return nil, errors.New("more follows the end of the collection")
 	}
 	return c.connect()
@@ -152,7 +154,7 @@ func (c *collection) readFeatures(in *json.Decoder) error {
 		return err
 	}
 	for in.More() {
-		c.place = in.InputOffset()
+		c.offset = in.InputOffset()
 		var f feature
 		if err := in.Decode(&f); err != nil {
 			return err
@@ -173,7 +175,7 @@ func (c *collection) add(f feature) error {
 	case kind == "point":
 		return c.addNode(p.ID, f.Geometry.Coordinates)
 	case p.StartID != "" && p.EndID != "":
-		c.arcs = append(c.arcs, arc{p.StartID, p.EndID, c.place})
+		c.arcs = append(c.arcs, arc{p.StartID, p.EndID, c.offset})
 	case kind == "polygon" || kind == "multipolygon": // an area drawn on the same layer
 		return c.ignore()
 	case kind == "linestring" || kind == "multilinestring":
@@ -209,7 +211,7 @@ func (c *collection) addNode(id nodeID, coordinates json.RawMessage) error {
 // connect makes each edge once, as the straight line between its nodes.
 func (c *collection) connect() (*graph.Graph, error) {
 	if len(c.arcs) == 0 {
-		c.place = 0
+		c.offset = 0
 		return nil, errors.New("the graph has no edges: features with the properties startid and endid")
 	}
 	g, made := &graph.Graph{Nodes: c.nodes}, map[[2]int]bool{}
@@ -219,7 +221,7 @@ func (c *collection) connect() (*graph.Graph, error) {
 		for i, id := range []nodeID{a.from, a.to} {
 			node, ok := c.index[id]
 			if !ok {
-				c.place = a.place
+				c.offset = a.offset
 				return nil, fmt.Errorf("the edge from %q to %q names node %q, which is not in the file", a.from, a.to, id)
 			}
 			ends[i], waypoints[i] = node, route.Waypoint{Point: c.nodes[node].Point, Label: string(id)}

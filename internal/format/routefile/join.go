@@ -10,11 +10,11 @@ import (
 
 const (
 	maxGap        = 25 // metres from the end of an edge to its node; more means a wrong file
-	maxNeighbours = 16 // edges at a node that are asked where it is
+	maxNeighbours = 16 // edges used to locate a node
 )
 
-// join turns the links into a graph. A node stands amid the ends of its edges, so
-// one that no edge touches has no place, and is left out.
+// join turns the links into a graph. A node is at the mean of its edges' ends, so
+// one that no edge touches has no position, and is left out.
 func (f *folder) join() (*graph.Graph, error) {
 	f.orient()
 	sums, counts := make([]nav.Point, len(f.junctions)), make([]int, len(f.junctions))
@@ -68,8 +68,8 @@ func fitOf[P any](dist func(P, P) float64, first, last, source, target P) fit {
 	return fit{dist(first, source) + dist(last, target), dist(last, source) + dist(first, target)}
 }
 
-// orient turns round the tracks that are stored from target to source. It asks nodes.csv, then
-// the edges to other nodes, then the first edge between the same two. In doubt a track stays as it is.
+// orient turns round the tracks that are stored from target to source. It compares each with nodes.csv, then with
+// the edges to other nodes, then with the first edge between the same two nodes. If none decides, the track is kept.
 func (f *folder) orient() {
 	touching := make([][]link, len(f.junctions))
 	for _, l := range f.links {

@@ -18,7 +18,7 @@ const (
 	maxNodes      = 50_000
 	maxEdges      = 200_000
 	maxCoordinate = 1e7  // metres; room for UTM
-	leastSpread   = 0.05 // metres; as degrees, some 5 km
+	minSpread     = 0.05 // metres; as degrees, some 5 km
 	maxOpen       = 1000 // metres
 )
 
@@ -34,12 +34,12 @@ func Read(path string) (Network, error) {
 	n, err := read(path)
 	if err == nil && n.inDegrees() {
 		return Network{}, fmt.Errorf("%s: all its positions are within %g of each other, so they look like degrees; "+
-			"give metres on the map or, in a table, the columns latitude and longitude", path, leastSpread)
+			"give metres on the map or, in a table, the columns latitude and longitude", path, minSpread)
 	}
 	return n, err
 }
 
-// inDegrees reports whether the positions differ, but by less than any rover could make use of.
+// inDegrees reports whether the positions differ, but too little to be metres.
 func (n Network) inDegrees() bool {
 	lists := [][]route.Waypoint{n.List}
 	if n.Graph != nil {
@@ -54,7 +54,7 @@ func (n Network) inDegrees() bool {
 			spread = max(spread, w.Dist(first))
 		}
 	}
-	return spread > 0 && spread < leastSpread && first.Norm() > 1
+	return spread > 0 && spread < minSpread && first.Norm() > 1
 }
 
 func read(path string) (Network, error) {

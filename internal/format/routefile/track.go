@@ -42,7 +42,7 @@ func parseTrack(path, text string) (*track, error) {
 			t.fixes = append(t.fixes, readFix(row))
 		} else {
 			w.Point = readPoint(row)
-			if f, ok := spareFix(row); ok {
+			if f, ok := optionalFix(row); ok {
 				t.fixes = append(t.fixes, f)
 			}
 		}
@@ -86,8 +86,8 @@ func readFix(row *textfile.Row) fix {
 	return fix{lat: row.Number("latitude", -90, 90), lon: row.Number("longitude", -180, 180)}
 }
 
-// spareFix reads a latitude and longitude that nothing depends on, so that they may be missing or nan.
-func spareFix(row *textfile.Row) (fix, bool) {
+// optionalFix reads a latitude and longitude that may be missing or nan.
+func optionalFix(row *textfile.Row) (fix, bool) {
 	lat, hasLat := textfile.ParseNumber(row.Text("latitude"))
 	lon, hasLon := textfile.ParseNumber(row.Text("longitude"))
 	return fix{lat, lon}, hasLat && hasLon
@@ -96,9 +96,9 @@ func spareFix(row *textfile.Row) (fix, bool) {
 // project places the waypoints in metres east and north of origin.
 func (t *track) project(origin fix) error {
 	for i, f := range t.fixes {
-		if d := f.dist(origin); d > maxReach {
+		if d := f.dist(origin); d > maxProjectionRange {
 			return fmt.Errorf("%s: waypoint %d, at latitude %v and longitude %v, is %.0f km from the first, beyond the limit of %d km",
-				t.path, i+1, f.lat, f.lon, d/1000, maxReach/1000)
+				t.path, i+1, f.lat, f.lon, d/1000, maxProjectionRange/1000)
 		}
 		t.waypoints[i].Point = f.eastNorth(origin)
 	}

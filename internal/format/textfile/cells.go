@@ -38,7 +38,8 @@ func splitCell(text string, separator byte) (cell, rest string, err error) {
 		if next < 0 {
 			return "", "", errors.New("a quote is opened and never closed")
 		}
-		if at += next; !strings.HasPrefix(quoted[at:], `""`) {
+		at += next
+		if !strings.HasPrefix(quoted[at:], `""`) {
 			cell, rest = strings.ReplaceAll(quoted[:at], `""`, `"`), quoted[at+1:]
 			break
 		}

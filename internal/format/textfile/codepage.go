@@ -17,7 +17,7 @@ const (
 )
 
 // fromCodePage decodes Shift-JIS or Windows-1252. Nothing in a file says which it is, and
-// many are valid as both, so the more natural reading wins. A draw is refused.
+// many are valid as both, so the more natural reading wins. A tie is an error.
 func fromCodePage(raw string, limit int64) (string, error) {
 	first := strings.IndexFunc(raw, func(r rune) bool { return !isASCII(r) })
 	sample := raw[max(first-1, 0):]
@@ -41,7 +41,7 @@ func fromCodePage(raw string, limit int64) (string, error) {
 		"nor clearly Shift-JIS or Windows-1252; save the file as UTF-8", lineAt(raw, first))
 }
 
-// oddness is the share of the non-ASCII characters, as a code page reads them, that people seldom write where they stand.
+// oddness decodes raw with a code page, and returns the fraction of non-ASCII characters that are unlikely in their context.
 func oddness(raw string, page encoding.Encoding, odd func(before, r, after rune) bool) float64 {
 	text, err := page.NewDecoder().String(raw)
 	if err != nil {
@@ -67,7 +67,7 @@ func oddness(raw string, page encoding.Encoding, odd func(before, r, after rune)
 	return float64(oddOnes) / float64(max(all, 1))
 }
 
-// oddInWestern knows that accents come singly or in pairs, and where punctuation stands.
+// oddInWestern flags runs of three or more accented letters, and misplaced punctuation.
 func oddInWestern(before, r, after rune) bool {
 	switch {
 	case unicode.IsControl(r), strings.ContainsRune("‚ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸", r):
@@ -86,7 +86,7 @@ func oddInWestern(before, r, after rune) bool {
 	return unicode.IsLower(before) && unicode.IsUpper(r)
 }
 
-// oddInJapanese knows what Western text turns into: rare kanji, and lone characters inside Latin words.
+// oddInJapanese flags what Western text looks like as Shift-JIS: rare kanji, and lone characters inside Latin words.
 func oddInJapanese(before, r, after rune) bool {
 	const firstRareLead = 0x99 // of the second level of JIS X 0208
 	alone := isASCII(before) && isASCII(after)

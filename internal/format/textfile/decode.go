@@ -15,7 +15,7 @@ import (
 const (
 	byteOrderMark = "\ufeff"
 	dosEndOfFile  = "\x1a"
-	sampleBytes   = 1 << 16 // that an encoding is told by
+	sampleBytes   = 1 << 16 // read to detect an encoding
 )
 
 // decode turns the bytes of a file into at most limit bytes of UTF-8 with \n line ends.
@@ -40,7 +40,7 @@ func UnixLineEnds(text string) string {
 	return strings.ReplaceAll(text, "\r", "\n")
 }
 
-// windowsLineEnds begins with one that was translated twice.
+// windowsLineEnds lists CRLF, after the form that results from converting a file twice.
 func windowsLineEnds() [2]string { return [2]string{"\r\r\n", "\r\n"} }
 
 func toUTF8(raw string, limit int64) (string, error) {
@@ -109,20 +109,21 @@ func wideEncoding(raw string) (encoding.Encoding, string) {
 }
 
 // damagedUTF8 reports whether raw is UTF-8 for the most part, and the first line that is not.
-// Read as a code page, all its sound characters would be garbled.
+// Read as a code page, all its valid characters would be garbled.
 func damagedUTF8(raw string) (line int, damaged bool) {
-	sound, broken, first := 0, 0, 0
+	valid, broken, first := 0, 0, 0
 	for at, r := range raw {
 		switch {
 		case r == utf8.RuneError:
-			if broken++; broken == 1 {
+			if broken == 0 {
 				first = at
 			}
+			broken++
 		case r >= utf8.RuneSelf:
-			sound++
+			valid++
 		}
 	}
-	return lineAt(raw, first), sound >= broken || strings.HasPrefix(raw, byteOrderMark)
+	return lineAt(raw, first), valid >= broken || strings.HasPrefix(raw, byteOrderMark)
 }
 
 func isBinary(r rune) bool { return r < '\t' }

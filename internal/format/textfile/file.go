@@ -1,4 +1,4 @@
-// Package textfile reads the files that people give us, however they saved them.
+// Package textfile reads users' text files and tables, whatever their encoding, line ends and separators.
 package textfile
 
 import (

@@ -14,7 +14,7 @@ const (
 	maxTitleBytes = 1 << 20 // of those lines and the header
 	maxNameBytes  = 200     // a longer cell names no column
 	separators    = ",;\t|"
-	duplicate     = -1 // in Table.columns: the name stands over two columns
+	duplicate     = -1 // in Table.columns: two columns have the name
 )
 
 // findHeader moves past the header. A commented header, as NumPy writes, counts if there is no other.
@@ -60,7 +60,7 @@ func declaredSeparator(line string) (string, bool) {
 }
 
 func uncomment(line string) (text string, isComment bool) {
-	if text, isComment = strings.CutPrefix(strings.TrimLeft(line, " "), "#"); isComment && !isSpreadsheetError(text) {
+	if text, ok := strings.CutPrefix(strings.TrimLeft(line, " "), "#"); ok && !isSpreadsheetError(text) {
 		return text, true
 	}
 	return line, false
@@ -121,7 +121,7 @@ func (t *Table) columnName(cell string) string {
 
 func squeeze(name string) string { return strings.ReplaceAll(name, "_", "") }
 
-// checkHeader refuses what would be lost in silence: a misspelt column, or rows above the header.
+// checkHeader refuses what would be silently ignored: a misspelt column, or rows above the header.
 func (t *Table) checkHeader(above []string) error {
 	for _, cell := range t.header {
 		name := t.columnName(cell)
@@ -136,7 +136,7 @@ func (t *Table) checkHeader(above []string) error {
 		}
 	}
 	for i, line := range above {
-		cells, _, _ := splitRow(line, t.separator, nil) // a title need not be a sound row
+		cells, _, _ := splitRow(line, t.separator, nil) // a title need not be a valid row
 		if _, isComment := uncomment(line); !isComment && t.holdsNumbers(cells) {
 			return t.errorAt(i+1, fmt.Errorf("a row of data stands above the header on line %d", t.line))
 		}
@@ -153,8 +153,8 @@ func (t *Table) holdsNumbers(cells []string) bool {
 	return slices.ContainsFunc(t.layout.Needs, func(set []string) bool { return !slices.ContainsFunc(set, lacks) })
 }
 
-// Misspelt reports whether name is a slip of the fingers away from want.
+// Misspelt reports whether name is a likely typo of want.
 func Misspelt(name, want string) bool {
-	slips := min(len(want)/3, 2)
-	return len(name) <= len(want)+slips && levenshtein.ComputeDistance(name, want) <= slips
+	typos := min(len(want)/3, 2)
+	return len(name) <= len(want)+typos && levenshtein.ComputeDistance(name, want) <= typos
 }

@@ -11,15 +11,15 @@ import (
 
 // A mark is the point or comma of a number.
 type mark struct {
-	char     byte // 0: the number has none
-	doubtful bool // as in 1,234, which may be a whole number
+	char      byte // 0: the number has none
+	ambiguous bool // as in 1,234, which may be a whole number
 }
 
 // ParseNumber reads a finite decimal number that stands alone, with a decimal point or comma.
-// It refuses the likes of 1,234, which only the other numbers of a table can explain.
+// It refuses a number such as 1,234, which is ambiguous without the rest of a table.
 func ParseNumber(text string) (v float64, ok bool) {
 	v, m, ok := parseNumber(text)
-	return v, ok && (m.char != ',' || !m.doubtful)
+	return v, ok && (m.char != ',' || !m.ambiguous)
 }
 
 func isNumber(text string) bool {
@@ -39,7 +39,7 @@ func parseNumber(text string) (v float64, m mark, ok bool) {
 	}
 	if at := strings.LastIndexAny(text, ".,"); at >= 0 {
 		whole, fraction := text[:at], text[at+1:]
-		m = mark{char: text[at], doubtful: isGrouped(text, text[at])}
+		m = mark{char: text[at], ambiguous: isGrouped(text, text[at])}
 		if other := '.' + ',' - m.char; isGrouped(whole, other) {
 			whole = strings.ReplaceAll(whole, string(other), "")
 		}
@@ -77,33 +77,33 @@ func isGrouped(text string, separator byte) bool {
 type decimalMarks struct{ point, comma markUse }
 
 type markUse struct {
-	certain bool  // some number has it as its decimal mark beyond doubt
-	doubt   error // about the first number where it may separate thousands
+	certain   bool  // some number can only be read with it as the decimal mark
+	ambiguity error // about the first number where it may separate thousands
 }
 
-func (u markUse) seen() bool { return u.certain || u.doubt != nil }
+func (u markUse) seen() bool { return u.certain || u.ambiguity != nil }
 
-func (d *decimalMarks) note(m mark, doubt func() error) {
+func (d *decimalMarks) note(m mark, ambiguity func() error) {
 	use := &d.point
 	if m.char == ',' {
 		use = &d.comma
 	}
 	switch {
 	case m.char == 0:
-	case !m.doubtful:
+	case !m.ambiguous:
 		use.certain = true
-	case use.doubt == nil:
-		use.doubt = doubt()
+	case use.ambiguity == nil:
+		use.ambiguity = ambiguity()
 	}
 }
 
-// ambiguity returns the doubt that the table as a whole does not settle.
+// ambiguity returns an error for an ambiguous number, unless the rest of the table decides it.
 func (d *decimalMarks) ambiguity(separator byte) error {
 	switch {
 	case d.point.seen() && d.comma.seen():
-		return cmp.Or(d.comma.doubt, d.point.doubt)
-	case d.comma.certain || separator == ';': // semicolons are what decimal commas call for
+		return cmp.Or(d.comma.ambiguity, d.point.ambiguity)
+	case d.comma.certain || separator == ';': // semicolons imply decimal commas
 		return nil
 	}
-	return d.comma.doubt
+	return d.comma.ambiguity
 }

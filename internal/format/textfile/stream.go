@@ -8,7 +8,7 @@ import (
 )
 
 // Lines reads a text that is too long to hold, with any kind of line end. UTF-16 and UTF-32 become
-// UTF-8. A code page, which only the whole text would reveal, stays as it is.
+// UTF-8. A code page is left undecoded, since detecting one needs the whole text.
 type Lines struct {
 	*bufio.Scanner
 	unended bool
@@ -21,7 +21,8 @@ func NewLines(r io.Reader, limit int) *Lines {
 		r = failed{err}
 	}
 	wide, _ := wideEncoding(head.String())
-	if r = io.MultiReader(&head, r); wide != nil {
+	r = io.MultiReader(&head, r)
+	if wide != nil {
 		r = wide.NewDecoder().Reader(r)
 	}
 	l := &Lines{Scanner: bufio.NewScanner(r)}

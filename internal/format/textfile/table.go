@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -61,7 +62,7 @@ func (t *Table) Has(columns ...string) bool {
 }
 
 // Each calls visit for every row of data, until one fails. Some ambiguities show only
-// after the last row, so nothing that was visited holds unless Each returns nil.
+// after the last row, so the rows are valid only if Each returns nil.
 func (t *Table) Each(visit func(*Row)) error {
 	row := &Row{table: t}
 	var widths rowWidths
@@ -73,14 +74,17 @@ func (t *Table) Each(visit func(*Row)) error {
 			return t.errorAt(row.line, err)
 		}
 		next += strings.Count(text[:len(text)-len(rest)], "\n")
-		if text = rest; !isData {
+		text = rest
+		if !isData {
 			continue
 		}
-		if rows++; rows > t.layout.MaxRows {
+		rows++
+		if rows > t.layout.MaxRows {
 			return fmt.Errorf("%s: has more rows than the limit of %d", t.path, t.layout.MaxRows)
 		}
 		widths.note(row)
-		if visit(row); row.err != nil {
+		visit(row)
+		if row.err != nil {
 			return row.err
 		}
 	}
@@ -114,7 +118,7 @@ func (r *Row) take(text string) (rest string, isData bool, err error) {
 
 // checkComment refuses "#3,1.5,2.0" where it may as well be a row whose first cell is the text "#3".
 func (t *Table) checkComment(comment string) error {
-	cells, _, _ := splitRow(comment, t.separator, nil) // a comment need not be a sound row
+	cells, _, _ := splitRow(comment, t.separator, nil) // a comment need not be a valid row
 	isFirst := func(name string) bool { return t.Has(name) && t.columns[name] == 0 }
 	startsWithNumber := slices.ContainsFunc(t.layout.Needs, func(set []string) bool { return slices.ContainsFunc(set, isFirst) })
 	if !startsWithNumber && !strings.HasPrefix(comment, " ") && t.holdsNumbers(cells) {
@@ -125,20 +129,21 @@ func (t *Table) checkComment(comment string) error {
 
 func (t *Table) errorAt(line int, err error) error { return fmt.Errorf("%s:%d: %w", t.path, line, err) }
 
-// rowWidths tells rows that leave off empty cells from rows that have lost one, which shifts the rest.
+// rowWidths distinguishes rows that omit trailing empty cells from rows that have lost a cell, which shifts the rest.
 type rowWidths struct {
 	short, full int
 	firstShort  int  // its line
-	ragged      bool // some full row ends in something other than a number
+	endsInText  bool // some full row ends in something other than a number
 }
 
 func (w *rowWidths) note(r *Row) {
 	if last := len(r.table.header) - 1; last < len(r.cells) {
 		w.full++
-		w.ragged = w.ragged || !isNumber(r.cells[last])
-	} else if w.short++; w.short == 1 {
-		w.firstShort = r.line
+		w.endsInText = w.endsInText || !isNumber(r.cells[last])
+	} else {
+		w.short++
+		w.firstShort = cmp.Or(w.firstShort, r.line)
 	}
 }
 
-func (w *rowWidths) suspect() bool { return w.short > 0 && w.short <= w.full && !w.ragged }
+func (w *rowWidths) suspect() bool { return w.short > 0 && w.short <= w.full && !w.endsInText }
