@@ -45,7 +45,7 @@ func loadToCheck(c *config.Config) (*setup.Rover, error) {
 	_, badToken := c.Console.Token()
 	err = errors.Join(err, badToken, mqtt.Check(c))
 	if err == nil {
-		rover.Warnings = append(rover.Warnings, refusalsOfRun(c)...)
+		rover.Warnings = append(rover.Warnings, runWarnings(c)...)
 	}
 	if slices.ContainsFunc(c.Peers, func(p config.Peer) bool { return p.PublicKey != "" }) {
 		return rover, errors.Join(err, peer.Check(c))
@@ -56,8 +56,8 @@ func loadToCheck(c *config.Config) (*setup.Rover, error) {
 	return rover, err
 }
 
-// refusalsOfRun tells what a real rover still lacks. A configuration that names no device is taken to be for the simulator.
-func refusalsOfRun(c *config.Config) (warnings []string) {
+// runWarnings lists what "roverd run" would refuse. A configuration that names no device is taken to be for the simulator.
+func runWarnings(c *config.Config) (warnings []string) {
 	namesDevice := c.Motor.Port != "" || slices.ContainsFunc(c.Lidars, func(l lidar.Config) bool { return l.Path != "" })
 	if err := c.CheckForRun(); namesDevice && err != nil {
 		for line := range strings.SplitSeq(err.Error(), "\n") {

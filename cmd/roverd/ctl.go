@@ -75,11 +75,11 @@ func (f *ctlFlags) run(cmd *cobra.Command, args []string) error {
 	} else if cmd.Flags().Changed("help") {
 		return cmd.Help()
 	}
-	order := console.Request{Command: strings.Join(words, " ")}
+	request := console.Request{Command: strings.Join(words, " ")}
 	if cmd.Flags().Changed("route-version") {
-		order.RouteVersion = &f.version
+		request.RouteVersion = &f.version
 	}
-	parsed, err := command.Parse(order.Command)
+	parsed, err := command.Parse(request.Command)
 	if err != nil {
 		return fmt.Errorf("%w; see \"roverd ctl --help\"", err)
 	} else if f.watch && parsed.Verb != command.Status {
@@ -91,20 +91,24 @@ func (f *ctlFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if parsed.Verb == command.Status {
 		err = f.status(cmd, client)
-	} else if err = client.Do(cmd.Context(), order); err == nil && *f.json {
+	} else {
+		err = client.Do(cmd.Context(), request)
+	}
+	switch {
+	case err != nil && *f.json:
+		return badResult{errors.Join(err, printJSON(cmd, console.Answer{Error: err.Error()}))}
+	case err != nil:
+		return badResult{err}
+	case parsed.Verb == command.Status:
+	case *f.json:
 		return printJSON(cmd, console.Answer{OK: true})
-	} else if err == nil {
+	default:
 		fmt.Fprintln(cmd.OutOrStdout(), "done")
 	}
-	if err == nil {
-		return nil
-	} else if *f.json {
-		err = errors.Join(err, printJSON(cmd, console.Answer{Error: err.Error()}))
-	}
-	return badResult{err}
+	return nil
 }
 
-// client finds the socket. It does not guess, if what the call names cannot be used: that might steer another rover.
+// client finds the socket. If the given file or settings are unusable it fails, since a guess might reach another rover.
 func (f *ctlFlags) client() (console.Client, error) {
 	named := f.path != ""
 	if _, err := os.Stat(f.path); named && err != nil {

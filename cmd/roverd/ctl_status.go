@@ -49,8 +49,8 @@ func charge(s *station.Status) string {
 	return fmt.Sprintf("%.0f %%", 100*s.Battery)
 }
 
-// plainZero keeps a value just below zero from showing as -0, which --watch would take for a change.
-func plainZero(v, step float64) float64 {
+// noNegativeZero keeps a value just below zero from showing as -0, which --watch would take for a change.
+func noNegativeZero(v, step float64) float64 {
 	if math.Abs(v) <= step/2 {
 		return 0
 	}
@@ -59,7 +59,7 @@ func plainZero(v, step float64) float64 {
 
 func statusLine(s *station.Status) string {
 	line := fmt.Sprintf("%s, %s (%s) at (%.1f, %.1f); battery %s; route %s",
-		s.Mode, s.Activity, s.State, plainZero(s.Pose[0], 0.1), plainZero(s.Pose[1], 0.1), charge(s), s.RouteStatus)
+		s.Mode, s.Activity, s.State, noNegativeZero(s.Pose[0], 0.1), noNegativeZero(s.Pose[1], 0.1), charge(s), s.RouteStatus)
 	if s.Fault != "" {
 		line += fmt.Sprintf("; %s: %s", s.Fault, s.Cause)
 	}
@@ -78,7 +78,7 @@ func printStatus(cmd *cobra.Command, s *station.Status) {
 	printRow(cmd, "state", "%s", s.State)
 	printRow(cmd, "mission", "%s", s.Mission)
 	printRow(cmd, "pose", "%.2f, %.2f, heading %.0f degrees, at %.2f m/s",
-		plainZero(s.Pose[0], 0.01), plainZero(s.Pose[1], 0.01), plainZero(nav.Degrees(s.Pose[2]), 1), plainZero(s.Speed, 0.01))
+		noNegativeZero(s.Pose[0], 0.01), noNegativeZero(s.Pose[1], 0.01), noNegativeZero(nav.Degrees(s.Pose[2]), 1), noNegativeZero(s.Speed, 0.01))
 	printRow(cmd, "battery", "%s", charge(s))
 	printRow(cmd, "route", "%s", strings.TrimSuffix(fmt.Sprintf("%s, version %d: %s", s.RouteStatus, s.Route.Version, s.Route.Message), ": "))
 	if len(s.WaitingFor) > 0 {

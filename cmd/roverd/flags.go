@@ -28,7 +28,7 @@ func (f *configFlags) register(cmd *cobra.Command, without string) {
 	cmd.Flags().StringArrayVar(&f.sets, "set", nil, "override one setting, as `table.key=VALUE`; may be repeated")
 }
 
-// find settles on a file if none is named.
+// find chooses the default file if none is named.
 func (f *configFlags) find() {
 	for _, path := range []string{localConfig, config.SystemFile} {
 		if _, err := os.Stat(path); f.path == "" && err == nil {
@@ -43,7 +43,7 @@ func (f *configFlags) read() (*config.Config, error) {
 	return config.Load(f.path, f.sets)
 }
 
-// load reads the configuration and all that it names, and logs what is suspect.
+// load reads the configuration and all that it names, and logs the warnings.
 func (f *configFlags) load(cmd *cobra.Command, open func(*config.Config) (*setup.Rover, error)) (*setup.Rover, error) {
 	c, err := f.read()
 	if invalid, ok := errors.AsType[*config.InvalidError](err); ok {

@@ -25,12 +25,11 @@ func logExportCommand() *cobra.Command {
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		switch strings.ToLower(cmp.Or(*format, strings.TrimPrefix(filepath.Ext(*out), "."))) {
 		case "jsonl", "json", "ndjson":
-		case "csv":
-			s.CSV = true
 		default:
-			if s.CSV = true; *format != "" {
+			if *format != "" && strings.ToLower(*format) != "csv" {
 				return fmt.Errorf("--format is %q, but must be csv or jsonl", *format)
 			}
+			s.CSV = true
 		}
 		if err := s.Check(); err != nil {
 			return err

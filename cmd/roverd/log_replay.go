@@ -83,13 +83,13 @@ func printComparison(cmd *cobra.Command, c *fieldlog.Comparison, changed bool) {
 }
 
 func printDifference(cmd *cobra.Command, d *fieldlog.Difference, meaning string) {
-	say := func(format string, args ...any) {
+	printf := func(format string, args ...any) {
 		fmt.Fprintln(cmd.OutOrStdout(), logline.Printable(fmt.Sprintf(format, args...)))
 	}
-	say("")
-	say("At %.2f s, at (%.2f, %.2f) heading %.0f degrees, in %s, %s:", d.At, d.Pose[0], d.Pose[1], nav.Degrees(d.Pose[2]), d.State, meaning)
+	printf("")
+	printf("At %.2f s, at (%.2f, %.2f) heading %.0f degrees, in %s, %s:", d.At, d.Pose[0], d.Pose[1], nav.Degrees(d.Pose[2]), d.State, meaning)
 	for _, c := range d.Changes {
-		say("  %-18s recorded  %.300s", c.What, c.Recorded)
-		say("  %-18s replayed  %.300s", "", c.Replayed)
+		printf("  %-18s recorded  %.300s", c.What, c.Recorded)
+		printf("  %-18s replayed  %.300s", "", c.Replayed)
 	}
 }

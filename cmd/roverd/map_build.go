@@ -55,7 +55,8 @@ func (f *buildFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	site, err := survey.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
-	if fmt.Fprintln(cmd.ErrOrStderr()); errors.Is(err, context.Canceled) {
+	fmt.Fprintln(cmd.ErrOrStderr())
+	if errors.Is(err, context.Canceled) {
 		return badResult{errors.New("interrupted; nothing was written")}
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", args[0], err)

@@ -17,7 +17,7 @@ func mapLocateCommand() *cobra.Command {
 	asJSON := jsonFlag(cmd)
 	poses := cmd.Flags().String("poses", "", posesHelp)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		c, err := f.read() // the log may be another rover's, so neither the route nor the room about the start is checked
+		c, err := f.read() // the log may be another rover's, so neither the route nor the clearance at the start is checked
 		if err != nil {
 			return err
 		}

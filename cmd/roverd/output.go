@@ -49,7 +49,7 @@ func writePicture(path string, scene picture.Scene) error {
 	})
 }
 
-// A namedFile is a path, which may be empty, and what the user knows it as.
+// A namedFile is a path, which may be empty, and its name in messages.
 type namedFile struct{ name, path string }
 
 // checkOutputs finds, before the work begins, an output that has no folder or that would overwrite the input or another output.
@@ -77,7 +77,7 @@ func checkOutputs(input namedFile, outputs ...namedFile) error {
 	return nil
 }
 
-// samePath also holds for files that are not there yet.
+// samePath also works for files that do not exist yet.
 func samePath(a, b string) bool {
 	same := func(a, b string) bool {
 		first, _ := os.Stat(a)
@@ -94,7 +94,7 @@ func writeFile(path string, write func(io.Writer) error) error {
 		if err != nil {
 			return err
 		}
-		defer func() { _ = file.Close() }() // it keeps nothing back
+		defer func() { _ = file.Close() }() // writes are unbuffered
 		return write(file)
 	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {

@@ -17,8 +17,8 @@ import (
 )
 
 const (
-	usualPeerPort = "7401"
-	serviceUser   = "roverd"
+	defaultPeerPort = "7401"
+	serviceUser     = "roverd"
 )
 
 type peerEntry struct {
@@ -71,11 +71,11 @@ func peerKeyCommand() *cobra.Command {
 }
 
 func (e peerEntry) print(cmd *cobra.Command) {
-	news := "The key in %s is kept."
+	message := "The key in %s is kept."
 	if e.Made {
-		news = "A new key is in %s; it never leaves this rover."
+		message = "A new key is in %s; it never leaves this rover."
 	}
-	fmt.Fprintf(cmd.ErrOrStderr(), news+" Add this to each rover's configuration:\n", e.KeyFile)
+	fmt.Fprintf(cmd.ErrOrStderr(), message+" Add this to each rover's configuration:\n", e.KeyFile)
 	fmt.Fprintf(cmd.OutOrStdout(), "\n[[peer]]\nid = %d\naddress = %q\npublic_key = %q\n", e.ID, e.Address, e.PublicKey)
 }
 
@@ -85,7 +85,7 @@ func likelyAddress(c *config.Config) string {
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host, _ = os.Hostname() // with none, the address is refused
 	}
-	return net.JoinHostPort(host, cmp.Or(port, usualPeerPort))
+	return net.JoinHostPort(host, cmp.Or(port, defaultPeerPort))
 }
 
 func isInSystemFolder(path string) bool {

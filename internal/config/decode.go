@@ -13,7 +13,7 @@ import (
 
 const (
 	maxEntries = 10000 // of any one list
-	maxHints   = 500   // a hint is costly, and far fewer mistakes than this are shown
+	maxHints   = 500   // hints are slow to compute, and far fewer mistakes than this are shown
 )
 
 // A decoder copies a tree into a Config. A faulty value leaves its field as it was.
@@ -153,14 +153,15 @@ func (d *decoder) tooLong(n *node, key string, entries list) bool {
 
 // resolve makes a path that was written at the given place usable from the working directory.
 func (d *decoder) resolve(path string, at origin) string {
-	if path = slashed(path, at); path == "" || at.set > 0 || filepath.IsAbs(path) || strings.Contains(path, "://") {
+	path = slashed(path, at)
+	if path == "" || at.set > 0 || filepath.IsAbs(path) || strings.Contains(path, "://") {
 		return path
 	}
 	return filepath.Join(filepath.Dir(d.name), path)
 }
 
 // slashed lets a file that was written on Windows name its folders with backslashes.
-// An absolute path is of this machine, where udev writes a space in a device's name as \x20.
+// An absolute path is local, and udev writes a space in a device's name as \x20.
 func slashed(path string, at origin) string {
 	if at.set > 0 || filepath.IsAbs(path) {
 		return path

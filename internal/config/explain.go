@@ -19,7 +19,7 @@ const (
 	maxShownText  = 60
 )
 
-// An origin is where a value was written. The zero origin is nowhere: a default.
+// An origin is where a value was written. It is zero for a default.
 type origin struct {
 	set  int // which --set, from 1; 0 for the file
 	line int
@@ -59,8 +59,8 @@ func (s source) locate(p check.Problem) mistake {
 	for key := range outwards(p.Key) {
 		at, written := s.origins[key]
 		// One --set in a top-level table is not to blame for the table's other keys.
-		bystander := at.set > 0 && key != p.Key && !strings.ContainsAny(key, ".[")
-		if written && !bystander {
+		unrelated := at.set > 0 && key != p.Key && !strings.ContainsAny(key, ".[")
+		if written && !unrelated {
 			m.at = at
 			break
 		}
@@ -114,9 +114,10 @@ func clip(s string) string { return shorten(s, maxShownText) }
 
 func shorten(s string, runes int) string {
 	for i := range s {
-		if runes--; runes < 0 {
+		if runes == 0 {
 			return s[:i] + "..."
 		}
+		runes--
 	}
 	return s
 }

@@ -71,7 +71,7 @@ type InvalidError struct {
 	Partial *Config // good only for finding more mistakes
 }
 
-// withinFaulty reports whether key could not be read, so that what its field holds is not the user's.
+// withinFaulty reports whether key could not be read, in which case its field does not hold the user's value.
 func (d *decoder) withinFaulty(key string) bool {
 	for outer := range outwards(key) {
 		if d.faulty[outer] {

@@ -23,9 +23,9 @@ type Mission struct {
 type role int
 
 const (
-	settings   role = iota // words of ours, in any letter case
-	names                  // the user's own, for states or tasks; their case matters
-	statesFile             // names, among a few words of ours
+	settings   role = iota // roverd's own keys, in any letter case
+	names                  // the user's names for states or tasks; case-sensitive
+	statesFile             // state names, mixed with a few of roverd's keys
 )
 
 // read returns the plain form of a key, and the role of the table that it holds.

@@ -10,7 +10,7 @@ const (
 	maxDepth    = 64  // of nested tables and lists
 	maxKeyBytes = 256 // of a full name; the TOML library copies a table's name for each of its keys
 	// maxValues counts tables and lists too. The library takes a kilobyte for each, and
-	// more the deeper it lies, so one counts once more for every levelsPerValue around it.
+	// more when it is nested, so a value counts once more for every levelsPerValue levels of depth.
 	maxValues      = 100_000
 	levelsPerValue = 8
 )
@@ -43,14 +43,14 @@ func (o *outline) entry(i, line int) *outline {
 }
 
 // A scanner finds the outline of TOML text. It runs before the library, whose
-// recursion has no limit, so it takes any text and leaves all judging to the library.
+// recursion has no limit, so it accepts any text and leaves syntax errors to the library.
 type scanner struct {
-	rest    string
-	line    int
-	root    *outline
-	tableOf map[int]int // for each line that holds one whole key and value, the line of its table
-	values  int         // as maxValues counts them
-	beyond  error       // the limit that ended the scan on the present line, if any
+	rest     string
+	line     int
+	root     *outline
+	tableOf  map[int]int // for each line that holds one whole key and value, the line of its table
+	values   int         // as maxValues counts them
+	limitErr error       // the limit that ended the scan on the present line, if any
 }
 
 // scan outlines text, after a number of values that came before it.
@@ -58,10 +58,14 @@ func scan(text string, values int) *scanner {
 	s := &scanner{rest: text, line: 1, values: values, root: &outline{}, tableOf: map[int]int{}}
 	table, depth := s.root, 0
 	for s.skipSpace(); s.rest != ""; s.skipSpace() {
-		if line := s.line; s.take("[") {
+		if s.take("[") {
 			table, depth = s.header()
-		} else if s.pair(table, depth); s.line == line {
-			s.tableOf[line] = table.line
+		} else {
+			line := s.line
+			s.pair(table, depth)
+			if s.line == line {
+				s.tableOf[line] = table.line
+			}
 		}
 		s.until("\n")
 	}
@@ -114,10 +118,12 @@ func (s *scanner) value(o *outline, depth int) {
 // members reads the inside of a list or an inline table.
 func (s *scanner) members(closer string, member func()) {
 	for s.skipSpace(); s.rest != "" && !s.take(closer); s.skipSpace() {
-		if before := len(s.rest); !s.take(",") {
-			if member(); len(s.rest) == before {
-				s.advance(1)
-			}
+		before := len(s.rest)
+		if !s.take(",") {
+			member()
+		}
+		if len(s.rest) == before { // skip what is not TOML, or the loop would never end
+			s.advance(1)
 		}
 	}
 }
@@ -129,7 +135,8 @@ func (s *scanner) dottedKey() []string {
 			s.tooDeep()
 			break
 		}
-		if s.skipBlanks(); s.atQuote() {
+		s.skipBlanks()
+		if s.atQuote() {
 			names = append(names, unquote(s.quoted()))
 		} else {
 			names = append(names, s.until(" \t\r\n.=,[]{}#\"'"))
@@ -186,7 +193,8 @@ func (s *scanner) entry(list *outline, depth int) *outline {
 }
 
 func (s *scanner) count(depth int) {
-	if s.values += 1 + depth/levelsPerValue; s.values > maxValues && s.beyond == nil {
+	s.values += 1 + depth/levelsPerValue
+	if s.values > maxValues && s.limitErr == nil {
 		s.giveUp(errTooManyValues())
 	}
 }
@@ -199,7 +207,7 @@ func (s *scanner) tooDeep() {
 	s.giveUp(fmt.Errorf("tables and lists are nested more than %d deep", maxDepth))
 }
 
-func (s *scanner) giveUp(err error) { s.beyond, s.rest = err, "" }
+func (s *scanner) giveUp(err error) { s.limitErr, s.rest = err, "" }
 
 func (s *scanner) atQuote() bool { return s.rest != "" && (s.rest[0] == '"' || s.rest[0] == '\'') }
 

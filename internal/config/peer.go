@@ -41,7 +41,7 @@ func (c *Config) OwnEntry() Peer {
 	return Peer{}
 }
 
-// PeerListen returns the address at which the peers are awaited; it is empty if none is known.
+// PeerListen returns the address to listen on for peers; it is empty if none is known.
 func (c *Config) PeerListen() string { return cmp.Or(c.Peering.Listen, c.OwnEntry().Address) }
 
 // PeerKeyFile returns the path of this rover's private key.

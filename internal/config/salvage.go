@@ -31,11 +31,12 @@ func Salvage(path string, sets []string) *Config {
 			continue
 		}
 		top, _, _ := strings.Cut(strings.ToLower(table+line), ".")
-		if top, _, _ = strings.Cut(top, " "); top != "motor" && top != "pins" && top != "daemon" || line == "" || line[0] == '#' || tried == maxLines {
+		top, _, _ = strings.Cut(top, " ")
+		if top != "motor" && top != "pins" && top != "daemon" || line == "" || line[0] == '#' || tried == maxLines {
 			continue
 		}
 		tried++
-		// A mistake in another key may be only that this line is the first of several that belong together.
+		// Ignore mistakes in other keys: this line may be the first of several that belong together.
 		key, _, _ := strings.Cut(strings.ToLower(table+line), "=")
 		_, err := Parse(path, kept+table+line+"\n", nil)
 		if _, whole := errors.AsType[*InvalidError](err); err == nil || whole && !strings.Contains(strings.ToLower(err.Error()), strings.TrimSpace(key)+":") {

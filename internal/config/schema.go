@@ -64,11 +64,11 @@ func keysOf(t reflect.Type, key string) []string {
 	return keys
 }
 
-// nearestKey suggests one of a table's own keys, unless another table has the name or all but has it.
+// nearestKey suggests one of a table's own keys, unless a key of another table is a closer match.
 func nearestKey(name string, own []field) string {
-	const slip = 2 // the most letters that a slip of the hand changes
+	const maxTypos = 2 // letters
 	name = strings.ToLower(clip(name))
-	names, least := make([]string, len(own)), slip+1
+	names, least := make([]string, len(own)), maxTypos+1
 	for i, f := range own {
 		names[i], least = f.name, min(least, levenshtein.ComputeDistance(name, f.name))
 	}

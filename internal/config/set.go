@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -26,7 +27,8 @@ func (d *decoder) applySet(root *node, arg string, number int) *mistake {
 		return fail("is not UTF-8 text")
 	}
 	s := scan(setPrefix+text, d.values)
-	if d.values = s.values; d.values > maxValues {
+	d.values = s.values
+	if d.values > maxValues {
 		return fail(errTooManyValues().Error())
 	}
 	n := root
@@ -53,12 +55,7 @@ func splitKey(key string) (steps []string, ok bool) {
 			steps = append(steps, s.dottedKey()...)
 		}
 	}
-	for _, step := range steps {
-		if step == "" {
-			return nil, false
-		}
-	}
-	return steps, s.rest == "" && s.beyond == nil && len(steps) <= maxDepth
+	return steps, !slices.Contains(steps, "") && s.rest == "" && s.limitErr == nil && len(steps) <= maxDepth
 }
 
 // parseSetValue reads text as one TOML value or, failing that, as a bare string.

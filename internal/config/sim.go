@@ -13,7 +13,7 @@ const (
 	maxSimRovers     = 32
 )
 
-// Sim describes the simulated world, and how true the simulated devices are.
+// Sim describes the simulated world, and how accurate the simulated devices are.
 type Sim struct {
 	World           string     `toml:"world" config:"path"`
 	TimeoutSec      float64    `toml:"timeout_sec"`
@@ -47,14 +47,14 @@ type Obstacle struct {
 	Box      *[4]float64 `toml:"box"`    // least x and y, then greatest x and y
 	Circle   *[3]float64 `toml:"circle"` // x, y, radius
 	FromSec  float64     `toml:"from_sec"`
-	UntilSec *float64    `toml:"until_sec"` // nil: for good
+	UntilSec *float64    `toml:"until_sec"` // nil: until the end of the run
 	Velocity nav.Point   `toml:"velocity"`
 }
 
-// An Event is something that befalls the rover during a run.
+// An Event is something that happens to the rover during a run.
 type Event struct {
 	AtSec   float64   `toml:"at_sec"  config:"required"`
-	ForSec  *float64  `toml:"for_sec"` // nil: for good
+	ForSec  *float64  `toml:"for_sec"` // nil: until the end of the run
 	Until   string    `toml:"until"`   // what else ends it: a "reboot", or one that a helper has prompted ("help")
 	Kind    string    `toml:"kind"    config:"required"`
 	Pose    *nav.Pose `toml:"pose"`    // of a "kidnap"

@@ -41,13 +41,14 @@ func (d *decoder) parseTree(text string) *node {
 	for range maxSyntaxErrors {
 		s := scan(text, 0)
 		values, line, err := parseScanned(text, s)
-		if parsed += s.values; err == nil {
+		parsed += s.values
+		if err == nil {
 			d.values = s.values
 			return newNode(values, s.root, 0)
 		}
 		d.mistakes = append(d.mistakes, mistake{at: origin{line: line}, cause: err.Error()})
 		header, alone := s.tableOf[line]
-		if !alone || s.beyond != nil || parsed > maxValues {
+		if !alone || s.limitErr != nil || parsed > maxValues {
 			break
 		}
 		d.incomplete[origin{line: header}] = true
@@ -60,8 +61,8 @@ func (d *decoder) parseTree(text string) *node {
 
 // parseScanned hands text to the TOML library if that is safe. With an error it returns the line.
 func parseScanned(text string, s *scanner) (values map[string]any, line int, err error) {
-	if s.beyond != nil {
-		return nil, s.line, s.beyond
+	if s.limitErr != nil {
+		return nil, s.line, s.limitErr
 	}
 	_, err = toml.Decode(text, &values)
 	if syntax, ok := errors.AsType[toml.ParseError](err); ok {

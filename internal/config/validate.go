@@ -127,7 +127,7 @@ func splitAddress(address string) (host string, port uint64, ok bool) {
 
 func blank(s string) bool { return strings.TrimSpace(s) == "" }
 
-// CheckForRun reports what a real rover must be given, and a simulated one need not.
+// CheckForRun reports missing settings that a real rover needs and a simulated one does not.
 func (c *Config) CheckForRun() error {
 	var l check.List
 	for _, key := range []string{"robot.width", "robot.dimension_front", "robot.dimension_rear"} {

@@ -20,7 +20,7 @@ func (w Written) Parse(sets ...string) (*Config, error) {
 	return Parse(w.Name, w.Text, slices.Concat(w.Sets, sets))
 }
 
-// Written returns what gives c again, exactly, but for the credentials in ground.broker.
+// Written returns text that parses to c exactly, except for the credentials in ground.broker.
 func (c *Config) Written() (Written, error) {
 	const groundKey = "ground"
 	values := map[string]any{}

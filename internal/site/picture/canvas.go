@@ -17,10 +17,10 @@ type canvas struct {
 	view
 	image raster
 
-	corners []nav.Point // of the shapes not yet painted
-	ends    []int       // where each shape ends in corners
-	shader  vector.Rasterizer
-	cover   []uint8
+	corners    []nav.Point // of the shapes not yet painted
+	ends       []int       // where each shape ends in corners
+	rasterizer vector.Rasterizer
+	cover      []uint8
 }
 
 func newCanvas(v view) *canvas {
@@ -128,21 +128,21 @@ func (c *canvas) paint(shade colour, opacity float64) {
 	var b box
 	b.add(c.corners...)
 	area := image.Rect(int(b.low.X), int(b.low.Y), int(b.high.X)+1, int(b.high.Y)+1)
-	c.shader.Reset(area.Dx(), area.Dy())
-	c.shader.DrawOp = draw.Src
+	c.rasterizer.Reset(area.Dx(), area.Dy())
+	c.rasterizer.DrawOp = draw.Src
 	start := 0
 	for _, end := range c.ends {
-		pen := c.shader.MoveTo
+		pen := c.rasterizer.MoveTo
 		for _, p := range c.corners[start:end] {
 			pen(float32(p.X-float64(area.Min.X)), float32(p.Y-float64(area.Min.Y)))
-			pen = c.shader.LineTo
+			pen = c.rasterizer.LineTo
 		}
-		c.shader.ClosePath()
+		c.rasterizer.ClosePath()
 		start = end
 	}
 	c.corners, c.ends = c.corners[:0], c.ends[:0]
 	mask := c.mask(area)
-	c.shader.Draw(mask, area, image.Opaque, image.Point{})
+	c.rasterizer.Draw(mask, area, image.Opaque, image.Point{})
 	c.image.blend(mask, shade, opacity)
 }
 

@@ -16,7 +16,7 @@ func (c *canvas) drawMap(m *grid.Map) {
 	shades := [...]colour{grid.Unknown: unknownColour, grid.Free: white, grid.Occupied: wallColour, grid.Partial: partialColour}
 	origin := m.Origin.Frame()
 	cell := func(x, y float64) nav.Point {
-		return origin.Inner(c.ground(nav.Point{X: x, Y: y})).Scale(1 / m.Resolution)
+		return origin.Inner(c.world(nav.Point{X: x, Y: y})).Scale(1 / m.Resolution)
 	}
 	step := cell(1, 0).Sub(cell(0, 0))
 	width, height := float64(m.Width), float64(m.Height)

@@ -50,7 +50,7 @@ func PNG(s Scene, size int) ([]byte, error) {
 
 func compose(s *Scene, size int) (*canvas, error) {
 	c := newCanvas(frame(s, size))
-	text, err := newLettering(c)
+	text, err := newTextLayer(c)
 	if err != nil {
 		return nil, err
 	}

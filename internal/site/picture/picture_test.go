@@ -86,7 +86,7 @@ func TestLabelsDoNotPileUp(t *testing.T) {
 		sin, cos := math.Sincos(float64(i) / 50)
 		s.Route = append(s.Route, route.Waypoint{Point: nav.Point{X: cos, Y: sin}.Scale(float64(i)), Label: fmt.Sprint(i)})
 	}
-	text, err := newLettering(newCanvas(frame(&s, 800)))
+	text, err := newTextLayer(newCanvas(frame(&s, 800)))
 	if err != nil {
 		t.Fatal(err)
 	}

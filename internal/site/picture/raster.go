@@ -8,9 +8,9 @@ import (
 	"image/png"
 )
 
-// shadesOfCover is how finely edges are smoothed. Few shades keep most pictures
-// within a palette, which PNG packs several times faster than full colour.
-const shadesOfCover = 6
+// coverageLevels is the number of antialiasing levels. Having few keeps most pictures
+// within a palette, which PNG compresses several times faster than full colour.
+const coverageLevels = 6
 
 // A colour is 0xRRGGBB.
 type colour uint32
@@ -36,7 +36,7 @@ func (r raster) blend(mask *image.Alpha, shade colour, opacity float64) {
 			if cover == 0 {
 				continue
 			}
-			a := (colour(cover)*shadesOfCover + 127) / 255 * full / shadesOfCover
+			a := (colour(cover)*coverageLevels + 127) / 255 * full / coverageLevels
 			redBlue := (shade&0xff00ff*a + row[x]&0xff00ff*(256-a)) >> 8 & 0xff00ff
 			green := (shade&0xff00*a + row[x]&0xff00*(256-a)) >> 8 & 0xff00
 			row[x] = redBlue | green
@@ -53,8 +53,8 @@ func encode(r raster) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-// paletted gives the plain colours their exact places in a palette, and blends of
-// them the places that are left, or else the nearest.
+// paletted gives each named colour an exact palette entry. Blends take the remaining
+// entries and, once those are used up, the nearest one.
 func (r raster) paletted() *image.Paletted {
 	const places, blendBits = 256, 0xf0f0f0
 	out, index := image.NewPaletted(r.bounds(), nil), make(map[colour]uint8, places)

@@ -16,21 +16,21 @@ import (
 )
 
 const (
-	longestLabel = 24 // letters
-	longestTitle = 160
-	mostLabels   = 400
+	maxLabelRunes = 24
+	maxTitleRunes = 160
+	maxLabels     = 400
 )
 
-// A lettering writes on a canvas, and remembers where, so that no text covers other text.
-type lettering struct {
+// A textLayer writes on a canvas, and remembers where, so that no text covers other text.
+type textLayer struct {
 	*canvas
-	face    font.Face
-	tall    int // height of a line, in pixels
-	taken   []image.Rectangle
-	written map[string]bool
+	face       font.Face
+	lineHeight int // height of a line, in pixels
+	taken      []image.Rectangle
+	written    map[string]bool
 }
 
-func newLettering(c *canvas) (*lettering, error) {
+func newTextLayer(c *canvas) (*textLayer, error) {
 	typeface, err := opentype.Parse(goregular.TTF)
 	if err != nil {
 		return nil, fmt.Errorf("loading the picture's typeface: %w", err)
@@ -40,16 +40,16 @@ func newLettering(c *canvas) (*lettering, error) {
 	if err != nil {
 		return nil, fmt.Errorf("sizing the picture's typeface: %w", err)
 	}
-	return &lettering{canvas: c, face: face, tall: int(size * 1.25), written: map[string]bool{}}, nil
+	return &textLayer{canvas: c, face: face, lineHeight: int(size * 1.25), written: map[string]bool{}}, nil
 }
 
-func (l *lettering) measure(text string) int { return font.MeasureString(l.face, text).Ceil() }
+func (l *textLayer) measure(text string) int { return font.MeasureString(l.face, text).Ceil() }
 
 // write puts text with its left end at x and its middle at y, on a pale rim if asked.
-func (l *lettering) write(text string, x, y int, shade colour, rim bool) {
-	area := image.Rect(x-1, y-l.tall, x+l.measure(text)+1, y+l.tall)
+func (l *textLayer) write(text string, x, y int, shade colour, rim bool) {
+	area := image.Rect(x-1, y-l.lineHeight, x+l.measure(text)+1, y+l.lineHeight)
 	mask := l.mask(area)
-	pen := font.Drawer{Dst: mask, Src: image.Opaque, Face: l.face, Dot: fixed.P(x, y+l.tall*3/10)}
+	pen := font.Drawer{Dst: mask, Src: image.Opaque, Face: l.face, Dot: fixed.P(x, y+l.lineHeight*3/10)}
 	pen.DrawString(text)
 	if rim {
 		for _, shift := range []image.Point{{X: -1, Y: -1}, {X: 1, Y: -1}, {X: -1, Y: 1}, {X: 1, Y: 1}, {X: -2}, {X: 2}, {Y: -2}, {Y: 2}} {
@@ -61,54 +61,54 @@ func (l *lettering) write(text string, x, y int, shade colour, rim bool) {
 	l.image.blend(mask, shade, 1)
 }
 
-// drawLabels names what matters most first, and the rest only where there is room to spare.
-func (l *lettering) drawLabels(s *Scene) {
-	var chief []route.Waypoint
+// drawLabels draws the important labels first, and the rest only where there is room.
+func (l *textLayer) drawLabels(s *Scene) {
+	var important []route.Waypoint
 	for i, w := range s.Route {
 		if i == 0 || i == len(s.Route)-1 || w.Visit != "" || w.Stop {
-			chief = append(chief, w)
+			important = append(important, w)
 			l.taken = append(l.taken, around(l.pixel(w.Point), int(4*l.unit)))
 		}
 	}
-	for _, w := range chief {
+	for _, w := range important {
 		l.label(w.Label, w.Point, inkColour, 0)
 	}
 	for _, m := range s.Marks {
 		l.label(m.Label, m.At, markColour, 0)
 	}
-	spare := int(22 * l.unit)
+	padding := int(22 * l.unit)
 	if s.Graph == nil {
 		for _, w := range s.Route {
-			l.label(w.Label, w.Point, faintInk, spare)
+			l.label(w.Label, w.Point, faintInk, padding)
 		}
 		return
 	}
 	for _, w := range s.Route {
 		if w.Label == w.Edge.To {
-			l.label(w.Label, w.Point, inkColour, spare/5)
+			l.label(w.Label, w.Point, inkColour, padding/5)
 		}
 	}
 	for _, n := range s.Graph.Nodes {
 		if !slices.ContainsFunc(s.Route, func(w route.Waypoint) bool { return w.Label == n.Label }) {
-			l.label(n.Label, n.Point, faintInk, spare)
+			l.label(n.Label, n.Point, faintInk, padding)
 		}
 	}
 }
 
-// label writes text at a free corner of a point, with spare pixels round it, or not at all.
-func (l *lettering) label(text string, at nav.Point, shade colour, spare int) {
+// label writes text at a free corner of a point, with padding pixels round it, or not at all.
+func (l *textLayer) label(text string, at nav.Point, shade colour, padding int) {
 	p := l.pixel(at)
-	if text == "" || !l.shows(p) || len(l.written) >= mostLabels || l.written[text] {
+	if text == "" || !l.shows(p) || len(l.written) >= maxLabels || l.written[text] {
 		return
 	}
-	if spare > 0 && !l.free(around(p, spare/2)) { // saves measuring most labels of a long list
+	if padding > 0 && !l.free(around(p, padding/2)) { // saves measuring most labels of a long list
 		return
 	}
-	short := shorten(text, longestLabel)
-	size, gap := image.Pt(l.measure(short), l.tall), int(5*l.unit)
+	short := shorten(text, maxLabelRunes)
+	size, gap := image.Pt(l.measure(short), l.lineHeight), int(5*l.unit)
 	for _, offset := range []image.Point{{X: gap, Y: -gap - size.Y}, {X: gap, Y: gap}, {X: -gap - size.X, Y: -gap - size.Y}, {X: -gap - size.X, Y: gap}} {
 		area := image.Rectangle{Max: size}.Add(image.Pt(int(p.X), int(p.Y)).Add(offset))
-		if area.In(image.Rect(0, l.top, l.width, l.height-l.bottom)) && l.free(area.Inset(-spare)) {
+		if area.In(image.Rect(0, l.top, l.width, l.height-l.bottom)) && l.free(area.Inset(-padding)) {
 			l.taken, l.written[text] = append(l.taken, area), true
 			l.write(short, area.Min.X, area.Min.Y+size.Y/2, shade, true)
 			return
@@ -116,7 +116,7 @@ func (l *lettering) label(text string, at nav.Point, shade colour, spare int) {
 	}
 }
 
-func (l *lettering) free(area image.Rectangle) bool {
+func (l *textLayer) free(area image.Rectangle) bool {
 	return !slices.ContainsFunc(l.taken, area.Overlaps)
 }
 
@@ -132,12 +132,12 @@ func shorten(text string, letters int) string {
 }
 
 // drawMargins puts the title above the scene, and the scale and the legend below.
-func (l *lettering) drawMargins(s *Scene) {
+func (l *textLayer) drawMargins(s *Scene) {
 	l.fillRows(0, l.top, paperColour)
 	l.fillRows(l.height-l.bottom, l.height, paperColour)
 	inset := int(7 * l.unit)
 	if s.Title != "" {
-		title := shorten(s.Title, longestTitle)
+		title := shorten(s.Title, maxTitleRunes)
 		for n := len([]rune(title)); n > 1 && l.measure(title) > l.width-2*inset; n-- {
 			title = shorten(title, n)
 		}
@@ -148,7 +148,7 @@ func (l *lettering) drawMargins(s *Scene) {
 }
 
 // drawScale draws a bar of a round length that ends at right, and returns where its text begins.
-func (l *lettering) drawScale(right, y int) (left int) {
+func (l *textLayer) drawScale(right, y int) (left int) {
 	most := float64(l.width) / 6 / l.scale
 	metres := math.Pow10(int(math.Floor(math.Log10(most))))
 	if 5*metres <= most {
@@ -167,7 +167,7 @@ func (l *lettering) drawScale(right, y int) (left int) {
 }
 
 // drawLegend explains what the scene holds, as far as that fits between x and right.
-func (l *lettering) drawLegend(s *Scene, x, right, y int) {
+func (l *textLayer) drawLegend(s *Scene, x, right, y int) {
 	stroke := func(width float64) func(nav.Point, float64) {
 		return func(at nav.Point, radius float64) {
 			half := nav.Point{X: 1.4 * radius * l.unit}

@@ -4,18 +4,17 @@ import (
 	"math"
 
 	"roverd/nav"
-	"roverd/nav/grid"
 )
 
-// farthest is the largest coordinate that is drawn, in metres.
-const farthest = 1e8
+// maxCoordinate is the largest coordinate that is drawn, in metres.
+const maxCoordinate = 1e8
 
 // A view says where on the picture each point of the site goes.
 type view struct {
 	width, height int
 	top, bottom   int       // heights of the margins that hold the title and the legend
-	unit          float64   // pixels to one unit of pen or type size
-	scale         float64   // pixels a metre
+	unit          float64   // pixels per unit of line width or font size
+	scale         float64   // pixels per metre
 	corner        nav.Point // what the top left pixel shows
 }
 
@@ -23,7 +22,7 @@ func (v *view) pixel(p nav.Point) nav.Point {
 	return nav.Point{X: p.X - v.corner.X, Y: v.corner.Y - p.Y}.Scale(v.scale)
 }
 
-func (v *view) ground(pixel nav.Point) nav.Point {
+func (v *view) world(pixel nav.Point) nav.Point {
 	return nav.Point{X: v.corner.X + pixel.X/v.scale, Y: v.corner.Y - pixel.Y/v.scale}
 }
 
@@ -42,9 +41,11 @@ func (v *view) shows(pixel nav.Point) bool {
 	return pixel.X >= 0 && pixel.X < float64(v.width) && pixel.Y >= float64(v.top) && pixel.Y < float64(v.height-v.bottom)
 }
 
-func drawable(p nav.Point) bool { return math.Abs(p.X) < farthest && math.Abs(p.Y) < farthest }
+func drawable(p nav.Point) bool {
+	return math.Abs(p.X) < maxCoordinate && math.Abs(p.Y) < maxCoordinate
+}
 
-// A box is the smallest upright rectangle round some points.
+// A box is the axis-aligned bounding box of some points.
 type box struct {
 	low, high nav.Point
 	filled    bool
@@ -68,7 +69,7 @@ func (b *box) size() nav.Point { return b.high.Sub(b.low) }
 // frame fits the view round the route and the run or, without those, round the site.
 func frame(s *Scene, size int) view {
 	const border, leastBorder, narrowest = 0.09, 1.5, 0.5
-	b := subject(s)
+	b := extent(s)
 	pad := max(leastBorder, border*max(b.size().X, b.size().Y))
 	span := b.size().Add(nav.Point{X: 2 * pad, Y: 2 * pad})
 	span = nav.Point{X: max(span.X, 1.5*narrowest*span.Y), Y: max(span.Y, narrowest*span.X)}
@@ -86,7 +87,7 @@ func frame(s *Scene, size int) view {
 	return v
 }
 
-func subject(s *Scene) box {
+func extent(s *Scene) box {
 	var b box
 	b.add(positions(s.Route)...)
 	b.add(s.Track...)
@@ -97,7 +98,8 @@ func subject(s *Scene) box {
 		return b
 	}
 	if s.Map != nil {
-		b.add(corners(s.Map)...)
+		m := s.Map
+		b.add(m.Centre(0, 0), m.Centre(m.Width-1, 0), m.Centre(0, m.Height-1), m.Centre(m.Width-1, m.Height-1))
 	}
 	if s.Graph != nil {
 		for _, n := range s.Graph.Nodes {
@@ -114,8 +116,4 @@ func subject(s *Scene) box {
 	}
 	b.add(s.Seen...)
 	return b
-}
-
-func corners(m *grid.Map) []nav.Point {
-	return []nav.Point{m.Centre(0, 0), m.Centre(m.Width-1, 0), m.Centre(0, m.Height-1), m.Centre(m.Width-1, m.Height-1)}
 }
