@@ -5,9 +5,13 @@ import (
 	"context"
 	"os"
 	"os/exec"
+	"slices"
+	"strings"
+	"sync"
 	"testing"
 	"time"
 
+	cdp "github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 )
 
@@ -39,4 +43,114 @@ func Start(t *testing.T) *Browser {
 		t.Fatalf("starting %s: %v", path, err)
 	}
 	return &Browser{ctx}
+}
+
+// A Screen is the size of a tab, in CSS pixels.
+type Screen struct {
+	Width, Height int64
+	Touch         bool
+}
+
+// Desktop is a laptop's screen.
+func Desktop() Screen { return Screen{Width: 1360, Height: 860} }
+
+// Phone is a phone's screen.
+func Phone() Screen { return Screen{Width: 390, Height: 844, Touch: true} }
+
+// A Tab is an open page. Its methods end the test if they fail.
+type Tab struct {
+	t         *testing.T
+	ctx       context.Context
+	touch     bool
+	tolerated []string
+
+	// Close closes the page, if the test has not ended or done so already.
+	Close func()
+}
+
+// Open loads a page. The test fails if the page throws, or if it or the browser logs an error.
+func (b *Browser) Open(t *testing.T, url string, screen Screen) *Tab {
+	t.Helper()
+	ctx, closeTab := chromedp.NewContext(b.ctx)
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	tab, messages := &Tab{t: t, ctx: ctx, touch: screen.Touch}, chromedp.Console(ctx)
+	tab.Close = sync.OnceFunc(func() {
+		defer cancel()
+		defer closeTab()
+		const last = "the test is over"
+		if _, err := chromedp.Run(ctx, chromedp.Evaluate[bool]("console.log('"+last+"'); true")); err != nil {
+			t.Errorf("closing the page: %v", err)
+			return
+		}
+		for m, err := range messages {
+			if err != nil || m.Text == last {
+				break
+			}
+			tolerated := slices.ContainsFunc(tab.tolerated, func(text string) bool { return strings.Contains(m.Text, text) })
+			if m.IsException() || m.Type == "error" && !tolerated {
+				t.Errorf("in the page: %s", m)
+			}
+		}
+	})
+	t.Cleanup(tab.Close)
+	var options []chromedp.EmulateViewportOption
+	if screen.Touch {
+		options = append(options, chromedp.EmulateMobile, chromedp.EmulateTouch, chromedp.EmulateScale(2))
+	}
+	tab.Do(chromedp.EmulateViewport(screen.Width, screen.Height, options...), chromedp.Navigate(url))
+	return tab
+}
+
+// Tolerate lets logged errors pass that contain the text.
+func (tab *Tab) Tolerate(text string) { tab.tolerated = append(tab.tolerated, text) }
+
+// Do performs actions.
+func (tab *Tab) Do(actions ...chromedp.Action[chromedp.Void]) {
+	tab.t.Helper()
+	if err := chromedp.Do(tab.ctx, actions...); err != nil {
+		tab.t.Fatal(err)
+	}
+}
+
+func result[T any](tab *Tab, what string, action chromedp.Action[T]) T {
+	tab.t.Helper()
+	value, err := chromedp.Run(tab.ctx, action)
+	if err != nil {
+		tab.t.Fatalf("%s: %v", what, err)
+	}
+	return value
+}
+
+// Eval returns the value of a JavaScript expression.
+func Eval[T any](tab *Tab, expression string) T {
+	tab.t.Helper()
+	return result(tab, expression, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
+}
+
+// Run runs JavaScript statements.
+func (tab *Tab) Run(statements string) {
+	tab.t.Helper()
+	Eval[bool](tab, "{"+statements+"}; true")
+}
+
+// Wait returns when a JavaScript expression is true, and ends the test if it never is.
+func (tab *Tab) Wait(condition string) {
+	tab.t.Helper()
+	for !Eval[bool](tab, "Boolean("+condition+")") {
+		time.Sleep(20 * time.Millisecond)
+	}
+}
+
+// Screenshot returns the whole page as a PNG.
+func (tab *Tab) Screenshot() []byte {
+	tab.t.Helper()
+	return result(tab, "screenshot", chromedp.FullScreenshot(100))
+}
+
+// SaveDownloads has the browser put what it downloads in a folder.
+func (tab *Tab) SaveDownloads(dir string) {
+	tab.t.Helper()
+	if _, err := chromedp.Call(tab.ctx, cdp.SetDownloadBehavior, cdp.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir}); err != nil {
+		tab.t.Fatal(err)
+	}
 }

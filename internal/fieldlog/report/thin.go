@@ -85,3 +85,87 @@ func (e *extremes) readings() []reading {
 	}
 	return slices.Compact(list)
 }
+
+const (
+	clipBefore  = 5 // seconds
+	clipAfter   = 2
+	longestClip = 15
+)
+
+// A clip is every record round an incident, or round several that are close together.
+type clip struct {
+	period
+	rank    int // of its weightiest incident
+	records []record
+	size    int
+}
+
+// clips keeps as many clips as fit its budget.
+type clips struct {
+	recent     []record
+	recentSize int
+	kept       []*clip
+	used       int
+}
+
+func (c *clips) add(r record) {
+	c.recent, c.recentSize = append(c.recent, r), c.recentSize+r.size()
+	for len(c.recent) > 0 && (c.recent[0].time() < r.time()-clipBefore || c.recentSize > clipBudget/4) {
+		c.recentSize -= c.recent[0].size()
+		c.recent = c.recent[1:]
+	}
+	if last := c.openAt(r.time()); last != nil {
+		c.extend(last, r)
+	}
+}
+
+func (c *clips) openAt(t web.Number) *clip {
+	if n := len(c.kept); n > 0 && t <= c.kept[n-1].End {
+		return c.kept[n-1]
+	}
+	return nil
+}
+
+// begin keeps what is round t, and the route that is in force, if there is one.
+func (c *clips) begin(t web.Number, rank int, route *way) {
+	if last := c.openAt(t); last != nil && t+clipAfter-last.T <= longestClip {
+		last.End, last.rank = t+clipAfter, max(last.rank, rank)
+		return
+	}
+	fresh := &clip{period: period{stamp{t - clipBefore}, t + clipAfter}, rank: rank}
+	c.kept = append(c.kept, fresh)
+	records := slices.Clone(c.recent)
+	if route != nil {
+		records = append(records, route)
+	}
+	c.extend(fresh, records...)
+}
+
+func (c *clips) extend(to *clip, records ...record) {
+	for _, r := range records {
+		to.records, to.size, c.used = append(to.records, r), to.size+r.size(), c.used+r.size()
+	}
+	for c.used > clipBudget {
+		c.dropOne()
+	}
+}
+
+// dropOne drops the middle one of the least weighty clips: how trouble began and how it ended say most.
+func (c *clips) dropOne() {
+	var least []int
+	for i, k := range c.kept {
+		if len(least) > 0 && k.rank < c.kept[least[0]].rank {
+			least = least[:0]
+		}
+		if len(least) == 0 || k.rank == c.kept[least[0]].rank {
+			least = append(least, i)
+		}
+	}
+	i := least[(len(least)-1)/2]
+	c.used -= c.kept[i].size
+	c.kept = slices.Delete(c.kept, i, i+1)
+}
+
+func (c *clips) cover(t web.Number) bool {
+	return slices.ContainsFunc(c.kept, func(k *clip) bool { return k.T <= t && t <= k.End })
+}

@@ -3,7 +3,9 @@ package console
 
 import (
 	"context"
+	"embed"
 	"encoding/json"
+	"io/fs"
 	"log/slog"
 	"net"
 	"net/http"
@@ -119,4 +121,45 @@ func (w patientWriter) Write(data []byte) (n int, err error) {
 		n += more
 	}
 	return n, err
+}
+
+// maxPerHost leaves room for the operator's stop when one machine takes all the connections that it can.
+const maxPerHost = maxConnections * 3 / 4
+
+// A door counts the open connections.
+type door struct {
+	mu      sync.Mutex
+	all     int
+	perHost map[string]int
+}
+
+// count notes that a connection has come (1) or gone (-1), and reports whether there is room for those that are open.
+func (d *door) count(from net.Addr, change int) (room bool) {
+	host := ""
+	if tcp, ok := from.(*net.TCPAddr); ok {
+		host = tcp.IP.String()
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.all += change
+	if d.perHost[host] += change; d.perHost[host] == 0 {
+		delete(d.perHost, host)
+	}
+	return d.all <= maxConnections && d.perHost[host] <= maxPerHost
+}
+
+//go:embed page
+var page embed.FS
+
+// withPage serves the page's static files, which need no token, and passes other requests to next.
+func withPage(next http.Handler) http.Handler {
+	mux := http.NewServeMux()
+	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, r *http.Request) { http.ServeFileFS(w, r, page, "page/index.html") })
+	mux.Handle("GET /page/{name}", http.FileServerFS(page))
+	shared, _ := fs.Glob(web.Assets(), "*") // fails only for an invalid pattern
+	for _, name := range shared {
+		mux.Handle("GET /"+name, http.FileServerFS(web.Assets()))
+	}
+	mux.Handle("/", next)
+	return mux
 }

@@ -1,7 +1,10 @@
 package peer
 
 import (
+	"bytes"
 	"crypto/ed25519"
+	"crypto/rand"
+	"crypto/tls"
 	"crypto/x509"
 	"encoding/base64"
 	"encoding/pem"
@@ -10,6 +13,8 @@ import (
 	"io/fs"
 	"os"
 
+	"roverd/internal/check"
+	"roverd/internal/config"
 	"roverd/internal/format/textfile"
 )
 
@@ -67,3 +72,79 @@ func readKey(path string) (ed25519.PrivateKey, error) {
 func publicOf(key ed25519.PrivateKey) ed25519.PublicKey { return key.Public().(ed25519.PublicKey) }
 
 func keyText(key ed25519.PublicKey) string { return base64.StdEncoding.EncodeToString(key) }
+
+// Check finds all that would keep Start from working, short of opening a socket.
+func Check(c *config.Config) error {
+	if !c.HasPeers() {
+		return nil
+	}
+	_, err := checkedKey(c)
+	return err
+}
+
+// checkedKey returns this rover's key, if it and the rest of the settings are good.
+func checkedKey(c *config.Config) (ed25519.PrivateKey, error) {
+	var l check.List
+	var own ed25519.PublicKey
+	key, err := readKey(c.PeerKeyFile())
+	if err != nil {
+		l.Addf("peering.key_file", "%v", err)
+	} else {
+		own = publicOf(key)
+	}
+	if c.PeerListen() == "" {
+		l.Addf("peering.listen", "is needed, as no [[peer]] has this rover's id, %d", c.Robot.ID)
+	}
+	for i, p := range c.Peers {
+		name, pinned, itself := fmt.Sprintf("peer[%d].public_key", i), p.Key(), p.ID == c.Robot.ID
+		switch {
+		case p.PublicKey == "" && itself:
+		case p.PublicKey == "":
+			l.Addf(name, `is missing; "roverd peer key" on rover %d prints it`, p.ID)
+		case pinned == nil:
+			l.Addf(name, `is not a public key: 44 characters of base64, as "roverd peer key" prints them`)
+		case itself && own != nil && !bytes.Equal(pinned, own):
+			l.Addf(name, "is not the key in %s, which is %q", c.PeerKeyFile(), keyText(own))
+		case !itself && bytes.Equal(pinned, own):
+			l.Addf(name, "is the key in %s, but this is rover %d, not rover %d", c.PeerKeyFile(), c.Robot.ID, p.ID)
+		}
+	}
+	return key, c.Explain(l.Err())
+}
+
+// certify wraps a key for TLS. The certificate has no name and no dates, as only its key is ever looked at.
+func certify(key ed25519.PrivateKey) (tls.Certificate, error) {
+	blank := new(x509.Certificate)
+	der, err := x509.CreateCertificate(rand.Reader, blank, blank, key.Public(), key)
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, err
+}
+
+// pinning is for either end. TLS proves that the other holds the key that it shows, and judge says whether that key will do.
+func pinning(own tls.Certificate, judge func(ed25519.PublicKey) error) *tls.Config {
+	return &tls.Config{
+		MinVersion:             tls.VersionTLS13,
+		Certificates:           []tls.Certificate{own},
+		NextProtos:             []string{protocol},
+		SessionTicketsDisabled: true,
+		ClientAuth:             tls.RequireAnyClientCert,
+		InsecureSkipVerify:     true, // the pin takes the place of authorities, names and dates
+		VerifyConnection: func(state tls.ConnectionState) error {
+			if state.NegotiatedProtocol != protocol {
+				return errors.New("it does not speak " + protocol)
+			}
+			key := shownKey(state)
+			if key == nil {
+				return errors.New("it has no Ed25519 key")
+			}
+			return judge(key)
+		},
+	}
+}
+
+func shownKey(state tls.ConnectionState) ed25519.PublicKey {
+	if len(state.PeerCertificates) == 0 {
+		return nil
+	}
+	key, _ := state.PeerCertificates[0].PublicKey.(ed25519.PublicKey)
+	return key
+}

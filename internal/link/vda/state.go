@@ -2,13 +2,19 @@ package vda
 
 import (
 	"encoding/json"
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 	"time"
 
+	"roverd/internal/core"
 	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
+	"roverd/nav"
+	"roverd/nav/guard"
 )
 
 type state struct {
@@ -103,4 +109,119 @@ func convert[From, To any](list []From, f func(From) To) []To {
 		out[i] = f(item)
 	}
 	return out
+}
+
+// A Snapshot is all that a state tells of a rover, but for its notices.
+type Snapshot struct {
+	Status core.Status
+	Report fleet.Report
+	Moving nav.Twist // as measured
+	Halted bool      // by the guard, for an obstacle
+	Volts  float64   // 0 if they are not known
+}
+
+// Driving reports whether the rover moves or turns. One that the core takes to be at rest does not.
+func (s *Snapshot) Driving() bool {
+	return math.Abs(s.Moving.V) >= 0.01 || math.Abs(s.Moving.W) >= 0.02
+}
+
+type motion struct {
+	Position struct {
+		X           float64 `json:"x"`
+		Y           float64 `json:"y"`
+		Theta       float64 `json:"theta"`
+		MapID       string  `json:"mapId"`
+		Initialised bool    `json:"positionInitialized"`
+	} `json:"agvPosition"`
+	Velocity struct {
+		X     float64 `json:"vx"`
+		Y     float64 `json:"vy"`
+		Omega float64 `json:"omega"`
+	} `json:"velocity"`
+}
+
+func (v *Vehicle) motion(s *Snapshot) (m motion) {
+	const halfTurn = 3.1415 // π would be rounded up, out of range
+	pose, p := s.Status.Pose, &m.Position
+	p.X, p.Y, p.Theta = rounded(pose.X), rounded(pose.Y), max(-halfTurn, min(halfTurn, rounded(nav.WrapAngle(pose.Yaw))))
+	p.MapID, p.Initialised = v.config.Ground.MapID, s.Status.Placed && pose.Finite()
+	m.Velocity.X, m.Velocity.Omega = rounded(s.Moving.V), rounded(s.Moving.W)
+	return m
+}
+
+// Visualization returns the next message for that topic.
+func (v *Vehicle) Visualization(s *Snapshot, now time.Time) ([]byte, error) {
+	return json.Marshal(struct {
+		header
+		motion
+	}{v.nextHeader(Visualization, now), v.motion(s)})
+}
+
+type reference struct {
+	Key   string `json:"referenceKey"`
+	Value string `json:"referenceValue"`
+}
+
+type errorState struct {
+	Type       string      `json:"errorType"`
+	Level      string      `json:"errorLevel"`
+	Text       string      `json:"errorDescription,omitempty"`
+	References []reference `json:"errorReferences"`
+}
+
+type information struct {
+	Type       string      `json:"infoType"`
+	Level      string      `json:"infoLevel"`
+	Text       string      `json:"infoDescription"`
+	References []reference `json:"infoReferences,omitempty"`
+}
+
+func warning(e fleet.Error) errorState {
+	return errorState{string(e.Type), "WARNING", clip(e.Text, maxText), convert(e.References, func(r fleet.Reference) reference {
+		return reference{r.Key, clip(r.Value, maxID)}
+	})}
+}
+
+// faults refer to no order, as a fleet manager would take that for its refusal.
+func faults(s *core.Status) []errorState {
+	list := []errorState{}
+	if s.Fault != "" {
+		list = append(list, errorState{s.Fault, "FATAL", clip(s.Cause, maxText), []reference{}})
+	}
+	for _, fault := range s.Others {
+		list = append(list, errorState{fault, "FATAL", "", []reference{}})
+	}
+	if s.HelpRequested {
+		list = append(list, errorState{string(msg.HelpRequest), "WARNING", "the rover has asked for help", []reference{{"fault", s.Fault}}})
+	}
+	return list
+}
+
+const maxStanding = 3
+
+// standing returns the information that holds for as long as its cause does.
+func standing(s *core.Status) []information {
+	doing := s.State
+	if len(s.WaitingFor) > 0 {
+		doing += "; waiting for " + strings.Join(s.WaitingFor, ", ")
+	}
+	if s.Guard != "" && s.Guard != guard.Clear {
+		doing += "; " + string(s.Guard)
+	}
+	list := []information{{Type: "status", Level: "INFO", Text: clip(doing, maxText)}}
+	if s.Mission == mission.Complete {
+		list = append(list, information{Type: "mission_complete", Level: "INFO", Text: "the mission is complete"})
+	}
+	if s.Battery < 0 {
+		list = append(list, information{Type: "battery_unknown", Level: "INFO", Text: "the charge is not known, and is given as 0"})
+	}
+	return list
+}
+
+func notice(n msg.Notice) information {
+	references := []reference{{"seq", strconv.Itoa(n.Seq)}, {"rover", strconv.Itoa(n.Rover)}}
+	if n.Fault != "" {
+		references = append(references, reference{"fault", clip(n.Fault, maxID)})
+	}
+	return information{clip(string(n.Topic), maxID), "INFO", clip(n.Text, maxText), references}
 }
