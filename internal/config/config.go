@@ -7,13 +7,17 @@ package config
 
 import (
 	"log/slog"
+	"slices"
 
 	"roverd/battery"
 	"roverd/drive"
 	"roverd/internal/hw/pins"
+	"roverd/internal/site"
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"
+	"roverd/nav/graph"
+	"roverd/nav/grid"
 	"roverd/nav/route"
 )
 
@@ -52,22 +56,14 @@ type Robot struct {
 
 // Map is what is known of the site beforehand.
 type Map struct {
-	File     string    `toml:"file" config:"path"`
-	Places   []Place   `toml:"place"`
-	Keepouts []Keepout `toml:"keepout"`
+	File     string         `toml:"file" config:"path"`
+	Places   []site.Place   `toml:"place"`
+	Keepouts []site.Keepout `toml:"keepout"`
 }
 
-// A Place is a position with a name.
-type Place struct {
-	Label    string    `toml:"label"    config:"required"`
-	Position nav.Point `toml:"position" config:"required"`
-}
-
-// A Keepout is a zone that routes stay out of while it is enabled.
-type Keepout struct {
-	Name    string      `toml:"name"    config:"required"`
-	Polygon nav.Polygon `toml:"polygon" config:"required"`
-	Enabled bool        `toml:"enabled"`
+// Site returns the configured site, given what its files hold. The ways into the chargers are not yet known.
+func (c *Config) Site(m *grid.Map, network *graph.Graph, list []route.Waypoint) *site.Site {
+	return &site.Site{Map: m, Graph: network, List: list, Places: c.Map.Places, Keepouts: c.Map.Keepouts, Chargers: slices.Clone(c.Battery.Chargers)}
 }
 
 // Route says where to go, and how routes are asked for.
@@ -89,15 +85,8 @@ type Nav struct {
 // Battery describes the pack and where it is charged.
 type Battery struct {
 	battery.Config
-	ChargeInPlace bool      `toml:"charge_in_place"`
-	Chargers      []Charger `toml:"charger"`
-}
-
-// A Charger is where the rover stands when docked.
-type Charger struct {
-	Label string   `toml:"label" config:"required"`
-	Pose  nav.Pose `toml:"pose"  config:"required"`
-	Touch bool     `toml:"touch"`
+	ChargeInPlace bool           `toml:"charge_in_place"`
+	Chargers      []site.Charger `toml:"charger"`
 }
 
 // Failure says how the rover waits for help.
@@ -159,7 +148,7 @@ func presetEntry(entry any) {
 	switch e := entry.(type) {
 	case *lidar.Config:
 		*e = lidar.DefaultConfig()
-	case *Keepout:
+	case *site.Keepout:
 		e.Enabled = true
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"roverd/internal/dev/shared"
+	"roverd/internal/site"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -69,7 +70,7 @@ func TestValues(t *testing.T) {
 			c.Map.File, c.Log.Dir, c.Sim.World = "site/m.yaml", "/logs", "w.csv"
 		}},
 		{"keep-outs start enabled", "[[map.keepout]]\nname = 'a'\npolygon = [[0,0],[1,0],[0,1]]", "", func(c *Config) {
-			c.Map.Keepouts = []Keepout{{Name: "a", Polygon: nav.Polygon{{}, {X: 1}, {Y: 1}}, Enabled: true}}
+			c.Map.Keepouts = []site.Keepout{{Name: "a", Polygon: nav.Polygon{{}, {X: 1}, {Y: 1}}, Enabled: true}}
 		}},
 		{"box corners", "[[sim.obstacle]]\ncircle = [0,0,1]", "sim.obstacle=[{box=[3,2,1,4]}]", func(c *Config) {
 			c.Sim.Obstacles = []Obstacle{{Box: &[4]float64{1, 2, 3, 4}}}

@@ -9,6 +9,7 @@ import (
 
 	"roverd/internal/check"
 	"roverd/internal/hw/driver"
+	"roverd/internal/site"
 	"roverd/lidar"
 )
 
@@ -60,8 +61,8 @@ func validateLidar(c lidar.Config) error {
 
 func (m Map) validate() error {
 	var l check.List
-	requireDistinct(&l, "place", "label", m.Places, func(p Place) string { return p.Label })
-	requireDistinct(&l, "keepout", "name", m.Keepouts, func(k Keepout) string { return k.Name })
+	requireDistinct(&l, "place", "label", m.Places, func(p site.Place) string { return p.Label })
+	requireDistinct(&l, "keepout", "name", m.Keepouts, func(k site.Keepout) string { return k.Name })
 	for i, k := range m.Keepouts {
 		if len(k.Polygon) < 3 {
 			l.Addf(indexed("keepout", i)+".polygon", "needs at least 3 corners, but has %d", len(k.Polygon))
@@ -91,7 +92,7 @@ func (b Battery) validate() error {
 	if len(b.Chargers) > maxChargers {
 		l.Addf(indexed("charger", maxChargers), "is one too many: there may be at most %d chargers", maxChargers)
 	}
-	requireDistinct(&l, "charger", "label", b.Chargers, func(c Charger) string { return c.Label })
+	requireDistinct(&l, "charger", "label", b.Chargers, func(c site.Charger) string { return c.Label })
 	return l.Err()
 }
 

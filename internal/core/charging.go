@@ -10,6 +10,7 @@ import (
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
 	"roverd/internal/core/supervisor"
+	"roverd/internal/site"
 )
 
 const nowhere = -1
@@ -26,9 +27,6 @@ type berth struct {
 // budget settles whether the rover must charge, or wants to.
 func (c *Core) budget() {
 	s, view := &c.s, c.s.Senses.View()
-	if c.in.Battery != nil {
-		s.SensesCurrent = c.in.Battery.HasAmps
-	}
 	need, _ := s.Energy.Need()
 	switch wish := s.Mission.Wish(); {
 	case s.Plug.Wanted:
@@ -47,7 +45,7 @@ func (c *Core) budget() {
 	s.Energy.Update(&energy.Situation{
 		Tick: view.Tick, Pose: view.Pose, Odometer: s.Senses.Odometry.Distance(), Way: s.Mission.Way(),
 		Idle:     s.Mission.Phase() != mission.Running && view.AtRest() && !c.facts.Override && !s.Plug.Pulled && !s.Operator.driving(c.in.Now) && s.Work.Duty != supervisor.Undock,
-		DockedAt: s.Berth.At, Contact: c.in.DockContact, Answers: c.in.Itineraries,
+		DockedAt: s.Berth.At, Contact: c.in.DockContact,
 	})
 	if now, _ := s.Energy.Need(); now == supervisor.ChargeHere && need != now {
 		s.Berth.Pilot, s.Berth.Barred, s.Work.WantsWheels = dock.Pilot{}, false, false
@@ -96,7 +94,7 @@ func (c *Core) findBerth() {
 }
 
 // charger returns one, with the longer approach that the mission's Dock asks for, if it does.
-func (c *Core) charger(i int) dock.Charger {
+func (c *Core) charger(i int) site.Charger {
 	charger := c.setup.Chargers[i]
 	if wish := c.s.Mission.Wish(); wish.Dock && wish.Distance > math.Abs(charger.Approach) && c.s.Energy.Wished() {
 		charger.Approach = math.Copysign(wish.Distance, charger.Approach)
@@ -104,7 +102,7 @@ func (c *Core) charger(i int) dock.Charger {
 	return charger
 }
 
-func (c *Core) berthCharger() dock.Charger { return c.charger(c.s.Berth.At) }
+func (c *Core) berthCharger() site.Charger { return c.charger(c.s.Berth.At) }
 
 func (c *Core) goToCharger() {
 	_, i := c.s.Energy.Need()
@@ -190,7 +188,7 @@ func (c *Core) wayInFree() bool {
 func (c *Core) probeBerth() {
 	b := &c.s.Berth
 	if b.HemmedIn {
-		b.HemmedIn = c.guard.Room(c.s.Senses.View().Obstacles, c.berthCharger().Outwards().V, 0) < 1
+		b.HemmedIn = c.guard.Room(c.s.Senses.View().Obstacles, dock.Outwards(c.berthCharger()).V, 0) < 1
 	}
 	if b.Barred && c.wayInFree() {
 		b.Barred = false

@@ -9,12 +9,14 @@ import (
 
 	"roverd/battery"
 	"roverd/fsm"
-	"roverd/internal/core/dock"
 	"roverd/internal/core/energy"
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
+	"roverd/internal/core/sensor"
 	"roverd/internal/core/supervisor"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/guard"
 )
@@ -25,7 +27,7 @@ type Setup struct {
 	Senses       estimate.Setup
 	Mission      mission.Setup
 	Energy       energy.Setup
-	Chargers     []dock.Charger
+	Chargers     []site.Charger
 	Limits       supervisor.Limits
 	SafeLocation *nav.Point
 	LinkRequired bool
@@ -43,6 +45,7 @@ type Core struct {
 	in     *Inputs
 	out    *Outputs
 	log    event.Log
+	jobs   msg.JobBoard
 	facts  supervisor.Facts
 	orders supervisor.Orders
 	order  mission.Order
@@ -66,10 +69,10 @@ func New(setup Setup) (*Core, error) {
 		Version: stateVersion, Senses: estimate.New(setup.Senses), Gauge: battery.NewGauge(setup.Energy.Battery),
 		Supervisor: supervisor.New(chart, setup.Limits, &c.log), Berth: berth{At: nowhere},
 	}
-	if c.s.Mission, err = mission.New(setup.Mission, c.s.Senses, &c.log); err != nil {
+	if c.s.Mission, err = mission.New(setup.Mission, c.s.Senses, &c.jobs, &c.log); err != nil {
 		return nil, err
 	}
-	c.s.Energy = energy.New(setup.Energy, c.s.Gauge, c.s.Mission.Keepouts, &c.log)
+	c.s.Energy = energy.New(setup.Energy, c.s.Gauge, c.s.Mission.Keepouts, &c.jobs, &c.log)
 	return c, nil
 }
 
@@ -77,6 +80,7 @@ func New(setup Setup) (*Core, error) {
 func (c *Core) Step(in *Inputs, out *Outputs) {
 	out.Replies = out.Replies[:0]
 	c.in, c.out, c.log = in, out, event.Log{Now: in.Now, Events: out.Events[:0]}
+	c.jobs = msg.JobBoard{Now: in.Now, Results: in.Results, Submitted: out.Jobs[:0], Cancelled: out.Cancelled[:0]}
 	c.facts = supervisor.Facts{}
 
 	c.estimate()
@@ -92,11 +96,12 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 
 	out.Command, out.Wheels = command, c.setup.Senses.Drive.Wheels(command)
 	out.Panels = c.panelsOpen()
-	out.Requests, out.Published = c.s.Mission.Dispatch(out.Requests[:0])
-	out.Queries = append(out.Queries[:0], c.s.Mission.Queries()...)
-	out.Questions = append(out.Questions[:0], c.s.Energy.Questions()...)
+	out.Published = c.s.Mission.Dispatch()
 	c.restart()
-	out.Searches = c.s.Senses.AppendSearch(out.Searches[:0])
+	for _, query := range c.s.Senses.AppendSearch(nil) {
+		c.jobs.Submit(msg.Job{JobID: msg.JobID{Kind: msg.RelocaliseJob, ID: query.ID}, Search: new(query)}, c.setup.Limits.Reboot)
+	}
+	out.Jobs, out.Cancelled = c.jobs.Submitted, c.jobs.Cancelled
 	c.explainWait()
 	c.post()
 	c.status(&out.Status, verdict)
@@ -107,7 +112,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 
 func (c *Core) estimate() {
 	in, s := c.in, &c.s
-	s.Senses.Update(in.Now, in.Drive, in.Scans)
+	s.Senses.Update(in.Now, in.Samples)
 	if !s.Started {
 		s.Started, s.Since = true, in.Now
 		c.findBerth()
@@ -115,12 +120,17 @@ func (c *Core) estimate() {
 			c.log.Addf(slog.LevelWarn, event.Restart, "", "%s; the rover waits for start, resume or goto", s.Operator.Doubt)
 		}
 	}
-	if need, _ := s.Energy.Need(); in.Battery != nil && in.Battery.At <= in.Now+time.Second {
-		s.Gauge.Update(*in.Battery, battery.Use{
+	need, _ := s.Energy.Need()
+	for sample := range in.Samples.Of(sensor.Battery) {
+		s.SensesCurrent = sample.Battery.HasAmps
+		if sample.Battery.At > in.Now+time.Second {
+			continue
+		}
+		s.Gauge.Update(sample.Battery, battery.Use{
 			Metres: s.Senses.Odometry.Distance(), Moving: !s.Senses.View().AtRest(),
 			Expect: s.Berth.At != nowhere || need == supervisor.ChargeHere,
 		})
 	}
 	c.takeHints()
-	s.Mission.Receive(in.Answers, in.Estimates)
+	s.Mission.Receive()
 }

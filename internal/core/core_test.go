@@ -12,7 +12,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/command"
-	"roverd/internal/core/estimate"
+	"roverd/internal/core/sensor"
 	"roverd/internal/core/supervisor"
 	"roverd/lidar"
 	"roverd/nav"
@@ -49,9 +49,9 @@ func (r *rig) run(ticks int, change func(*core.Inputs)) {
 	for range ticks {
 		now := r.in.Now + 20*time.Millisecond
 		scan := lidar.Scan{At: now, AngleMin: -math.Pi, Step: math.Pi / 2, RangeMax: 12, Ranges: make([]float32, 4)}
-		r.in = core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []estimate.Scan{{Scan: scan}}}
-		for _, request := range r.out.Requests {
-			r.in.Answers = append(r.in.Answers, r.rover.Planner.Answer(request))
+		r.in = core.Inputs{Now: now, Samples: sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: scan}, {ID: sensor.ID{Kind: sensor.Drive}, Drive: drive.Reading{At: now}}}}
+		for _, job := range r.out.Jobs {
+			r.in.Results = append(r.in.Results, r.rover.Work(job))
 		}
 		if change != nil {
 			change(&r.in)
@@ -79,7 +79,7 @@ func TestLateOrFutureScansStopTheRover(t *testing.T) {
 	for _, shift := range []time.Duration{-2 * time.Second, time.Hour} {
 		r := newRig(t)
 		r.run(10, nil)
-		r.run(25, func(in *core.Inputs) { in.Scans[0].At += shift })
+		r.run(25, func(in *core.Inputs) { in.Samples[0].Scan.At += shift })
 		if r.want(supervisor.Failure, false); r.out.Status.Fault != "lidar" {
 			t.Errorf("the fault is %q", r.out.Status.Fault)
 		}
@@ -102,14 +102,11 @@ func TestRouteChangeIsRefusedIfTheRouteHasChangedSince(t *testing.T) {
 				if tick == 0 {
 					in.Commands = []command.Command{cmd}
 				}
-				for _, query := range r.out.Queries {
-					in.Estimates = append(in.Estimates, r.rover.Planner.Estimate(query))
-				}
 			})
 			for _, reply := range r.out.Replies {
 				refusal = reply.Refusal
 			}
-			for _, request := range r.out.Requests {
+			for _, request := range r.out.RouteRequests() {
 				asked = request.Mission
 			}
 		}

@@ -3,6 +3,7 @@ package core
 import (
 	"log/slog"
 
+	"roverd/internal/core/dock"
 	"roverd/internal/core/event"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
@@ -13,7 +14,7 @@ import (
 func (c *Core) limit() (nav.Twist, guard.Verdict) {
 	situation := c.s.Senses.Situation(c.in.StopButton)
 	if c.orders.Duty == supervisor.Dock {
-		situation.Charger = c.berthCharger().ForGuard(c.facts.Pose)
+		situation.Charger = dock.ForGuard(c.berthCharger(), c.facts.Pose)
 	}
 	command, verdict := c.guard.Limit(c.setup.Senses.Drive.Feasible(c.order.Twist), &situation)
 	c.explainGuard(verdict)

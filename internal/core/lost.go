@@ -34,8 +34,10 @@ func (c *Core) takeHints() {
 			c.s.Work.HelperAt = m.Pose.Point
 		}
 	}
-	for _, f := range c.in.Findings {
-		if f.Verdict != relocate.Found {
+	for _, result := range c.in.Results {
+		if f := result.Search; f == nil {
+			continue
+		} else if f.Verdict != relocate.Found {
 			c.log.Addf(slog.LevelWarn, event.Restart, "", "the search has not placed the rover: %s", f.Message)
 		} else if c.s.Senses.Found(f.ID, f.Pose) {
 			c.log.Addf(slog.LevelInfo, event.Restart, "", "the rover has found itself at (%.2f, %.2f)", f.Pose.X, f.Pose.Y)

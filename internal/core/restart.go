@@ -4,27 +4,28 @@ import (
 	"log/slog"
 
 	"roverd/internal/core/event"
+	"roverd/internal/core/sensor"
 	"roverd/internal/core/supervisor"
 )
 
 // restart turns the supervisor's reboots into jobs.
 func (c *Core) restart() {
-	c.out.Restarts = c.out.Restarts[:0]
+	c.out.Restart = c.out.Restart[:0]
 	for _, fault := range c.orders.Restart {
-		var job Restart
+		var job sensor.ID
 		switch fault {
 		case supervisor.Drive:
-			job.Device, c.s.Work.StalledUntil = Drive, 0
+			job.Kind, c.s.Work.StalledUntil = sensor.Drive, 0
 		case supervisor.Lidar:
-			job.Device = Lidar
-			job.Sensor, _ = c.s.Senses.OldestScan()
+			job.Kind = sensor.Lidar
+			job.Index, _ = c.s.Senses.OldestScan()
 		case supervisor.BatterySensor:
-			job.Device = Battery
+			job.Kind = sensor.Battery
 		default:
 			c.search()
 			continue
 		}
-		c.out.Restarts = append(c.out.Restarts, job)
-		c.log.Addf(slog.LevelInfo, event.Restart, string(job.Device), "restarting the %s", job.Device)
+		c.out.Restart = append(c.out.Restart, job)
+		c.log.Addf(slog.LevelInfo, event.Restart, job.Kind.String(), "restarting the %s", job.Kind)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"roverd/drive"
 	"roverd/internal/config"
 	"roverd/internal/core"
-	"roverd/internal/core/estimate"
+	"roverd/internal/core/sensor"
 	"roverd/internal/hw/device"
 	"roverd/internal/hw/pins"
 	"roverd/lidar"
@@ -26,9 +26,7 @@ type hardware struct {
 	pinsFailed   bool
 
 	// What the inputs point to.
-	wheels drive.Reading
-	pack   battery.Reading
-	scans  []lidar.Scan
+	scans []lidar.Scan
 }
 
 func startHardware(env device.Env, c *config.Config) (*hardware, error) {
@@ -46,20 +44,20 @@ func startHardware(env device.Env, c *config.Config) (*hardware, error) {
 
 func (h *hardware) read(in *core.Inputs) {
 	in.StopButton, in.DockContact = h.pins.Read()
-	var fresh bool
-	if h.wheels, fresh = h.drive.Take(); fresh {
-		if in.Drive = &h.wheels; h.voltsOfDrive && h.wheels.Volts > 0 {
-			h.pack, in.Battery = battery.Reading{At: h.wheels.At, Volts: h.wheels.Volts}, &h.pack
+	if wheels, fresh := h.drive.Take(); fresh {
+		in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Drive}, Drive: wheels})
+		if h.voltsOfDrive && wheels.Volts > 0 {
+			in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Battery}, Battery: battery.Reading{At: wheels.At, Volts: wheels.Volts}})
 		}
 	}
 	if h.battery != nil {
-		if h.pack, fresh = h.battery.Take(); fresh {
-			in.Battery = &h.pack
+		if pack, fresh := h.battery.Take(); fresh {
+			in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Battery}, Battery: pack})
 		}
 	}
 	for i, l := range h.lidars {
 		if l.Take(&h.scans[i]) {
-			in.Scans = append(in.Scans, estimate.Scan{Sensor: i, Scan: h.scans[i]})
+			in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Lidar, Index: i}, Scan: h.scans[i]})
 		}
 	}
 }
@@ -71,11 +69,11 @@ func (h *hardware) write(out *core.Outputs) {
 		h.env.Log.Error("a pin cannot be set: " + err.Error())
 	}
 	h.pinsFailed = err != nil
-	for _, r := range out.Restarts {
+	for _, r := range out.Restart {
 		switch {
-		case r.Device == core.Lidar:
-			h.lidars[r.Sensor].Restart()
-		case r.Device == core.Battery && h.battery != nil:
+		case r.Kind == sensor.Lidar:
+			h.lidars[r.Index].Restart()
+		case r.Kind == sensor.Battery && h.battery != nil:
 			h.battery.Restart()
 		default:
 			h.drive.Restart()

@@ -5,6 +5,7 @@ import (
 
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
+	"roverd/internal/core/msg"
 	"roverd/internal/hw/device"
 )
 
@@ -14,12 +15,12 @@ const maxJobs = 8
 // jobs does the planner's work off the loop, one piece at a time.
 type jobs struct {
 	rover   *setup.Rover
-	waiting chan setup.Job
-	done    chan setup.Result
+	waiting chan msg.Job
+	done    chan msg.JobResult
 }
 
 func startJobs(ctx context.Context, env device.Env, rover *setup.Rover) *jobs {
-	j := &jobs{rover: rover, waiting: make(chan setup.Job, maxJobs), done: make(chan setup.Result, maxJobs)}
+	j := &jobs{rover: rover, waiting: make(chan msg.Job, maxJobs), done: make(chan msg.JobResult, maxJobs)}
 	env.Go(func() {
 		for ctx.Err() == nil {
 			select {
@@ -27,7 +28,7 @@ func startJobs(ctx context.Context, env device.Env, rover *setup.Rover) *jobs {
 			case work := <-j.waiting:
 				select {
 				case <-ctx.Done():
-				case j.done <- work():
+				case j.done <- rover.Work(work):
 				}
 			}
 		}
@@ -36,7 +37,7 @@ func startJobs(ctx context.Context, env device.Env, rover *setup.Rover) *jobs {
 }
 
 func (j *jobs) submit(out *core.Outputs) {
-	for _, work := range j.rover.Jobs(out) {
+	for _, work := range out.Jobs {
 		select {
 		case j.waiting <- work:
 		default:
@@ -46,6 +47,6 @@ func (j *jobs) submit(out *core.Outputs) {
 
 func (j *jobs) collect(in *core.Inputs) {
 	for range len(j.done) {
-		(<-j.done)(in)
+		in.Results = append(in.Results, <-j.done)
 	}
 }

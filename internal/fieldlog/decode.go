@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"roverd/internal/core/sensor"
 	"roverd/internal/format/rosmsg"
 	"roverd/nav"
 )
@@ -97,18 +98,18 @@ func (d *decoder) count(first, ticks int64) {
 func (r *Reader) decodeTick(m *message) error {
 	t, scans := &r.tick, r.scans[:r.scanned]
 	r.scanned = 0
-	if err := t.decode(m.Data); err != nil {
+	if err := t.decode(m.Data, r.header.Format); err != nil {
 		return err
 	}
-	if len(t.Inputs.Scans) > 0 && (len(scans) != len(t.Inputs.Scans) || r.scannedAt != m.At) {
+	if n := t.Inputs.Samples.Count(sensor.Lidar); n > 0 && (len(scans) != n || r.scannedAt != m.At) {
 		r.entry.Kind = 0 // its scans were in a chunk that is lost
 		return nil
 	}
-	for i := range t.Inputs.Scans {
-		scan := &t.Inputs.Scans[i]
-		if scan.Ranges = scans[i].Scan.Ranges; scan.Sensor < 0 || scan.Sensor >= len(r.header.Mounts) {
-			return fmt.Errorf("the rover has no LiDAR %d", scan.Sensor)
+	for sample := range t.Inputs.Samples.Of(sensor.Lidar) {
+		if sample.Index < 0 || sample.Index >= len(r.header.Mounts) {
+			return fmt.Errorf("the rover has no %v", sample.ID)
 		}
+		sample.Scan.Ranges, scans = scans[0].Scan.Ranges, scans[1:]
 	}
 	r.count(t.Number, 1)
 	t.Band, r.entry.Tick, r.entry.Stored = r.band, &t.Tick, m.Data

@@ -14,6 +14,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/core/event"
 	"roverd/nav"
+	"roverd/nav/route"
 )
 
 // A Difference is a tick on which the replay and the recording disagree.
@@ -58,16 +59,17 @@ func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 	if was.Panels != now.Panels {
 		add("panels open", fmt.Sprint(was.Panels), fmt.Sprint(now.Panels))
 	}
-	if len(was.Requests) != len(now.Requests) {
-		add("routes asked for", fmt.Sprint(len(was.Requests)), fmt.Sprint(len(now.Requests)))
+	asked, asks := was.RouteRequests(), now.RouteRequests()
+	if len(asked) != len(asks) {
+		add("routes asked for", fmt.Sprint(len(asked)), fmt.Sprint(len(asks)))
 	} else {
 		// The recorded answer would not be the answer to another question.
-		for i := range was.Requests {
-			add("route asked for", goalOf(was, i), goalOf(now, i))
+		for i := range asked {
+			add("route asked for", goalOf(asked[i]), goalOf(asks[i]))
 		}
 	}
-	if !slices.Equal(was.Restarts, now.Restarts) {
-		add("devices restarted", fmt.Sprint(was.Restarts), fmt.Sprint(now.Restarts))
+	if !slices.Equal(was.Restart, now.Restart) {
+		add("devices restarted", fmt.Sprint(was.Restart), fmt.Sprint(now.Restart))
 	}
 	if len(changes) > 0 {
 		add("it says", sayings(was.Events), sayings(now.Events))
@@ -76,8 +78,7 @@ func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 	return changes
 }
 
-func goalOf(out *core.Outputs, i int) string {
-	r := &out.Requests[i]
+func goalOf(r *route.Request) string {
 	text := "to " + cmp.Or(r.Mission.Goal, "the end")
 	if p := r.Mission.Position; p != nil {
 		text = fmt.Sprintf("to (%.2f, %.2f)", p.X, p.Y)

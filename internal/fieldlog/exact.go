@@ -46,20 +46,30 @@ func (t *storedTick) encode(b *jsonBuffer) ([]byte, error) {
 	return encodeJSON(b, t)
 }
 
-func (t *storedTick) decode(data []byte) error {
+func (t *storedTick) decode(data []byte, format int) error {
 	*t = storedTick{}
-	if err := json.Unmarshal(data, t); err != nil || t.Odd == nil {
+	if err := json.Unmarshal(data, t); err != nil {
 		return err
 	}
-	eachFloat(reflect.ValueOf(&t.Tick), "", func(place string, v reflect.Value) {
-		if x, err := strconv.ParseFloat(t.Odd[place], 64); err == nil {
-			v.SetFloat(x)
-		}
-	})
+	restoreOdd(&t.Tick, t.Odd)
+	if format == 1 {
+		return t.addFormat1(data)
+	}
 	return nil
 }
 
-// eachFloat names places by the JSON names, which a later release keeps, as in /in/battery/volts.
+func restoreOdd[T any](tick *T, odd map[string]string) {
+	if odd == nil {
+		return
+	}
+	eachFloat(reflect.ValueOf(tick), "", func(place string, v reflect.Value) {
+		if x, err := strconv.ParseFloat(odd[place], 64); err == nil {
+			v.SetFloat(x)
+		}
+	})
+}
+
+// eachFloat names places by their JSON names, as in /in/samples/0/battery/volts.
 func eachFloat(v reflect.Value, place string, visit func(place string, v reflect.Value)) {
 	switch kind := v.Kind(); {
 	case v.CanFloat() && v.CanSet():

@@ -17,7 +17,7 @@ import (
 )
 
 // format grows whenever an older roverd would misread a log.
-const format = 1
+const format = 2
 
 // endMark names the metadata that closes a log. A repaired file is whole MCAP, but lacks this.
 const endMark = "roverd.end"

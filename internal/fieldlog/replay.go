@@ -113,7 +113,7 @@ func (r *replay) restore(s *Snapshot) (err error) {
 		}
 		r.reader.reconfigured = false
 	}
-	if r.changes.Any() && untouched(h, s.State) {
+	if h.Format == 1 && freshFormat1(s.State) || r.changes.Any() && untouched(h, s.State) {
 		r.core, err = core.New(r.rover.Core) // so that settings such as the first pose count too
 		return err
 	}
@@ -167,9 +167,9 @@ func (r *replay) tick(t *Tick) {
 	}
 }
 
-// details compares all of the outputs as they are stored, which is bit for bit; of another architecture, only commands and poses.
+// details compares all of the outputs as they are stored, which is bit for bit; of another architecture or format, only commands and poses.
 func (r *replay) details(was, now *core.Outputs) []Change {
-	if !r.Exact {
+	if !r.Exact || r.reader.Header().Format != format {
 		changes := decisions(was, now, r.Tolerance)
 		if !samePose(was.Status.Pose, now.Status.Pose, r.Tolerance) {
 			changes = append(changes, Change{"position", place(was.Status.Pose), place(now.Status.Pose)})

@@ -19,8 +19,8 @@ import (
 	"roverd/examples"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
+	"roverd/internal/core/sensor"
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
 	"roverd/internal/format/mcap"
@@ -136,10 +136,10 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 	mind, err := core.New(rover.Core)
 	must(t, err)
 	nan, inf := math.NaN(), float32(math.Inf(1))
-	in := core.Inputs{
-		Battery: &battery.Reading{Volts: nan, Amps: math.Inf(-1)},
-		Scans:   []estimate.Scan{{Scan: lidar.Scan{AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1}}}},
-	}
+	in := core.Inputs{Samples: sensor.Samples{
+		{ID: sensor.ID{Kind: sensor.Battery}, Battery: battery.Reading{Volts: nan, Amps: math.Inf(-1)}},
+		{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1}}},
+	}}
 	var out core.Outputs
 	for _, rover := range []*setup.Rover{rover, roverOf(t, "", straight, "nav.target_velocity=0.2")} {
 		r.Before(in.Now, rover, mind)
@@ -153,7 +153,7 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 			reasons = append(reasons, e.Snapshot.Reason)
 		} else if diff := cmp.Diff(in, e.Tick.Inputs, cmpopts.EquateNaNs()); diff != "" {
 			t.Error(diff)
-		} else if !bytes.Contains(e.Stored, []byte(`"/in/battery/volts":"NaN"`)) {
+		} else if !bytes.Contains(e.Stored, []byte(`"/in/samples/0/battery/volts":"NaN"`)) {
 			t.Errorf("the odd number is not stored under its JSON names: %s", e.Stored)
 		}
 	}).Header()
@@ -163,7 +163,7 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 	}
 	identical(t, path)
 
-	for topic, want := range map[string]string{"tick": `"/in/battery/amps":"-Inf"`, "scan": `"range":1.234`} {
+	for topic, want := range map[string]string{"tick": `"/in/samples/0/battery/amps":"-Inf"`, "scan": `"range":1.234`} {
 		var rows bytes.Buffer
 		if err := digest.Export(&rows, path, digest.Selection{Topics: []string{topic}, To: 1}); err != nil || !strings.Contains(rows.String(), want) {
 			t.Errorf("%s is exported as %q: %v", topic, &rows, err)
@@ -212,10 +212,10 @@ func TestOtherFilesAreRefused(t *testing.T) {
 	w, err := mcap.NewWriter(&empty, mcap.Header{Library: "another"})
 	must(t, errors.Join(err, w.Close()))
 	for says, path := range map[string]string{
-		"of format 2":     rewritten(t, path, `"format":1,`, `"format":2,`),
+		"of format 3":     rewritten(t, path, `"format":2,`, `"format":3,`),
 		"not a field log": write(t, path+".foreign", empty.Bytes()),
 		"not an MCAP":     write(t, path+".txt", []byte("some text, and no more")),
-		"has no LiDAR 7":  rewritten(t, path, `"sensor":0`, `"sensor":7`),
+		"has no LiDAR 7":  rewritten(t, path, `"kind":"lidar"`, `"kind":"lidar","index":7`),
 	} {
 		if _, err := fieldlog.Replay(t.Context(), path, fieldlog.Changes{}); err == nil || !strings.Contains(err.Error(), says) || !strings.Contains(err.Error(), path) {
 			t.Errorf("%v, not %q", err, says)
@@ -230,7 +230,7 @@ func TestASteadyTickAllocatesNothing(t *testing.T) {
 	r, run := fieldlog.Idle(), simulate(t, rover, nil)
 	var frame sim.Frame
 	var out core.Outputs
-	for frame.Now < 3*time.Second || len(frame.Inputs.Scans) == 0 {
+	for frame.Now < 3*time.Second || frame.Inputs.Samples.Count(sensor.Lidar) == 0 {
 		frame = run.Step()
 		mind.Step(frame.Inputs, &out)
 	}

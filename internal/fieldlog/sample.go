@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"roverd/internal/core/sensor"
 	"roverd/internal/format/rosmsg"
 	"roverd/nav"
 )
@@ -23,10 +24,10 @@ func (f *file) sample(s *sample) {
 	if s.Due {
 		f.motion(s)
 	}
-	for i := range in.Scans {
-		scan := &in.Scans[i]
-		header := rosmsg.Header{Stamp: f.stamp(scan.At), Frame: numbered("laser", scan.Sensor)}
-		f.writeCDR(numbered(TopicScan, scan.Sensor), rosmsg.AppendLaserScan(f.cdr, rosmsg.LaserScan{Header: header, Scan: scan.Scan}))
+	for sample := range in.Samples.Of(sensor.Lidar) {
+		scan := &sample.Scan
+		header := rosmsg.Header{Stamp: f.stamp(scan.At), Frame: numbered("laser", sample.Index)}
+		f.writeCDR(numbered(sample.Kind.Spec().Topic, sample.Index), rosmsg.AppendLaserScan(f.cdr, rosmsg.LaserScan{Header: header, Scan: *scan}))
 		scan.Ranges = scan.Ranges[:0]
 	}
 	if s.NewRoute {
@@ -94,8 +95,8 @@ func (d *digest) add(s *sample) {
 		d.Distance += max(0, g.Distance-d.odometer)
 	}
 	d.odometer, d.counting = g.Distance, true
-	if in.Battery != nil {
-		d.Volts = in.Battery.Volts
+	for sample := range in.Samples.Of(sensor.Battery) {
+		d.Volts = sample.Battery.Volts
 	}
 	d.Status = Status{
 		Tick: s.Tick.Number, Ticks: d.Ticks + 1, Mode: status.Mode, Activity: status.Activity, Fault: status.Fault, Cause: status.Cause,

@@ -2,6 +2,7 @@ package fieldlog
 
 import (
 	"cmp"
+	"encoding"
 	"encoding/json"
 	"maps"
 	"reflect"
@@ -55,8 +56,8 @@ func schemaOf(t reflect.Type) schema {
 	case kind == reflect.Pointer:
 		return schemaOf(t.Elem())
 	case t == reflect.TypeFor[json.RawMessage]():
-	case t.Implements(reflect.TypeFor[json.Marshaler]()), kind == reflect.String, t == reflect.TypeFor[[]byte]():
-		return schema{Type: "string"} // the marshalers are times and levels
+	case t.Implements(reflect.TypeFor[encoding.TextMarshaler]()), kind == reflect.String, t == reflect.TypeFor[[]byte]():
+		return schema{Type: "string"} // the marshalers are times, levels and kinds of sensor
 	case kind == reflect.Bool:
 		return schema{Type: "boolean"}
 	case zero.CanInt(), zero.CanUint(), zero.CanFloat():

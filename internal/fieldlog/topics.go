@@ -1,5 +1,7 @@
 package fieldlog
 
+import "roverd/internal/core/sensor"
+
 // The topics. The LiDARs after the first have /scan_1, /scan_2 and so on.
 const (
 	TopicHeader    = "/roverd/header"
@@ -10,8 +12,8 @@ const (
 	TopicEvents    = "/events"
 	TopicMarks     = "/marks"
 	TopicLog       = "/log"
-	TopicScan      = "/scan"
-	TopicOdometry  = "/odom"
+	TopicScan      = sensor.ScanTopic
+	TopicOdometry  = sensor.OdometryTopic
 	TopicTF        = "/tf"
 	TopicTFStatic  = "/tf_static"
 	TopicMap       = "/map"

@@ -349,7 +349,7 @@ func TestSteadyTickOfAnOrderAllocatesNothing(t *testing.T) {
 	m.send("A", 0, 0, "a 0 0, b 50 0 speed=0.4, c 60 0 do=waitForTrigger")
 	m.wait(5)
 	r := m.sim.rover
-	r.in.Scans = nil
+	r.in.Samples = r.in.Samples[:1] // only the drive's
 	if n := testing.AllocsPerRun(5, func() { r.in.Now += m.sim.tick; r.core.Step(&r.in, &r.out) }); n > 0 || r.out.Command.V == 0 {
 		t.Errorf("%v allocations, at %+v", n, r.out.Command)
 	}

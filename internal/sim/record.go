@@ -68,7 +68,7 @@ func (r *record) replaceRoute(next []route.Waypoint) {
 func (s *Sim) Scene() picture.Scene {
 	const outlines = 24
 	r := &s.record
-	scene := s.rover.setup.Planner.Scene(route.Route{Waypoints: r.route}, s.rover.setup.EnabledKeepouts())
+	scene := s.rover.setup.Planner.Scene(route.Route{Waypoints: r.route}, s.rover.setup.Site.AppendInForce(nil, nil))
 	scene.Title = fmt.Sprintf("%s: %.1f m in %.1f s", s.result.Outcome, s.result.Distance, s.result.Time)
 	if r.ground != nil {
 		scene.Map = r.ground

@@ -9,6 +9,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/sensor"
 	"roverd/nav"
 )
 
@@ -104,10 +105,10 @@ func TestBoxMustShowInFiveScans(t *testing.T) {
 		s := cutIn(t, 1.5, "sim.timeout_sec=10")
 		box := s.world.obstacles
 		s.world.obstacles = nil
-		stepUntil(t, s, func(f Frame) bool { return len(f.Inputs.Scans) > 0 })
+		stepUntil(t, s, func(f Frame) bool { return f.Inputs.Samples.Count(sensor.Lidar) > 0 })
 		s.world.obstacles = box
 		for range scans {
-			stepUntil(t, s, func(f Frame) bool { return len(f.Inputs.Scans) > 0 })
+			stepUntil(t, s, func(f Frame) bool { return f.Inputs.Samples.Count(sensor.Lidar) > 0 })
 		}
 		s.world.obstacles = nil
 		if result, _ := s.Run(t.Context(), nil); result.Recoveries != want || result.Outcome == Collided {

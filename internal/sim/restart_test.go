@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
+	"roverd/internal/site"
 	"roverd/nav"
 )
 
@@ -107,8 +107,8 @@ func tell(t *testing.T, s *Sim) (st story) {
 }
 
 // flaw says how a run with a restart falls short of one without.
-func (st *story) flaw(want *story, waits bool, zones []mission.Keepout) string {
-	entered := func(zone mission.Keepout) bool {
+func (st *story) flaw(want *story, waits bool, zones []site.Keepout) string {
+	entered := func(zone site.Keepout) bool {
 		return slices.ContainsFunc(st.track, func(p nav.Point) bool { return zone.Polygon.Dist(p) < 0.15 })
 	}
 	switch {

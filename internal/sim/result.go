@@ -71,7 +71,7 @@ func (r *Result) count(f Frame, distance float64) {
 			r.InvariantBreaches++
 		}
 	}
-	r.PlannerRequests += len(out.Requests)
+	r.PlannerRequests += len(out.RouteRequests())
 	if out.Published.ActiveRoute != nil && out.Status.Route.Status != route.Active {
 		r.RouteUpdates++
 	}

@@ -133,7 +133,7 @@ func TestFinishedMissionRunsAgainOnlyIfChanged(t *testing.T) {
 	resume(t, again, dir)
 	for range 100 {
 		out := again.Step().Outputs
-		if again.now += again.tick; out.Command != (nav.Twist{}) || out.Status.Mission != mission.Complete || len(out.Requests) > 0 {
+		if again.now += again.tick; out.Command != (nav.Twist{}) || out.Status.Mission != mission.Complete || len(out.RouteRequests()) > 0 {
 			t.Fatalf("the finished mission: %+v", out)
 		}
 	}

@@ -10,10 +10,10 @@ import (
 	"roverd/drive"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
+	"roverd/internal/core/sensor"
 	"roverd/internal/fieldlog"
 	"roverd/internal/link/station"
 	"roverd/nav"
@@ -37,7 +37,6 @@ type rover struct {
 
 	in      core.Inputs
 	out     core.Outputs
-	reading drive.Reading
 	jobs    []job
 	link    link
 	mail    []msg.Peer    // from other rovers, for the next tick
@@ -49,8 +48,8 @@ type rover struct {
 
 // A job is an answer of the planner's on its way to the core.
 type job struct {
-	due     time.Duration
-	deliver setup.Result
+	due    time.Duration
+	result msg.JobResult
 }
 
 func newRover(s *setup.Rover, seed uint64, number int) (*rover, error) {
@@ -150,14 +149,14 @@ func (r *rover) logEvents(events []event.Event) {
 }
 
 func (r *rover) plan(now time.Duration) {
-	for _, work := range r.setup.Jobs(&r.out) {
-		r.jobs = append(r.jobs, job{now + planningTime, work()})
+	for _, work := range r.out.Jobs {
+		r.jobs = append(r.jobs, job{now + planningTime, r.setup.Work(work)})
 	}
 }
 
 func (r *rover) deliver(now time.Duration) {
 	for ; len(r.jobs) > 0 && r.jobs[0].due <= now; r.jobs = r.jobs[1:] {
-		r.jobs[0].deliver(&r.in)
+		r.in.Results = append(r.in.Results, r.jobs[0].result)
 	}
 	r.in.Link = r.link.step(now, r.script.during(linkDown, now), r.out.Notices)
 	r.in.Messages, r.mail = append(r.in.Messages, r.mail...), r.mail[:0]
@@ -166,13 +165,16 @@ func (r *rover) deliver(now time.Duration) {
 func (r *rover) sense(now time.Duration, w *world) {
 	r.in.StopButton = r.script.during(estop, now)
 	if !r.script.during(driveSilent, now) {
-		r.reading, r.in.Drive = r.chassis.reading(now), &r.reading
+		reading := r.chassis.reading(now)
 		if r.script.during(driveAlarm, now) {
-			r.reading.Alarm = "the motor controller reports an alarm"
+			reading.Alarm = "the motor controller reports an alarm"
 		}
+		r.in.Samples = append(r.in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Drive}, Drive: reading})
 	}
 	if !r.script.during(batterySilent, now) {
-		r.in.Battery = r.power.sense(now)
+		if reading := r.power.sense(now); reading != nil {
+			r.in.Samples = append(r.in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Battery}, Battery: *reading})
+		}
 	}
 	if r.script.during(lidarSilent, now) {
 		return
@@ -183,7 +185,7 @@ func (r *rover) sense(now time.Duration, w *world) {
 			if r.script.during(lidarBlind, now) {
 				clear(l.delivered.Ranges)
 			}
-			r.in.Scans = append(r.in.Scans, estimate.Scan{Sensor: i, Scan: l.delivered})
+			r.in.Samples = append(r.in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Lidar, Index: i}, Scan: l.delivered})
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/core/command"
 	"roverd/internal/core/msg"
+	"roverd/internal/core/sensor"
 )
 
 // The kinds of event.
@@ -59,16 +60,16 @@ func (s *script) during(kind string, now time.Duration) bool {
 }
 
 // device returns what an event of this kind breaks; nothing if that cannot be restarted.
-func device(kind string) core.Device {
+func device(kind string) sensor.Kind {
 	switch kind {
 	case lidarSilent, lidarFrozen, lidarBlind:
-		return core.Lidar
+		return sensor.Lidar
 	case driveSilent, driveAlarm, wheelStall:
-		return core.Drive
+		return sensor.Drive
 	case batterySilent:
-		return core.Battery
+		return sensor.Battery
 	}
-	return ""
+	return sensor.Kinds
 }
 
 // cure ends the events that last until their device is rebooted, or until a helper has been let in.
@@ -77,8 +78,8 @@ func (s *script) cure(now time.Duration, out *core.Outputs) {
 	for i := range s.events {
 		e := &s.events[i]
 		broken := device(e.Kind)
-		rebooted := slices.ContainsFunc(out.Restarts, func(r core.Restart) bool { return r.Device == broken })
-		if lasts(e, now) && (e.Until == "reboot" && rebooted || e.Until == "help" && helped && (rebooted || broken == "")) {
+		rebooted := slices.ContainsFunc(out.Restart, func(r sensor.ID) bool { return r.Kind == broken })
+		if lasts(e, now) && (e.Until == "reboot" && rebooted || e.Until == "help" && helped && (rebooted || broken == sensor.Kinds)) {
 			s.cured[i] = true
 		}
 	}

@@ -13,8 +13,8 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/sensor"
 	"roverd/lidar"
 )
 
@@ -40,10 +40,10 @@ func runOnBlocks(t testing.TB, rover *setup.Rover, mind *core.Core) (memory []by
 	for tick := range 15 {
 		now := time.Duration(tick+1) * 20 * time.Millisecond
 		scan := lidar.Scan{At: now, AngleMin: -math.Pi, Step: math.Pi / 2, RangeMax: 12, Ranges: make([]float32, 4)}
-		in := core.Inputs{Now: now, Drive: &drive.Reading{At: now}, Scans: []estimate.Scan{{Scan: scan}}}
-		in.Battery = &battery.Reading{At: now, Volts: 16}
-		for _, request := range out.Requests {
-			in.Answers = append(in.Answers, rover.Planner.Answer(request))
+		in := core.Inputs{Now: now, Samples: sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: scan}, {ID: sensor.ID{Kind: sensor.Drive}, Drive: drive.Reading{At: now}}}}
+		in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Battery}, Battery: battery.Reading{At: now, Volts: 16}})
+		for _, job := range out.Jobs {
+			in.Results = append(in.Results, rover.Work(job))
 		}
 		if mind.Step(&in, &out); !(math.Abs(out.Command.V) <= 1 && math.Abs(out.Command.W) <= 1.5) {
 			t.Fatalf("tick %d: the command is %v", tick, out.Command)

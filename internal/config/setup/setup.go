@@ -15,6 +15,7 @@ import (
 	"roverd/internal/core/command"
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
+	"roverd/internal/site"
 	"roverd/internal/site/planner"
 	"roverd/lidar"
 	"roverd/nav"
@@ -24,7 +25,7 @@ import (
 // A Rover is a configuration that has been checked, with all its files read.
 type Rover struct {
 	Config   *config.Config
-	Site     *planner.Site
+	Site     *site.Site
 	World    World
 	Others   []*Rover // in the simulator's world
 	Planner  *planner.Planner
@@ -44,7 +45,7 @@ func LoadWithWorld(c *config.Config) (*Rover, error) { return load(c, files{}, t
 // CheckFiles reports the files that cannot be read. It is safe with a configuration that has mistakes.
 func CheckFiles(c *config.Config) error {
 	site, err := readSite(c, files{})
-	_, noWorld := readWorld(c, site)
+	_, noWorld := readWorld(c, site.Map)
 	return c.Explain(errors.Join(err, noWorld))
 }
 
@@ -78,7 +79,7 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 		r.fingerprints()
 	}
 	if withWorld {
-		r.World, err = readWorld(c, site)
+		r.World, err = readWorld(c, site.Map)
 		problems.Nest("", err)
 		problems.Nest("", r.loadOthers())
 	}
@@ -101,9 +102,7 @@ func coreSetup(c *config.Config) core.Setup {
 	if len(c.Lidars) == 0 {
 		s.Senses.Lidars = []lidar.Config{lidar.DefaultConfig()}
 	}
-	for _, k := range c.Map.Keepouts {
-		s.Mission.Keepouts = append(s.Mission.Keepouts, mission.Keepout(k))
-	}
+	s.Mission.Keepouts = c.Map.Keepouts
 	return s
 }
 
@@ -144,15 +143,4 @@ func (r *Rover) placeRover() error {
 		}
 	}
 	return problems.Err()
-}
-
-// EnabledKeepouts names the zones that are in force at the start.
-func (r *Rover) EnabledKeepouts() []string {
-	var names []string
-	for _, k := range r.Config.Map.Keepouts {
-		if k.Enabled {
-			names = append(names, k.Name)
-		}
-	}
-	return names
 }

@@ -9,30 +9,24 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/format/rosmap"
 	"roverd/internal/format/worldfile"
-	"roverd/internal/site/planner"
+	"roverd/internal/site"
 	"roverd/nav/grid"
 )
 
-func readSite(c *config.Config, from files) (*planner.Site, error) {
+// readSite returns a site even with an error, with what could be read.
+func readSite(c *config.Config, from files) (*site.Site, error) {
 	var problems check.List
-	site := &planner.Site{}
+	var err error
+	s := c.Site(nil, nil, nil)
 	if c.Map.File != "" {
-		var err error
-		site.Map, err = from.readMap(c.Map.File)
+		s.Map, err = from.readMap(c.Map.File)
 		problems.Nest("map.file", err)
 	}
 	if c.Route.Graph != "" {
-		var err error
-		site.Graph, site.List, err = from.readNetwork(c.Route.Graph)
+		s.Graph, s.List, err = from.readNetwork(c.Route.Graph)
 		problems.Nest("route.graph", err)
 	}
-	for _, p := range c.Map.Places {
-		site.Places = append(site.Places, planner.Place(p))
-	}
-	for _, k := range c.Map.Keepouts {
-		site.Keepouts = append(site.Keepouts, planner.Keepout{Name: k.Name, Polygon: k.Polygon})
-	}
-	return site, problems.Err()
+	return s, problems.Err()
 }
 
 // A World is the simulator's ground: a map, or circles, or neither.
@@ -41,12 +35,12 @@ type World struct {
 	Circles []worldfile.Circle
 }
 
-func readWorld(c *config.Config, site *planner.Site) (World, error) {
+func readWorld(c *config.Config, m *grid.Map) (World, error) {
 	var w World
 	var err error
 	switch path := c.Sim.World; {
 	case path == "" || path == c.Map.File:
-		w.Map = site.Map
+		w.Map = m
 	case isYAML(path):
 		w.Map, err = rosmap.Read(path)
 	default:

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"roverd/internal/check"
-	"roverd/internal/core/dock"
 	"roverd/internal/core/energy"
 	"roverd/internal/core/supervisor"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/guard"
 )
@@ -35,7 +35,7 @@ func (r *Rover) superviseFailures() error {
 		return nil
 	}
 	at, ok := r.Planner.Locate(label)
-	if i := slices.IndexFunc(r.Core.Chargers, func(c dock.Charger) bool { return c.Label == label }); !ok && i >= 0 {
+	if i := slices.IndexFunc(r.Core.Chargers, func(c site.Charger) bool { return c.Label == label }); !ok && i >= 0 {
 		at, ok = r.Core.Chargers[i].Gate(), true
 	}
 	if !ok {
@@ -63,7 +63,7 @@ func (r *Rover) placeChargers() error {
 	const tightGap = 2 * guard.Margin
 	standable := func(at nav.Point) bool { return r.Planner.CheckPoint(at) == nil }
 	for i, c := range b.Chargers {
-		charger, key := dock.Charger{Label: c.Label, Pose: c.Pose, Touch: c.Touch}, fmt.Sprintf("battery.charger[%d].pose", i)
+		charger, key := &r.Site.Chargers[i], fmt.Sprintf("battery.charger[%d].pose", i)
 		if err := r.Planner.CheckPoint(c.Pose.Point); err != nil {
 			problems.Addf(key, "the charger %q %v", c.Label, err)
 		} else if fit, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable); !ok {
@@ -73,7 +73,7 @@ func (r *Rover) placeChargers() error {
 		} else if fit.Gap < tightGap {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q passes %.0f cm from an obstacle, so docking may fail", c.Label, 100*fit.Gap))
 		}
-		r.Core.Chargers, r.Core.Energy.Gates = append(r.Core.Chargers, charger), append(r.Core.Energy.Gates, charger.Gate())
+		r.Core.Chargers, r.Core.Energy.Gates = append(r.Core.Chargers, *charger), append(r.Core.Energy.Gates, charger.Gate())
 		r.Core.Mission.Chargers = append(r.Core.Mission.Chargers, c.Label)
 	}
 	return problems.Err()

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"roverd/internal/core/mission"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/follow"
 	"roverd/nav/guard"
@@ -12,13 +13,9 @@ import (
 
 const (
 	attempts  = 3
-	overshoot = 0.12 // metres beyond the recorded pose at which the contacts may yet lie
 	slowZone  = 0.15 // metres before the pose from which the rover creeps
-	shortOf   = 0.05 // metres; a rover that is held further out has not reached the contacts
 	onTheSpot = 0.02 // metres short of the pose from which a rover that stands there already first looks for current
 	speed     = 0.15 // metres a second, further out
-
-	roughlyAligned = 0.15 // radians off the way in from which the rover can steer onto it
 
 	// Seconds to wait for a sign of charging. Current shows sooner than a lasting rise
 	// in voltage, and some chargers take half a minute to start.
@@ -26,54 +23,9 @@ const (
 	patience                      = 10.0 // seconds of being kept from moving
 )
 
-// A Charger is a place to dock at.
-type Charger struct {
-	Label string
-	Pose  nav.Pose // of the docked rover
-	// Approach is the length of the way in; it is negative if the rover backs in.
-	Approach float64
-	Aside    float64 // how far to the left of the charger's line the way begins, to leave room to turn
-	Touch    bool    // the rover has to touch what its LiDARs see of the charger
-}
-
-// Gate returns where the way in begins.
-func (c Charger) Gate() nav.Point { return c.poseAt(-math.Abs(c.Approach)).Point }
-
-// Clears reports whether a rover at pose is far enough out for a route to be driven from there.
-func (c Charger) Clears(pose nav.Pose) bool {
-	const enough = 0.3 // metres
-	return c.line(pose).X < -enough
-}
-
-// WayIn returns the turn that a rover at pose must make to face along the way in or, if it
-// does, the signed metres up to the contacts. Both are 0 once it is there.
-func (c Charger) WayIn(pose nav.Pose) (distance, turn float64) {
-	at := c.line(pose)
-	if turn = c.heading(at.X) - at.Yaw; math.Abs(turn) > roughlyAligned && !c.Holds(pose) {
-		return 0, turn
-	}
-	return c.inwards() * max(0, -shortOf-at.X), 0
-}
-
-// Holds reports whether a rover at pose stands in the charger.
-func (c Charger) Holds(pose nav.Pose) bool {
-	const slack, askew = 0.15, 0.5
-	p := c.line(pose)
-	return p.X > -slack && p.X < overshoot+slack && math.Abs(p.Y) < slack && math.Abs(p.Yaw) < askew
-}
-
-// line returns pose in a frame whose x axis leads into the charger, as if the rover drove in forwards.
-func (c Charger) line(pose nav.Pose) nav.Pose {
-	p := c.Pose.Relative(pose)
-	p.Point = p.Scale(c.inwards())
-	return p
-}
-
-func (c Charger) inwards() float64 { return math.Copysign(1, c.Approach) }
-
 // ForGuard tells the guard of a rover at pose where the charger is.
-func (c Charger) ForGuard(pose nav.Pose) guard.Charger {
-	return guard.Charger{Docked: pose.Relative(c.Pose), Inwards: c.inwards(), Touch: c.Touch}
+func ForGuard(c site.Charger, pose nav.Pose) guard.Charger {
+	return guard.Charger{Docked: pose.Relative(c.Pose), Inwards: c.Inwards(), Touch: c.Touch}
 }
 
 type phase uint8
@@ -98,16 +50,16 @@ type Pilot struct {
 
 // Enter is one tick of docking. It never reports success: the caller stops calling once the
 // battery charges. After a failure the rover stands on the contacts, if it could reach them.
-func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurrent bool) (twist nav.Twist, failure string) {
-	at := c.line(v.Pose.Compose(v.Pending))
+func (p *Pilot) Enter(c site.Charger, v *follow.View, limits nav.Limits, sensesCurrent bool) (twist nav.Twist, failure string) {
+	at := c.OnAxis(v.Pose.Compose(v.Pending))
 	p.Seconds += v.Tick
 	arrived := false
 	switch p.Phase {
 	case aligning:
-		turn := nav.WrapAngle(c.heading(at.X) - at.Yaw)
+		turn := nav.WrapAngle(c.Heading(at.X) - at.Yaw)
 		twist.W = follow.TurnRate(turn, limits)
 		kept := p.kept(twist, v, patience)
-		arrived = math.Abs(turn) < 0.03 || c.Holds(v.Pose) || kept && math.Abs(turn) <= roughlyAligned
+		arrived = math.Abs(turn) < 0.03 || c.Holds(v.Pose) || kept && math.Abs(turn) <= site.Aligned
 		if kept && !arrived { // to drive on would scrape along what is in the way
 			return nav.Twist{}, "there is no room to turn in front of it"
 		}
@@ -117,14 +69,14 @@ func (p *Pilot) Enter(c Charger, v *follow.View, limits nav.Limits, sensesCurren
 		}
 		twist, arrived = along(c, at, 0)
 		kept := p.kept(twist, v, patience)
-		if kept && at.X < -shortOf { // there is no current to wait for out here
+		if kept && at.X < -site.ShortOf { // there is no current to wait for out here
 			return nav.Twist{}, p.giveUp(at)
 		}
 		arrived = arrived || kept || p.Seconds <= v.Tick && at.X > -onTheSpot
 	case looking:
 		arrived = p.Seconds > slowLook || sensesCurrent && p.Seconds > quickLook
 	case creeping:
-		twist, arrived = along(c, at, overshoot)
+		twist, arrived = along(c, at, site.Overshoot)
 		twist = twist.Scale(0.5)
 		arrived = arrived || p.kept(twist, v, quickLook)
 	case waiting:
@@ -151,15 +103,15 @@ func (p *Pilot) giveUp(at nav.Pose) (failure string) {
 		*p = Pilot{Phase: retreating, Attempts: p.Attempts}
 		return ""
 	}
-	if at.X < -shortOf {
+	if at.X < -site.ShortOf {
 		return "something is in the way into it"
 	}
 	return "no charging current flows"
 }
 
 // Leave is one tick of backing out: by distance, or if that is 0 as far as the charger's gate.
-func (p *Pilot) Leave(c Charger, distance float64, v *follow.View) (nav.Twist, mission.Outcome) {
-	at := c.line(v.Pose.Compose(v.Pending))
+func (p *Pilot) Leave(c site.Charger, distance float64, v *follow.View) (nav.Twist, mission.Outcome) {
+	at := c.OnAxis(v.Pose.Compose(v.Pending))
 	if p.From == nil {
 		if _, turn := c.WayIn(v.Pose); turn != 0 && at.X < -slowZone && distance == 0 {
 			return nav.Twist{}, mission.Done // it has not got round to driving in
@@ -184,13 +136,13 @@ func (p *Pilot) Leave(c Charger, distance float64, v *follow.View) (nav.Twist, m
 }
 
 // Outwards returns the motion with which the rover begins to leave.
-func (c Charger) Outwards() nav.Twist { return nav.Twist{V: -c.inwards() * speed} }
+func Outwards(c site.Charger) nav.Twist { return nav.Twist{V: -c.Inwards() * speed} }
 
 // along steers a rover that is at a pose on the charger's line to x. Only 0 and overshoot lie inwards.
-func along(c Charger, at nav.Pose, x float64) (twist nav.Twist, arrived bool) {
+func along(c site.Charger, at nav.Pose, x float64) (twist nav.Twist, arrived bool) {
 	const aim, closeEnough = 0.2, 0.004 // metres
 	direction, pace := -1.0, speed
-	if x == 0 || x == overshoot {
+	if x == 0 || x == site.Overshoot {
 		direction, pace = 1, min(speed, guard.DockingSpeed+max(0, -slowZone-at.X))
 	}
 	left := direction * (x - at.X)
@@ -198,8 +150,8 @@ func along(c Charger, at nav.Pose, x float64) (twist nav.Twist, arrived bool) {
 		return nav.Twist{}, true
 	}
 	pace = direction * min(pace, 0.01+2*left)
-	target := at.Frame().Inner(nav.Point{X: at.X + direction*aim, Y: c.offset(at.X + direction*aim)})
-	twist = nav.Twist{V: pace * c.inwards(), W: pace * 2 * target.Y / target.Dot(target)}
+	target := at.Frame().Inner(nav.Point{X: at.X + direction*aim, Y: c.Offset(at.X + direction*aim)})
+	twist = nav.Twist{V: pace * c.Inwards(), W: pace * 2 * target.Y / target.Dot(target)}
 	if at.X > -slowZone/2 { // between the charger's guides there is no room to steer
 		twist.W = 0
 	}

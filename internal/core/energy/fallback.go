@@ -4,6 +4,7 @@ import (
 	"log/slog"
 
 	"roverd/internal/core/event"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
@@ -53,15 +54,15 @@ func (m *Manager) fallBack(s *Situation) {
 		if f.Seconds, f.Due = 0, len(gates) > 0; f.Due {
 			m.s.Survey.LastID++
 			f.Asked = m.s.Survey.LastID
-			m.questions = append(m.questions, Question{
-				ID: f.Asked, From: s.Pose, Keepouts: m.keepouts(), Chargers: gates,
+			m.submit(msg.ChargeStopRequest{
+				From: s.Pose, Keepouts: m.keepouts(), Chargers: gates,
 				Range: m.lastRange(), LastRange: m.lastRange(), FullRange: m.fullRange(),
 			})
 		}
 	}
-	for _, a := range s.Answers {
+	if a := m.jobs.Result(msg.ChargeStopJob, f.Asked).ChargeStop; a != nil {
 		chargers, _ := m.untried()
-		if a.ID == f.Asked && a.Verdict == Enough && a.Charger >= 0 && a.Charger < len(chargers) && a.Need <= affordable*m.lastRange() {
+		if a.Verdict == msg.Enough && a.Charger >= 0 && a.Charger < len(chargers) && a.Need <= affordable*m.lastRange() {
 			m.s.Charger, m.s.Low, f.Due = chargers[a.Charger], "", false
 			m.log.Addf(slog.LevelWarn, event.Energy, "", "going to another charger, %.0f m away, as docking has failed at this one", a.Need)
 			return

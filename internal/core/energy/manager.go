@@ -8,6 +8,7 @@ import (
 	"roverd/battery"
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
@@ -41,7 +42,6 @@ type Situation struct {
 	Idle     bool // the rover stands, and has no mission to run
 	DockedAt int  // the charger on whose line the rover is; -1: none
 	Contact  bool // the dock's contact pin is closed
-	Answers  []Itinerary
 }
 
 // A Manager decides when and where to charge.
@@ -51,8 +51,7 @@ type Manager struct {
 	keepouts func() []string
 	log      *event.Log
 	s        data
-
-	questions []Question // of this tick
+	jobs     *msg.JobBoard
 }
 
 type data struct {
@@ -70,8 +69,8 @@ type data struct {
 }
 
 // New returns a manager that reads gauge. keepouts names the zones in force.
-func New(setup Setup, gauge *battery.Gauge, keepouts func() []string, log *event.Log) *Manager {
-	return &Manager{setup: setup, gauge: gauge, keepouts: keepouts, log: log}
+func New(setup Setup, gauge *battery.Gauge, keepouts func() []string, jobs *msg.JobBoard, log *event.Log) *Manager {
+	return &Manager{setup: setup, gauge: gauge, keepouts: keepouts, jobs: jobs, log: log}
 }
 
 // Need returns what the battery asks for, and the charger that is meant.
@@ -99,7 +98,7 @@ func (m *Manager) lastRange() float64 {
 
 // Update is one tick.
 func (m *Manager) Update(s *Situation) {
-	m.questions, m.s.Lost = m.questions[:0], false
+	m.s.Lost = false
 	switch {
 	case !m.gauge.Known():
 	case m.s.Need == supervisor.ChargeHere:

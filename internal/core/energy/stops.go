@@ -5,6 +5,7 @@ import (
 
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 )
 
@@ -13,7 +14,7 @@ const soonest, latest = 2.0, 30.0
 
 // A survey is the planner's last word on where to charge, and the question that is out.
 type survey struct {
-	Itinerary Itinerary
+	Itinerary msg.ChargeStop
 	For       occasion // of Itinerary
 	Asked     occasion // of the question that is out
 	Out       bool
@@ -28,8 +29,9 @@ type occasion struct {
 	Odometer              float64
 }
 
-// Questions returns those of this tick, for the planner.
-func (m *Manager) Questions() []Question { return m.questions }
+func (m *Manager) submit(request msg.ChargeStopRequest) {
+	m.jobs.Submit(msg.Job{JobID: msg.JobID{Kind: msg.ChargeStopJob, ID: m.s.Survey.LastID}, ChargeStop: &request}, m.setup.Timeout)
+}
 
 // Undecided reports whether the rover must wait to hear if the battery covers its new route.
 func (m *Manager) Undecided(w *mission.Way) bool {
@@ -77,8 +79,8 @@ func (m *Manager) ask(s *Situation) {
 	v, w := &m.s.Survey, &s.Way
 	v.LastID++
 	v.Out, v.Age, v.Asked = true, 0, occasion{w.Plan, w.Version, w.Passed, s.Odometer}
-	m.questions = append(m.questions, Question{
-		ID: v.LastID, From: s.Pose, Ahead: w.Ahead, OnEdge: w.OnEdge, Keepouts: m.keepouts(), Chargers: m.setup.Gates,
+	m.submit(msg.ChargeStopRequest{
+		From: s.Pose, Ahead: w.Ahead, OnEdge: w.OnEdge, Keepouts: m.keepouts(), Chargers: m.setup.Gates,
 		Range: m.Range(), LastRange: m.lastRange(), FullRange: m.fullRange(), Final: w.Final, Begun: w.Leg == m.s.Begun,
 	})
 }
@@ -88,16 +90,16 @@ func (m *Manager) hear(s *Situation) {
 	if !v.Out {
 		return
 	}
-	answer, done := Itinerary{Verdict: Failed}, v.Age >= m.setup.Timeout
-	for _, a := range s.Answers {
-		if a.ID == v.LastID && a.Charger >= 0 && a.Charger < len(m.setup.Gates) {
-			answer, done = a, true
+	answer, done := msg.ChargeStop{Verdict: msg.PlanFailed}, v.Age >= m.setup.Timeout
+	if a := m.jobs.Result(msg.ChargeStopJob, v.LastID).ChargeStop; a != nil {
+		if a.Charger >= 0 && a.Charger < len(m.setup.Gates) {
+			answer, done = *a, true
 		}
 	}
-	if v.Out = !done; done && answer.Verdict == Failed {
+	if v.Out = !done; done && answer.Verdict == msg.PlanFailed {
 		v.Failures = min(v.Failures+1, m.setup.Attempts)
 	} else if done {
-		if answer.Verdict == Enough && answer.Message != "" && answer.Message != v.Itinerary.Message {
+		if answer.Verdict == msg.Enough && answer.Message != "" && answer.Message != v.Itinerary.Message {
 			m.log.Addf(slog.LevelWarn, event.Energy, "", "%s", answer.Message)
 		}
 		v.Itinerary, v.For, v.Failures = answer, v.Asked, 0
@@ -109,14 +111,14 @@ func (m *Manager) act(w *mission.Way) {
 	v := &m.s.Survey
 	it := &v.Itinerary
 	switch m.s.Low = ""; {
-	case it.Verdict == Stranded || it.Verdict == TooFar && m.gauge.Full():
+	case it.Verdict == msg.Stranded || it.Verdict == msg.TooFar && m.gauge.Full():
 		m.s.Low = it.Message
-	case it.Verdict == TooFar, it.Verdict == Stopover && w.Passed >= v.For.Passed+it.After:
+	case it.Verdict == msg.TooFar, it.Verdict == msg.Stopover && w.Passed >= v.For.Passed+it.After:
 		m.s.Wished = m.s.Wished && it.Charger == m.s.Charger
 		m.s.Need, m.s.Charger = supervisor.Charger, it.Charger
 		m.log.Addf(slog.LevelInfo, event.Energy, "", "going to charge at %.0f %%: %s", 100*m.gauge.Charge(), it.Message)
-		it.Verdict = Enough // it has been acted on
-	case it.Verdict == Enough && w.Plan != 0 && m.s.Need == supervisor.NoNeed:
+		it.Verdict = msg.Enough // it has been acted on
+	case it.Verdict == msg.Enough && w.Plan != 0 && m.s.Need == supervisor.NoNeed:
 		m.s.Begun, m.s.Fallback = w.Leg, fallback{}
 	}
 }

@@ -3,6 +3,7 @@ package estimate
 import (
 	"math"
 
+	"roverd/internal/core/sensor"
 	"roverd/nav"
 	"roverd/nav/grid"
 )
@@ -31,7 +32,7 @@ const (
 )
 
 // wallsInView goes only by a map that the rover localises on. Any other may be a sketch.
-func (s *Senses) wallsInView(scan *Scan) expectation {
+func (s *Senses) wallsInView(scan *sensor.Sample) expectation {
 	const (
 		farRays, far   = 32, 10.0 // metres
 		nearRays, near = 128, 3.0 // a post shows in two of them while there is room to stop
@@ -40,13 +41,13 @@ func (s *Senses) wallsInView(scan *Scan) expectation {
 	if s.view.Map == nil || s.Tracker == nil {
 		return noWalls
 	}
-	sensor, span := s.lidars[scan.Sensor], scan.Step*float64(len(scan.Ranges))
+	sensor, span := s.lidars[scan.Index], scan.Scan.Step*float64(len(scan.Scan.Ranges))
 	from, to := sensor.Sector()
 	covered := func(bearing float64) bool {
-		return within(bearing, from, to-from) && within(bearing, scan.AngleMin, span)
+		return within(bearing, from, to-from) && within(bearing, scan.Scan.AngleMin, span)
 	}
 	inView := func(bearing float64) bool { return covered(bearing-edge) && covered(bearing+edge) }
-	here, reach := s.Origin.Compose(s.Odometry.Pose()).Compose(sensor.Mount()), sureRange*float64(scan.RangeMax)
+	here, reach := s.Origin.Compose(s.Odometry.Pose()).Compose(sensor.Mount()), sureRange*float64(scan.Scan.RangeMax)
 	farHits, looks := countWalls(s.view.Map, here, farRays, min(far, reach), inView)
 	nearHits, _ := countWalls(s.view.Map, here, nearRays, min(near, reach), inView)
 	switch {

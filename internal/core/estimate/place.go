@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"roverd/internal/core/sensor"
 	"roverd/nav"
 	"roverd/nav/relocate"
 )
@@ -32,16 +33,16 @@ type Search struct {
 }
 
 // localise matches a scan that was taken at the given odometry.
-func (s *Senses) localise(scan *Scan, odometry nav.Pose) {
+func (s *Senses) localise(scan *sensor.Sample, odometry nav.Pose) {
 	if s.Tracker == nil {
 		return
 	}
-	mount := s.lidars[scan.Sensor].Mount()
-	s.echoes = s.lidars[scan.Sensor].AppendEchoes(s.echoes[:0], &scan.Scan, s.body)
+	mount := s.lidars[scan.Index].Mount()
+	s.echoes = s.lidars[scan.Index].AppendEchoes(s.echoes[:0], &scan.Scan, s.body)
 	s.Tracker.Update(odometry, mount, s.echoes)
 	s.Matched = min(s.Matched+1, mostScans)
-	if q := &s.Search; q.Gathering && q.Sensors&(1<<scan.Sensor) == 0 {
-		q.Query.Points, q.Query.Sensor, q.Sensors = append(q.Query.Points, s.echoes...), mount.Point, q.Sensors|1<<scan.Sensor
+	if q := &s.Search; q.Gathering && q.Sensors&(1<<scan.Index) == 0 {
+		q.Query.Points, q.Query.Sensor, q.Sensors = append(q.Query.Points, s.echoes...), mount.Point, q.Sensors|1<<scan.Index
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"roverd/drive"
 	"roverd/internal/config"
 	"roverd/internal/core/estimate"
+	"roverd/internal/core/sensor"
 	"roverd/nav"
 )
 
@@ -28,7 +29,7 @@ func TestRestartAddsOnlyTheWayThatTheRoverCanHaveRolled(t *testing.T) {
 	} {
 		s := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Tick: 0.02, Follow: c.Nav.Config})
 		s.Recall(nav.Pose{}, nav.Pose{Point: nav.Point{X: 5}}, estimate.Counts{Left: counts(tc.before), Right: counts(tc.before), Known: tc.known})
-		s.Update(0, &drive.Reading{Left: counts(tc.now), Right: counts(tc.now)}, nil)
+		s.Update(0, sensor.Samples{{ID: sensor.ID{Kind: sensor.Drive}, Drive: drive.Reading{Left: counts(tc.now), Right: counts(tc.now)}}})
 		if moved := s.View().Pose.X - 5; math.Abs(moved-tc.moved) > 0.01 {
 			t.Errorf("%s: it has moved %.2f m, want %.2f", name, moved, tc.moved)
 		}

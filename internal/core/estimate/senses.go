@@ -8,6 +8,7 @@ import (
 
 	"roverd/drive"
 	"roverd/internal/core/obstacle"
+	"roverd/internal/core/sensor"
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"
@@ -18,12 +19,6 @@ import (
 
 // minHorizon is the least metres from which echoes are taken in. Further ones are too sparse to plan on.
 const minHorizon = 8.0
-
-// A Scan is a scan and the number of the LiDAR that took it.
-type Scan struct {
-	Sensor int `json:"sensor"`
-	lidar.Scan
-}
 
 // Senses is the rover's picture of itself and its surroundings. Its exported fields are its saved state.
 type Senses struct {
@@ -93,14 +88,16 @@ func New(s Setup) *Senses {
 	return senses
 }
 
-// Update takes in one tick's readings. wheels is nil if the drive had nothing new.
-func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) {
+// Update takes in one tick's readings.
+func (s *Senses) Update(now time.Duration, samples sensor.Samples) {
 	const clockSlack = 50 * time.Millisecond // a reading from the future would hide all later ones
 	// The odometry remembers one second. An older scan would be taken for one from where the rover is now.
 	const oldestScan = 900 * time.Millisecond
 	s.now = now
-	if wheels != nil && wheels.At <= now+clockSlack {
-		s.noteDrive(wheels)
+	for sample := range samples.Of(sensor.Drive) {
+		if sample.Drive.At <= now+clockSlack {
+			s.noteDrive(&sample.Drive)
+		}
 	}
 	if !s.Started {
 		s.Started = true
@@ -108,12 +105,11 @@ func (s *Senses) Update(now time.Duration, wheels *drive.Reading, scans []Scan) 
 	}
 	v := &s.view
 	v.NewScan = false
-	for i := range scans {
-		scan := &scans[i]
-		timely := scan.At <= now+clockSlack && scan.At >= now-oldestScan
-		if timely && s.believe(scan) && s.Obstacles.Add(scan.Sensor, &scan.Scan, s.Odometry.PoseAt(scan.At)) {
-			v.NewScan, s.Scanned = true, s.Scanned|1<<scan.Sensor
-			s.localise(scan, s.Odometry.PoseAt(scan.At))
+	for scan := range samples.Of(sensor.Lidar) {
+		timely := scan.Scan.At <= now+clockSlack && scan.Scan.At >= now-oldestScan
+		if timely && s.believe(scan) && s.Obstacles.Add(scan.Index, &scan.Scan, s.Odometry.PoseAt(scan.Scan.At)) {
+			v.NewScan, s.Scanned = true, s.Scanned|1<<scan.Index
+			s.localise(scan, s.Odometry.PoseAt(scan.Scan.At))
 		}
 	}
 	if v.MidRound = s.Scanned != 1<<s.sensors-1; !v.MidRound {

@@ -1,6 +1,9 @@
 package estimate
 
-import "roverd/lidar"
+import (
+	"roverd/internal/core/sensor"
+	"roverd/lidar"
+)
 
 // surrounded reports whether a scan has echoes in nearly every direction that the sensor looks in,
 // and so well within its range that they cannot drop out of it from one scan to the next.
@@ -34,16 +37,16 @@ func empty(scan *lidar.Scan) bool {
 
 // believe reports whether a scan is to be taken in. Walls do not vanish: a sensor that sees nothing where it has
 // just seen them all around, or where the map has them, is blinded, and counts as silent until it sees again.
-func (s *Senses) believe(scan *Scan) bool {
-	if scan.Sensor < 0 || scan.Sensor >= len(s.Sight) {
+func (s *Senses) believe(scan *sensor.Sample) bool {
+	if scan.Index < 0 || scan.Index >= len(s.Sight) {
 		return false
 	}
-	sight := &s.Sight[scan.Sensor]
+	sight := &s.Sight[scan.Index]
 	if !empty(&scan.Scan) {
 		*sight = Sight{Surrounded: surrounded(&scan.Scan)}
 		return true
 	}
-	walledIn, walls := s.walledIn(scan.RangeMax), s.wallsInView(scan)
+	walledIn, walls := s.walledIn(scan.Scan.RangeMax), s.wallsInView(scan)
 	if sight.Trusted { // the operator's word was for these walls, not for the next ones
 		sight.Trusted = walledIn || walls != noWalls
 		return true

@@ -7,11 +7,12 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/check"
+	"roverd/internal/site"
 )
 
 // options are the settings that every state takes.
 type options struct {
-	keepouts []Keepout
+	keepouts []site.Keepout
 	settings struct {
 		SpeedLimit  *float64 `toml:"speed_limit"`
 		Add         []string `toml:"add_keepouts"`
@@ -28,7 +29,7 @@ type activeOptions struct {
 	AddAfter, RemoveAfter []string
 }
 
-func optionType(keepouts []Keepout) fsm.OptionType[*Runner] {
+func optionType(keepouts []site.Keepout) fsm.OptionType[*Runner] {
 	return fsm.OptionType[*Runner]{
 		Keys: []string{"speed_limit", "add_keepouts", "remove_keepouts", "add_keepouts_after", "remove_keepouts_after"},
 		New:  func() fsm.Option[*Runner] { return &options{keepouts: keepouts} },
@@ -89,7 +90,7 @@ func (r *Runner) switchKeepouts(add, remove []string) {
 }
 
 // switchZones leaves a zone that is named in both lists in force.
-func switchZones(zones []Keepout, inForce []bool, add, remove []string) (changed bool) {
+func switchZones(zones []site.Keepout, inForce []bool, add, remove []string) (changed bool) {
 	for i, k := range zones {
 		now := slices.Contains(add, k.Name) || inForce[i] && !slices.Contains(remove, k.Name)
 		inForce[i], changed = now, changed || now != inForce[i]
@@ -97,14 +98,14 @@ func switchZones(zones []Keepout, inForce []bool, add, remove []string) (changed
 	return changed
 }
 
-func enabled(zones []Keepout) (inForce []bool) {
+func enabled(zones []site.Keepout) (inForce []bool) {
 	for _, k := range zones {
 		inForce = append(inForce, k.Enabled)
 	}
 	return inForce
 }
 
-func namesOf(zones []Keepout, inForce []bool) (names []string) {
+func namesOf(zones []site.Keepout, inForce []bool) (names []string) {
 	for i, k := range zones {
 		if inForce[i] {
 			names = append(names, k.Name)

@@ -3,6 +3,7 @@ package mission
 import (
 	"time"
 
+	"roverd/internal/core/msg"
 	"roverd/nav/route"
 )
 
@@ -16,7 +17,7 @@ type Query struct {
 func (r *Runner) Ask(req route.Request) Query {
 	r.s.LastQuery++
 	req.ID = r.s.LastQuery
-	r.queries = append(r.queries, req)
+	r.jobs.Submit(msg.Job{JobID: msg.JobID{Kind: msg.CostJob, ID: req.ID}, Route: &req}, r.setup.Route.PlannerTimeout)
 	return Query{ID: req.ID, Deadline: r.now() + seconds(r.setup.Route.PlannerTimeout)}
 }
 
@@ -26,10 +27,8 @@ func (r *Runner) Answer(q *Query) (answer route.Answer, done bool) {
 		return route.Answer{}, false
 	}
 	answer, done = route.Answer{Outcome: route.Failed, Message: "the planner does not answer"}, r.now() >= q.Deadline
-	for i := range r.estimates {
-		if r.estimates[i].ID == q.ID {
-			answer, done = r.estimates[i], true
-		}
+	if result := r.jobs.Result(msg.CostJob, q.ID).Route; result != nil {
+		answer, done = *result, true
 	}
 	if done {
 		*q = Query{}

@@ -9,6 +9,8 @@ import (
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
 	"roverd/internal/core/fleet"
+	"roverd/internal/core/msg"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/follow"
 	"roverd/nav/route"
@@ -21,19 +23,12 @@ type Setup struct {
 	Follow       follow.Config
 	Route        route.Config
 	RouteSummary bool
-	Keepouts     []Keepout
+	Keepouts     []site.Keepout
 	Chargers     []string // their labels
 	LapRows      int      // the length of the waypoint list, if that ends where it starts
 	Script       *Script  // nil: there is no mission
 	AutoStart    bool
 	BlockedWait  float64 // seconds
-}
-
-// A Keepout is a zone to stay out of.
-type Keepout struct {
-	Name    string
-	Polygon nav.Polygon
-	Enabled bool
 }
 
 // A Phase says how far the mission has got.
@@ -52,6 +47,7 @@ type Runner struct {
 	senses *estimate.Senses
 	view   *follow.View
 	log    *event.Log
+	jobs   *msg.JobBoard
 	reach  float64 // within which obstacles matter to the follower
 
 	orders *Script
@@ -59,10 +55,8 @@ type Runner struct {
 	s runnerData
 
 	// These last for one tick.
-	order     Order
-	reports   []string
-	queries   []route.Request
-	estimates []route.Answer
+	order   Order
+	reports []string
 }
 
 type runnerData struct {
@@ -93,12 +87,12 @@ type runnerData struct {
 }
 
 // New returns a runner that sees through s and tells of what happens in log.
-func New(setup Setup, s *estimate.Senses, log *event.Log) (*Runner, error) {
+func New(setup Setup, s *estimate.Senses, jobs *msg.JobBoard, log *event.Log) (*Runner, error) {
 	steps, err := gotoSteps("detour")
 	if err != nil {
 		return nil, err
 	}
-	r := &Runner{setup: setup, senses: s, view: s.View(), log: log, reach: setup.Follow.Reach(setup.Body, setup.Limits)}
+	r := &Runner{setup: setup, senses: s, view: s.View(), log: log, jobs: jobs, reach: setup.Follow.Reach(setup.Body, setup.Limits)}
 	if r.orders, err = orderScript(); err != nil {
 		return nil, err
 	}

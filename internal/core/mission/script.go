@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"roverd/fsm"
+	"roverd/internal/site"
 	"roverd/nav/route"
 )
 
@@ -17,7 +18,7 @@ type Script struct {
 }
 
 // library returns the states that missions are made of.
-func library(keepouts []Keepout, chargers []string) (*fsm.Library[*Runner], error) {
+func library(keepouts []site.Keepout, chargers []string) (*fsm.Library[*Runner], error) {
 	steps, err := gotoSteps("Goto")
 	if err != nil {
 		return nil, err
@@ -81,7 +82,7 @@ func (s *Script) Walk(visit func(State) error) error {
 }
 
 // FirstGoal returns what the script's first Goto asks for, and the zones then in force; ok is false if it has none.
-func (s *Script) FirstGoal(zones []Keepout) (goal route.Mission, keepouts []string, ok bool) {
+func (s *Script) FirstGoal(zones []site.Keepout) (goal route.Mission, keepouts []string, ok bool) {
 	var before []fsm.Use[*Runner]
 	_ = s.chart.Walk(func(use fsm.Use[*Runner]) error {
 		if g, isGoto := use.State.(*gotoState); !ok {

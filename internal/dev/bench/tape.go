@@ -11,6 +11,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/sensor"
 	"roverd/internal/sim"
 	"roverd/nav"
 )
@@ -46,16 +47,9 @@ func record(rover *setup.Rover) (*tape, error) {
 }
 
 func cloneInputs(in core.Inputs) core.Inputs {
-	if in.Drive != nil {
-		in.Drive = new(*in.Drive)
-	}
-	if in.Battery != nil {
-		in.Battery = new(*in.Battery)
-	}
-	in.Scans, in.Answers, in.Estimates = slices.Clone(in.Scans), slices.Clone(in.Answers), slices.Clone(in.Estimates)
-	in.Itineraries, in.Findings = slices.Clone(in.Itineraries), slices.Clone(in.Findings)
-	for i := range in.Scans {
-		in.Scans[i].Ranges = slices.Clone(in.Scans[i].Ranges)
+	in.Samples, in.Results = slices.Clone(in.Samples), slices.Clone(in.Results)
+	for sample := range in.Samples.Of(sensor.Lidar) {
+		sample.Scan.Ranges = slices.Clone(sample.Scan.Ranges)
 	}
 	return in
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"roverd/internal/core/sensor"
 	"roverd/internal/sim"
 )
 
@@ -17,7 +18,7 @@ func (b *bench) tick() ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.result.Outcome != sim.Completed || slices.ContainsFunc(t.ticks, func(k tapedTick) bool { return k.following && len(k.in.Scans) != 2 }) {
+	if t.result.Outcome != sim.Completed || slices.ContainsFunc(t.ticks, func(k tapedTick) bool { return k.following && k.in.Samples.Count(sensor.Lidar) != 2 }) {
 		return nil, fmt.Errorf("the crossing is not whole, or a tick lacks a scan: %+v", t.result)
 	}
 	times, err := t.play(threadMilliseconds)

@@ -8,9 +8,12 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
+	"roverd/internal/core/msg"
+	"roverd/internal/core/sensor"
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
 	"roverd/internal/fieldlog/report"
@@ -39,6 +42,25 @@ func messages(t *testing.T, path string) map[string][]json.RawMessage {
 	return all
 }
 
+// keepsFormat1Tick requires that the readings and the planner's answers have come through to where they are now.
+func keepsFormat1Tick(t *testing.T, stored json.RawMessage, tick *fieldlog.Tick) {
+	var old struct {
+		In struct {
+			Drive, Battery json.RawMessage
+			Scans, Answers []json.RawMessage
+		}
+	}
+	must(t, json.Unmarshal(stored, &old))
+	in := &tick.Inputs
+	keeps(t, "the drive's reading", old.In.Drive, in.Samples[0].Drive)
+	keeps(t, "the battery's reading", old.In.Battery, in.Samples[1].Battery)
+	same(t, "the number of scans", in.Samples.Count(sensor.Lidar), len(old.In.Scans))
+	routes := slices.DeleteFunc(in.Results, func(r msg.JobResult) bool { return r.Kind != msg.PlanJob })
+	for i, answer := range old.In.Answers {
+		keeps(t, "a route", answer, routes[i].Route)
+	}
+}
+
 func TestStoredLogIsReadWhole(t *testing.T) {
 	log, err := fieldlog.Open(storedLog, fieldlog.All)
 	must(t, err)
@@ -55,7 +77,7 @@ func TestStoredLogIsReadWhole(t *testing.T) {
 		case fieldlog.Events:
 			keeps(t, "an event", next("/events"), e.Event)
 		case fieldlog.Ticks:
-			next("/roverd/tick")
+			keepsFormat1Tick(t, next("/roverd/tick"), e.Tick)
 		case fieldlog.Routes:
 			next("/route")
 		case fieldlog.Bands:

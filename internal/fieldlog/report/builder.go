@@ -52,7 +52,7 @@ func newBuilder(h *fieldlog.Header) (*builder, error) {
 		c, b.flaws.badConfig = &config.Config{}, err
 	}
 	c.Robot.Footprint = h.Footprint
-	b.site, err = web.NewSite(c, h.Map, h.Setup.Graph, h.Setup.List)
+	b.site, err = web.NewSite(c.Site(h.Map, h.Setup.Graph, h.Setup.List), c.Robot.Footprint)
 	return b, err
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"roverd/drive"
 	"roverd/internal/core/event"
+	"roverd/internal/core/sensor"
 	"roverd/internal/fieldlog"
 	"roverd/lidar"
 	"roverd/nav"
@@ -74,25 +75,27 @@ func (l *Log) mark(at time.Duration, text string) error {
 func (r *recording) tick(tick *fieldlog.Tick) error {
 	const clockSlack = 50 * time.Millisecond // a reading from the future would hide all later ones
 	in := &tick.Inputs
-	if in.Drive != nil && in.Drive.At <= in.Now+clockSlack {
-		r.odometry.Update(*in.Drive)
-		r.rolling = true
+	for sample := range in.Samples.Of(sensor.Drive) {
+		if sample.Drive.At <= in.Now+clockSlack {
+			r.odometry.Update(sample.Drive)
+			r.rolling = true
+		}
 	}
-	for i := range in.Scans {
-		scan := &in.Scans[i]
-		newest, seen := r.newest[scan.Sensor]
+	for sample := range in.Samples.Of(sensor.Lidar) {
+		scan := &sample.Scan
+		newest, seen := r.newest[sample.Index]
 		stale := seen && scan.At <= newest // a frozen LiDAR repeats itself
-		if !r.rolling || stale || scan.At > in.Now+clockSlack || scan.Sensor < 0 || scan.Sensor >= len(r.lidars) {
+		if !r.rolling || stale || scan.At > in.Now+clockSlack {
 			continue
 		}
-		r.newest[scan.Sensor] = scan.At
+		r.newest[sample.Index] = scan.At
 		then := r.odometry.PoseAt(scan.At)
 		if len(r.log.Scans) == 0 {
 			r.log.Start = tick.Outputs.Status.Pose.Compose(r.odometry.PoseAt(in.Now).Relative(then))
 		}
-		sensor := r.lidars[scan.Sensor]
-		r.spare = sensor.AppendEchoes(r.spare[:0], &scan.Scan, r.body)
-		if err := r.log.add(Scan{Time: scan.At.Seconds(), Odometry: then, Mount: sensor.Mount(), Points: slices.Clone(r.spare)}); err != nil {
+		unit := r.lidars[sample.Index]
+		r.spare = unit.AppendEchoes(r.spare[:0], scan, r.body)
+		if err := r.log.add(Scan{Time: scan.At.Seconds(), Odometry: then, Mount: unit.Mount(), Points: slices.Clone(r.spare)}); err != nil {
 			return err
 		}
 	}

@@ -53,7 +53,7 @@ func Start(rover *setup.Rover, options Options) (*Server, error) {
 	}
 	s := &Server{options: options, reporting: make(chan struct{}, 1)}
 	s.site = sync.OnceValues(func() ([]byte, error) {
-		site, err := web.NewSite(c, rover.Site.Map, rover.Site.Graph, rover.Site.List)
+		site, err := web.NewSite(rover.Site, c.Robot.Footprint)
 		if err != nil {
 			return nil, err
 		}

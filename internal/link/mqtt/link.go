@@ -12,6 +12,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/sensor"
 	"roverd/internal/link/vda"
 	"roverd/nav"
 	"roverd/nav/guard"
@@ -91,8 +92,8 @@ func start(rover *setup.Rover, options Options, t timing) (*Link, error) {
 // Feed gives a tick the state of the link, and the next few messages.
 func (l *Link) Feed(in *core.Inputs) {
 	in.Link = l.outbox.show()
-	if in.Battery != nil {
-		l.now.Volts = in.Battery.Volts
+	for sample := range in.Samples.Of(sensor.Battery) {
+		l.now.Volts = sample.Battery.Volts
 	}
 	before := len(in.Orders)
 	in.Orders = l.inbox.take(in.Orders)

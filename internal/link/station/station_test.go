@@ -15,8 +15,8 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/command"
-	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
+	"roverd/internal/core/sensor"
 	"roverd/lidar"
 	"roverd/nav/route"
 )
@@ -282,7 +282,7 @@ func TestASteadyTickAllocatesNothing(t *testing.T) {
 		b.tick()
 		b.end()
 		synctest.Wait()
-		b.in.Scans = []estimate.Scan{{Scan: lidar.Scan{Ranges: make([]float32, 720)}}}
+		b.in.Samples = sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{Ranges: make([]float32, 720)}}}
 		b.out.Published = route.Publications{RouteState: &route.State{}}
 		if n := testing.AllocsPerRun(100, func() { b.Feed(&b.in); b.Take(&b.in, &b.out, b.mind) }); n > 0 {
 			t.Errorf("%g allocations a tick", n)

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"roverd/internal/core"
+	"roverd/internal/core/sensor"
 	"roverd/internal/site/web"
 	"roverd/lidar"
 	"roverd/nav"
@@ -63,10 +64,10 @@ func (s *Station) updateView(in *core.Inputs, out *core.Outputs, mind *core.Core
 	v.ticks, v.taken, v.now, v.glimpse = s.ticks, time.Now(), in.Now, mind.Glimpse()
 	v.band, v.keepouts = mind.AppendBand(v.band[:0]), mind.AppendKeepouts(v.keepouts[:0])
 	copyStatus(&v.status, &out.Status)
-	for _, scan := range in.Scans {
-		to := &v.scans[scan.Sensor]
+	for sample := range in.Samples.Of(sensor.Lidar) {
+		scan, to := sample.Scan, &v.scans[sample.Index]
 		scan.Ranges = append(to.Ranges[:0], scan.Ranges...)
-		*to = placedScan{scan.Scan, s.trail.at(scan.At).Compose(s.rover.Core.Senses.Lidars[scan.Sensor].Mount())}
+		*to = placedScan{scan, s.trail.at(scan.At).Compose(s.rover.Core.Senses.Lidars[sample.Index].Mount())}
 	}
 }
 

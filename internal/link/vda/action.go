@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"roverd/internal/config"
 	"roverd/internal/core/fleet"
+	"roverd/internal/site"
 	"roverd/nav"
 )
 
@@ -77,7 +77,7 @@ func (v *Vehicle) readInitialPosition(p *object) (pose nav.Pose, lastNode string
 
 func (v *Vehicle) readCharger(p *object) string {
 	label := p.text("charger")
-	if label != "" && !slices.ContainsFunc(v.config.Battery.Chargers, func(c config.Charger) bool { return c.Label == label }) {
+	if label != "" && !slices.ContainsFunc(v.config.Battery.Chargers, func(c site.Charger) bool { return c.Label == label }) {
 		p.malformed("charger", "is %.80q, but this rover knows no such charger", label)
 	}
 	return label

@@ -12,29 +12,29 @@ import (
 	"roverd/internal/dev/shared"
 	"roverd/internal/format/rosmap"
 	"roverd/internal/format/routefile"
-	"roverd/internal/site/planner"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/route"
 )
 
-func readSite(t testing.TB, mapName, routeName string) *planner.Site {
+func readSite(t testing.TB, mapName, routeName string) *site.Site {
 	t.Helper()
-	var site planner.Site
+	var where site.Site
 	if mapName != "" {
 		m, err := rosmap.Read(shared.Path(t, "data/rosmaps/"+mapName+"/"+mapName+".yaml"))
 		if err != nil {
 			t.Fatal(err)
 		}
-		site.Map = m
+		where.Map = m
 	}
 	if routeName != "" {
 		network, err := routefile.Read(shared.Path(t, "data/routes/"+routeName))
 		if err != nil {
 			t.Fatal(err)
 		}
-		site.Graph, site.List = network.Graph, network.List
+		where.Graph, where.List = network.Graph, network.List
 	}
-	return &site
+	return &where
 }
 
 func TestExpectedRoutes(t *testing.T) {
@@ -70,15 +70,15 @@ func TestExpectedRoutes(t *testing.T) {
 }
 
 func TestTheRecordedListIsKeptWhole(t *testing.T) {
-	site := readSite(t, "", "tsukuba/waypoint.csv")
-	p := newPlanner(site)
+	where := readSite(t, "", "tsukuba/waypoint.csv")
+	p := newPlanner(where)
 	r := search(t, p, route.Request{From: p.StartPose(route.Mission{})})
 	if len(r.Waypoints) != 1306 || math.Abs(r.Stats.Length-3859) > 1 {
 		t.Fatalf("got %+v, want 1306 waypoints over 3859 m", r.Stats)
 	}
 	for i, w := range r.Waypoints {
-		if w.Point != site.List[i].Point || w.Stop != site.List[i].Stop || w.Row != i+1 {
-			t.Fatalf("waypoint %d is %+v, but its row is %+v", i, w, site.List[i])
+		if w.Point != where.List[i].Point || w.Stop != where.List[i].Stop || w.Row != i+1 {
+			t.Fatalf("waypoint %d is %+v, but its row is %+v", i, w, where.List[i])
 		}
 	}
 }

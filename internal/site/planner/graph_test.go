@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/site/planner"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/graph"
 	"roverd/nav/route"
@@ -49,10 +49,10 @@ func TestGraphRoutes(t *testing.T) {
 		{"a place nearer than the graph", oneWay, route.Request{From: at(13, 5), Mission: to("dock")}, "dock", "dock", 1},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			r := search(t, newPlanner(&planner.Site{
+			r := search(t, newPlanner(&site.Site{
 				Graph:    network(ring, c.edges),
-				Places:   []planner.Place{{Label: "dock", Position: pt(12, 5)}},
-				Keepouts: []planner.Keepout{{Name: "pit", Polygon: box(5, -1, 6, 1)}},
+				Places:   []site.Place{{Label: "dock", Position: pt(12, 5)}},
+				Keepouts: []site.Keepout{{Name: "pit", Polygon: box(5, -1, 6, 1)}},
 			}), c.req)
 			same(t, "labels", strings.Join(r.Labels, " "), c.labels)
 			same(t, "visits", visits(r), c.visits)
@@ -69,20 +69,20 @@ func TestGraphRoutes(t *testing.T) {
 }
 
 func TestARetreatGoesOnThroughUpdates(t *testing.T) {
-	p, ab := newPlanner(&planner.Site{Graph: network(ring, "A-B B-C C-D D-A")}), route.Edge{From: "A", To: "B"}
+	p, ab := newPlanner(&site.Site{Graph: network(ring, "A-B B-C C-D D-A")}), route.Edge{From: "A", To: "B"}
 	req := route.Request{From: at(8, 0), OnEdge: ab, Closed: []route.Edge{ab}, Mission: route.Mission{Goal: "B"}}
 	req.From, req.OnEdge = at(6, 0), search(t, p, req).Waypoints[1].Edge
 	same(t, "labels", strings.Join(search(t, p, req).Labels, " "), "A D C B")
 }
 
 func TestAnEdgeBehindAWallIsNotNearby(t *testing.T) {
-	p := newPlanner(&planner.Site{Graph: network(ring, "A>B B>C C>D D>A"), Map: hall(box(0.6, 0.6, 9.4, 0.8), box(9.2, 0.6, 9.4, 9.4), box(0.6, 0.6, 0.8, 9.4))})
+	p := newPlanner(&site.Site{Graph: network(ring, "A>B B>C C>D D>A"), Map: hall(box(0.6, 0.6, 9.4, 0.8), box(9.2, 0.6, 9.4, 9.4), box(0.6, 0.6, 0.8, 9.4))})
 	r := search(t, p, route.Request{From: at(5, 3), Mission: route.Mission{Goal: "A"}})
 	same(t, "labels", strings.Join(r.Labels, " "), "D A")
 }
 
 func TestStopLinesSurviveJoining(t *testing.T) {
-	p := newPlanner(&planner.Site{Graph: network("A 0 0, B 10 0 stop, C 10 10", "A>B B>C")})
+	p := newPlanner(&site.Site{Graph: network("A 0 0, B 10 0 stop, C 10 10", "A>B B>C")})
 	for _, req := range []route.Request{
 		{From: at(0, 0)},
 		{From: at(9.8, 0)},
@@ -96,13 +96,13 @@ func TestStopLinesSurviveJoining(t *testing.T) {
 }
 
 func TestEdgesThatMissEachOther(t *testing.T) {
-	site := func(first, second string) *planner.Site {
+	where := func(first, second string) *site.Site {
 		g := network("A 0 0, B 10 0, C 20 0", "")
 		g.Edges = []graph.Edge{{From: 0, To: 1, Waypoints: rows(first)}, {From: 1, To: 2, Waypoints: rows(second)}}
-		return &planner.Site{Graph: g, Keepouts: []planner.Keepout{{Name: "pit", Polygon: box(9.5, -1, 10.5, 1)}}}
+		return &site.Site{Graph: g, Keepouts: []site.Keepout{{Name: "pit", Polygon: box(9.5, -1, 10.5, 1)}}}
 	}
 	req := route.Request{Mission: route.Mission{Start: "A", Goal: "C"}}
-	for x, s := range map[float64]*planner.Site{8: site("a 0 0, b 8 0 stop", "b 12 0, c 20 0"), 12: site("a 0 0, b 8 0", "b 12 0 stop, c 20 0")} {
+	for x, s := range map[float64]*site.Site{8: where("a 0 0, b 8 0 stop", "b 12 0, c 20 0"), 12: where("a 0 0, b 8 0", "b 12 0 stop, c 20 0")} {
 		r := search(t, newPlanner(s), req)
 		if i := slices.IndexFunc(r.Waypoints, func(w route.Waypoint) bool { return w.Stop }); i < 0 || r.Waypoints[i].X != x {
 			t.Errorf("the stop line is not at x = %v: %+v", x, r.Waypoints)
@@ -110,12 +110,12 @@ func TestEdgesThatMissEachOther(t *testing.T) {
 	}
 	req.Keepouts = []string{"pit"}
 	for _, first := range []string{"a 0 0, b 8 0", "a 0 0, b 8 0 stop"} {
-		keepsOut(t, search(t, newPlanner(site(first, "b 12 0, c 20 0")), req), box(9.5, -1, 10.5, 1))
+		keepsOut(t, search(t, newPlanner(where(first, "b 12 0, c 20 0")), req), box(9.5, -1, 10.5, 1))
 	}
 }
 
 func TestCarriesOnRoundWhatWasSeen(t *testing.T) {
-	p := newPlanner(&planner.Site{Graph: network(ring, "A>B B>C")})
+	p := newPlanner(&site.Site{Graph: network(ring, "A>B B>C")})
 	ab := route.Edge{From: "A", To: "B"}
 	r := search(t, p, route.Request{From: at(3, 0), OnEdge: ab, Seen: []nav.Point{pt(5, 0)}, Mission: route.Mission{Goal: "B"}})
 	keepsOut(t, r, nav.Polygon{pt(5, 0)})
@@ -125,7 +125,7 @@ func TestCarriesOnRoundWhatWasSeen(t *testing.T) {
 }
 
 func TestRetreatsFromBesideAnObstacle(t *testing.T) {
-	p, ab := newPlanner(&planner.Site{Graph: network(ring, "A-B B-C C-D D-A")}), route.Edge{From: "A", To: "B"}
+	p, ab := newPlanner(&site.Site{Graph: network(ring, "A-B B-C C-D D-A")}), route.Edge{From: "A", To: "B"}
 	r := search(t, p, route.Request{From: at(8, 1), OnEdge: ab, Closed: []route.Edge{ab}, Seen: []nav.Point{pt(8, 0)}, Mission: route.Mission{Goal: "B"}})
 	same(t, "labels", strings.Join(r.Labels, " "), "A D C B")
 	keepsOut(t, r, nav.Polygon{pt(8, 0)})

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"roverd/internal/core/energy"
+	"roverd/internal/core/msg"
 	"roverd/nav"
 	"roverd/nav/route"
 )
@@ -18,15 +18,15 @@ const (
 	asWell      = 0.1 // of a full range: a smaller gain at the goal is not worth a stop
 )
 
-// Itinerary says where to charge on the way that lies ahead. It never panics.
+// ChargeStop says where to charge on the way that lies ahead. It never panics.
 // Charger is -1 if the question names none.
-func (p *Planner) Itinerary(q energy.Question) (it energy.Itinerary) {
+func (p *Planner) ChargeStop(q msg.ChargeStopRequest) (it msg.ChargeStop) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	defer func() {
 		if cause := recover(); cause != nil {
 			p.grid = nil // its buffers may be half written
-			it = energy.Itinerary{ID: q.ID, Verdict: energy.Failed, Message: fmt.Sprint("the planner broke down: ", cause)}
+			it = msg.ChargeStop{Verdict: msg.PlanFailed, Message: fmt.Sprint("the planner broke down: ", cause)}
 		}
 	}()
 	err := checkQuestion(q)
@@ -34,13 +34,12 @@ func (p *Planner) Itinerary(q energy.Question) (it energy.Itinerary) {
 		it, err = p.newJourney(q).answer()
 	}
 	if err != nil {
-		it = energy.Itinerary{Verdict: energy.Failed, Message: err.Error()}
+		it = msg.ChargeStop{Verdict: msg.PlanFailed, Message: err.Error()}
 	}
-	it.ID = q.ID
 	return it
 }
 
-func checkQuestion(q energy.Question) error {
+func checkQuestion(q msg.ChargeStopRequest) error {
 	switch {
 	case len(q.Chargers) > maxChargers:
 		return fmt.Errorf("there are %d chargers, but may be at most %d", len(q.Chargers), maxChargers)
@@ -57,7 +56,7 @@ func checkQuestion(q energy.Question) error {
 
 // A journey is the work on one question.
 type journey struct {
-	energy.Question
+	msg.ChargeStopRequest
 	ruler
 	along  []float64 // metres from the rover to each waypoint ahead
 	here   []link    // from the rover to each charger
@@ -66,9 +65,9 @@ type journey struct {
 	rounds int
 }
 
-func (p *Planner) newJourney(q energy.Question) *journey {
+func (p *Planner) newJourney(q msg.ChargeStopRequest) *journey {
 	q.Range, q.LastRange, q.FullRange = min(q.Range, maxRange), min(max(q.LastRange, q.Range), maxRange), max(0, min(q.FullRange, maxRange))
-	j := &journey{Question: q, ruler: p.newRuler(q.Keepouts), along: make([]float64, len(q.Ahead))}
+	j := &journey{ChargeStopRequest: q, ruler: p.newRuler(q.Keepouts), along: make([]float64, len(q.Ahead))}
 	at, sum := q.From.Point, 0.0
 	for i, w := range q.Ahead {
 		sum += at.Dist(w.Point)
@@ -90,28 +89,28 @@ func (j *journey) fullAt(charger int) bool {
 	return j.Range >= j.FullRange && j.From.Dist(j.Chargers[charger]) <= atCharger
 }
 
-func (j *journey) answer() (energy.Itinerary, error) {
+func (j *journey) answer() (msg.ChargeStop, error) {
 	if len(j.Ahead) == 0 {
 		return j.standing(), nil
 	}
 	last := len(j.Ahead) - 1
 	toGoal := j.along[last]
 	home, tail := j.nearest(j.toChargers(j.poseAt(last), route.Edge{}))
-	enough := energy.Itinerary{Verdict: energy.Enough, Charger: home, After: len(j.Ahead), Need: toGoal + tail}
+	enough := msg.ChargeStop{Verdict: msg.Enough, Charger: home, After: len(j.Ahead), Need: toGoal + tail}
 	if enough.Need <= j.Range {
 		return enough, nil
 	}
 	j.layOut()
 	best, err := j.settle(terms{tail: tail})
 	if err != nil {
-		return energy.Itinerary{}, err
+		return msg.ChargeStop{}, err
 	}
 	if best != nil {
 		return j.firstStop(best, fmt.Sprintf("the goal and a charger after it are %.0f m away, and the range is %.0f m", enough.Need, j.Range)), nil
 	}
 	if j.Final {
 		if best, err = j.settle(terms{oneWay: true}); err != nil {
-			return energy.Itinerary{}, err
+			return msg.ChargeStop{}, err
 		}
 	}
 	if best == nil {
@@ -132,7 +131,7 @@ func (j *journey) answer() (energy.Itinerary, error) {
 	return j.firstStop(best, why+", so it charges as near to the goal as it can"), nil
 }
 
-func (j *journey) firstStop(end *stop, why string) energy.Itinerary {
+func (j *journey) firstStop(end *stop, why string) msg.ChargeStop {
 	first := end
 	for first.before != nil {
 		first = first.before
@@ -140,37 +139,37 @@ func (j *journey) firstStop(end *stop, why string) energy.Itinerary {
 	if first.spare < 0 {
 		why += "; the way to the charger uses the reserve"
 	}
-	return energy.Itinerary{Verdict: energy.Stopover, Charger: first.charger, After: j.exits[first.exit].after, Need: first.length, Message: why}
+	return msg.ChargeStop{Verdict: msg.Stopover, Charger: first.charger, After: j.exits[first.exit].after, Need: first.length, Message: why}
 }
 
 // standing answers for a rover that has nowhere to go.
-func (j *journey) standing() energy.Itinerary {
+func (j *journey) standing() msg.ChargeStop {
 	c, dist := j.nearest(j.here)
 	switch {
 	case dist <= j.Range || c >= 0 && j.fullAt(c) && dist <= maxRange:
-		return energy.Itinerary{Verdict: energy.Enough, Charger: c, Need: dist}
+		return msg.ChargeStop{Verdict: msg.Enough, Charger: c, Need: dist}
 	case dist <= j.LastRange:
-		return energy.Itinerary{
-			Verdict: energy.Stopover, Charger: c, Need: dist,
+		return msg.ChargeStop{
+			Verdict: msg.Stopover, Charger: c, Need: dist,
 			Message: fmt.Sprintf("the nearest charger is %.0f m away, and the range is %.0f m", dist, j.Range),
 		}
 	}
 	return j.hopeless()
 }
 
-func (j *journey) hopeless() energy.Itinerary {
+func (j *journey) hopeless() msg.ChargeStop {
 	c, dist := j.nearest(j.here)
 	switch {
 	case math.IsInf(dist, 1):
-		return energy.Itinerary{Verdict: energy.Stranded, Charger: c, Message: "there is no way to a charger"}
+		return msg.ChargeStop{Verdict: msg.Stranded, Charger: c, Message: "there is no way to a charger"}
 	case dist > j.LastRange:
-		return energy.Itinerary{
-			Verdict: energy.Stranded, Charger: c, Need: dist,
+		return msg.ChargeStop{
+			Verdict: msg.Stranded, Charger: c, Need: dist,
 			Message: fmt.Sprintf("the nearest charger is %.0f m away, and the battery is flat in %.0f m", dist, j.LastRange),
 		}
 	}
-	return energy.Itinerary{
-		Verdict: energy.TooFar, Charger: c, Need: dist,
+	return msg.ChargeStop{
+		Verdict: msg.TooFar, Charger: c, Need: dist,
 		Message: fmt.Sprintf("no stops at chargers break the way into stretches of %.0f m, which is a full battery's range", j.FullRange),
 	}
 }

@@ -8,7 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/energy"
+	"roverd/internal/core/msg"
+	"roverd/internal/site"
 	"roverd/internal/site/planner"
 	"roverd/nav"
 	"roverd/nav/route"
@@ -23,14 +24,14 @@ func track(metres int) (list []route.Waypoint) {
 }
 
 func TestItineraries(t *testing.T) {
-	ask := func(reach, last, full float64, chargers ...nav.Point) energy.Question {
-		return energy.Question{Range: reach, LastRange: last, FullRange: full, Chargers: chargers}
+	ask := func(reach, last, full float64, chargers ...nav.Point) msg.ChargeStopRequest {
+		return msg.ChargeStopRequest{Range: reach, LastRange: last, FullRange: full, Chargers: chargers}
 	}
-	final := func(q energy.Question) energy.Question { q.Final = true; return q }
+	final := func(q msg.ChargeStopRequest) msg.ChargeStopRequest { q.Final = true; return q }
 	for _, c := range []struct {
 		name   string
 		metres int
-		q      energy.Question
+		q      msg.ChargeStopRequest
 		want   string // verdict, charger, after, need
 	}{
 		{"enough", 50, ask(60, 70, 100, pt(0, 1), pt(50, 5)), "enough 1 51 55"},
@@ -48,30 +49,30 @@ func TestItineraries(t *testing.T) {
 		{"no chargers", 10, ask(5, 8, 100), "stranded -1 0 0"},
 		{"not a number", 10, ask(math.NaN(), 8, 100), "failed 0 0 0"},
 	} {
-		p := newPlanner(&planner.Site{List: track(c.metres)})
+		p := newPlanner(&site.Site{List: track(c.metres)})
 		if c.metres > 0 {
 			c.q.Ahead = search(t, p, route.Request{}).Waypoints
 		}
-		it := p.Itinerary(c.q)
+		it := p.ChargeStop(c.q)
 		same(t, c.name, fmt.Sprintf("%s %d %d %.0f", it.Verdict, it.Charger, it.After, it.Need), c.want)
 	}
 }
 
 func TestAChargerBeyondAStopLineIsReachedThroughIt(t *testing.T) {
 	list := rows("a 0 0, b 20 0, c 30 0 stop, d 30 10, e 20 10, f 0 10")
-	p := newPlanner(&planner.Site{List: list})
-	q := energy.Question{Ahead: search(t, p, route.Request{}).Waypoints, Chargers: []nav.Point{pt(25, 9)}, Range: 50, LastRange: 60, FullRange: 60}
-	if it := p.Itinerary(q); it.Verdict != energy.Stopover || it.After != 4 {
+	p := newPlanner(&site.Site{List: list})
+	q := msg.ChargeStopRequest{Ahead: search(t, p, route.Request{}).Waypoints, Chargers: []nav.Point{pt(25, 9)}, Range: 50, LastRange: 60, FullRange: 60}
+	if it := p.ChargeStop(q); it.Verdict != msg.Stopover || it.After != 4 {
 		t.Errorf("got %+v, want a stop after d", it)
 	}
 }
 
 func TestChargersAreAsFarAsTheWayToThem(t *testing.T) {
-	p := newPlanner(&planner.Site{Keepouts: []planner.Keepout{{Name: "pit", Polygon: box(1, -9, 2, 9)}}})
-	q := energy.Question{Chargers: []nav.Point{pt(3, 0), pt(-8, 0)}, Range: 50}
+	p := newPlanner(&site.Site{Keepouts: []site.Keepout{{Name: "pit", Polygon: box(1, -9, 2, 9)}}})
+	q := msg.ChargeStopRequest{Chargers: []nav.Point{pt(3, 0), pt(-8, 0)}, Range: 50}
 	for want, keepouts := range [][]string{nil, {"pit"}} {
 		q.Keepouts = keepouts
-		if it := p.Itinerary(q); it.Charger != want {
+		if it := p.ChargeStop(q); it.Charger != want {
 			t.Errorf("with %v got %+v, want charger %d", keepouts, it, want)
 		}
 	}
@@ -83,12 +84,12 @@ func obey(t *testing.T, p *planner.Planner, req route.Request, chargers []nav.Po
 	been := map[string]bool{}
 	for ; ; stops++ {
 		ahead := search(t, p, req).Waypoints
-		it := p.Itinerary(energy.Question{From: req.From, Ahead: ahead, Chargers: chargers, Range: full, LastRange: full, FullRange: full})
-		if it.Verdict == energy.TooFar && stops == 0 || it.Verdict == energy.Enough {
-			return stops, it.Verdict == energy.Enough
+		it := p.ChargeStop(msg.ChargeStopRequest{From: req.From, Ahead: ahead, Chargers: chargers, Range: full, LastRange: full, FullRange: full})
+		if it.Verdict == msg.TooFar && stops == 0 || it.Verdict == msg.Enough {
+			return stops, it.Verdict == msg.Enough
 		}
 		state := fmt.Sprint(req.From, req.NextRow, req.Mission.Checkpoints)
-		if it.Verdict != energy.Stopover || been[state] {
+		if it.Verdict != msg.Stopover || been[state] {
 			t.Fatalf("no progress at %s after %d stops: %+v", state, stops, it)
 		}
 		been[state] = true
@@ -115,28 +116,28 @@ func TestFollowingTheAnswersMakesProgress(t *testing.T) {
 			t.Run(fmt.Sprint(kind, seed), func(t *testing.T) {
 				random := rand.New(rand.NewPCG(seed, 1))
 				point := func() nav.Point { return pt(random.Float64()*100, random.Float64()*100) }
-				site, m := &planner.Site{}, route.Mission{Goal: "F", Checkpoints: strings.Fields("B C D E"), KeepOrder: seed%2 == 0}
+				where, m := &site.Site{}, route.Mission{Goal: "F", Checkpoints: strings.Fields("B C D E"), KeepOrder: seed%2 == 0}
 				var nodes []string
 				for _, label := range strings.Fields("A B C D E F") {
 					at := point()
-					nodes, site.Places = append(nodes, fmt.Sprint(label, " ", at.X, at.Y)), append(site.Places, planner.Place{Label: label, Position: at})
+					nodes, where.Places = append(nodes, fmt.Sprint(label, " ", at.X, at.Y)), append(where.Places, site.Place{Label: label, Position: at})
 				}
-				chargers := []nav.Point{site.Places[0].Position}
+				chargers := []nav.Point{where.Places[0].Position}
 				for range 1 + random.IntN(8) {
 					i := random.IntN(5)
-					chargers = append(chargers, site.Places[i].Position.Lerp(site.Places[i+1].Position, random.Float64()).Add(point().Scale(0.03)))
+					chargers = append(chargers, where.Places[i].Position.Lerp(where.Places[i+1].Position, random.Float64()).Add(point().Scale(0.03)))
 				}
 				switch kind {
 				case "graph":
-					site.Graph = network(strings.Join(nodes, ","), "A-B B>C C-D D>E E-F F>A B-E")
+					where.Graph = network(strings.Join(nodes, ","), "A-B B>C C-D D>E E-F F>A B-E")
 				case "list":
 					for i := range 100 {
-						site.List = append(site.List, route.Waypoint{Point: site.Places[i/20].Position.Lerp(site.Places[i/20+1].Position, float64(i%20)/20)})
+						where.List = append(where.List, route.Waypoint{Point: where.Places[i/20].Position.Lerp(where.Places[i/20+1].Position, float64(i%20)/20)})
 					}
 					m = route.Mission{}
 				}
 				req := route.Request{From: nav.Pose{Point: chargers[0]}, Mission: m}
-				if stops, _ := obey(t, newPlanner(site), req, chargers, 50+random.Float64()*100); stops > 0 {
+				if stops, _ := obey(t, newPlanner(where), req, chargers, 50+random.Float64()*100); stops > 0 {
 					charged++
 				}
 			})
@@ -149,13 +150,13 @@ func TestFollowingTheAnswersMakesProgress(t *testing.T) {
 
 func TestAStarIsTouredFromOneCharger(t *testing.T) {
 	const star = "A 0 0, B 40 0, C 0 40, D -40 0, E 0 -40"
-	open := &planner.Site{}
+	open := &site.Site{}
 	for _, w := range rows(star) {
-		open.Places = append(open.Places, planner.Place{Label: w.Label, Position: w.Point})
+		open.Places = append(open.Places, site.Place{Label: w.Label, Position: w.Point})
 	}
-	for _, site := range []*planner.Site{open, {Graph: network(star, "A-B A-C A-D A-E")}} {
+	for _, where := range []*site.Site{open, {Graph: network(star, "A-B A-C A-D A-E")}} {
 		req := route.Request{From: at(1, 1), Mission: route.Mission{Goal: "E", Checkpoints: strings.Fields("B C D")}}
-		if stops, arrived := obey(t, newPlanner(site), req, []nav.Point{pt(1, 1)}, 90); stops != 3 || !arrived {
+		if stops, arrived := obey(t, newPlanner(where), req, []nav.Point{pt(1, 1)}, 90); stops != 3 || !arrived {
 			t.Errorf("made %d stops, want 3; arrived: %v", stops, arrived)
 		}
 	}
@@ -166,11 +167,11 @@ func TestErrandsAndResuming(t *testing.T) {
 		return route.Request{From: from, OnEdge: on, Direct: true, Mission: route.Mission{Position: new(pt(x, y))}}
 	}
 	ab, bc := route.Edge{From: "A", To: "B"}, route.Edge{From: "B", To: "C"}
-	list := &planner.Site{List: rows(straight)}
-	block := &planner.Site{Graph: network("A 0 0, B 200 0, C 200 200 stop, D 0 200, E 300 0", "A>B B>C C>D D>A B-E")}
+	list := &site.Site{List: rows(straight)}
+	block := &site.Site{Graph: network("A 0 0, B 200 0, C 200 200 stop, D 0 200, E 300 0", "A>B B>C C>D D>A B-E")}
 	for _, c := range []struct {
 		name   string
-		site   *planner.Site
+		where  *site.Site
 		req    route.Request
 		labels string
 		length float64
@@ -183,7 +184,7 @@ func TestErrandsAndResuming(t *testing.T) {
 		{"from the start of an edge", block, errand(at(200, 0), bc, 250, 1), "B", 50},
 		{"an edge left long ago", block, route.Request{From: at(-1, 100), OnEdge: ab, Mission: route.Mission{Goal: "B"}}, "A B", 300},
 	} {
-		r := search(t, newPlanner(c.site), c.req)
+		r := search(t, newPlanner(c.where), c.req)
 		if same(t, c.name, strings.Join(r.Labels, " "), c.labels); math.Abs(r.Stats.Length-c.length) > 1 {
 			t.Errorf("%s: length is %.1f m, want %.0f m", c.name, r.Stats.Length, c.length)
 		}
@@ -191,13 +192,13 @@ func TestErrandsAndResuming(t *testing.T) {
 }
 
 func BenchmarkItineraryWith32Chargers(b *testing.B) {
-	site := &planner.Site{List: track(2000)}
-	q := energy.Question{Ahead: search(b, newPlanner(site), route.Request{}).Waypoints, Range: 200, LastRange: 250, FullRange: 400}
+	where := &site.Site{List: track(2000)}
+	q := msg.ChargeStopRequest{Ahead: search(b, newPlanner(where), route.Request{}).Waypoints, Range: 200, LastRange: 250, FullRange: 400}
 	for c := range 32 {
 		q.Chargers = append(q.Chargers, pt(float64(c)*64, 5))
 	}
 	for b.Loop() {
-		if it := newPlanner(site).Itinerary(q); it.Verdict != energy.Stopover {
+		if it := newPlanner(where).ChargeStop(q); it.Verdict != msg.Stopover {
 			b.Fatalf("got %+v", it)
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"roverd/internal/check"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/gridplan"
 	"roverd/nav/route"
@@ -12,7 +13,7 @@ import (
 
 // A job is the work on one request.
 type job struct {
-	site   *Site
+	site   *site.Site
 	req    route.Request
 	placed bool // false: req.From is not known yet, so the route begins at its start
 	grid   *gridplan.Planner

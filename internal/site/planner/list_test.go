@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"roverd/internal/site/planner"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/route"
 )
@@ -49,7 +49,7 @@ func TestListRoutes(t *testing.T) {
 		{"a place as the start", straight, route.Request{From: at(10, 2), Mission: mission("dock", "b")}, "dock a b", "b", math.Sqrt(104) + 4},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			r := search(t, newPlanner(&planner.Site{List: rows(c.list), Places: []planner.Place{{Label: "dock", Position: pt(10, 2)}}}), c.req)
+			r := search(t, newPlanner(&site.Site{List: rows(c.list), Places: []site.Place{{Label: "dock", Position: pt(10, 2)}}}), c.req)
 			same(t, "labels", strings.Join(r.Labels, " "), c.labels)
 			same(t, "visits", visits(r), c.visits)
 			if math.Abs(r.Stats.Length-c.length) > 0.02 {
@@ -62,7 +62,7 @@ func TestListRoutes(t *testing.T) {
 func TestBackwardsSwapsLeftAndRight(t *testing.T) {
 	list := rows(straight)
 	list[1].LeftOpen = 2
-	r := search(t, newPlanner(&planner.Site{List: list}), route.Request{From: at(8, 0), Mission: route.Mission{Start: "c", Goal: "a"}})
+	r := search(t, newPlanner(&site.Site{List: list}), route.Request{From: at(8, 0), Mission: route.Mission{Start: "c", Goal: "a"}})
 	if w := r.Waypoints[1]; w.LeftOpen != 0 || w.RightOpen != 2 {
 		t.Errorf("got %+v, want 2 m open on the right only", w)
 	}
@@ -71,7 +71,7 @@ func TestBackwardsSwapsLeftAndRight(t *testing.T) {
 func TestAListBypassesAKeepout(t *testing.T) {
 	for name, pit := range map[string]nav.Polygon{"over a row": box(7, -1, 9, 1), "between rows": box(5.5, -1, 6.5, 1)} {
 		t.Run(name, func(t *testing.T) {
-			p := newPlanner(&planner.Site{List: rows("a 0 0, b 4 0 stop, c 8 0, d 12 0 keep, e 16 0"), Keepouts: []planner.Keepout{{Name: "pit", Polygon: pit}}})
+			p := newPlanner(&site.Site{List: rows("a 0 0, b 4 0 stop, c 8 0, d 12 0 keep, e 16 0"), Keepouts: []site.Keepout{{Name: "pit", Polygon: pit}}})
 			r := search(t, p, route.Request{Keepouts: []string{"pit"}})
 			keepsOut(t, r, pit)
 			same(t, "stops", stops(r), "b")
@@ -91,7 +91,7 @@ func TestAnUpdateContinuesAList(t *testing.T) {
 			x, y := rapid.IntRange(0, 3).Draw(t, "x"), rapid.IntRange(0, 3).Draw(t, "y")
 			list = append(list, route.Waypoint{Point: pt(float64(x), float64(y)), Label: fmt.Sprint(i)})
 		}
-		p := newPlanner(&planner.Site{List: list})
+		p := newPlanner(&site.Site{List: list})
 		label := rapid.SampledFrom(p.Labels())
 		m := route.Mission{
 			Start: label.Draw(t, "start"), Goal: label.Draw(t, "goal"), KeepOrder: rapid.Bool().Draw(t, "in order"),

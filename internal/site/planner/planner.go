@@ -9,10 +9,9 @@ import (
 	"sync"
 
 	"roverd/internal/check"
+	"roverd/internal/site"
 	"roverd/internal/site/picture"
 	"roverd/nav"
-	"roverd/nav/graph"
-	"roverd/nav/grid"
 	"roverd/nav/gridplan"
 	"roverd/nav/route"
 )
@@ -24,27 +23,6 @@ const (
 	near           = 0.3 // m; a rover this close to a point is there
 )
 
-// A Place is a named point that need not be on the graph or the list.
-type Place struct {
-	Label    string
-	Position nav.Point
-}
-
-// A Keepout is a zone that routes avoid while it is in force.
-type Keepout struct {
-	Name    string
-	Polygon nav.Polygon
-}
-
-// A Site is all that is known beforehand. Any part may be empty.
-type Site struct {
-	Map      *grid.Map
-	Graph    *graph.Graph
-	List     []route.Waypoint // not used if there is a graph
-	Places   []Place
-	Keepouts []Keepout
-}
-
 // A Rover is what the search and the statistics need to know of the machine.
 type Rover struct {
 	Footprint         nav.Footprint
@@ -54,7 +32,7 @@ type Rover struct {
 // A Planner plans for one rover on one site. It is safe for concurrent use,
 // and works on one search at a time.
 type Planner struct {
-	site   Site
+	site   site.Site
 	rover  Rover
 	labels []string
 	spots  map[string]spot
@@ -66,8 +44,8 @@ type Planner struct {
 }
 
 // New returns a planner for the site, whose contents must not change afterwards.
-func New(site *Site, rover Rover) *Planner {
-	p := &Planner{site: *site, rover: rover, grid: gridplan.New(site.Map, rover.Footprint)}
+func New(s *site.Site, rover Rover) *Planner {
+	p := &Planner{site: *s, rover: rover, grid: gridplan.New(s.Map, rover.Footprint)}
 	if g := p.site.Graph; g != nil && len(g.Nodes) > 0 {
 		p.site.List = nil
 	} else {
@@ -205,6 +183,6 @@ func (p *Planner) Scene(r route.Route, keepouts []string) picture.Scene {
 	return s
 }
 
-func (p *Planner) inForce(names []string) []Keepout {
-	return slices.DeleteFunc(slices.Clone(p.site.Keepouts), func(k Keepout) bool { return !slices.Contains(names, k.Name) })
+func (p *Planner) inForce(names []string) []site.Keepout {
+	return slices.DeleteFunc(slices.Clone(p.site.Keepouts), func(k site.Keepout) bool { return !slices.Contains(names, k.Name) })
 }

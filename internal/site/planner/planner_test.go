@@ -12,7 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"roverd/internal/check"
-	"roverd/internal/site/planner"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/graph"
 	"roverd/nav/route"
@@ -31,14 +31,14 @@ func keepsOut(t *testing.T, r route.Route, g nav.Polygon) {
 }
 
 // walled has a wall that leaves a gap at the top, and a sealed room.
-func walled() *planner.Site {
-	return &planner.Site{
+func walled() *site.Site {
+	return &site.Site{
 		Map: hall(box(5, -2, 5.2, 11), box(17, 9, 22, 9.2), box(17, 9, 17.2, 14)),
-		Places: []planner.Place{
+		Places: []site.Place{
 			{Label: "near", Position: pt(6, 0)}, {Label: "far", Position: pt(0, 9)}, {Label: "end", Position: pt(6, 9)},
 			{Label: "vault", Position: pt(20, 12)}, {Label: "wall", Position: pt(5.1, 3)}, {Label: "away", Position: pt(99, 0)},
 		},
-		Keepouts: []planner.Keepout{{Name: "stairs", Polygon: box(-1, 8, 1, 10)}},
+		Keepouts: []site.Keepout{{Name: "stairs", Polygon: box(-1, 8, 1, 10)}},
 	}
 }
 
@@ -54,14 +54,14 @@ func TestPlacesAreOrderedByTheWayRoundWalls(t *testing.T) {
 }
 
 func TestManyPlacesAreAllVisited(t *testing.T) {
-	var site planner.Site
+	var where site.Site
 	m := route.Mission{Position: &nav.Point{X: 10}}
 	for i := range 200 { // round a circle, out of order
 		sin, cos := math.Sincos(2 * math.Pi * float64(i*77%200) / 200)
-		site.Places = append(site.Places, planner.Place{Label: fmt.Sprint(i), Position: pt(10*cos, 10*sin)})
+		where.Places = append(where.Places, site.Place{Label: fmt.Sprint(i), Position: pt(10*cos, 10*sin)})
 		m.Checkpoints = append(m.Checkpoints, fmt.Sprint(i))
 	}
-	r := search(t, newPlanner(&site), route.Request{From: at(10, 0), Mission: m})
+	r := search(t, newPlanner(&where), route.Request{From: at(10, 0), Mission: m})
 	if n := len(strings.Fields(visits(r))); n != 200 || r.Stats.Length > 63 {
 		t.Errorf("visited %d places in %.1f m, want 200 in one lap of 62.8 m", n, r.Stats.Length)
 	}
@@ -90,11 +90,11 @@ func TestAnswersAreCompleteAndRepeatable(t *testing.T) {
 
 func TestRefusalsNameTheCause(t *testing.T) {
 	goal := func(label string) route.Mission { return route.Mission{Goal: label} }
-	pit := []planner.Keepout{{Name: "pit", Polygon: box(7, -1, 9, 1)}}
-	broken := &planner.Site{Graph: network(ring, "A>B")}
+	pit := []site.Keepout{{Name: "pit", Polygon: box(7, -1, 9, 1)}}
+	broken := &site.Site{Graph: network(ring, "A>B")}
 	broken.Graph.Edges = append(broken.Graph.Edges, graph.Edge{From: 99})
 	for _, c := range []struct {
-		site    *planner.Site
+		where   *site.Site
 		req     route.Request
 		outcome route.Outcome
 		message string
@@ -106,13 +106,13 @@ func TestRefusalsNameTheCause(t *testing.T) {
 		{walled(), route.Request{Mission: goal("wall")}, route.InvalidMap, `"wall" at (5.10, 3.00) is inside an obstacle`},
 		{walled(), route.Request{Mission: goal("neat")}, route.InvalidMap, `unknown label "neat" (nearest: "near")`},
 		{walled(), route.Request{From: at(math.NaN(), 0), Mission: goal("near")}, route.Failed, "not a number"},
-		{&planner.Site{Graph: network(ring, "A>B C>B")}, route.Request{Mission: route.Mission{Start: "A", Goal: "C"}}, route.NoWay, `from "A" to "C"`},
-		{&planner.Site{Graph: network(ring, "A-B B-C")}, route.Request{Mission: goal("C"), Closed: []route.Edge{{From: "B", To: "A"}}}, route.NoWay, `closed edge between "A" and "B"`},
-		{&planner.Site{Graph: network(ring, "A-B"), Keepouts: pit}, route.Request{Mission: goal("B"), Keepouts: []string{"pit"}}, route.NoWay, `zone "pit"`},
-		{&planner.Site{List: rows("a 0 0, b 8 0 stop, c 12 0"), Keepouts: pit}, route.Request{Keepouts: []string{"pit"}}, route.NoWay, `"b" may not be skipped, and is in the keep-out zone "pit"`},
+		{&site.Site{Graph: network(ring, "A>B C>B")}, route.Request{Mission: route.Mission{Start: "A", Goal: "C"}}, route.NoWay, `from "A" to "C"`},
+		{&site.Site{Graph: network(ring, "A-B B-C")}, route.Request{Mission: goal("C"), Closed: []route.Edge{{From: "B", To: "A"}}}, route.NoWay, `closed edge between "A" and "B"`},
+		{&site.Site{Graph: network(ring, "A-B"), Keepouts: pit}, route.Request{Mission: goal("B"), Keepouts: []string{"pit"}}, route.NoWay, `zone "pit"`},
+		{&site.Site{List: rows("a 0 0, b 8 0 stop, c 12 0"), Keepouts: pit}, route.Request{Keepouts: []string{"pit"}}, route.NoWay, `"b" may not be skipped, and is in the keep-out zone "pit"`},
 		{broken, route.Request{Mission: goal("B")}, route.Failed, "broke down"},
 	} {
-		if got := newPlanner(c.site).Answer(c.req); got.Outcome != c.outcome || !strings.Contains(got.Message, c.message) {
+		if got := newPlanner(c.where).Answer(c.req); got.Outcome != c.outcome || !strings.Contains(got.Message, c.message) {
 			t.Errorf("got %s %q, want %s with %q", got.Outcome, got.Message, c.outcome, c.message)
 		}
 	}
@@ -140,22 +140,22 @@ func TestCheckReportsAllMistakes(t *testing.T) {
 
 func TestStartPose(t *testing.T) {
 	north := func(x, y float64) nav.Pose { return nav.Pose{Point: pt(x, y), Yaw: math.Pi / 2} }
-	places := []planner.Place{{Label: "dock", Position: pt(3, 4)}}
+	places := []site.Place{{Label: "dock", Position: pt(3, 4)}}
 	for _, c := range []struct {
 		name    string
-		site    planner.Site
+		where   site.Site
 		mission route.Mission
 		want    nav.Pose
 	}{
-		{"no graph", planner.Site{}, route.Mission{Position: &nav.Point{Y: 5}}, nav.Pose{}},
-		{"a place", planner.Site{Places: places}, route.Mission{Start: "dock", Position: &nav.Point{X: 3, Y: 9}}, north(3, 4)},
-		{"a place and no goal", planner.Site{Places: places}, route.Mission{Start: "dock"}, at(3, 4)},
-		{"a list that begins with jitter", planner.Site{List: rows("a 1 1, b 1.01 1, c 1 5")}, route.Mission{}, north(1, 1)},
-		{"a list driven backwards", planner.Site{List: rows("a 1 5, b 1 1")}, route.Mission{Start: "b", Goal: "a"}, north(1, 1)},
-		{"a node", planner.Site{Graph: network(ring, "A-B B-C")}, route.Mission{Start: "B", Goal: "C"}, north(10, 0)},
-		{"the first node", planner.Site{Graph: network("A 2 2, B 2 7", "A-B")}, route.Mission{Goal: "B"}, north(2, 2)},
+		{"no graph", site.Site{}, route.Mission{Position: &nav.Point{Y: 5}}, nav.Pose{}},
+		{"a place", site.Site{Places: places}, route.Mission{Start: "dock", Position: &nav.Point{X: 3, Y: 9}}, north(3, 4)},
+		{"a place and no goal", site.Site{Places: places}, route.Mission{Start: "dock"}, at(3, 4)},
+		{"a list that begins with jitter", site.Site{List: rows("a 1 1, b 1.01 1, c 1 5")}, route.Mission{}, north(1, 1)},
+		{"a list driven backwards", site.Site{List: rows("a 1 5, b 1 1")}, route.Mission{Start: "b", Goal: "a"}, north(1, 1)},
+		{"a node", site.Site{Graph: network(ring, "A-B B-C")}, route.Mission{Start: "B", Goal: "C"}, north(10, 0)},
+		{"the first node", site.Site{Graph: network("A 2 2, B 2 7", "A-B")}, route.Mission{Goal: "B"}, north(2, 2)},
 	} {
-		if got := newPlanner(&c.site).StartPose(c.mission); got.Dist(c.want.Point) > 1e-9 || math.Abs(got.Yaw-c.want.Yaw) > 1e-6 {
+		if got := newPlanner(&c.where).StartPose(c.mission); got.Dist(c.want.Point) > 1e-9 || math.Abs(got.Yaw-c.want.Yaw) > 1e-6 {
 			t.Errorf("%s: got %+v, want %+v", c.name, got, c.want)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"roverd/internal/site"
 	"roverd/internal/site/planner"
 	"roverd/nav"
 	"roverd/nav/graph"
@@ -13,8 +14,8 @@ import (
 	"roverd/nav/route"
 )
 
-func newPlanner(site *planner.Site) *planner.Planner {
-	return planner.New(site, planner.Rover{Footprint: nav.DefaultFootprint(), Speed: 0.5, WhPerMetre: 0.02})
+func newPlanner(where *site.Site) *planner.Planner {
+	return planner.New(where, planner.Rover{Footprint: nav.DefaultFootprint(), Speed: 0.5, WhPerMetre: 0.02})
 }
 
 func pt(x, y float64) nav.Point { return nav.Point{X: x, Y: y} }

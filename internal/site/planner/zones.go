@@ -1,17 +1,18 @@
 package planner
 
 import (
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/route"
 )
 
 // zones are the keep-outs in force, as they bear on a rover that follows a given line.
 type zones struct {
-	keepouts  []Keepout
+	keepouts  []site.Keepout
 	footprint nav.Footprint
 }
 
-func polygons(keepouts []Keepout) []nav.Polygon {
+func polygons(keepouts []site.Keepout) []nav.Polygon {
 	var all []nav.Polygon
 	for _, k := range keepouts {
 		all = append(all, k.Polygon)
@@ -20,10 +21,10 @@ func polygons(keepouts []Keepout) []nav.Polygon {
 }
 
 // at returns a zone that the rover would reach into at p, or nil.
-func (z zones) at(p nav.Point) *Keepout { return z.across(p, p) }
+func (z zones) at(p nav.Point) *site.Keepout { return z.across(p, p) }
 
 // across returns a zone that the rover would reach into between a and b, or nil.
-func (z zones) across(a, b nav.Point) *Keepout {
+func (z zones) across(a, b nav.Point) *site.Keepout {
 	for i, k := range z.keepouts {
 		if comesWithin(k.Polygon, a, b, z.footprint.Width/2) {
 			return &z.keepouts[i]
@@ -33,7 +34,7 @@ func (z zones) across(a, b nav.Point) *Keepout {
 }
 
 // along is across for a line of waypoints.
-func (z zones) along(line []route.Waypoint) *Keepout {
+func (z zones) along(line []route.Waypoint) *site.Keepout {
 	for i := 0; i < len(line) && len(z.keepouts) > 0; i++ {
 		if zone := z.across(line[max(0, i-1)].Point, line[i].Point); zone != nil {
 			return zone

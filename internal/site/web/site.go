@@ -7,11 +7,9 @@ import (
 	"image/png"
 	"strings"
 
-	"roverd/internal/config"
+	"roverd/internal/site"
 	"roverd/nav"
-	"roverd/nav/graph"
 	"roverd/nav/grid"
-	"roverd/nav/route"
 )
 
 const (
@@ -45,29 +43,29 @@ type Keepout struct {
 	Enabled bool    `json:"enabled"` // at the start
 }
 
-// NewSite encodes a site. The map, the graph and the list may be nil.
-func NewSite(c *config.Config, m *grid.Map, network *graph.Graph, list []route.Waypoint) (*Site, error) {
-	picture, err := NewMap(m)
+// NewSite encodes a site, and the outline of the rover on it.
+func NewSite(from *site.Site, body nav.Footprint) (*Site, error) {
+	picture, err := NewMap(from.Map)
 	if err != nil {
 		return nil, err
 	}
-	corners := c.Robot.Corners()
+	corners := body.Corners()
 	s := &Site{Map: picture, Footprint: NewLine(corners[:], len(corners)), Places: []Place{}, Chargers: []Place{}, Keepouts: []Keepout{}}
-	for _, p := range c.Map.Places {
+	for _, p := range from.Places {
 		s.addPlace(p.Label, p.Position)
 	}
-	if network != nil {
-		for _, n := range network.Nodes {
+	if from.Graph != nil {
+		for _, n := range from.Graph.Nodes {
 			s.addPlace(n.Label, n.Point)
 		}
 	}
-	for _, w := range list {
+	for _, w := range from.List {
 		s.addPlace(w.Label, w.Point)
 	}
-	for _, charger := range c.Battery.Chargers {
+	for _, charger := range from.Chargers {
 		s.Chargers = append(s.Chargers, Place{Shorten(charger.Label, maxLabel), NewPoint(charger.Pose.Point)})
 	}
-	for i, k := range c.Map.Keepouts {
+	for i, k := range from.Keepouts {
 		s.Simplified = s.Simplified || i >= maxKeepouts || len(k.Polygon) > maxCorners
 		if i < maxKeepouts {
 			s.Keepouts = append(s.Keepouts, Keepout{Shorten(k.Name, maxLabel), NewLine(k.Polygon, maxCorners), k.Enabled})

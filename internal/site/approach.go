@@ -1,4 +1,4 @@
-package dock
+package site
 
 import (
 	"math"
@@ -17,8 +17,8 @@ const (
 	searchStep              = 0.05
 )
 
-// offset returns how far the way in lies to the left of the charger's line at x, both in that line's frame.
-func (c Charger) offset(x float64) float64 {
+// Offset returns how far the way in lies to the left of the charger's axis at x, both as OnAxis gives them.
+func (c Charger) Offset(x float64) float64 {
 	if c.Aside == 0 {
 		return 0
 	}
@@ -26,15 +26,15 @@ func (c Charger) offset(x float64) float64 {
 	return c.Aside * t * t * (3 - 2*t)
 }
 
-// heading returns the direction of the way in at x.
-func (c Charger) heading(x float64) float64 {
+// Heading returns the direction of the way in at x.
+func (c Charger) Heading(x float64) float64 {
 	const span = 0.01
-	return math.Atan2(c.offset(x+span)-c.offset(x-span), 2*span)
+	return math.Atan2(c.Offset(x+span)-c.Offset(x-span), 2*span)
 }
 
 // poseAt returns, on the map, the pose of a rover that has come in as far as x.
 func (c Charger) poseAt(x float64) nav.Pose {
-	return c.Pose.Compose(nav.Pose{Point: nav.Point{X: x, Y: c.offset(x)}.Scale(c.inwards()), Yaw: c.heading(x)})
+	return c.Pose.Compose(nav.Pose{Point: nav.Point{X: x, Y: c.Offset(x)}.Scale(c.Inwards()), Yaw: c.Heading(x)})
 }
 
 // A Fit says how well a way in suits the rover.
@@ -46,26 +46,26 @@ type Fit struct {
 // FindApproach settles the way in: forwards if that is free on m, which may be nil, and from a gate
 // with room to turn if there is one.
 func (c *Charger) FindApproach(m *grid.Map, body nav.Footprint, standable func(nav.Point) bool) (fit Fit, ok bool) {
-	site := survey(m, c.Pose.Point, body)
+	ground := surroundingsOf(m, c.Pose.Point, body)
 	for _, way := range [...]struct{ direction, nose float64 }{{1, body.Front}, {-1, body.Rear}} {
 		usual := max(0.7, body.Radius()-way.nose+0.5)
 		c.Aside, c.Approach = 0, way.direction*usual
-		least := min(passingGap, site.gap(c.poseAt(-straightEnd))-0.008)
-		passable := func() bool { return standable(c.Gate()) && site.gapAlong(*c) >= max(least, 0.005) }
+		least := min(passingGap, ground.gap(c.poseAt(-straightEnd))-0.008)
+		passable := func() bool { return standable(c.Gate()) && ground.gapAlong(*c) >= max(least, 0.005) }
 		for aside := 0.0; aside <= widestAside; aside += searchStep {
 			for length := usual; length <= max(usual, longestWay); length += 4 * searchStep {
 				for _, side := range [...]float64{1, -1} {
 					c.Aside, c.Approach = side*aside, way.direction*length
-					if gentle := length >= 4*aside; gentle && site.roomToTurn(c.Gate()) && passable() {
-						return Fit{Gap: site.gapAlong(*c)}, true
+					if gentle := length >= 4*aside; gentle && ground.roomToTurn(c.Gate()) && passable() {
+						return Fit{Gap: ground.gapAlong(*c)}, true
 					}
 				}
 			}
 		}
 		for _, cramped := range [...]bool{false, true} {
 			for length := usual; length >= shortestWay; length -= searchStep {
-				if c.Aside, c.Approach = 0, way.direction*length; passable() && (cramped || site.roomToTurn(c.Gate())) {
-					return Fit{site.gapAlong(*c), cramped}, true
+				if c.Aside, c.Approach = 0, way.direction*length; passable() && (cramped || ground.roomToTurn(c.Gate())) {
+					return Fit{ground.gapAlong(*c), cramped}, true
 				}
 			}
 		}
@@ -80,7 +80,7 @@ type surroundings struct {
 	half  float64 // of a cell
 }
 
-func survey(m *grid.Map, at nav.Point, body nav.Footprint) surroundings {
+func surroundingsOf(m *grid.Map, at nav.Point, body nav.Footprint) surroundings {
 	s := surroundings{body: body}
 	if m == nil {
 		return s

@@ -1,14 +1,13 @@
-package energy
+package msg
 
 import (
 	"roverd/nav"
 	"roverd/nav/route"
 )
 
-// A Question asks the planner where the rover should charge on the way that lies ahead.
+// A ChargeStopRequest asks the planner where the rover should charge on the way that lies ahead.
 // Energy is given as the metres that it would drive.
-type Question struct {
-	ID   int      `json:"id"`
+type ChargeStopRequest struct {
 	From nav.Pose `json:"from"`
 	// Ahead is what is left of the route in force; it is empty if the rover has nowhere to go.
 	Ahead    []route.Waypoint `json:"ahead,omitempty"`
@@ -25,27 +24,27 @@ type Question struct {
 	Begun bool `json:"begun,omitempty"`
 }
 
-// A Verdict is the gist of an Itinerary.
-type Verdict string
+// A ChargeVerdict says whether the rover has to stop and charge.
+type ChargeVerdict string
 
 // The verdicts.
 const (
-	Enough   Verdict = "enough"   // no charging before the goal
-	Stopover Verdict = "stopover" // charge on the way
-	TooFar   Verdict = "too_far"  // no stops would do; Charger is the nearest, and within LastRange
-	Stranded Verdict = "stranded" // no charger is within LastRange
-	Failed   Verdict = "failed"   // the planner broke down
+	Enough     ChargeVerdict = "enough"   // no charging before the goal
+	Stopover   ChargeVerdict = "stopover" // charge on the way
+	TooFar     ChargeVerdict = "too_far"  // no stops would do; Charger is the nearest, and within LastRange
+	Stranded   ChargeVerdict = "stranded" // no charger is within LastRange
+	PlanFailed ChargeVerdict = "failed"   // the planner broke down
 )
 
-// An Itinerary answers a Question, as far as the first stop.
-type Itinerary struct {
-	ID      int     `json:"id"`
-	Verdict Verdict `json:"verdict"`
-	Charger int     `json:"charger"` // index of the one to go to; with Enough, of the nearest to the goal
+// A ChargeStop answers a ChargeStopRequest with the first stop.
+type ChargeStop struct {
+	Verdict ChargeVerdict `json:"verdict"`
+	// Charger is the one to go to, among the request's. With Enough it is the nearest to the goal.
+	Charger int `json:"charger"`
 	// After is how many waypoints of Ahead to pass before turning off to the charger.
 	After int `json:"after"`
 	// Need is the metres from here to that charger by way of those waypoints, or, with Enough,
-	// by way of the goal. The itinerary holds while the range covers what is left of them.
+	// by way of the goal. The answer holds while the range covers what is left of them.
 	Need    float64 `json:"need_m"`
 	Message string  `json:"message,omitempty"` // why, unless the verdict is Enough
 }

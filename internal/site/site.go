@@ -1,0 +1,91 @@
+// Package site holds all that is known of where the rover works, as one plain value: the map, the
+// routes, and the places, keep-outs and chargers. These three are known by name, never by index.
+package site
+
+import (
+	"slices"
+
+	"roverd/nav"
+	"roverd/nav/graph"
+	"roverd/nav/grid"
+	"roverd/nav/route"
+)
+
+// A Site is never changed in place: an Edit gives a new one. Any part may be empty.
+type Site struct {
+	Version  int // 0 as configured
+	Map      *grid.Map
+	Graph    *graph.Graph
+	List     []route.Waypoint // not used if there is a graph
+	Places   []Place
+	Keepouts []Keepout
+	Chargers []Charger
+}
+
+// A Place is a named point. It need not be on the graph or the list.
+type Place struct {
+	Label    string    `toml:"label"    config:"required"`
+	Position nav.Point `toml:"position" config:"required"`
+}
+
+// A Keepout is a zone that the rover stays out of while it is in force.
+type Keepout struct {
+	Name    string      `toml:"name"    config:"required"`
+	Polygon nav.Polygon `toml:"polygon" config:"required"`
+	Enabled bool        `toml:"enabled"` // until a mission switches it
+}
+
+// An Edit replaces a site's places, keep-outs and chargers. It reaches a running core in a tick's
+// inputs, so it is logged and replayed. Its chargers have been through FindApproach.
+type Edit struct {
+	Version  int       `json:"version"` // one more than that of the site it was made for
+	Places   []Place   `json:"places,omitempty"`
+	Keepouts []Keepout `json:"keepouts,omitempty"`
+	Chargers []Charger `json:"chargers,omitempty"`
+}
+
+// With returns the site after an edit.
+func (s Site) With(e *Edit) Site {
+	s.Version, s.Places, s.Keepouts, s.Chargers = e.Version, e.Places, e.Keepouts, e.Chargers
+	return s
+}
+
+// Charger returns the charger with a label.
+func (s *Site) Charger(label string) (Charger, bool) {
+	i := slices.IndexFunc(s.Chargers, func(c Charger) bool { return c.Label == label })
+	if i < 0 {
+		return Charger{}, false
+	}
+	return s.Chargers[i], true
+}
+
+// Switches holds the keep-outs that a mission has put in force or lifted, by name.
+type Switches map[string]bool
+
+// InForce reports whether the rover must stay out of a zone.
+func (s Switches) InForce(k *Keepout) bool {
+	if on, switched := s[k.Name]; switched {
+		return on
+	}
+	return k.Enabled
+}
+
+// Set lifts the zones in remove, and puts those in add in force. One that is in both ends up in force.
+func (s Switches) Set(add, remove []string) {
+	for _, name := range remove {
+		s[name] = false
+	}
+	for _, name := range add {
+		s[name] = true
+	}
+}
+
+// AppendInForce appends the names of the keep-outs that are in force. With nil switches they are the enabled ones.
+func (s *Site) AppendInForce(names []string, switches Switches) []string {
+	for i := range s.Keepouts {
+		if k := &s.Keepouts[i]; switches.InForce(k) {
+			names = append(names, k.Name)
+		}
+	}
+	return names
+}
