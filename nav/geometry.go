@@ -131,3 +131,23 @@ func Radians(degrees float64) float64 { return degrees * math.Pi / 180 }
 func Degrees(radians float64) float64 { return radians * 180 / math.Pi }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// A Polygon is a closed outline; its last corner joins its first.
+type Polygon []Point
+
+// Dist returns the distance from p to the polygon, which is 0 inside it.
+func (g Polygon) Dist(p Point) float64 {
+	nearest, inside := math.Inf(1), false
+	for i, a := range g {
+		b := g[(i+1)%len(g)]
+		_, d := p.Project(a, b)
+		nearest = min(nearest, d)
+		if (a.Y > p.Y) != (b.Y > p.Y) && p.X < a.X+(p.Y-a.Y)/(b.Y-a.Y)*(b.X-a.X) {
+			inside = !inside
+		}
+	}
+	if inside {
+		return 0
+	}
+	return nearest
+}

@@ -6,6 +6,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
+	"sync"
+	"sync/atomic"
 
 	"roverd/nav"
 )
@@ -84,4 +87,37 @@ func within(p nav.Pose, limit float64) bool { return p.Finite() && p.Norm() <= l
 func (s Scan) usable(echo nav.Point) bool {
 	r := echo.Dist(s.Mount.Point)
 	return r > 0.02 && r <= maxRange
+}
+
+// A job spreads work over the cores and counts what is done.
+type job struct {
+	ctx         context.Context
+	progress    func(done, total int)
+	mu          sync.Mutex
+	done, total int
+}
+
+// each calls work for 0 to n-1, in any order, and gives up once cancelled.
+func (j *job) each(n int, work func(i int)) {
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(n, runtime.GOMAXPROCS(0)) {
+		workers.Go(func() {
+			for i := int(next.Add(1)) - 1; i < n && !j.cancelled(); i = int(next.Add(1)) - 1 {
+				work(i)
+			}
+		})
+	}
+	workers.Wait()
+}
+
+func (j *job) cancelled() bool { return j.ctx.Err() != nil }
+
+func (j *job) advance(n int) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.done += n
+	if j.progress != nil {
+		j.progress(j.done, j.total)
+	}
 }
