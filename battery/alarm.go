@@ -25,14 +25,16 @@ func (g *Gauge) watchAlarm(st *step, b band) {
 		*a = alarm{}
 	case a.Raised:
 		swapped := !st.moving && !g.lifted(st) && b.low > a.Charge+swapGain
-		if a.SwapSec = lasting(a.SwapSec, swapped, st.dt); a.SwapSec > criticalSec {
+		a.SwapSec = lasting(a.SwapSec, swapped, st.dt)
+		if a.SwapSec > criticalSec {
 			*a = alarm{}
 			g.s.Estimate.Charge = b.low
 		}
 	default:
 		cutOff := min(g.cell.cutOff, g.cell.rest[0])
 		low := g.Charge() < criticalCharge || st.cellVolts < cutOff
-		if a.LowSec = lasting(a.LowSec, low, st.dt); a.LowSec > criticalSec {
+		a.LowSec = lasting(a.LowSec, low, st.dt)
+		if a.LowSec > criticalSec {
 			*a = alarm{Raised: true, Charge: g.s.Estimate.Charge}
 		}
 	}

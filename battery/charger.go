@@ -34,7 +34,8 @@ func (g *Gauge) watchCharger(st *step) {
 	default:
 		seen, wait = g.voltageHasRisen(st), byRiseSec
 	}
-	if c.DoubtSec = lasting(c.DoubtSec, seen != c.Present, st.dt); c.DoubtSec >= wait {
+	c.DoubtSec = lasting(c.DoubtSec, seen != c.Present, st.dt)
+	if c.DoubtSec >= wait {
 		c.Present, c.DoubtSec = seen, 0
 		c.Peak, c.Ceiling = g.s.Volts, g.ceiling(st)
 	}

@@ -121,7 +121,8 @@ func (g *Gauge) advance(r Reading, u Use, cellVolts float64) step {
 		}
 		const coarsest = 0.101 // V for the pack, as motor controllers report it
 		if d := math.Abs(r.Volts - s.Last.Volts); d > 0 && d <= coarsest {
-			if d /= float64(g.config.Cells); s.Quantum == 0 || d < s.Quantum {
+			d /= float64(g.config.Cells)
+			if s.Quantum == 0 || d < s.Quantum {
 				s.Quantum = d
 			}
 		}

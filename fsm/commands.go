@@ -10,10 +10,12 @@ import (
 // Next releases the innermost waiting transition, one in each child of a Parallel.
 // The next Step takes it.
 func (m *Machine[C]) Next(c C) error {
-	switch {
-	case m.busy:
+	if m.busy {
 		return m.refusal()
-	case m.release(c):
+	}
+	found := m.release(c)
+	switch {
+	case found:
 		return nil
 	case m.at.Phase == running && m.Waiting(c):
 		return fmt.Errorf("no transition is waiting: a machine in %q waits for resume", m.at.State)
@@ -22,8 +24,11 @@ func (m *Machine[C]) Next(c C) error {
 }
 
 func (m *Machine[C]) release(c C) bool {
-	if m.active != nil && m.active.release(c) {
-		return true
+	if m.active != nil {
+		nested := m.active.release(c)
+		if nested {
+			return true
+		}
 	}
 	if _, found := m.chart.lookUp(m.at.State, m.at.Result.Output); m.at.Phase != waiting || !found {
 		return false
@@ -52,9 +57,10 @@ func (m *Machine[C]) refusal() error {
 // Interrupt stops and tears down the active states, innermost first, or drops a waiting
 // transition. The machine then idles until Resume.
 func (m *Machine[C]) Interrupt(c C) error {
-	if !m.underWay() || !m.begin() {
+	if !m.underWay() || m.busy {
 		return fmt.Errorf("cannot interrupt: %w", m.refusal())
 	}
+	m.busy = true
 	defer m.end(c)
 	change := Change{From: m.at.State, Reason: "interrupted; waiting for resume"}
 	m.at.Phase, m.at.Result = halted, Result{}
@@ -63,7 +69,8 @@ func (m *Machine[C]) Interrupt(c C) error {
 		return nil
 	}
 	m.vacate(c, interrupted)
-	if m.idle(c, change); m.active != nil {
+	m.idle(c, change)
+	if m.active != nil {
 		m.active.commanded(m.chart.now(c))
 	}
 	return nil
@@ -80,9 +87,10 @@ func (m *Machine[C]) Resume(c C, state string) error {
 	if err != nil {
 		return fmt.Errorf("cannot resume: %w", err)
 	}
-	if m.at.Phase == off || !m.begin() {
+	if m.at.Phase == off || m.busy {
 		return fmt.Errorf("cannot resume: %w", m.refusal())
 	}
+	m.busy = true
 	defer m.end(c)
 	m.resume(c, route)
 	return nil
@@ -102,7 +110,8 @@ func (m *Machine[C]) resume(c C, route []*node[C]) {
 // release lets the innermost waiting transition of every branch go.
 func (in *instance[C]) release(c C) (released bool) {
 	for _, b := range in.branches {
-		released = b.release(c) || released
+		found := b.release(c)
+		released = released || found
 	}
 	if child := in.child(c); child != nil {
 		return child.release(c)

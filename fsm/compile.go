@@ -88,19 +88,15 @@ func (k *compiler[C]) warn(at layer, format string, args ...any) {
 
 func (k *compiler[C]) stopped() bool { return k.exhausted || k.full() }
 
-// known reports whether a state exists, and blames the setting that names it if not.
-func (k *compiler[C]) known(at layer, setting, name string) bool {
-	if k.lib.has(name) {
-		return true
-	}
-	if !k.stopped() {
+// requireState reports an error in the setting if it names a state that does not exist.
+func (k *compiler[C]) requireState(at layer, setting, name string) {
+	if !k.lib.has(name) && !k.stopped() {
 		k.report(at, unknown(setting, "state", name, k.names))
 	}
-	return false
 }
 
 // spend charges one more state to the budget, which stops nesting from growing exponentially.
-func (k *compiler[C]) spend(at layer, n *node[C], layers []layer) bool {
+func (k *compiler[C]) spend(at layer, n *node[C], layers []layer) {
 	k.states++
 	if n.typ.Chart != nil {
 		k.states += n.typ.Chart.stateCount()
@@ -114,10 +110,9 @@ func (k *compiler[C]) spend(at layer, n *node[C], layers []layer) bool {
 	case k.values > maxValues:
 		k.report(at, errSettingsTooLarge())
 	default:
-		return true
+		return
 	}
 	k.exhausted = true
-	return false
 }
 
 // addSpares checks the defined states that the chart does not use.

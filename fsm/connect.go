@@ -14,13 +14,17 @@ func (k *compiler[C]) machine(at layer, spec Spec[C], configs map[string][]layer
 	spec.Transitions, spec.Preemptions = slices.Clone(spec.Transitions), slices.Clone(spec.Preemptions)
 	c := &Chart[C]{name: within.path, spec: spec, now: k.lib.now, byName: map[string]*node[C]{}, transitions: map[exit]Transition{}}
 	within.stepByStep, within.keep, within.idle = spec.StepByStep, spec.IdleKeepState, ""
-	if spec.Idle != "" && k.known(at, "idle", spec.Idle) {
+	if spec.Idle != "" {
+		k.requireState(at, "idle", spec.Idle)
+	}
+	if k.lib.has(spec.Idle) {
 		c.idle = k.state(spec.Idle, configs[spec.Idle], within)
 		within.idle = spec.Idle
 	}
 	members := k.members(at, spec, configs)
 	for _, name := range members {
-		if n := k.state(name, configs[name], within); n != nil {
+		n := k.state(name, configs[name], within)
+		if n != nil {
 			c.add(n)
 		}
 	}
@@ -42,7 +46,8 @@ func (k *compiler[C]) members(at layer, spec Spec[C], configs map[string][]layer
 	seen := map[string]bool{}
 	add := func(setting string, more ...string) {
 		for _, name := range more {
-			if !seen[name] && k.known(at, setting, name) {
+			if !seen[name] {
+				k.requireState(at, setting, name)
 				names = append(names, name)
 			}
 			seen[name] = true
@@ -66,7 +71,7 @@ func (k *compiler[C]) members(at layer, spec Spec[C], configs map[string][]layer
 	if spec.Managed {
 		add("configs", sortedKeys(configs)...)
 	}
-	return names
+	return slices.DeleteFunc(names, func(name string) bool { return !k.lib.has(name) })
 }
 
 // checkConfigs looks for entries that apply to nothing. One that names a real state is only
@@ -77,7 +82,11 @@ func (k *compiler[C]) checkConfigs(at layer, configs map[string][]layer, childre
 		isChild[name] = true
 	}
 	for _, name := range sortedKeys(configs) {
-		if !isChild[name] && k.known(at, "configs", name) {
+		if isChild[name] {
+			continue
+		}
+		k.requireState(at, "configs", name)
+		if k.lib.has(name) {
 			k.warn(at, "configs names %q, which it does not run", name)
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"roverd/internal/check"
 )
 
 type decoder struct{ errs []error }
@@ -96,7 +98,7 @@ func (d *decoder) structure(key string, from, to reflect.Value) {
 			d.decode(dotted(key, k), given[k], field)
 		} else if len(d.errs) < maxMistakes {
 			e := mistake(dotted(key, k), "unknown setting")
-			e.Nearest = nearest(k, sortedKeys(fields))
+			e.Nearest = check.Nearest(k, sortedKeys(fields))
 			if key == "" {
 				e.unknownKey = k
 			}

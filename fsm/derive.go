@@ -11,8 +11,8 @@ func (k *compiler[C]) derive(n *node[C]) (layers []layer, ok bool) {
 	chain := []string{n.name}
 	for {
 		name := chain[len(chain)-1]
-		if n.typ, ok = k.lib.types[name]; ok {
-			n.bases = chain[1:]
+		if typ, isType := k.lib.types[name]; isType {
+			n.typ, n.bases = typ, chain[1:]
 			slices.Reverse(layers)
 			return layers, true
 		}
@@ -58,7 +58,12 @@ func (k *compiler[C]) state(name string, configs []layer, within scope) *node[C]
 	n := &node[C]{name: name, source: at.source, place: Place{Path: inner.path, Depth: len(within.around)}}
 	flaws := k.flaws
 	layers, ok := k.derive(n)
-	if layers = append(layers, configs...); !ok || !k.spend(at, n, layers) {
+	if !ok {
+		return nil
+	}
+	layers = append(layers, configs...)
+	k.spend(at, n, layers)
+	if k.exhausted {
 		return nil
 	}
 	layers = k.takeOptions(at, n, layers)
@@ -109,7 +114,8 @@ func (k *compiler[C]) takeOptions(at layer, n *node[C], layers []layer) []layer 
 	for _, typ := range k.lib.options {
 		plan := optionPlan[C]{typ: typ}
 		for i, l := range layers {
-			if l.settings, layers[i].settings = partition(l.settings, typ.Keys...); len(l.settings) > 0 {
+			l.settings, layers[i].settings = partition(l.settings, typ.Keys...)
+			if len(l.settings) > 0 {
 				plan.layers = append(plan.layers, l)
 			}
 		}

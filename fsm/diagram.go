@@ -103,7 +103,8 @@ func (c *Chart[C]) paintPreemptions(p *painter, pic *picture, ids map[string]str
 			continue
 		}
 		for _, n := range c.states {
-			if a.from = ids[n.name]; pre.appliesTo(n.name) {
+			if pre.appliesTo(n.name) {
+				a.from = ids[n.name]
 				pic.arrows = append(pic.arrows, a)
 			}
 		}

@@ -39,7 +39,8 @@ func (p *picture) dot(b *strings.Builder, id, indent string) {
 			fmt.Fprintf(b, "%s%s [shape=point, width=0.15]\n", indent, a.from)
 		}
 		if a.to == "" {
-			if a.to = id + "_end"; !hasEnd {
+			a.to = id + "_end"
+			if !hasEnd {
 				fmt.Fprintf(b, "%s%s [shape=point, width=0.15, peripheries=2]\n", indent, a.to)
 			}
 			hasEnd = true

@@ -4,11 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
+	"roverd/internal/check"
 )
 
 // Error is one mistake found on loading. Compile, Load and Walk join theirs with errors.Join.
@@ -50,7 +49,7 @@ func (e *Error) offer(keys ...string) {
 	if e.Nearest != "" {
 		keys = append([]string{e.Nearest}, keys...)
 	}
-	e.Nearest, e.unknownKey = nearest(e.unknownKey, keys), ""
+	e.Nearest, e.unknownKey = check.Nearest(e.unknownKey, keys), ""
 }
 
 func mistake(setting, format string, args ...any) *Error {
@@ -59,7 +58,7 @@ func mistake(setting, format string, args ...any) *Error {
 
 func unknown(setting, what, name string, known []string) *Error {
 	e := mistake(setting, "unknown %s %q", what, name)
-	e.Nearest = nearest(name, known)
+	e.Nearest = check.Nearest(name, known)
 	return e
 }
 
@@ -123,18 +122,5 @@ func (m *mistakes) add(state, source string, err error) {
 func (m *mistakes) full() bool { return len(m.list) >= maxMistakes || m.count >= 5*maxMistakes }
 
 func (m *mistakes) err() error { return errors.Join(m.list...) }
-
-// nearest returns the known name most like name; the first of equals wins.
-func nearest(name string, known []string) string {
-	const compared = 64 // bounds the work that absurdly long names can cause
-	fold := func(s string) string { return strings.ToLower(s[:min(len(s), compared)]) }
-	best, least := "", math.MaxInt
-	for _, k := range known {
-		if d := levenshtein.ComputeDistance(fold(name), fold(k)); d < least {
-			best, least = k, d
-		}
-	}
-	return best
-}
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -1,6 +1,7 @@
 package fsm
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -72,7 +73,8 @@ func (in *instance[C]) start(c C, below []*node[C]) {
 func (in *instance[C]) run(c C, now func(C) time.Duration) Result {
 	if in.Commanded {
 		startedThisTick := in.CommandedAt == now(c)
-		if in.Commanded, in.CommandedAt = false, 0; startedThisTick {
+		in.Commanded, in.CommandedAt = false, 0
+		if startedThisTick {
 			return Result{}
 		}
 	}
@@ -86,9 +88,7 @@ func (in *instance[C]) run(c C, now func(C) time.Duration) Result {
 		r = in.runBranches(c, now)
 	}
 	if r.Finished() && !in.Result.Finished() {
-		if in.Result = r; r.Reason == "" {
-			in.Result.Reason = "the state is done"
-		}
+		in.Result = Done(r.Output, cmp.Or(r.Reason, "the state is done"))
 	}
 	return in.Result
 }
@@ -97,7 +97,8 @@ func (in *instance[C]) runBranches(c C, now func(C) time.Duration) Result {
 	kept, allDone := in.Result.Finished(), true
 	for _, b := range in.branches {
 		if kept || !b.Result.Finished() {
-			allDone = b.run(c, now).Finished() && allDone
+			r := b.run(c, now)
+			allDone = allDone && r.Finished()
 		}
 	}
 	if !allDone {

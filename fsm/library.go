@@ -70,8 +70,9 @@ func (l *Library[C]) refuse(state, source, format string, args ...any) {
 // Register adds states written in Go. Mistakes surface from Compile.
 func (l *Library[C]) Register(types ...Type[C]) {
 	for _, t := range types {
+		free := l.checkName(t.Name, "")
 		switch {
-		case !l.nameIsFree(t.Name, ""):
+		case !free:
 		case t.New == nil:
 			l.refuse(t.Name, "", "the type has no New function")
 		case slices.Contains(t.Outputs, "") || slices.Contains(t.Outputs, Default):
@@ -97,9 +98,9 @@ func (l *Library[C]) RegisterTasks(types ...TaskType[C]) {
 
 // RegisterOptions adds settings that every state accepts. Mistakes surface from Compile.
 func (l *Library[C]) RegisterOptions(types ...OptionType[C]) {
+	taken := func(key string) bool { return key == "base" || slices.Contains(l.optionKeys(), key) }
 	for _, t := range types {
-		taken := append(l.optionKeys(), "base")
-		if t.New == nil || len(t.Keys) == 0 || len(shared(taken, t.Keys)) > 0 {
+		if t.New == nil || len(t.Keys) == 0 || slices.ContainsFunc(t.Keys, taken) {
 			l.refuse("", "", "option %q needs keys of its own and a New function", t.Keys)
 			continue
 		}
@@ -111,8 +112,12 @@ func (l *Library[C]) RegisterOptions(types ...OptionType[C]) {
 // defined later, and the rest of s is its layer of settings. source says where it was
 // written, for messages. s must not be changed afterwards. Mistakes surface from Compile.
 func (l *Library[C]) Define(name, source string, s Settings) {
+	if len(l.mistakes) >= maxMistakes {
+		return
+	}
+	free := l.checkName(name, source)
 	switch {
-	case len(l.mistakes) >= maxMistakes || !l.nameIsFree(name, source):
+	case !free:
 	case len(l.defined) >= maxDefined:
 		l.refuse("", source, "more than %d states are defined", maxDefined)
 	default:
@@ -120,7 +125,8 @@ func (l *Library[C]) Define(name, source string, s Settings) {
 	}
 }
 
-func (l *Library[C]) nameIsFree(name, source string) bool {
+// checkName reports whether a new state may have this name, and records an error if not.
+func (l *Library[C]) checkName(name, source string) bool {
 	_, isType := l.types[name]
 	earlier, isDefined := l.defined[name]
 	switch {
@@ -168,9 +174,4 @@ func union(a, b []string) []string {
 		}
 	}
 	return all
-}
-
-// shared returns the names in both a and b.
-func shared(a, b []string) []string {
-	return slices.DeleteFunc(slices.Clone(a), func(name string) bool { return !slices.Contains(b, name) })
 }

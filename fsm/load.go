@@ -55,7 +55,8 @@ type loader[C any] struct {
 
 func (ld *loader[C]) fail(source string, err error) {
 	for _, e := range split(err) {
-		if e.State, e.Source = ld.name, source; len(ld.lib.mistakes) < maxMistakes {
+		if len(ld.lib.mistakes) < maxMistakes {
+			e.State, e.Source = ld.name, source
 			ld.lib.mistakes = append(ld.lib.mistakes, e)
 		}
 	}
@@ -130,7 +131,8 @@ func specOf[C any](t machineTable) (Spec[C], error) {
 		}
 		kind := 0
 		if len(row) == 4 {
-			if kind = slices.Index(kindNames(), row[3]); kind < 0 {
+			kind = slices.Index(kindNames(), row[3])
+			if kind < 0 {
 				e := unknown(key, "kind", row[3], kindNames())
 				e.Err = fmt.Errorf("from %q: %w", row[0], e.Err)
 				errs, kind = append(errs, e), 0

@@ -34,7 +34,7 @@ type Machine[C any] struct {
 	chart   *Chart[C]
 	observe func(C, Change)
 	active  *instance[C] // the state that Step runs: the current, the kept or the idle one
-	busy    bool
+	busy    bool         // set during every call into states, so that they cannot command the machine
 	at      position
 }
 
@@ -56,9 +56,10 @@ func (c *Chart[C]) New(observe func(C, Change)) *Machine[C] {
 // Start enters the first state; call Step from the next tick on. A machine that has been
 // started before begins again, no longer suspended.
 func (m *Machine[C]) Start(c C) {
-	if !m.begin() {
+	if m.busy {
 		return
 	}
+	m.busy = true
 	defer m.end(c)
 	m.vacate(c, stopping)
 	m.at = position{Phase: off, Held: m.at.Held}
@@ -74,7 +75,8 @@ func (m *Machine[C]) Start(c C) {
 // machine is complete, it returns the last state's result. It runs nothing before Start,
 // after Teardown, or while the machine is suspended.
 func (m *Machine[C]) Step(c C) Result {
-	if !m.at.Suspended && !m.at.Held && m.begin() {
+	if !m.at.Suspended && !m.at.Held && !m.busy {
+		m.busy = true
 		m.step(c)
 		m.end(c)
 	}
@@ -85,7 +87,9 @@ func (m *Machine[C]) Step(c C) Result {
 }
 
 func (m *Machine[C]) step(c C) {
-	if m.preempt(c) {
+	if to, reason := m.preemption(c); to != nil {
+		m.vacate(c, stopping)
+		m.enter(c, []*node[C]{to}, Change{From: m.at.State, Reason: reason})
 		return
 	}
 	var r Result
@@ -101,9 +105,10 @@ func (m *Machine[C]) step(c C) {
 	}
 }
 
-func (m *Machine[C]) preempt(c C) bool {
+// preemption returns the target of the first pre-emption whose condition holds, or nil.
+func (m *Machine[C]) preemption(c C) (to *node[C], reason string) {
 	if !m.underWay() {
-		return false
+		return nil, ""
 	}
 	for i := range m.chart.spec.Preemptions {
 		p := &m.chart.spec.Preemptions[i]
@@ -111,12 +116,10 @@ func (m *Machine[C]) preempt(c C) bool {
 			continue
 		}
 		if reason, ok := p.When(c); ok {
-			m.vacate(c, stopping)
-			m.enter(c, []*node[C]{m.chart.byName[p.To]}, Change{From: m.at.State, Reason: cmp.Or(reason, p.Label, "pre-empted")})
-			return true
+			return m.chart.byName[p.To], cmp.Or(reason, p.Label, "pre-empted")
 		}
 	}
-	return false
+	return nil, ""
 }
 
 func (m *Machine[C]) underWay() bool {
@@ -194,15 +197,7 @@ func (m *Machine[C]) tell(c C, change Change) {
 	}
 }
 
-// begin and end bracket every call into states, so that those cannot pull the machine from under it.
-func (m *Machine[C]) begin() bool {
-	if m.busy {
-		return false
-	}
-	m.busy = true
-	return true
-}
-
+// end clears busy, after passing on any Suspend or Continue that came meanwhile.
 func (m *Machine[C]) end(c C) {
 	if m.active != nil {
 		m.active.suspend(c, m.at.Suspended || m.at.Held)
@@ -212,7 +207,8 @@ func (m *Machine[C]) end(c C) {
 
 // Teardown leaves every active state, innermost first, without Stop. The machine may be started again.
 func (m *Machine[C]) Teardown(c C) {
-	if m.begin() {
+	if !m.busy {
+		m.busy = true
 		m.vacate(c, plainly)
 		m.at = position{Phase: off}
 		m.end(c)

@@ -45,8 +45,11 @@ func (k *compiler[C]) parallel(at layer, n *node[C], layers []layer, within scop
 	for _, name := range table.States {
 		if listed[name] {
 			k.report(at, mistake("states", "%q is listed twice", name))
-		} else if k.known(at, "states", name) {
-			if child := k.state(name, configs[name], within); child != nil {
+		} else if !k.lib.has(name) {
+			k.requireState(at, "states", name)
+		} else {
+			child := k.state(name, configs[name], within)
+			if child != nil {
 				k.report(at, holders.claim("states", name, child.typ.Claims))
 				n.branches = append(n.branches, child)
 				n.typ.Failures = union(n.typ.Failures, child.typ.Failures)

@@ -49,7 +49,8 @@ func (p *pause[C]) Suspend(c C)  { p.read(p.now(c)) }
 func (p *pause[C]) Continue(c C) { p.skipTo(p.now(c)) }
 
 func (p *pause[C]) Run(c C) Result {
-	if p.read(p.now(c)) < p.settings.Duration {
+	elapsed := p.read(p.now(c))
+	if elapsed < p.settings.Duration {
 		return Result{}
 	}
 	return Done(OK, "the pause is over")

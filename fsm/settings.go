@@ -39,7 +39,8 @@ func weigh(v reflect.Value, depth int) int {
 		return maxValues + 1
 	}
 	n := 1
-	switch v = concrete(v); {
+	v = concrete(v)
+	switch {
 	case isTable(v):
 		for it := v.MapRange(); it.Next() && n <= maxValues; {
 			n += weigh(it.Value(), depth+1)

@@ -23,7 +23,8 @@ func (m *Machine[C]) hold(c C, held bool) {
 
 // settle tells the states of a change in suspension, now or when the present call ends.
 func (m *Machine[C]) settle(c C) {
-	if m.begin() {
+	if !m.busy {
+		m.busy = true
 		m.end(c)
 	}
 }

@@ -19,7 +19,8 @@ func (p *taskPlan[C]) addLayer(l layer) error {
 	own, l.settings = partition(l.settings, "type", "completion")
 	p.layers = append(p.layers, l)
 	err := own.Decode(&table)
-	if p.typeName = table.Type; err != nil || table.Completion == nil {
+	p.typeName = table.Type
+	if err != nil || table.Completion == nil {
 		return err
 	}
 	p.completion = *table.Completion
@@ -53,9 +54,11 @@ func (k *compiler[C]) tasks(at layer, n *node[C], layers []layer) {
 	var plans []*taskPlan[C]
 	holders := claimants{}
 	for _, name := range sortedKeys(byName) {
-		p, known := byName[name], false
+		p := byName[name]
+		typ, known := k.lib.tasks[p.typeName]
+		p.typ = typ
 		table := layer{owner: at.owner, source: at.source, key: "tasks." + name}
-		switch p.typ, known = k.lib.tasks[p.typeName]; {
+		switch {
 		case k.stopped():
 		case p.typeName == "":
 			k.incomplete(table, mistake("type", "missing: want one of %q", sortedKeys(k.lib.tasks)))

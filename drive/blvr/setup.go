@@ -52,7 +52,7 @@ func (c *controller) start(topRPM float64) error {
 	// These two may be declined too; a link that is broken fails again below.
 	rate := max(factoryStopRate, int32(math.Ceil(topRPM*1000/stopMs)))
 	_ = c.setEach("choosing the alarm stop", regAlarmStop, asQuickStop) // as from the factory
-	if c.setEach("setting the alarm stop", regQuickStopRate, rate) != nil {
+	if err := c.setEach("setting the alarm stop", regQuickStopRate, rate); err != nil {
 		c.model += ", slow alarm stop"
 	}
 	if err := c.setEach("setting the timeout", regLinkTimeout, timeoutMs); err != nil {
@@ -82,9 +82,12 @@ func (c *controller) awaitReady() (err error) {
 	for range readyTries {
 		err = stand(timeoutMs)
 		// Firmware before 3.00 has no lifetime. Asking again tells that from a drive that has just become ready.
-		if errors.Is(err, wire.ErrRefused) && stand(0) == nil {
-			if err = stand(timeoutMs); errors.Is(err, wire.ErrRefused) {
-				c.lifetime, c.model, err = 0, c.model+", no command lifetime", nil
+		if errors.Is(err, wire.ErrRefused) {
+			if plainErr := stand(0); plainErr == nil {
+				err = stand(timeoutMs)
+				if errors.Is(err, wire.ErrRefused) {
+					c.lifetime, c.model, err = 0, c.model+", no command lifetime", nil
+				}
 			}
 		}
 		if err != nil && !errors.Is(err, wire.ErrRefused) {

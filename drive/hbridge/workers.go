@@ -90,7 +90,8 @@ func (b *bridge) step(now time.Time, dt float64) error {
 			m.want = 0
 		}
 		var alarm string
-		if duty[i], alarm = m.regulate(dt); alarm != "" && b.alarm == "" {
+		duty[i], alarm = m.regulate(dt)
+		if alarm != "" && b.alarm == "" {
 			b.alarm = "the " + m.table + " " + alarm
 		}
 	}

@@ -79,22 +79,24 @@ func Problems(err error) []Problem {
 	return all
 }
 
-// compared bounds the work that one absurdly long name can cause.
-const compared = 64
-
 // Suggest returns ` (nearest: "name")` for the known name most like the given one,
-// or "" when none is known. The first of equally near names wins.
+// or "" when none is known.
 func Suggest(name string, known []string) string {
 	if len(known) == 0 {
 		return ""
 	}
+	return fmt.Sprintf(" (nearest: %q)", Nearest(name, known))
+}
+
+// Nearest returns the known name with the least edit distance to name. The first of equals wins.
+func Nearest(name string, known []string) string {
+	const compared = 64 // bounds the work that a very long name can cause
+	fold := func(s string) string { return strings.ToLower(s[:min(len(s), compared)]) }
 	best, least := "", math.MaxInt
 	for _, k := range known {
 		if d := levenshtein.ComputeDistance(fold(name), fold(k)); d < least {
 			best, least = k, d
 		}
 	}
-	return fmt.Sprintf(" (nearest: %q)", best)
+	return best
 }
-
-func fold(name string) string { return strings.ToLower(name[:min(len(name), compared)]) }

@@ -105,11 +105,14 @@ func openRegistryPair(pins [2]gpio.PinIO) (Pair, [2]bool, error) {
 
 func (p *registryPair) Next() (Edge, bool, error) {
 	began, line := time.Now(), p.likely
-	if !p.pins[line].WaitForEdge(likelyWait) {
-		if line = 1 - line; !p.pins[line].WaitForEdge(glanceWait) {
-			time.Sleep(likelyWait - time.Since(began)) // a pin that has failed returns at once
-			return Edge{}, false, nil
-		}
+	found := p.pins[line].WaitForEdge(likelyWait)
+	if !found {
+		line = 1 - line
+		found = p.pins[line].WaitForEdge(glanceWait)
+	}
+	if !found {
+		time.Sleep(likelyWait - time.Since(began)) // a pin that has failed returns at once
+		return Edge{}, false, nil
 	}
 	p.likely = 1 - line
 	return Edge{Line: line, High: bool(p.pins[line].Read())}, true, nil

@@ -105,7 +105,8 @@ func ultraSample(body, nextBody []byte, k int) (mm int, offset float64) {
 			mm, scale = ultraDistance(word(following, 0) & 0xFFF)
 		}
 		difference := int(int32(packed<<(20-k%3*10)) >> 22)
-		if mm += difference * scale; difference == 511 || difference == -512 || mm < 0 {
+		mm += difference * scale
+		if difference == 511 || difference == -512 || mm < 0 {
 			mm = 0
 		}
 	}

@@ -41,8 +41,13 @@ func (s *sensor) connect(baud int) error {
 		if s.in.Now() >= deadline {
 			break
 		}
-		moved := i > 1 && s.link.SetBaud(rate) == nil && rate != baud
-		switch answered, err := s.quieten(i == 1); {
+		moved := false
+		if i > 1 {
+			err := s.link.SetBaud(rate)
+			moved = err == nil && rate != baud
+		}
+		answered, err := s.quieten(i == 1)
+		switch {
 		case err != nil:
 			return err
 		case answered && moved:

@@ -84,7 +84,8 @@ func (d *decoder) decode(r reply, scan *lidar.Scan) (stamp int, ok bool) {
 	}
 	line, rest := cutLine(r.payload)
 	line = checked(line)
-	if stamp, ok = number(line); !ok || len(line) != 4 {
+	stamp, ok = number(line)
+	if !ok || len(line) != 4 {
 		return 0, false
 	}
 	for d.joined = d.joined[:0]; len(rest) > 0; {

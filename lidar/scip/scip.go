@@ -93,7 +93,8 @@ func (s *sensor) Next(scan *lidar.Scan) error {
 		if _, ours := parseLayout(r.echo); ours && r.fault() != nil {
 			return r.fault()
 		}
-		switch stamp, ok := s.decoder.decode(r, scan); {
+		stamp, ok := s.decoder.decode(r, scan)
+		switch {
 		case r.selfCheck():
 			excuse = fmt.Errorf("the sensor has paused to check itself (status %s)", r.status)
 		case ok && s.timeline.repeats(stamp):
@@ -101,7 +102,8 @@ func (s *sensor) Next(scan *lidar.Scan) error {
 		case ok:
 			// A scan is sent when its sweep has ended, and may take long on the wire.
 			var stuck bool
-			if scan.At, stuck = s.timeline.place(stamp, began-s.decoder.period()/2); stuck {
+			scan.At, stuck = s.timeline.place(stamp, began-s.decoder.period()/2)
+			if stuck {
 				return errors.New("scans keep coming late: the link is too slow for them")
 			}
 			return nil

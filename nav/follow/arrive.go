@@ -62,7 +62,7 @@ type progressWatch struct {
 	Standing, Moving float64
 }
 
-func (w *progressWatch) stalled(progress float64, v *View, limits nav.Limits) bool {
+func (w *progressWatch) update(progress float64, v *View) {
 	if progress >= w.Mark+headway {
 		*w = progressWatch{Mark: progress}
 	}
@@ -71,5 +71,8 @@ func (w *progressWatch) stalled(progress float64, v *View, limits nav.Limits) bo
 	} else {
 		w.Moving += v.Tick
 	}
+}
+
+func (w *progressWatch) stalled(limits nav.Limits) bool {
 	return w.Standing > standingLimit || w.Moving > movingLimit+4*math.Pi/limits.Turn
 }

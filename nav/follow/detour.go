@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"roverd/nav"
+	"roverd/nav/internal/minheap"
 )
 
 const (
@@ -22,7 +23,7 @@ type detour struct {
 	corner nav.Point
 	size   float64
 	cells  [detourSide * detourSide]detourNode
-	open   []openCell // a binary heap
+	open   minheap.Heap[float32]
 	way    []nav.Point
 }
 
@@ -33,17 +34,13 @@ type detourNode struct {
 	done   bool
 }
 
-type openCell struct {
-	priority float32
-	cell     int16
-}
-
 // goRound lays the stations about the broken one along a free way, and reports whether it found one.
 func (f *Follower) goRound(b band, broken int, pose nav.Pose, v *View) bool {
 	here := b.segment(f.s.Progress)
 	first, last := max(here, broken-leadIn), broken
 	for free := 0; last+1 < len(b) && free < leadOut; {
-		if last, free = last+1, free+1; b[last].Gap < brokenGap {
+		last, free = last+1, free+1
+		if b[last].Gap < brokenGap {
 			free = 0
 		}
 	}
@@ -54,7 +51,11 @@ func (f *Follower) goRound(b band, broken int, pose nav.Pose, v *View) bool {
 	d, stretch := &f.detour, b[first:last+1]
 	d.cover(stretch, f.cfg.Band.MaxOffset)
 	fits := min(f.body.Width/2+brokenGap, f.index.clearance(start, f.body.Width)-d.size)
-	return d.search(start, b[last].Point, func(p nav.Point) float32 { return f.weigh(p, stretch, fits, v) }) && spread(stretch, d.way)
+	found := d.search(start, b[last].Point, func(p nav.Point) float32 { return f.weigh(p, stretch, fits, v) })
+	if !found {
+		return false
+	}
+	return spread(stretch, d.way)
 }
 
 // weigh returns the cost of a metre through p, or a negative number if the band may not go there.
@@ -127,9 +128,11 @@ func (d *detour) centre(cell int16) nav.Point {
 func (d *detour) search(from, to nav.Point, weigh func(nav.Point) float32) bool {
 	start, goal := d.cell(from), d.cell(to)
 	d.cells[start].cost = 1
-	for d.push(openCell{cell: start}); len(d.open) > 0 && !d.cells[goal].done; {
-		if cell := d.pop(); !d.cells[cell].done {
-			d.expand(cell, to, weigh)
+	d.open.Push(int(start), 0)
+	for len(d.open) > 0 && !d.cells[goal].done {
+		cell, _ := d.open.Pop()
+		if !d.cells[cell].done {
+			d.expand(int16(cell), to, weigh)
 		}
 	}
 	if !d.cells[goal].done {
@@ -158,30 +161,7 @@ func (d *detour) expand(cell int16, to nav.Point, weigh func(nav.Point) float32)
 		}
 		if cost := d.cells[cell].cost + length*next.weight; !next.done && next.weight > 0 && (next.cost == 0 || cost < next.cost) {
 			next.cost, next.from = cost, cell
-			d.push(openCell{cost + float32(d.centre(cell+step).Dist(to)), cell + step})
+			d.open.Push(int(cell+step), cost+float32(d.centre(cell+step).Dist(to)))
 		}
 	}
-}
-
-// push and pop stand in for container/heap, which would allocate for every entry.
-func (d *detour) push(c openCell) {
-	d.open = append(d.open, c)
-	for i := len(d.open) - 1; i > 0 && d.open[(i-1)/2].priority > c.priority; i = (i - 1) / 2 {
-		d.open[i], d.open[(i-1)/2] = d.open[(i-1)/2], c
-	}
-}
-
-func (d *detour) pop() int16 {
-	top, last := d.open[0], len(d.open)-1
-	d.open[0], d.open = d.open[last], d.open[:last]
-	for i, child := 0, 1; child < last; i, child = child, 2*child+1 {
-		if child+1 < last && d.open[child+1].priority < d.open[child].priority {
-			child++
-		}
-		if d.open[i].priority <= d.open[child].priority {
-			break
-		}
-		d.open[i], d.open[child] = d.open[child], d.open[i]
-	}
-	return top.cell
 }

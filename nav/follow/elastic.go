@@ -34,17 +34,18 @@ func (f *Follower) bend(pose nav.Pose, v *View) {
 	f.index.fill(v.Pose, v.Obstacles)
 	f.relax(s.Band, f.cfg.Band.Iterations, v)
 	s.Measured, s.Obstructed = true, f.routeObstructed()
-	first, broken := f.firstBroken(s.Band, v)
+	first, broken := f.firstNarrower(s.Band, brokenGap, v)
 	if !broken || v.Now < s.NextSearch {
 		return
 	}
 	// Forces cannot choose a side, so a way round is searched for, and tried out on a copy.
 	s.NextSearch, f.trial = v.Now+searchInterval, append(f.trial[:0], s.Band...)
-	if !f.goRound(f.trial, first, pose, v) {
+	found := f.goRound(f.trial, first, pose, v)
+	if !found {
 		return
 	}
 	f.relax(f.trial, 2*f.cfg.Band.Iterations, v)
-	if next, still := f.firstBroken(f.trial, v); !still || f.trial[next].S > s.Band[first].S+f.body.Front+f.body.Rear+2*spacing {
+	if next, still := f.firstNarrower(f.trial, brokenGap, v); !still || f.trial[next].S > s.Band[first].S+f.body.Front+f.body.Rear+2*spacing {
 		s.Band, f.trial = f.trial, s.Band
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/guard"
+	"roverd/nav/internal/minheap"
 	"roverd/nav/route"
 )
 
@@ -90,7 +91,7 @@ func New(cfg Config, body nav.Footprint, limits nav.Limits) *Follower {
 	f.index = newIndex(cfg.Reach(body, limits))
 	stations := int(cfg.bandLength(limits)/spacing) + 2*f.tail() + 4
 	f.s.Band, f.trial, f.flanks = make(band, 0, stations), make(band, 0, stations), make([]flank, 0, stations)
-	f.detour.open, f.detour.way = make([]openCell, 0, len(f.detour.cells)), make([]nav.Point, 0, 8*detourSide)
+	f.detour.open, f.detour.way = make(minheap.Heap[float32], 0, len(f.detour.cells)), make([]nav.Point, 0, 8*detourSide)
 	f.s.Trail = make(trail, 0, f.trailLength()+1)
 	return f
 }
@@ -125,7 +126,8 @@ func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
 	// Steering goes by where the rover will be when this command takes effect.
 	pose := v.Pose.Compose(v.Pending)
 	f.track(pose, v)
-	if verdict, done := f.arrive(pose, v); done {
+	verdict, done := f.arrive(pose, v)
+	if done {
 		return nav.Twist{}, verdict
 	}
 	speed, blocked := f.speed(pose, v)
@@ -134,7 +136,8 @@ func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
 		return nav.Twist{}, Blocked
 	}
 	command := f.steer(pose, speed, v)
-	if f.s.Watch.stalled(f.s.Progress, v, f.limits) {
+	f.s.Watch.update(f.s.Progress, v)
+	if f.s.Watch.stalled(f.limits) {
 		return nav.Twist{}, Stuck
 	}
 	return command, Driving
@@ -164,7 +167,7 @@ type Blockage struct {
 // Blockage returns the first place at which the band is broken, or else the place in front of the bumper.
 func (f *Follower) Blockage(v *View) Blockage {
 	b := f.s.Band
-	i, broken := f.firstBroken(b, v)
+	i, broken := f.firstNarrower(b, brokenGap, v)
 	if !broken {
 		i = b.segment(f.s.Progress + 2*spacing)
 	}

@@ -86,7 +86,8 @@ func (f *Follower) steer(pose nav.Pose, speed float64, v *View) nav.Twist {
 		return nav.Twist{V: min(speed, 2*guard.Creep)}
 	}
 	if math.Abs(bearing) > limit {
-		if turn, ok := f.pivot(bearing, v); ok {
+		turn, ok := f.pivot(bearing, v)
+		if ok {
 			return turn
 		}
 	}
@@ -98,7 +99,8 @@ func (f *Follower) steer(pose nav.Pose, speed float64, v *View) nav.Twist {
 		}
 	}
 	if math.Abs(bearing) > pivotDone {
-		if turn, ok := f.pivot(bearing, v); ok {
+		turn, ok := f.pivot(bearing, v)
+		if ok {
 			return turn
 		}
 	}

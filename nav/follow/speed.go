@@ -35,7 +35,7 @@ func (f *Follower) topSpeed(v *View) float64 {
 func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
 	b, here := f.s.Band, f.s.Band.segment(f.s.Progress)
 	speed = f.topSpeed(v)
-	first, broken := f.firstBroken(b, v)
+	first, broken := f.firstNarrower(b, brokenGap, v)
 	ahead, from := 0.0, b.at(f.s.Progress)
 	for i := here; i < len(b); i++ {
 		if i > here {
@@ -50,10 +50,6 @@ func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
 	}
 	at, left := f.halt()
 	return min(speed, f.stoppingSpeed(max(left, pose.Dist(at))-stopShort)), false
-}
-
-func (f *Follower) firstBroken(b band, v *View) (i int, found bool) {
-	return f.firstNarrower(b, brokenGap, v)
 }
 
 // firstNarrower returns the first station ahead whose gap is under limit.

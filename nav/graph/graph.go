@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"roverd/nav"
+	"roverd/nav/internal/minheap"
 	"roverd/nav/route"
 )
 
@@ -40,7 +41,7 @@ func (e Edge) Length() float64 {
 type Search struct {
 	first []int  // links[first[n]:first[n+1]] leave node n
 	links []link // the open edges
-	queue queue
+	queue minheap.Heap[float64]
 }
 
 type link struct {
@@ -86,16 +87,16 @@ func (s *Search) From(node int) Ways {
 		ends[n] = wayEnd{math.Inf(1), -1, -1}
 	}
 	ends[node].length = 0
-	s.queue.push(reached{node: node})
+	s.queue.Push(node, 0)
 	for len(s.queue) > 0 {
-		at := s.queue.pop()
-		if at.length > ends[at.node].length {
+		at, driven := s.queue.Pop()
+		if driven > ends[at].length {
 			continue
 		}
-		for _, l := range s.links[s.first[at.node]:s.first[at.node+1]] {
-			if length := at.length + l.length; length < ends[l.to].length {
-				ends[l.to] = wayEnd{length, int32(at.node), int32(l.edge)}
-				s.queue.push(reached{l.to, length})
+		for _, l := range s.links[s.first[at]:s.first[at+1]] {
+			if length := driven + l.length; length < ends[l.to].length {
+				ends[l.to] = wayEnd{length, int32(at), int32(l.edge)}
+				s.queue.Push(l.to, length)
 			}
 		}
 	}
@@ -114,37 +115,4 @@ func (w Ways) Edges(node int) []int {
 	}
 	slices.Reverse(edges)
 	return edges
-}
-
-type reached struct {
-	node   int
-	length float64
-}
-
-// A queue is a binary heap, nearest first. container/heap would box every entry.
-type queue []reached
-
-func (q *queue) push(r reached) {
-	*q = append(*q, r)
-	h, i := *q, len(*q)-1
-	for ; i > 0 && h[(i-1)/2].length > r.length; i = (i - 1) / 2 {
-		h[i] = h[(i-1)/2]
-	}
-	h[i] = r
-}
-
-func (q *queue) pop() reached {
-	h, n := *q, len(*q)-1
-	top, last, i := h[0], h[n], 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && h[child+1].length < h[child].length {
-			child++
-		}
-		if h[child].length >= last.length {
-			break
-		}
-		h[i], i = h[child], child
-	}
-	h[i], *q = last, h[:n]
-	return top
 }

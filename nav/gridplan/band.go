@@ -85,7 +85,8 @@ func (b *band) relax() {
 	}
 	for range bandTries {
 		b.solve()
-		if b.vet() {
+		safe := b.vet()
+		if safe {
 			for i := range b.beads {
 				d := &b.beads[i]
 				d.at, d.near = d.next, d.nextNear
@@ -175,7 +176,8 @@ func (b *band) solve() {
 	}
 	for i := range beads {
 		d := row(i)
-		if d.next = d.at.Add(d.next); d.brake >= pinned {
+		d.next = d.at.Add(d.next)
+		if d.brake >= pinned {
 			d.next = d.at
 		}
 	}

@@ -85,7 +85,8 @@ func (c *cloud) nearest(p nav.Point, known contact) contact {
 		row := c.square(p.Y)
 		for k, more := int64(1), try(row, 0); more; k++ {
 			above := try(row+k, float64(row+k)*c.side-p.Y)
-			more = try(row-k, p.Y-float64(row-k+1)*c.side) || above
+			below := try(row-k, p.Y-float64(row-k+1)*c.side)
+			more = above || below
 		}
 	}
 	if found < 0 {

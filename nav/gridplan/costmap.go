@@ -37,7 +37,7 @@ func (s *search) beginSurvey() {
 	}
 	clear(s.places)
 	s.blocks = s.blocks[:0]
-	if s.hasExtras() {
+	if len(s.seen.points)+len(s.zones) > 0 {
 		size := (s.cols/blockSide + 1) * (s.rows/blockSide + 1)
 		s.blocks = slices.Grow(s.blocks, size)[:size]
 		clear(s.blocks)

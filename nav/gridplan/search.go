@@ -86,7 +86,8 @@ func (s *search) begin(l lattice, start nav.Frame) {
 	if size := l.cols * l.rows; size > len(s.nodes) {
 		s.nodes = make([]node, size)
 	}
-	if s.round++; s.round == 0 {
+	s.round++
+	if s.round == 0 {
 		clear(s.nodes)
 		s.round = 1
 	}
@@ -121,7 +122,8 @@ func (s *search) linked(p nav.Point) []int32 {
 }
 
 func (s *search) run(wanted func(nav.Point) bool) error {
-	if len(s.linked(s.start.Origin)) == 0 {
+	ends := s.linked(s.start.Origin)
+	if len(ends) == 0 {
 		return fmt.Errorf("%w: the rover is hemmed in where it stands", ErrNoWay)
 	}
 	s.sow()

@@ -72,7 +72,8 @@ func (w *walls) nearest(p nav.Point, reach float64) contact {
 	row := int(q.Y)
 	for k, more := 1, try(row, 0); more; k++ {
 		above := try(row+k, q.Y-float64(row+k))
-		more = try(row-k, q.Y-float64(row-k+1)) || above
+		below := try(row-k, q.Y-float64(row-k+1))
+		more = above || below
 	}
 	if best == cells*cells {
 		return contact{dist: reach}

@@ -55,8 +55,6 @@ func (w *world) nearestZone(p nav.Point, known contact) contact {
 	return known
 }
 
-func (w *world) hasExtras() bool { return len(w.seen.points)+len(w.zones) > 0 }
-
 func (w *world) clearance(p nav.Point) float64 { return w.nearest(p, w.comfort).dist }
 
 // keeps reports whether the whole line from a to b has a clearance of floor.
@@ -85,10 +83,8 @@ func (w *world) drivable(a, b nav.Point) bool {
 		clearB, ok := w.backOff(b, clearA)
 		return ok && w.keeps(clearA, clearB, w.limit)
 	}
-	if clearB, ok := w.backOff(b, a); ok && clearB == a {
-		return true
-	}
-	return false
+	clearB, ok := w.backOff(b, a)
+	return ok && clearB == a
 }
 
 // backOff follows the line from a until it has the limit's clearance, or to b.
@@ -101,7 +97,8 @@ func (w *world) backOff(a, b nav.Point) (nav.Point, bool) {
 			p = b
 		}
 		c := w.clearance(p)
-		if most = max(most, c); c < tiny || c < most-min(roughness, most/50) {
+		most = max(most, c)
+		if c < tiny || c < most-min(roughness, most/50) {
 			return p, false
 		}
 		if c >= w.limit-tiny || p == b {

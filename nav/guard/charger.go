@@ -29,7 +29,8 @@ func (c *Charger) margin(p nav.Point, body nav.Footprint) (margin float64, ok bo
 		bumper = body.Rear
 	}
 	beyond := c.Inwards*p.X - bumper
-	if margin = dockingMargin; c.Touch {
+	margin = dockingMargin
+	if c.Touch {
 		margin = math.Inf(-1)
 	}
 	return margin, beyond > -chargerNear && beyond < chargerFar && math.Abs(p.Y) < body.Width/2+chargerSide

@@ -79,7 +79,8 @@ func (s *sweep) within(obstacles []nav.Point) []nav.Point {
 // free returns the fraction of the sweep before the first pose at which an
 // obstacle is both within the margin and nearer than at the start.
 func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
-	if obstacles = s.within(obstacles); len(obstacles) == 0 {
+	obstacles = s.within(obstacles)
+	if len(obstacles) == 0 {
 		return 1
 	}
 	side, sideMargin := s.peeling(obstacles, motion)
@@ -91,7 +92,8 @@ func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 				margin = less
 			}
 		}
-		if p = s.from.Inner(p); p.Y*side > s.body.Width/2 {
+		p = s.from.Inner(p)
+		if p.Y*side > s.body.Width/2 {
 			margin = min(margin, sideMargin)
 		}
 		now := s.body.Gap(p)
@@ -101,7 +103,8 @@ func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 			if skip >= float64(first-i) {
 				break
 			}
-			if i += max(1, int(skip)); i >= first {
+			i += max(1, int(skip))
+			if i >= first {
 				break
 			}
 			gap = s.body.Gap(s.poses[i].frame.Inner(p))
@@ -125,7 +128,8 @@ func (s *sweep) peeling(obstacles []nav.Point, motion nav.Twist) (side, margin f
 	side = -math.Copysign(1, curve)
 	leading, trailing := math.Inf(1), math.Inf(1)
 	for _, p := range obstacles {
-		if p = s.from.Inner(p); p.Y*side <= s.body.Width/2 || p.X > s.body.Front || p.X < -s.body.Rear {
+		p = s.from.Inner(p)
+		if p.Y*side <= s.body.Width/2 || p.X > s.body.Front || p.X < -s.body.Rear {
 			continue
 		}
 		if (p.X-(s.body.Front-s.body.Rear)/2)*motion.V > 0 {

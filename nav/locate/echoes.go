@@ -44,7 +44,8 @@ func thinScan(into []echo, sensor nav.Point, scan []nav.Point) []echo {
 		stride := 1 + int(spacing*float64(len(scan))/(0.8*mostEchoes))
 		for i := 0; i < len(scan) && !full; i += stride {
 			if p := scan[i]; squared(p.Sub(last)) >= spacing*spacing && usableEcho(p, sensor) {
-				if full = len(into) == mostEchoes; !full {
+				full = len(into) == mostEchoes
+				if !full {
 					into, last = append(into, echo{beam: i}), p
 				}
 			}

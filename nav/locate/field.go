@@ -26,7 +26,8 @@ func NewField(m *grid.Map) *Field {
 	for y, row := range m.Distances(m.Resolution, m.Width, m.Height, func(c grid.Cell) bool { return c == grid.Occupied }) {
 		gaps, scale := f.gaps[y*m.Width:], 1/f.unit
 		for x, metres := range row {
-			if gaps[x] = math.MaxInt8; metres*scale < math.MaxInt8 {
+			gaps[x] = math.MaxInt8
+			if metres*scale < math.MaxInt8 {
 				gaps[x] = int8(metres*scale + 0.5)
 			}
 		}

@@ -92,9 +92,7 @@ func (t *Tracker) weigh(v verdict) {
 	switch {
 	case v.contradicts():
 		s.Doubt = min(s.Doubt+2, lostDoubt)
-	case v.confirms():
-		s.Doubt = max(s.Doubt-1, 0)
-	case !s.Lost && s.Turn == 0: // old doubts fade
+	case v.confirms(), !s.Lost && s.Turn == 0: // old evidence also fades with time
 		s.Doubt = max(s.Doubt-1, 0)
 	}
 	s.Lost = s.Doubt == lostDoubt || s.Lost && s.Doubt > lostDoubt/2

@@ -60,7 +60,8 @@ func (t *Tracker) refine(prior *belief, start nav.Pose, looseness *linear.Matrix
 		if small && !loose {
 			break
 		}
-		if slack *= 0.6; small {
+		slack *= 0.6
+		if small {
 			slack = 0
 		}
 	}
@@ -126,7 +127,8 @@ func blindWay(pulls []pull) (ways [2]nav.Point) {
 	if least > noise {
 		return ways
 	}
-	if ways[0] = narrow; most < noise {
+	ways[0] = narrow
+	if most < noise {
 		ways[1] = rightOf(narrow)
 	}
 	return ways

@@ -102,8 +102,11 @@ func (t *Tracker) Update(odometry, sensor nav.Pose, scan []nav.Point) {
 	after := now
 	if t.field == nil {
 		after = t.followSketch(&now, step, sensor.Point, scan)
-	} else if t.echoes = thinScan(t.echoes, sensor.Point, scan); len(t.echoes) >= leastEchoes {
-		after = t.followMap(&now, step, sensor.Point)
+	} else {
+		t.echoes = thinScan(t.echoes, sensor.Point, scan)
+		if len(t.echoes) >= leastEchoes {
+			after = t.followMap(&now, step, sensor.Point)
+		}
 	}
 	if v := after.spread; !plausible(after.pose) || !(v[0][0] > 0 && v[1][1] > 0 && v[2][2] > 0 && v[0][0]+v[1][1]+v[2][2] < 1e3) {
 		after = belief{now.pose, roundSpread(widestMetres, widestRadians)}
@@ -111,7 +114,8 @@ func (t *Tracker) Update(odometry, sensor nav.Pose, scan []nav.Point) {
 	if t.field != nil && math.Abs(step.X) > 1e-3 {
 		s.Gauge.learn(step.X, &now, &after)
 	}
-	if s.Spread = after.spread; after.pose != reckoned {
+	s.Spread = after.spread
+	if after.pose != reckoned {
 		s.Origin = after.pose.Compose(odometry.Relative(nav.Pose{}))
 	}
 }

@@ -28,7 +28,8 @@ func (t *Tracker) judge(pose nav.Pose, sensor nav.Point) (v verdict) {
 	for i := range t.echoes {
 		p := frame.Outer(t.echoes[i].at)
 		if gap := f.gap(f.cells(p)); gap < near && gap > -margin {
-			if hits++; squared(p.Sub(lastSeen)) > wallPatch*wallPatch {
+			hits++
+			if squared(p.Sub(lastSeen)) > wallPatch*wallPatch {
 				v.seen, lastSeen = v.seen+1, p
 			}
 		} else if at, ok := f.crossing(from, p, margin); ok && squared(at.Sub(lastPierced)) > wallPatch*wallPatch {

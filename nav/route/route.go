@@ -9,6 +9,8 @@ import (
 	"errors"
 	"fmt"
 	"image/png"
+	"math"
+	"slices"
 
 	"roverd/nav"
 )
@@ -142,10 +144,5 @@ func (p *Picture) validate() error {
 }
 
 func finite(numbers ...float64) bool {
-	for _, n := range numbers {
-		if !(nav.Point{X: n}).Finite() {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(numbers, func(n float64) bool { return math.IsNaN(n) || math.IsInf(n, 0) })
 }

@@ -60,7 +60,8 @@ func (r *Reader) Fill() error {
 		return err
 	}
 	now := r.Now()
-	if r.catchingUp = r.catchingUp || now-r.lastRead > away; !r.catchingUp {
+	r.catchingUp = r.catchingUp || now-r.lastRead > away
+	if !r.catchingUp {
 		r.arrived = now
 	}
 	r.catchingUp = r.catchingUp && n >= shortRead

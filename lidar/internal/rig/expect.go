@@ -165,7 +165,8 @@ func GivesUp(t *testing.T, open Opener) {
 		link := &Link{}
 		link.Play(data, 0, 10*time.Second)
 		_, err := link.Open(open)
-		if Fails(t, err, saying); link.Time > 3200*time.Millisecond {
+		Fails(t, err, saying)
+		if link.Time > 3200*time.Millisecond {
 			t.Errorf("%v, but only after %v", err, link.Time)
 		}
 	}

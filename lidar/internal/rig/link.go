@@ -50,7 +50,8 @@ func (l *Link) Read(buf []byte) (n int, err error) {
 	for n < len(buf) && len(l.queue) > 0 && l.queue[0].at <= l.Time {
 		copied := copy(buf[n:], l.queue[0].data)
 		n += copied
-		if l.queue[0].data = l.queue[0].data[copied:]; len(l.queue[0].data) == 0 {
+		l.queue[0].data = l.queue[0].data[copied:]
+		if len(l.queue[0].data) == 0 {
 			l.queue = l.queue[1:]
 		}
 	}

@@ -84,7 +84,8 @@ func (s *Scanner) gather(scan *lidar.Scan) (whole bool) {
 		s.queued = s.queued[1:]
 		if sample.First {
 			s.stamp = s.taken(arrived)
-			if whole = s.turn.whole(); whole {
+			whole = s.turn.whole()
+			if whole {
 				s.turn.resample(scan)
 				scan.At = s.stamp
 			}

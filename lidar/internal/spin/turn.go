@@ -56,7 +56,8 @@ func (t *turn) whole() bool {
 	}
 	hole := 0
 	for degree := range 360 + widestHole {
-		if hole++; sampled[degree%360] {
+		hole++
+		if sampled[degree%360] {
 			hole = 0
 		} else if hole >= widestHole {
 			return false
