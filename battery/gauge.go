@@ -182,3 +182,11 @@ func lasting(sec float64, holds bool, dt float64) float64 {
 	}
 	return sec + dt
 }
+
+// A Sensor measures a pack. Each kind's package has an Open that returns one.
+type Sensor interface {
+	// Model names the sensor.
+	Model() string
+	// Read measures now. It leaves Reading.At alone. After an error the sensor is to be opened anew.
+	Read() (Reading, error)
+}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // picture is the inside of a machine or a Parallel, apart from any notation. Boxes have
@@ -130,4 +131,123 @@ func (n *node[C]) possibleOutputs() (outputs []string) {
 		outputs = union(outputs, n.chart.lastOutputs(child))
 	}
 	return outputs
+}
+
+// DOT draws the chart, with its nested charts and pre-emptions, for Graphviz.
+func (c *Chart[C]) DOT() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "digraph %s {\n    compound=true\n    node [shape=box, style=rounded]\n", dotText(c.name))
+	c.paint(new(painter)).dot(&b, "top", "    ")
+	b.WriteString("}\n")
+	return b.String()
+}
+
+func (p *picture) dot(b *strings.Builder, id, indent string) {
+	isCluster := map[string]bool{}
+	for _, s := range p.boxes {
+		if s.inside == nil {
+			fmt.Fprintf(b, "%s%s [label=%s]\n", indent, s.id, dotText(s.label))
+			continue
+		}
+		isCluster[s.id] = true
+		style, in := "rounded", indent+"    "
+		if s.inside.sideBySide {
+			style = "dashed"
+		}
+		fmt.Fprintf(b, "%ssubgraph cluster_%s {\n%slabel=%s\n%sstyle=%s\n", indent, s.id, in, dotText(s.label), in, style)
+		fmt.Fprintf(b, "%s%s [shape=point, style=invis]\n", in, s.id) // arrows need a node to aim at
+		s.inside.dot(b, s.id, in)
+		fmt.Fprintf(b, "%s}\n", indent)
+	}
+	hasEnd := false
+	for _, a := range p.arrows {
+		if a.from == "" {
+			a.from = id + "_start"
+			fmt.Fprintf(b, "%s%s [shape=point, width=0.15]\n", indent, a.from)
+		}
+		if a.to == "" {
+			a.to = id + "_end"
+			if !hasEnd {
+				fmt.Fprintf(b, "%s%s [shape=point, width=0.15, peripheries=2]\n", indent, a.to)
+			}
+			hasEnd = true
+		}
+		fmt.Fprintf(b, "%s%s -> %s [%s]\n", indent, a.from, a.to, a.dotAttributes(isCluster))
+	}
+}
+
+func (a arrow) dotAttributes(isCluster map[string]bool) string {
+	text := "label=" + dotText(a.label)
+	if a.preempts {
+		text += ", style=dashed"
+	}
+	if isCluster[a.from] && a.from != a.to {
+		text += ", ltail=cluster_" + a.from
+	}
+	if isCluster[a.to] && a.from != a.to {
+		text += ", lhead=cluster_" + a.to
+	}
+	return text
+}
+
+func dotText(s string) string {
+	printable := strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s)
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "&", "&amp;").Replace(printable) + `"`
+}
+
+// Mermaid draws the chart, with its nested charts and pre-emptions, as a Mermaid state diagram.
+func (c *Chart[C]) Mermaid() string {
+	var b strings.Builder
+	b.WriteString("stateDiagram-v2\n")
+	c.paint(new(painter)).mermaid(&b, "    ")
+	return b.String()
+}
+
+func (p *picture) mermaid(b *strings.Builder, indent string) {
+	for i, s := range p.boxes {
+		if p.sideBySide && i > 0 {
+			fmt.Fprintf(b, "%s--\n", indent)
+		}
+		fmt.Fprintf(b, "%sstate \"%s\" as %s", indent, mermaidText(s.label), s.id)
+		if s.inside != nil {
+			b.WriteString(" {\n")
+			s.inside.mermaid(b, indent+"    ")
+			b.WriteString(indent + "}")
+		}
+		b.WriteString("\n")
+	}
+	for _, a := range p.arrows {
+		switch {
+		case a.from == "":
+			fmt.Fprintf(b, "%s[*] --> %s\n", indent, a.to)
+		case a.to == "":
+			fmt.Fprintf(b, "%s%s --> [*]: %s\n", indent, a.from, mermaidText(a.label))
+		default:
+			fmt.Fprintf(b, "%s%s --> %s: %s\n", indent, a.from, a.to, mermaidText(a.label))
+		}
+	}
+}
+
+// mermaidText writes as an entity whatever could be read as syntax, Markdown or HTML.
+func mermaidText(s string) string {
+	var b strings.Builder
+	runes := []rune(s)
+	plain := func(i int) bool {
+		return i >= 0 && i < len(runes) && (unicode.IsLetter(runes[i]) || unicode.IsDigit(runes[i]))
+	}
+	for i, r := range runes {
+		// Mermaid finds "direction LR" anywhere in a line, even within quotes.
+		keyword := r == ' ' && strings.EqualFold(string(runes[max(0, i-len("direction")):i]), "direction")
+		if plain(i) || !keyword && strings.ContainsRune(" ,.()-", r) || r == '_' && plain(i-1) && plain(i+1) {
+			b.WriteRune(r)
+		} else {
+			fmt.Fprintf(&b, "#%d;", r)
+		}
+	}
+	return b.String()
 }

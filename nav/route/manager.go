@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"time"
+
+	"roverd/internal/check"
 )
 
 // A Status says where the manager stands with the planner.
@@ -177,3 +179,22 @@ func (m *Manager) MarshalJSON() ([]byte, error) { return json.Marshal(&m.s) }
 
 // UnmarshalJSON restores what MarshalJSON saved into a new manager.
 func (m *Manager) UnmarshalJSON(data []byte) error { return json.Unmarshal(data, &m.s) }
+
+// Config holds the route manager's settings.
+type Config struct {
+	PlannerTimeout float64 `toml:"planner_timeout_sec"`
+	PlannerRetries int     `toml:"planner_retry_count"`
+	PublishRate    float64 `toml:"publish_rate_hz"`
+}
+
+// DefaultConfig returns the default settings.
+func DefaultConfig() Config { return Config{PlannerTimeout: 5, PlannerRetries: 3, PublishRate: 1} }
+
+// Validate reports every setting that is out of range.
+func (c Config) Validate() error {
+	var l check.List
+	l.Between("planner_timeout_sec", c.PlannerTimeout, 0.01, 3600)
+	l.Between("planner_retry_count", float64(c.PlannerRetries), 0, 100)
+	l.Between("publish_rate_hz", c.PublishRate, 0.001, 100)
+	return l.Err()
+}

@@ -1,6 +1,12 @@
 // Package linear is the little linear algebra that matching scans needs.
 package linear
 
+import (
+	"math"
+
+	"roverd/nav"
+)
+
 // A Vector is a small change of pose: x, y and yaw.
 type Vector [3]float64
 
@@ -62,4 +68,24 @@ func (m *Matrix) Inverse() Matrix {
 	k := 1 / determinant
 	yw := k * (b*c - a*e)
 	return Matrix{{k * xx, k * xy, k * xw}, {k * xy, k * (a*f - c*c), yw}, {k * xw, yw, k * (a*d - b*b)}}
+}
+
+// A Scatter sums the outer products of points with themselves.
+type Scatter struct{ xx, xy, yy float64 }
+
+// Add takes in a point.
+func (s *Scatter) Add(weight float64, p nav.Point) {
+	s.xx += weight * p.X * p.X
+	s.xy += weight * p.X * p.Y
+	s.yy += weight * p.Y * p.Y
+}
+
+// Total returns the spread in all directions together.
+func (s Scatter) Total() float64 { return s.xx + s.yy }
+
+// Axes returns the direction of least spread, and the least and most spread.
+func (s Scatter) Axes() (narrow nav.Point, least, most float64) {
+	mean, half := s.Total()/2, math.Hypot((s.xx-s.yy)/2, s.xy)
+	sin, cos := math.Sincos(math.Atan2(2*s.xy, s.xx-s.yy) / 2)
+	return nav.Point{X: -sin, Y: cos}, mean - half, mean + half
 }
