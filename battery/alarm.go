@@ -3,7 +3,7 @@ package battery
 const (
 	criticalCharge = 0.02 // as reported
 	criticalSec    = 3
-	swapGain       = 0.2 // a resting pack that shows this much more charge than at the alarm is another pack
+	swapGain       = 0.2 // a resting pack with this much more charge than at the alarm has been swapped
 )
 
 // alarm is the latch behind Critical.
@@ -24,8 +24,8 @@ func (g *Gauge) watchAlarm(st *step, b band) {
 	case g.s.Charger.Present:
 		*a = alarm{}
 	case a.Raised:
-		swapped := !st.moving && !g.lifted(st) && b.low > a.Charge+swapGain
-		a.SwapSec = lasting(a.SwapSec, swapped, st.dt)
+		swapped := !st.moving && !g.raisedByCharger(st) && b.low > a.Charge+swapGain
+		a.SwapSec = heldFor(a.SwapSec, swapped, st.dt)
 		if a.SwapSec > criticalSec {
 			*a = alarm{}
 			g.s.Estimate.Charge = b.low
@@ -33,7 +33,7 @@ func (g *Gauge) watchAlarm(st *step, b band) {
 	default:
 		cutOff := min(g.cell.cutOff, g.cell.rest[0])
 		low := g.Charge() < criticalCharge || st.cellVolts < cutOff
-		a.LowSec = lasting(a.LowSec, low, st.dt)
+		a.LowSec = heldFor(a.LowSec, low, st.dt)
 		if a.LowSec > criticalSec {
 			*a = alarm{Raised: true, Charge: g.s.Estimate.Charge}
 		}

@@ -1,23 +1,23 @@
 package battery
 
 const (
-	quietAmps   = 0.03  // a sensor's offset can show this much when nothing flows
-	leastRise   = 0.008 // V a cell
-	byAmpsSec   = 0.6   // how long the current must show that a charger has come or gone
-	byRiseSec   = 3     // how long a rise in voltage must last; braking is over sooner
-	byFallSec   = 1.5
-	creepSpeed  = 0.2 // m/s; turning wheels are taken to cost at least as much as this speed
-	idleLearnIn = 2   // s
+	offsetAmps    = 0.03  // a sensor's offset can show this much when nothing flows
+	minRise       = 0.008 // V a cell
+	byAmpsSec     = 0.6   // how long the current must show that a charger has come or gone
+	byRiseSec     = 3     // how long a rise in voltage must last; braking is over sooner
+	byFallSec     = 1.5
+	creepSpeed    = 0.2 // m/s; turning wheels are taken to cost at least as much as this speed
+	idleFilterSec = 2   // s
 )
 
-// charger is what is known of whether a charger is at work.
+// charger is the state of charger detection.
 type charger struct {
-	Present   bool
-	DoubtSec  float64 // how long the readings have said otherwise
-	SettleSec float64 // time left in which the voltage is still raised by charging
-	IdleAmps  float64 // drawn when standing with no charger
-	Ceiling   float64 // the most that the voltage could recover to with no charger
-	Peak      float64 // the highest voltage of this charge
+	Present     bool
+	DebounceSec float64 `json:"DoubtSec"` // how long the readings have contradicted Present
+	SettleSec   float64 // time left in which the voltage is still raised by charging
+	IdleAmps    float64 // drawn when standing with no charger
+	Ceiling     float64 // the most that the voltage could recover to with no charger
+	Peak        float64 // the highest voltage of this charge
 }
 
 // Charging reports whether a charger is at work, even if it has tapered off or only feeds the computer.
@@ -34,9 +34,9 @@ func (g *Gauge) watchCharger(st *step) {
 	default:
 		seen, wait = g.voltageHasRisen(st), byRiseSec
 	}
-	c.DoubtSec = lasting(c.DoubtSec, seen != c.Present, st.dt)
-	if c.DoubtSec >= wait {
-		c.Present, c.DoubtSec = seen, 0
+	c.DebounceSec = heldFor(c.DebounceSec, seen != c.Present, st.dt)
+	if c.DebounceSec >= wait {
+		c.Present, c.DebounceSec = seen, 0
 		c.Peak, c.Ceiling = g.s.Volts, g.ceiling(st)
 	}
 	c.SettleSec = max(0, c.SettleSec-st.dt)
@@ -50,26 +50,27 @@ func (g *Gauge) currentShowsCharger(st *step) bool {
 	switch {
 	case st.moving && !st.expect:
 		return false // braking, or a slope
-	case st.Amps < -quietAmps:
+	case st.Amps < -offsetAmps:
 		return true
 	case st.moving:
 		return false
 	case !st.expect:
-		c.IdleAmps = follow(c.IdleAmps, st.Amps, st.dt, idleLearnIn)
-		if st.Amps > 2*quietAmps && c.IdleAmps < 2*quietAmps {
+		c.IdleAmps = lowPass(c.IdleAmps, st.Amps, st.dt, idleFilterSec)
+		if st.Amps > 2*offsetAmps && c.IdleAmps < 2*offsetAmps {
 			c.IdleAmps = st.Amps // the rover may not stand for long
 		}
 		return false
 	}
-	if st.Amps > quietAmps {
+	if st.Amps > offsetAmps {
 		c.IdleAmps = max(c.IdleAmps, st.Amps)
 		return false
 	}
-	// Nothing flows. That takes a charger if the computer is known to draw; on a full pack it does no harm to say so.
-	return c.IdleAmps > 2*quietAmps || g.s.Volts >= g.cell.threshold
+	// No current flows, so a charger must be feeding the computer, if that is known to draw any. On a full pack a false
+	// positive does no harm.
+	return c.IdleAmps > 2*offsetAmps || g.s.Volts >= g.cell.fullVolts
 }
 
-// ceiling returns the most that the pack could recover to from this reading, on its own.
+// ceiling returns the highest voltage that the pack could recover to from this reading without a charger.
 func (g *Gauge) ceiling(st *step) float64 {
 	slope, guessed := g.slope()
 	slope *= 1 + 2*guessed
@@ -85,25 +86,25 @@ func (g *Gauge) voltageHasRisen(st *step) bool {
 	c := &g.s.Charger
 	now := g.ceiling(st)
 	if !st.expect {
-		// Quick to rise and slow to fall, so that a dip just before docking does not set the mark.
+		// The ceiling falls slowly, so that a dip just before docking does not make recovery look like charging.
 		c.Ceiling = max(now, c.Ceiling-g.fastestFall()*st.dt)
 		return false
 	}
-	// While a charger is expected, no rise may be put down to the pack.
+	// While a charger is expected the ceiling only falls, so that it cannot hide the charger's rise.
 	if now < c.Ceiling {
-		c.Ceiling = max(follow(c.Ceiling, now, st.dt, smoothSec), c.Ceiling-g.fastestFall()*st.dt)
+		c.Ceiling = max(lowPass(c.Ceiling, now, st.dt, smoothSec), c.Ceiling-g.fastestFall()*st.dt)
 	}
-	return !st.moving && (g.s.Volts > c.Ceiling+g.leastChange() || g.s.Volts >= g.cell.held)
+	return !st.moving && (g.s.Volts > c.Ceiling+g.minChange() || g.s.Volts >= g.cell.floatVolts)
 }
 
 // fastestFall returns the volts a second that discharge can take off a cell's rest voltage.
-func (g *Gauge) fastestFall() float64 { return 5 / g.paceSec }
+func (g *Gauge) fastestFall() float64 { return 5 / g.timeScaleSec }
 
-// leastChange returns the change of voltage that is neither noise nor one step of the sensor.
-func (g *Gauge) leastChange() float64 { return max(leastRise, 1.2*g.s.Quantum) }
+// minChange returns the change of voltage that is neither noise nor one step of the sensor.
+func (g *Gauge) minChange() float64 { return max(minRise, 1.2*g.s.Resolution) }
 
 func (g *Gauge) voltageStaysUp(st *step) bool {
 	c := &g.s.Charger
 	c.Peak = max(c.Peak, g.s.Volts)
-	return st.expect && !st.moving && (g.s.Volts > c.Peak-g.leastChange() || g.s.Volts >= g.cell.held)
+	return st.expect && !st.moving && (g.s.Volts > c.Peak-g.minChange() || g.s.Volts >= g.cell.floatVolts)
 }

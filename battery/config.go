@@ -30,7 +30,7 @@ func DefaultConfig() Config {
 	}
 }
 
-// Validate reports every setting that is wrong. Sensor is for whoever chooses the driver to check.
+// Validate reports every setting that is wrong, except Sensor, which the code that picks the driver checks.
 func (c Config) Validate() error {
 	var l check.List
 	l.OneOf("chemistry", c.Chemistry, "li-ion", "lifepo4", "lead-acid")

@@ -36,10 +36,10 @@ type Use struct {
 type Gauge struct {
 	config Config
 	cell   chemistry
-	// paceSec is roughly the least time in which this pack is filled or emptied. Waits are
+	// timeScaleSec is roughly the least time in which this pack is filled or emptied. Waits are
 	// shares of it, so that a pack shrunk for a simulation behaves as a real one does.
-	paceSec float64
-	s       state
+	timeScaleSec float64
+	s            state
 }
 
 // state is all that changes. Voltages are for one cell.
@@ -48,16 +48,16 @@ type state struct {
 	Last        Reading
 	Metres      float64
 	Volts, Amps float64 // smoothed
-	Quantum     float64 // the least change of voltage seen, which bounds the sensor's resolution
+	Resolution  float64 `json:"Quantum"` // the least change of voltage seen, which bounds the sensor's resolution
 	Estimate    estimate
 	Sag         sag
 	Charger     charger
-	Filling     filling
+	Cycle       chargeCycle `json:"Filling"`
 	Alarm       alarm
-	Appetite    appetite
+	Consumption consumption `json:"Appetite"`
 }
 
-// A step is a good reading, with what has happened since the one before.
+// A step is a valid reading, with the changes since the one before.
 type step struct {
 	Reading
 	moving, expect bool
@@ -70,11 +70,11 @@ type step struct {
 // NewGauge returns a gauge that has seen no reading. The config must be valid.
 func NewGauge(c Config) *Gauge {
 	c.RestVolts = slices.Clone(c.RestVolts)
-	g := &Gauge{config: c, cell: chemistryOf(c.Chemistry), paceSec: min(c.CapacityWh*36, 7200)}
+	g := &Gauge{config: c, cell: chemistryOf(c.Chemistry), timeScaleSec: min(c.CapacityWh*36, 7200)}
 	if len(c.RestVolts) > 1 {
 		g.cell.rest = c.RestVolts
 	}
-	g.s.Appetite.WhPerM = c.WhPerM
+	g.s.Consumption.WhPerM = c.WhPerM
 	return g
 }
 
@@ -91,19 +91,19 @@ func (g *Gauge) Update(r Reading, u Use) {
 	}
 	st := g.advance(r, u, volts)
 	if st.dt == 0 {
-		g.resume(&st)
+		g.restart(&st)
 		return
 	}
-	g.s.Volts = follow(g.s.Volts, volts, st.dt, smoothSec)
-	g.s.Amps = follow(g.s.Amps, r.Amps, st.dt, smoothSec)
+	g.s.Volts = lowPass(g.s.Volts, volts, st.dt, smoothSec)
+	g.s.Amps = lowPass(g.s.Amps, r.Amps, st.dt, smoothSec)
 	g.count(&st)
 	g.trackSag(&st)
 	g.watchCharger(&st)
 	b := g.band(&st)
 	g.correct(&st, b)
-	g.watchFilling(&st)
+	g.watchCycle(&st)
 	g.watchAlarm(&st, b)
-	g.learnUse(&st, b)
+	g.learnConsumption(&st, b)
 }
 
 // advance makes r the last reading and returns the step to it.
@@ -122,8 +122,8 @@ func (g *Gauge) advance(r Reading, u Use, cellVolts float64) step {
 		const coarsest = 0.101 // V for the pack, as motor controllers report it
 		if d := math.Abs(r.Volts - s.Last.Volts); d > 0 && d <= coarsest {
 			d /= float64(g.config.Cells)
-			if s.Quantum == 0 || d < s.Quantum {
-				s.Quantum = d
+			if s.Resolution == 0 || d < s.Resolution {
+				s.Resolution = d
 			}
 		}
 	}
@@ -134,19 +134,19 @@ func (g *Gauge) advance(r Reading, u Use, cellVolts float64) step {
 	return st
 }
 
-// resume starts from a reading that has no recent one before it.
-func (g *Gauge) resume(st *step) {
+// restart starts from a reading that has no recent one before it.
+func (g *Gauge) restart(st *step) {
 	s := &g.s
 	s.Volts, s.Amps = st.cellVolts, st.Amps
 	s.Sag.Load = st.Amps
-	s.Charger.DoubtSec, s.Charger.Ceiling = 0, g.ceiling(st)
-	s.Filling.SteadySec = 0
-	s.Appetite.Anchor = anchor{}
+	s.Charger.DebounceSec, s.Charger.Ceiling = 0, g.ceiling(st)
+	s.Cycle.SteadySec = 0
+	s.Consumption.Anchor = anchor{}
 	g.count(st)
-	g.seed(st)
+	g.initialise(st)
 	s.Known = true
 	s.Sag.Block, s.Sag.Before = block{}, block{}
-	if !st.moving && !g.lifted(st) { // the rover may start at once, and that is a change of load to learn from
+	if !st.moving && !g.raisedByCharger(st) { // the rover may start at once, and that is a change of load to learn from
 		g.addToBlock(&s.Sag.Before, st, blockSec)
 	}
 }
@@ -172,11 +172,11 @@ func (g *Gauge) Charge() float64 {
 
 func clamp(v, lo, hi float64) float64 { return min(max(v, lo), hi) }
 
-// follow moves v towards target, as a first-order lag of constant tau does over a span.
-func follow(v, target, span, tau float64) float64 { return v + (target-v)*span/(span+tau) }
+// lowPass moves v towards target, as a first-order lag of constant tau does over a span.
+func lowPass(v, target, span, tau float64) float64 { return v + (target-v)*span/(span+tau) }
 
-// lasting returns how long a condition has held, given how long it had held dt ago.
-func lasting(sec float64, holds bool, dt float64) float64 {
+// heldFor returns how long a condition has held, given how long it had held dt ago.
+func heldFor(sec float64, holds bool, dt float64) float64 {
 	if !holds {
 		return 0
 	}

@@ -15,12 +15,12 @@ type Memory struct {
 	Ohms      float64 `json:"ohms"`     // of the whole pack; 0 until learned
 }
 
-// Memory returns what the gauge has found out.
+// Memory returns what the gauge has learned.
 func (g *Gauge) Memory() Memory {
 	s := &g.s
 	m := Memory{HasCharge: s.Known || s.Estimate.Recalled, Charge: s.Estimate.Charge}
-	if s.Appetite.Learned || s.Appetite.WhPerM > g.config.WhPerM {
-		m.WhPerM = s.Appetite.WhPerM
+	if s.Consumption.Learned || s.Consumption.WhPerM > g.config.WhPerM {
+		m.WhPerM = s.Consumption.WhPerM
 	}
 	if f := s.Sag.ByAmps; f.XX > 0 && f.XY > 0 {
 		m.Ohms = f.XY / f.XX * float64(g.config.Cells)
@@ -28,18 +28,18 @@ func (g *Gauge) Memory() Memory {
 	return m
 }
 
-// Recall takes up the memory of an earlier run, leaving out any value that is out of range.
-// The charge is taken only before the first reading, and is dropped if that reading disagrees.
+// Recall restores the memory of an earlier run, except for values that are out of range. The charge is taken only
+// before the first reading, and is dropped if that reading disagrees.
 func (g *Gauge) Recall(m Memory) {
 	s := &g.s
 	if m.HasCharge && m.Charge >= 0 && m.Charge <= 1 && !s.Known {
 		s.Estimate = estimate{Charge: m.Charge, Recalled: true}
 	}
-	if m.WhPerM > 0 && m.WhPerM <= mostWhPerM {
-		s.Appetite.WhPerM, s.Appetite.Learned = m.WhPerM, true
+	if m.WhPerM > 0 && m.WhPerM <= maxWhPerM {
+		s.Consumption.WhPerM, s.Consumption.Learned = m.WhPerM, true
 	}
 	if m.Ohms > 0 && m.Ohms <= maxOhms {
-		weight := 0.05 * g.usualAmps() * g.usualAmps() // soon outweighed by new measurements
+		weight := 0.05 * g.typicalAmps() * g.typicalAmps() // soon outweighed by new measurements
 		s.Sag.ByAmps = fit{XY: weight * m.Ohms / float64(g.config.Cells), XX: weight}
 	}
 }

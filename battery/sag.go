@@ -26,17 +26,17 @@ type fit struct{ XY, XX float64 }
 type block struct{ Sec, Load, Fall float64 }
 
 // relaxSec is the time constant of recovery from sag.
-func (g *Gauge) relaxSec() float64 { return clamp(0.008*g.paceSec, 1.5, 40) }
+func (g *Gauge) relaxSec() float64 { return clamp(0.008*g.timeScaleSec, 1.5, 40) }
 
-// usualLoad returns the size of an ordinary load: 100 W or half the capacity an hour, or else 1 m/s.
-func (g *Gauge) usualLoad() float64 {
+// typicalLoad returns the size of an ordinary load: 100 W or half the capacity an hour, or else 1 m/s.
+func (g *Gauge) typicalLoad() float64 {
 	if !g.s.Last.HasAmps {
 		return 1
 	}
-	return g.usualAmps()
+	return g.typicalAmps()
 }
 
-func (g *Gauge) usualAmps() float64 { return max(100, g.config.CapacityWh/2) / g.nominalVolts() }
+func (g *Gauge) typicalAmps() float64 { return max(100, g.config.CapacityWh/2) / g.nominalVolts() }
 
 func (g *Gauge) nominalVolts() float64 { return g.cell.rest.volts(0.5) * float64(g.config.Cells) }
 
@@ -50,7 +50,7 @@ func (g *Gauge) activeFit() *fit {
 // slope returns the volts that a cell loses at once to each unit of load, and how much
 // of that is still a guess, from 0 to 1.
 func (g *Gauge) slope() (slope, guessed float64) {
-	f, usual := g.activeFit(), g.usualLoad()
+	f, usual := g.activeFit(), g.typicalLoad()
 	guess, weight := 0.015*g.cell.rest.volts(0.5)/usual, 0.001*usual*usual
 	return max(0, f.XY+guess*weight) / (f.XX + weight), weight / (f.XX + weight)
 }
@@ -63,14 +63,14 @@ func (g *Gauge) trackSag(st *step) {
 		s.Load = min(st.metres/st.dt, maxSpeed)
 	}
 	relax := g.relaxSec()
-	s.Slow = follow(s.Slow, s.Load, st.dt, relax)
+	s.Slow = lowPass(s.Slow, s.Load, st.dt, relax)
 	if size := math.Abs(s.Load); size > s.Recent {
-		s.Recent = follow(s.Recent, size, st.dt, relax/2)
+		s.Recent = lowPass(s.Recent, size, st.dt, relax/2)
 	} else {
-		s.Recent = follow(s.Recent, size, st.dt, relax*2)
+		s.Recent = lowPass(s.Recent, size, st.dt, relax*2)
 	}
 
-	// A charger moves the voltage in ways of its own.
+	// A charger changes the voltage independently of the load, which would spoil the fit.
 	if st.Amps < 0 || g.s.Charger.SettleSec > 0 || st.expect && !st.HasAmps {
 		s.Block, s.Before = block{}, block{}
 		return
@@ -82,7 +82,7 @@ func (g *Gauge) trackSag(st *step) {
 	if s.Before.Sec > 0 {
 		x := s.Block.Load/s.Block.Sec - s.Before.Load/s.Before.Sec
 		y := s.Block.Fall/s.Block.Sec - s.Before.Fall/s.Before.Sec
-		if f := g.activeFit(); math.Abs(x) > 0.02*g.usualLoad() {
+		if f := g.activeFit(); math.Abs(x) > 0.02*g.typicalLoad() {
 			const keep = 1 - 1.0/fitMemory
 			f.XY, f.XX = keep*f.XY+x*y, keep*f.XX+x*x
 		}
@@ -99,12 +99,12 @@ func (g *Gauge) addToBlock(b *block, st *step, sec float64) {
 // A band is the range of charge that the voltage allows.
 type band struct{ low, middle, high float64 }
 
-// band reads the table at the voltage with its sag undone, and at either end of the doubt in that.
+// band looks up the sag-compensated voltage in the table, at both ends of its uncertainty too.
 func (g *Gauge) band(st *step) band {
 	s := &g.s.Sag
 	slope, guessed := g.slope()
 	rest := st.cellVolts + slope*(s.Load+slowShare*s.Slow)
-	doubt := g.cell.doubt + g.s.Quantum/2 + slope*((0.1+guessed)*math.Abs(s.Load)+0.15*s.Recent)
+	uncertainty := g.cell.tolerance + g.s.Resolution/2 + slope*((0.1+guessed)*math.Abs(s.Load)+0.15*s.Recent)
 	t := g.cell.rest
-	return band{low: t.charge(rest - doubt), middle: t.charge(rest), high: t.charge(rest + doubt)}
+	return band{low: t.charge(rest - uncertainty), middle: t.charge(rest), high: t.charge(rest + uncertainty)}
 }

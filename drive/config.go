@@ -40,7 +40,7 @@ func DefaultConfig() Config {
 	}
 }
 
-// Validate reports every setting that is out of range. Driver is for whoever chooses the driver to check.
+// Validate reports every setting that is out of range, except Driver, which the code that picks the driver checks.
 func (c Config) Validate() error {
 	var l check.List
 	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)

@@ -22,7 +22,7 @@ type Clock func() time.Duration
 // A Controller turns the wheels. Each driver's package has an Open that returns one, with the
 // wheels at rest, alarms cleared and the Timeout armed. It is for one goroutine.
 type Controller interface {
-	// Model names the controller, as well as it can be told.
+	// Model names the controller as exactly as it can be identified.
 	Model() string
 	// Exchange commands the wheels' speeds, and reads the encoders. It leaves Reading.Session
 	// alone. After an error the controller is to be closed, and opened anew.

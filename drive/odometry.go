@@ -24,7 +24,7 @@ type Reading struct {
 }
 
 const (
-	historySpan = time.Second // longer than any scan that is still usable is old
+	historySpan = time.Second // longer than the age of any usable scan
 	historyStep = 10 * time.Millisecond
 	speedSpan   = 40 * time.Millisecond // speeds are measured over this long, to smooth the counts' steps
 )
@@ -55,7 +55,7 @@ func NewOdometry(cfg Config) *Odometry {
 	return &Odometry{cfg: cfg, s: odometryData{History: make([]stampedPose, 0, historySpan/historyStep+2)}}
 }
 
-// Resume has new odometry begin at pose, as after a restart.
+// Resume sets the starting pose of new odometry, as after a restart.
 func (o *Odometry) Resume(pose nav.Pose) { o.s.Pose = pose }
 
 // Update takes a reading. One that is no newer than the last is ignored.
@@ -65,22 +65,22 @@ func (o *Odometry) Update(r Reading) {
 		return
 	}
 	rolled := Wheels{o.cfg.Travel(last.Left, r.Left), o.cfg.Travel(last.Right, r.Right)}
-	// More travel than the wheels can have made is a counter that was reset.
+	// More travel than is physically possible means that a counter was reset.
 	possible := 3*o.cfg.Speed*(r.At-last.At).Seconds() + 0.02 + 2*o.cfg.MetresPerCount()
-	if o.s.Started && (r.Session == last.Session || o.rolledOn(rolled)) && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
+	if o.s.Started && (r.Session == last.Session || o.plausibleCoast(rolled)) && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
 		step := o.cfg.Twist(rolled)
 		o.s.Pose = o.s.Pose.Advance(step.V, step.W)
 		o.s.Distance += math.Abs(step.V)
 	}
 	o.s.Started, o.s.Last = true, r
-	o.remember()
+	o.record()
 	moved := o.PoseAt(r.At - speedSpan).Relative(o.s.Pose)
 	o.s.Twist = nav.Twist{V: moved.X, W: moved.Yaw}.Scale(1 / speedSpan.Seconds())
 }
 
-// rolledOn reports whether wheels that were out of touch may have rolled so far before they stopped.
-// Counts that were reset lead back the way that the rover came, or much too far.
-func (o *Odometry) rolledOn(rolled Wheels) bool {
+// plausibleCoast reports whether the wheels could have rolled this far while the link was down. Counters that were
+// reset show travel backwards, or much too far.
+func (o *Odometry) plausibleCoast(rolled Wheels) bool {
 	const slack = 0.01 // metres
 	last := o.cfg.Wheels(o.s.Twist)
 	seconds := 2*Timeout.Seconds() + o.cfg.Delay + max(math.Abs(last.Left), math.Abs(last.Right))/o.cfg.Accel
@@ -90,7 +90,7 @@ func (o *Odometry) rolledOn(rolled Wheels) bool {
 	return o.s.Twist != nav.Twist{} && fits(rolled.Left, last.Left) && fits(rolled.Right, last.Right)
 }
 
-func (o *Odometry) remember() {
+func (o *Odometry) record() {
 	h, now := o.s.History, o.s.Last.At
 	if len(h) > 0 && now-h[len(h)-1].At < historyStep {
 		return

@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	longestLag = 1.0 // seconds
-	lagMemory  = 2.0 // m/s of speed changes after which old evidence has faded
+	maxLag    = 1.0 // seconds
+	lagMemory = 2.0 // m/s of speed changes after which old evidence has faded
 )
 
 // A Response models how the wheels follow commands: late, and within the
@@ -30,7 +30,7 @@ type responseData struct {
 
 // NewResponse returns the model for commands that come every tick seconds.
 func NewResponse(cfg Config, tick float64) *Response {
-	n := int(longestLag/tick) + 2
+	n := int(maxLag/tick) + 2
 	return &Response{cfg: cfg, tick: tick, s: responseData{Expected: make([]nav.Twist, n), Misfit: make([]float64, n)}}
 }
 
@@ -38,11 +38,11 @@ func NewResponse(cfg Config, tick float64) *Response {
 func (r *Response) Update(command, measured nav.Twist) {
 	expected := r.s.Expected
 	// Only changes of speed tell one lag from another, so only they age the evidence.
-	change := r.differ(expected[0], expected[1])
+	change := r.difference(expected[0], expected[1])
 	keep := math.Exp(-change / lagMemory)
 	if change > 0 {
 		for lag, e := range expected {
-			miss := r.differ(e, measured)
+			miss := r.difference(e, measured)
 			r.s.Misfit[lag] = keep*r.s.Misfit[lag] + change*miss*miss
 		}
 		r.s.Lag = 0
@@ -57,7 +57,7 @@ func (r *Response) Update(command, measured nav.Twist) {
 	expected[0] = next
 }
 
-func (r *Response) differ(a, b nav.Twist) float64 {
+func (r *Response) difference(a, b nav.Twist) float64 {
 	return math.Abs(a.V-b.V) + math.Abs(a.W-b.W)*r.cfg.TreadWidth/2
 }
 
@@ -70,7 +70,7 @@ func (r *Response) Delay() float64 { return max(r.cfg.Delay, float64(r.s.Lag+1)*
 // Pending returns the motion that has been commanded and not yet made, relative to the rover.
 func (r *Response) Pending() nav.Pose {
 	var p nav.Pose
-	// The measured speeds are themselves half their span old; the pose is not.
+	// The measured speeds lag the pose by half of speedSpan, so that part of the lag is left out.
 	for lag := r.s.Lag - 1 - int(speedSpan.Seconds()/2/r.tick-0.5); lag >= 0; lag-- {
 		p = p.Advance(r.s.Expected[lag].V*r.tick, r.s.Expected[lag].W*r.tick)
 	}

@@ -16,14 +16,14 @@ type Chart[C any] struct {
 	now         func(C) time.Duration
 	states      []*node[C]
 	byName      map[string]*node[C]
-	transitions map[exit]Transition
+	transitions map[transitionKey]Transition
 	idle        *node[C]
 	warnings    []string
 	size        int // states, nested ones included
 }
 
-// exit is a way out of a state.
-type exit struct{ state, output string }
+// transitionKey identifies a transition by its source state and output.
+type transitionKey struct{ state, output string }
 
 // node is a state with all its layers, at one place in a chart.
 type node[C any] struct {
@@ -31,7 +31,7 @@ type node[C any] struct {
 	bases        []string // from the nearest to the Go type
 	typ          Type[C]  // for a built-in state, as its settings make it
 	place        Place
-	spare        bool // reached only by Resume
+	unused       bool // reached only by Resume
 	layers       []layer
 	options      []optionPlan[C]
 	chart        *Chart[C]  // of a Meta
@@ -52,10 +52,10 @@ func (n *node[C]) children() []*node[C] {
 
 // lookUp finds the transition for an output: the exact one, then the default.
 func (c *Chart[C]) lookUp(state, output string) (Transition, bool) {
-	if t, ok := c.transitions[exit{state, output}]; ok {
+	if t, ok := c.transitions[transitionKey{state, output}]; ok {
 		return t, true
 	}
-	t, ok := c.transitions[exit{state, Default}]
+	t, ok := c.transitions[transitionKey{state, Default}]
 	return t, ok
 }
 
@@ -72,7 +72,7 @@ func (c *Chart[C]) endsWith(n *node[C], output string) bool {
 	return !ok
 }
 
-// routes yields the way down to every state, parents first.
+// routes yields the path from the top to every state, parents first.
 func (c *Chart[C]) routes() iter.Seq[[]*node[C]] {
 	return func(yield func([]*node[C]) bool) { descend(nil, c.states, yield) }
 }
@@ -86,7 +86,7 @@ func descend[C any](above, nodes []*node[C], yield func([]*node[C]) bool) bool {
 	return true
 }
 
-// find returns the way down to the state with this path, or this end of a path.
+// find returns the path to the state with this name, path or path suffix.
 func (c *Chart[C]) find(name string) ([]*node[C], error) {
 	if n := c.byName[name]; n != nil {
 		return []*node[C]{n}, nil
@@ -98,7 +98,7 @@ func (c *Chart[C]) find(name string) ([]*node[C], error) {
 		if c.relative(last) == name {
 			return route, nil
 		}
-		if !route[0].spare && strings.HasSuffix(c.relative(last), "/"+name) {
+		if !route[0].unused && strings.HasSuffix(c.relative(last), "/"+name) {
 			found = append(found, route)
 		}
 		known = append(known, last.name)
@@ -129,7 +129,7 @@ func (n *node[C]) fresh() (state State[C], options []Option[C]) {
 	return state, options
 }
 
-// configured repeats what succeeded on loading.
+// configured applies layers that Compile has already checked.
 func configured[T configurer](part T, layers []layer) T {
 	for _, l := range layers {
 		_ = part.Configure(l.settings) // these very layers were accepted by Compile

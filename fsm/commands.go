@@ -11,7 +11,7 @@ import (
 // The next Step takes it.
 func (m *Machine[C]) Next(c C) error {
 	if m.busy {
-		return m.refusal()
+		return m.refusedError()
 	}
 	found := m.release(c)
 	switch {
@@ -20,7 +20,7 @@ func (m *Machine[C]) Next(c C) error {
 	case m.at.Phase == running && m.Waiting(c):
 		return fmt.Errorf("no transition is waiting: a machine in %q waits for resume", m.at.State)
 	}
-	return fmt.Errorf("no transition is waiting: %w", m.refusal())
+	return fmt.Errorf("no transition is waiting: %w", m.refusedError())
 }
 
 func (m *Machine[C]) release(c C) bool {
@@ -37,8 +37,8 @@ func (m *Machine[C]) release(c C) bool {
 	return true
 }
 
-// refusal describes where the machine is, as the reason why a command does not apply.
-func (m *Machine[C]) refusal() error {
+// refusedError describes where the machine is, as the reason why a command does not apply.
+func (m *Machine[C]) refusedError() error {
 	switch {
 	case m.busy:
 		return errors.New("a machine cannot be commanded from within its own step")
@@ -58,17 +58,17 @@ func (m *Machine[C]) refusal() error {
 // transition. The machine then idles until Resume.
 func (m *Machine[C]) Interrupt(c C) error {
 	if !m.underWay() || m.busy {
-		return fmt.Errorf("cannot interrupt: %w", m.refusal())
+		return fmt.Errorf("cannot interrupt: %w", m.refusedError())
 	}
 	m.busy = true
 	defer m.end(c)
 	change := Change{From: m.at.State, Reason: "interrupted; waiting for resume"}
 	m.at.Phase, m.at.Result = halted, Result{}
 	if m.idling() {
-		m.tell(c, change)
+		m.notify(c, change)
 		return nil
 	}
-	m.vacate(c, interrupted)
+	m.exitActive(c, interruptExit)
 	m.idle(c, change)
 	if m.active != nil {
 		m.active.commanded(m.chart.now(c))
@@ -88,7 +88,7 @@ func (m *Machine[C]) Resume(c C, state string) error {
 		return fmt.Errorf("cannot resume: %w", err)
 	}
 	if m.at.Phase == off || m.busy {
-		return fmt.Errorf("cannot resume: %w", m.refusal())
+		return fmt.Errorf("cannot resume: %w", m.refusedError())
 	}
 	m.busy = true
 	defer m.end(c)
@@ -101,7 +101,7 @@ func (m *Machine[C]) resume(c C, route []*node[C]) {
 		m.active.resume(c, route[1:], m)
 		return
 	}
-	m.vacate(c, stopping)
+	m.exitActive(c, stopExit)
 	m.enter(c, route, Change{From: m.at.State, Reason: "resumed"})
 	m.active.commanded(m.chart.now(c))
 	m.active.suspend(c, m.at.Suspended || m.at.Held)
@@ -131,7 +131,7 @@ func (in *instance[C]) resume(c C, below []*node[C], m *Machine[C]) {
 		old.resume(c, below[1:], m)
 		return
 	}
-	old.leave(c, stopping)
+	old.leave(c, stopExit)
 	fresh := newInstance(below[0], m.observe)
 	in.branches[i] = fresh
 	if m.observe != nil {

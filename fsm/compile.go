@@ -18,7 +18,7 @@ func (l *Library[C]) Compile(name string, spec Spec[C]) (*Chart[C], error) {
 
 func (l *Library[C]) compile(at layer, spec Spec[C]) (*Chart[C], error) {
 	k := &compiler[C]{lib: l, names: l.names(), used: map[string]bool{}}
-	for _, e := range l.mistakes {
+	for _, e := range l.errs {
 		k.add(e.State, e.Source, e)
 	}
 	if l.now == nil {
@@ -26,7 +26,7 @@ func (l *Library[C]) compile(at layer, spec Spec[C]) (*Chart[C], error) {
 	}
 	configs := configLayers(nil, at, spec.Configs)
 	chart, within := k.machine(at, spec, configs, scope{path: at.owner})
-	k.addSpares(chart, at, configs, within)
+	k.addUnused(chart, at, configs, within)
 	if err := k.err(); err != nil {
 		return nil, err
 	}
@@ -35,29 +35,29 @@ func (l *Library[C]) compile(at layer, spec Spec[C]) (*Chart[C], error) {
 	return chart, nil
 }
 
-// compiler unfolds a chart into a tree of nodes, within a budget.
+// compiler expands a chart into a tree of nodes, within the size limits.
 type compiler[C any] struct {
-	mistakes
+	errorList
 	lib            *Library[C]
 	names          []string
 	warnings       []string
 	used           map[string]bool
 	states, values int
 	exhausted      bool
-	inSpare        bool // missing settings are no mistake in a state that nothing uses
-	flaws          int  // mistakes, those excused in a spare included
+	inUnused       bool // missing settings are not an error in a state that nothing uses
+	errCount       int  // errors, including those ignored in unused states
 }
 
 // scope is what a state inherits from those around it.
 type scope struct {
-	path             string
-	around           []string
-	stepByStep, keep bool
-	idle             string
+	path                  string
+	ancestors             []string
+	stepByStep, keepState bool
+	idle                  string
 }
 
 func (s scope) inside(name string) scope {
-	s.path, s.around = s.path+"/"+name, append(slices.Clip(s.around), name)
+	s.path, s.ancestors = s.path+"/"+name, append(slices.Clip(s.ancestors), name)
 	return s
 }
 
@@ -65,17 +65,18 @@ func (k *compiler[C]) report(at layer, err error) {
 	if err == nil {
 		return
 	}
-	k.flaws++
+	k.errCount++
 	if at.key != "" {
-		err = under(at.key, err)
+		err = inTable(at.key, err)
 	}
 	k.add(at.owner, at.source, err)
 }
 
-// incomplete reports what a further layer of settings could have mended.
+// incomplete reports an error that a further layer of settings could have fixed. It is only counted for an unused
+// state.
 func (k *compiler[C]) incomplete(at layer, err error) {
-	if err != nil && k.inSpare {
-		k.flaws++
+	if err != nil && k.inUnused {
+		k.errCount++
 		return
 	}
 	k.report(at, err)
@@ -95,18 +96,18 @@ func (k *compiler[C]) requireState(at layer, setting, name string) {
 	}
 }
 
-// spend charges one more state to the budget, which stops nesting from growing exponentially.
-func (k *compiler[C]) spend(at layer, n *node[C], layers []layer) {
+// chargeBudget counts one more state against the size limits, which stop nesting from growing exponentially.
+func (k *compiler[C]) chargeBudget(at layer, n *node[C], layers []layer) {
 	k.states++
 	if n.typ.Chart != nil {
 		k.states += n.typ.Chart.stateCount()
 	}
 	for i := 0; i < len(layers) && k.values <= maxValues; i++ {
-		k.values += weigh(reflect.ValueOf(layers[i].settings), 0)
+		k.values += countValues(reflect.ValueOf(layers[i].settings), 0)
 	}
 	switch {
 	case k.states > maxStates:
-		k.report(at, mistake("", "the chart unfolds to more than %d states", maxStates))
+		k.report(at, errorf("", "the chart unfolds to more than %d states", maxStates))
 	case k.values > maxValues:
 		k.report(at, errSettingsTooLarge())
 	default:
@@ -115,8 +116,8 @@ func (k *compiler[C]) spend(at layer, n *node[C], layers []layer) {
 	k.exhausted = true
 }
 
-// addSpares checks the defined states that the chart does not use.
-func (k *compiler[C]) addSpares(c *Chart[C], top layer, configs map[string][]layer, within scope) {
+// addUnused checks the defined states that the chart does not use.
+func (k *compiler[C]) addUnused(c *Chart[C], top layer, configs map[string][]layer, within scope) {
 	isBase := map[string]bool{}
 	for _, d := range k.lib.defined {
 		if base, ok := d.settings["base"].(string); ok {
@@ -128,10 +129,10 @@ func (k *compiler[C]) addSpares(c *Chart[C], top layer, configs map[string][]lay
 		if used[name] {
 			continue
 		}
-		k.inSpare = isBase[name] || !c.spec.Managed
+		k.inUnused = isBase[name] || !c.spec.Managed
 		n := k.state(name, configs[name], within)
 		if n != nil && (c.spec.Managed || !isBase[name]) {
-			n.spare = true
+			n.unused = true
 			c.add(n)
 		}
 		if !isBase[name] && !c.spec.Managed {

@@ -9,11 +9,11 @@ func (c *Chart[C]) add(n *node[C]) {
 	c.states, c.byName[n.name] = append(c.states, n), n
 }
 
-// machine compiles the states of a spec and the ways between them. It also returns their scope.
+// machine compiles the states and transitions of a spec. It also returns their scope.
 func (k *compiler[C]) machine(at layer, spec Spec[C], configs map[string][]layer, within scope) (*Chart[C], scope) {
 	spec.Transitions, spec.Preemptions = slices.Clone(spec.Transitions), slices.Clone(spec.Preemptions)
-	c := &Chart[C]{name: within.path, spec: spec, now: k.lib.now, byName: map[string]*node[C]{}, transitions: map[exit]Transition{}}
-	within.stepByStep, within.keep, within.idle = spec.StepByStep, spec.IdleKeepState, ""
+	c := &Chart[C]{name: within.path, spec: spec, now: k.lib.now, byName: map[string]*node[C]{}, transitions: map[transitionKey]Transition{}}
+	within.stepByStep, within.keepState, within.idle = spec.StepByStep, spec.IdleKeepState, ""
 	if spec.Idle != "" {
 		k.requireState(at, "idle", spec.Idle)
 	}
@@ -56,7 +56,7 @@ func (k *compiler[C]) members(at layer, spec Spec[C], configs map[string][]layer
 	if spec.Init != "" {
 		add("init", spec.Init)
 	} else if !spec.Managed {
-		k.incomplete(at, mistake("init", "missing: name the first state"))
+		k.incomplete(at, errorf("init", "missing: name the first state"))
 	}
 	for _, t := range spec.Transitions {
 		add("transitions", t.From, t.To)
@@ -65,7 +65,7 @@ func (k *compiler[C]) members(at layer, spec Spec[C], configs map[string][]layer
 		add("preemptions", p.From...)
 		add("preemptions", p.To)
 		if p.When == nil {
-			k.report(at, mistake("preemptions", "the one to %q has no condition", p.To))
+			k.report(at, errorf("preemptions", "the one to %q has no condition", p.To))
 		}
 	}
 	if spec.Managed {
@@ -74,8 +74,8 @@ func (k *compiler[C]) members(at layer, spec Spec[C], configs map[string][]layer
 	return slices.DeleteFunc(names, func(name string) bool { return !k.lib.has(name) })
 }
 
-// checkConfigs looks for entries that apply to nothing. One that names a real state is only
-// suspect, as it may come from a base whose children were replaced.
+// checkConfigs looks for entries that apply to no child. One that names a real state is only a warning, as it may come
+// from a base whose children were replaced.
 func (k *compiler[C]) checkConfigs(at layer, configs map[string][]layer, children []string) {
 	isChild := map[string]bool{}
 	for _, name := range children {
@@ -94,13 +94,13 @@ func (k *compiler[C]) checkConfigs(at layer, configs map[string][]layer, childre
 
 func (c *Chart[C]) connect(t Transition) error {
 	const key = "transitions"
-	way := exit{t.From, t.Output}
+	way := transitionKey{t.From, t.Output}
 	if earlier, twice := c.transitions[way]; twice {
-		return mistake(key, "two transitions for state %q and output %q: to %q and to %q", t.From, t.Output, earlier.To, t.To)
+		return errorf(key, "two transitions for state %q and output %q: to %q and to %q", t.From, t.Output, earlier.To, t.To)
 	}
 	c.transitions[way] = t
 	if t.Kind < StepByStep || t.Kind > Strict {
-		return mistake(key, "from %q: unknown kind %v", t.From, t.Kind)
+		return errorf(key, "from %q: unknown kind %v", t.From, t.Kind)
 	}
 	if n := c.byName[t.From]; n != nil && t.Output != Default && !slices.Contains(n.typ.Outputs, t.Output) {
 		e := unknown(key, "output", t.Output, union(n.typ.Outputs, []string{Default}))

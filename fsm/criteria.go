@@ -42,13 +42,13 @@ func (c *criteria) met(p Progress, elapsed time.Duration) bool {
 func (c *criteria) check() error {
 	switch {
 	case c.Timeout != nil && *c.Timeout < 0:
-		return mistake("timeout", "must not be negative")
+		return errorf("timeout", "must not be negative")
 	case c.Eval != nil && *c.Eval <= 0:
-		return mistake("eval", "must be above 0")
+		return errorf("eval", "must be above 0")
 	case c.Speed != nil && *c.Speed <= 0:
-		return mistake("speed", "must be above 0")
+		return errorf("speed", "must be above 0")
 	}
-	return errors.Join(under("all", checkList(c.All)), under("any", checkList(c.Any)))
+	return errors.Join(inTable("all", checkList(c.All)), inTable("any", checkList(c.Any)))
 }
 
 func checkList(list []criteria) error {

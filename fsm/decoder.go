@@ -7,14 +7,12 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"roverd/internal/check"
 )
 
 type decoder struct{ errs []error }
 
 func (d *decoder) fail(e *Error) {
-	if len(d.errs) < maxMistakes {
+	if len(d.errs) < maxErrors {
 		d.errs = append(d.errs, e)
 	}
 }
@@ -31,7 +29,7 @@ func (d *decoder) want(key, what string, from reflect.Value) {
 	case from.IsValid():
 		got = fmt.Sprint(from)
 	}
-	d.fail(mistake(key, "want %s, not %s", what, got))
+	d.fail(errorf(key, "want %s, not %s", what, got))
 }
 
 func (d *decoder) decode(key string, from, to reflect.Value) {
@@ -96,9 +94,9 @@ func (d *decoder) structure(key string, from, to reflect.Value) {
 	for _, k := range sortedKeys(given) {
 		if field, ok := fields[k]; ok {
 			d.decode(dotted(key, k), given[k], field)
-		} else if len(d.errs) < maxMistakes {
-			e := mistake(dotted(key, k), "unknown setting")
-			e.Nearest = check.Nearest(k, sortedKeys(fields))
+		} else if len(d.errs) < maxErrors {
+			e := errorf(dotted(key, k), "unknown setting")
+			e.Nearest = nearest(k, sortedKeys(fields))
 			if key == "" {
 				e.unknownKey = k
 			}

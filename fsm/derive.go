@@ -20,13 +20,13 @@ func (k *compiler[C]) derive(n *node[C]) (layers []layer, ok bool) {
 		base, isText := at.settings["base"].(string)
 		switch {
 		case !isText:
-			k.report(at, mistake("base", "want the name of the state that this one derives from"))
+			k.report(at, errorf("base", "want the name of the state that this one derives from"))
 		case !k.lib.has(base):
 			k.report(at, unknown("base", "base", base, slices.DeleteFunc(slices.Clone(k.names), func(s string) bool { return s == name })))
 		case slices.Contains(chain, base):
-			k.report(k.lib.defined[base], mistake("base", "a cycle of bases: %s", cycle(chain, base)))
+			k.report(k.lib.defined[base], errorf("base", "a cycle of bases: %s", cycle(chain, base)))
 		case len(chain) > maxBases:
-			k.report(k.lib.defined[n.name], mistake("base", "more than %d bases in a chain", maxBases))
+			k.report(k.lib.defined[n.name], errorf("base", "more than %d bases in a chain", maxBases))
 		default:
 			at.settings = maps.Clone(at.settings)
 			delete(at.settings, "base")
@@ -41,35 +41,35 @@ func cycle(chain []string, again string) string {
 	return strings.Join(chain[slices.Index(chain, again):], " -> ") + " -> " + again
 }
 
-// state compiles a known state with its parent's configs on top. It returns nil on any flaw.
+// state compiles a known state with its parent's configs on top. It returns nil on any error.
 func (k *compiler[C]) state(name string, configs []layer, within scope) *node[C] {
 	if k.stopped() {
-		k.flaws++
+		k.errCount++
 		return nil
 	}
 	k.used[name] = true
 	definition, isDefined := k.lib.defined[name]
 	at := layer{owner: name, source: definition.source}
-	if isDefined && slices.Contains(within.around, name) {
-		k.report(at, mistake("", "contains itself: %s", cycle(within.around, name)))
+	if isDefined && slices.Contains(within.ancestors, name) {
+		k.report(at, errorf("", "contains itself: %s", cycle(within.ancestors, name)))
 		return nil
 	}
 	inner := within.inside(name)
-	n := &node[C]{name: name, source: at.source, place: Place{Path: inner.path, Depth: len(within.around)}}
-	flaws := k.flaws
+	n := &node[C]{name: name, source: at.source, place: Place{Path: inner.path, Depth: len(within.ancestors)}}
+	errsBefore := k.errCount
 	layers, ok := k.derive(n)
 	if !ok {
 		return nil
 	}
 	layers = append(layers, configs...)
-	k.spend(at, n, layers)
+	k.chargeBudget(at, n, layers)
 	if k.exhausted {
 		return nil
 	}
 	layers = k.takeOptions(at, n, layers)
 	switch kind := n.typ.Name; {
-	case (kind == metaName || kind == parallelName) && len(inner.around) > maxNesting:
-		k.report(at, mistake("", "nested deeper than %d, inside %q", maxNesting, inner.around[0]))
+	case (kind == metaName || kind == parallelName) && len(inner.ancestors) > maxNesting:
+		k.report(at, errorf("", "nested deeper than %d, inside %q", maxNesting, inner.ancestors[0]))
 	case kind == metaName:
 		k.meta(at, n, layers, inner)
 	case kind == parallelName:
@@ -78,25 +78,25 @@ func (k *compiler[C]) state(name string, configs []layer, within scope) *node[C]
 		k.tasks(at, n, layers)
 	default:
 		n.layers = layers
-		k.try(at, n.typ.New(), layers)
+		k.configure(at, n.typ.New(), layers)
 	}
-	if k.flaws > flaws {
+	if k.errCount > errsBefore {
 		return nil
 	}
 	return n
 }
 
-// try configures and validates a state, task or option.
-func (k *compiler[C]) try(at layer, part configurer, layers []layer) {
+// configure configures and validates a state, task or option.
+func (k *compiler[C]) configure(at layer, part configurer, layers []layer) {
 	if part == nil {
-		k.report(at, mistake("", "New returned nil"))
+		k.report(at, errorf("", "New returned nil"))
 		return
 	}
-	flaws := k.flaws
+	errsBefore := k.errCount
 	for _, l := range layers {
 		k.reportLayer(l, part.Configure(l.settings))
 	}
-	if v, ok := part.(validator); ok && k.flaws == flaws {
+	if v, ok := part.(validator); ok && k.errCount == errsBefore {
 		k.incomplete(at, v.Validate())
 	}
 }
@@ -104,7 +104,7 @@ func (k *compiler[C]) try(at layer, part configurer, layers []layer) {
 // reportLayer reports a layer's mistakes; a misspelt key may also have meant an option.
 func (k *compiler[C]) reportLayer(l layer, err error) {
 	for _, e := range split(err) {
-		e.offer(k.lib.optionKeys()...)
+		e.suggest(k.lib.optionKeys()...)
 		k.report(l, e)
 	}
 }
@@ -120,7 +120,7 @@ func (k *compiler[C]) takeOptions(at layer, n *node[C], layers []layer) []layer 
 			}
 		}
 		if len(plan.layers) > 0 {
-			k.try(at, typ.New(), plan.layers)
+			k.configure(at, typ.New(), plan.layers)
 			n.options = append(n.options, plan)
 		}
 	}

@@ -4,10 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
-	"roverd/internal/check"
+	"github.com/agnivade/levenshtein"
 )
 
 // Error is one mistake found on loading. Compile, Load and Walk join theirs with errors.Join.
@@ -41,24 +42,24 @@ func (e *Error) Error() string {
 
 func (e *Error) Unwrap() error { return e.Err }
 
-// offer lets keys that were taken out of a layer compete as the nearest to an unknown one.
-func (e *Error) offer(keys ...string) {
+// suggest also considers keys, which were removed from the layer, as the nearest name to an unknown key.
+func (e *Error) suggest(keys ...string) {
 	if e.unknownKey == "" {
 		return
 	}
 	if e.Nearest != "" {
 		keys = append([]string{e.Nearest}, keys...)
 	}
-	e.Nearest, e.unknownKey = check.Nearest(e.unknownKey, keys), ""
+	e.Nearest, e.unknownKey = nearest(e.unknownKey, keys), ""
 }
 
-func mistake(setting, format string, args ...any) *Error {
+func errorf(setting, format string, args ...any) *Error {
 	return &Error{Setting: setting, Err: fmt.Errorf(format, args...)}
 }
 
 func unknown(setting, what, name string, known []string) *Error {
-	e := mistake(setting, "unknown %s %q", what, name)
-	e.Nearest = check.Nearest(name, known)
+	e := errorf(setting, "unknown %s %q", what, name)
+	e.Nearest = nearest(name, known)
 	return e
 }
 
@@ -80,8 +81,8 @@ func split(err error) []*Error {
 	return []*Error{{Err: err}}
 }
 
-// under marks errors as belonging inside the table at key.
-func under(key string, err error) error {
+// inTable marks errors as belonging inside the table at key.
+func inTable(key string, err error) error {
 	var all []error
 	for _, e := range split(err) {
 		e.Setting, e.unknownKey = dotted(key, e.Setting), ""
@@ -97,18 +98,18 @@ func dotted(table, key string) string {
 	return table + "." + key
 }
 
-// mistakes collects errors without repeats, up to a limit.
-type mistakes struct {
+// errorList collects errors without repeats, up to a limit.
+type errorList struct {
 	list  []error
 	seen  map[string]bool
 	count int // with repeats
 }
 
-func (m *mistakes) add(state, source string, err error) {
+func (m *errorList) add(state, source string, err error) {
 	for _, e := range split(err) {
 		m.count++
 		e.State, e.Source = state, source
-		if text := e.Error(); !m.seen[text] && len(m.list) < maxMistakes {
+		if text := e.Error(); !m.seen[text] && len(m.list) < maxErrors {
 			if m.seen == nil {
 				m.seen = map[string]bool{}
 			}
@@ -118,9 +119,22 @@ func (m *mistakes) add(state, source string, err error) {
 	}
 }
 
-// full reports that looking for more is not worth the time.
-func (m *mistakes) full() bool { return len(m.list) >= maxMistakes || m.count >= 5*maxMistakes }
+// full reports whether enough errors have been found to stop looking.
+func (m *errorList) full() bool { return len(m.list) >= maxErrors || m.count >= 5*maxErrors }
 
-func (m *mistakes) err() error { return errors.Join(m.list...) }
+func (m *errorList) err() error { return errors.Join(m.list...) }
+
+// nearest returns the known name most like name; the first of equals wins.
+func nearest(name string, known []string) string {
+	const compared = 64 // bounds the work that absurdly long names can cause
+	fold := func(s string) string { return strings.ToLower(s[:min(len(s), compared)]) }
+	best, least := "", math.MaxInt
+	for _, k := range known {
+		if d := levenshtein.ComputeDistance(fold(name), fold(k)); d < least {
+			best, least = k, d
+		}
+	}
+	return best
+}
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

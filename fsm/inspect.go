@@ -76,7 +76,7 @@ type Use[C any] struct {
 // where each came from and make checks of its own. The errors that visit returns are
 // joined, each as an *Error that names the state.
 func (c *Chart[C]) Walk(visit func(Use[C]) error) error {
-	var found mistakes
+	var found errorList
 	for route := range c.routes() {
 		n := route[len(route)-1]
 		found.add(n.name, n.source, visit(n.use()))

@@ -13,12 +13,12 @@ type instance[C any] struct {
 	state    State[C]
 	inner    *Machine[C]    // of a Meta
 	branches []*instance[C] // of a Parallel
-	marks
+	instanceData
 }
 
-// marks is what the engine itself saves of an instance.
-type marks struct {
-	Result    Result `json:",omitzero"` // the first output, which stands
+// instanceData is what the engine itself saves of an instance.
+type instanceData struct {
+	Result    Result `json:",omitzero"` // the first output; later ones are ignored
 	Suspended bool   `json:",omitzero"`
 	// Commanded says that a command started it at CommandedAt, so that a Step later in
 	// that tick must not run it yet.
@@ -26,13 +26,13 @@ type marks struct {
 	CommandedAt time.Duration `json:",omitzero"`
 }
 
-// leaving says how a state is left.
-type leaving int
+// exitMode says how a state is left.
+type exitMode int
 
 const (
-	plainly     leaving = iota // teardown alone
-	stopping                   // stop, then teardown
-	interrupted                // as stopping, and the machines of Parents are interrupted first
+	normalExit    exitMode = iota // teardown alone
+	stopExit                      // stop, then teardown
+	interruptExit                 // as stopping, and the machines of Parents are interrupted first
 )
 
 func newInstance[C any](n *node[C], observe func(C, Change)) *instance[C] {
@@ -47,7 +47,7 @@ func newInstance[C any](n *node[C], observe func(C, Change)) *instance[C] {
 	return in
 }
 
-// start enters the state. below, if any, is the way down to a nested state to begin at.
+// start enters the state. below, if not empty, is the path to a nested state to begin at.
 func (in *instance[C]) start(c C, below []*node[C]) {
 	for _, o := range in.options {
 		o.Start(c, in.node.place)
@@ -113,12 +113,12 @@ func (in *instance[C]) runBranches(c C, now func(C) time.Duration) Result {
 }
 
 // leave ends the visit, innermost first.
-func (in *instance[C]) leave(c C, how leaving) {
+func (in *instance[C]) leave(c C, how exitMode) {
 	for _, b := range slices.Backward(in.branches) {
 		b.leave(c, how)
 	}
 	if in.inner != nil {
-		in.inner.vacate(c, how)
+		in.inner.exitActive(c, how)
 	}
 	if in.state != nil {
 		in.leaveState(c, how)
@@ -128,12 +128,12 @@ func (in *instance[C]) leave(c C, how leaving) {
 	}
 }
 
-func (in *instance[C]) leaveState(c C, how leaving) {
+func (in *instance[C]) leaveState(c C, how exitMode) {
 	child := in.child(c)
-	if child != nil && how == interrupted {
+	if child != nil && how == interruptExit {
 		_ = child.Interrupt(c) // refused only if there is nothing in it to interrupt
 	}
-	if how != plainly {
+	if how != normalExit {
 		in.state.Stop(c)
 	}
 	in.state.Teardown(c)

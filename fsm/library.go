@@ -16,7 +16,7 @@ const (
 	maxTableDepth = 128
 	maxName       = 256
 	maxFiles      = 256
-	maxMistakes   = 100
+	maxErrors     = 100
 	maxSeconds    = 1_000_000_000
 )
 
@@ -29,12 +29,12 @@ const (
 
 // Library holds the states, tasks and options that charts are made of.
 type Library[C any] struct {
-	now      func(C) time.Duration
-	types    map[string]Type[C]
-	tasks    map[string]TaskType[C]
-	options  []OptionType[C]
-	defined  map[string]layer
-	mistakes []*Error
+	now     func(C) time.Duration
+	types   map[string]Type[C]
+	tasks   map[string]TaskType[C]
+	options []OptionType[C]
+	defined map[string]layer
+	errs    []*Error
 }
 
 // layer is one table of settings, and where it was written.
@@ -56,15 +56,15 @@ func NewLibrary[C any](now func(C) time.Duration) *Library[C] {
 		tasksName:    {Name: tasksName},
 	}
 	if now == nil {
-		l.refuse("", "", "the library needs a function that gives the time")
+		l.addError("", "", "the library needs a function that gives the time")
 	}
 	return l
 }
 
-func (l *Library[C]) refuse(state, source, format string, args ...any) {
-	e := mistake("", format, args...)
+func (l *Library[C]) addError(state, source, format string, args ...any) {
+	e := errorf("", format, args...)
 	e.State, e.Source = state, source
-	l.mistakes = append(l.mistakes, e)
+	l.errs = append(l.errs, e)
 }
 
 // Register adds states written in Go. Mistakes surface from Compile.
@@ -74,11 +74,11 @@ func (l *Library[C]) Register(types ...Type[C]) {
 		switch {
 		case !free:
 		case t.New == nil:
-			l.refuse(t.Name, "", "the type has no New function")
+			l.addError(t.Name, "", "the type has no New function")
 		case slices.Contains(t.Outputs, "") || slices.Contains(t.Outputs, Default):
-			l.refuse(t.Name, "", "an output may be neither empty nor %s", Default)
+			l.addError(t.Name, "", "an output may be neither empty nor %s", Default)
 		case len(union(t.Outputs, t.Failures)) != len(union(t.Outputs, nil)):
-			l.refuse(t.Name, "", "failures %q are not all among the outputs %q", t.Failures, t.Outputs)
+			l.addError(t.Name, "", "failures %q are not all among the outputs %q", t.Failures, t.Outputs)
 		default:
 			l.types[t.Name] = t
 		}
@@ -89,7 +89,7 @@ func (l *Library[C]) Register(types ...Type[C]) {
 func (l *Library[C]) RegisterTasks(types ...TaskType[C]) {
 	for _, t := range types {
 		if _, taken := l.tasks[t.Name]; taken || t.Name == "" || t.New == nil {
-			l.refuse("", "", "task type %q needs a name of its own and a New function", t.Name)
+			l.addError("", "", "task type %q needs a name of its own and a New function", t.Name)
 			continue
 		}
 		l.tasks[t.Name] = t
@@ -101,7 +101,7 @@ func (l *Library[C]) RegisterOptions(types ...OptionType[C]) {
 	taken := func(key string) bool { return key == "base" || slices.Contains(l.optionKeys(), key) }
 	for _, t := range types {
 		if t.New == nil || len(t.Keys) == 0 || slices.ContainsFunc(t.Keys, taken) {
-			l.refuse("", "", "option %q needs keys of its own and a New function", t.Keys)
+			l.addError("", "", "option %q needs keys of its own and a New function", t.Keys)
 			continue
 		}
 		l.options = append(l.options, t)
@@ -112,14 +112,14 @@ func (l *Library[C]) RegisterOptions(types ...OptionType[C]) {
 // defined later, and the rest of s is its layer of settings. source says where it was
 // written, for messages. s must not be changed afterwards. Mistakes surface from Compile.
 func (l *Library[C]) Define(name, source string, s Settings) {
-	if len(l.mistakes) >= maxMistakes {
+	if len(l.errs) >= maxErrors {
 		return
 	}
 	free := l.checkName(name, source)
 	switch {
 	case !free:
 	case len(l.defined) >= maxDefined:
-		l.refuse("", source, "more than %d states are defined", maxDefined)
+		l.addError("", source, "more than %d states are defined", maxDefined)
 	default:
 		l.defined[name] = layer{settings: s, owner: name, source: source}
 	}
@@ -131,11 +131,11 @@ func (l *Library[C]) checkName(name, source string) bool {
 	earlier, isDefined := l.defined[name]
 	switch {
 	case name == "" || len(name) > maxName:
-		l.refuse(name[:min(len(name), maxName)], source, "a state's name must have 1 to %d bytes", maxName)
+		l.addError(name[:min(len(name), maxName)], source, "a state's name must have 1 to %d bytes", maxName)
 	case isType:
-		l.refuse(name, source, "the name is taken by a state written in Go")
+		l.addError(name, source, "the name is taken by a state written in Go")
 	case isDefined:
-		l.refuse(name, source, "already defined in %s", earlier.source)
+		l.addError(name, source, "already defined in %s", earlier.source)
 	default:
 		return true
 	}
@@ -158,10 +158,10 @@ func (l *Library[C]) optionKeys() []string {
 	return keys
 }
 
-// scratch returns a copy in which states can be defined without touching l.
-func (l *Library[C]) scratch() *Library[C] {
+// clone returns a copy in which states can be defined without touching l.
+func (l *Library[C]) clone() *Library[C] {
 	own := *l
-	own.defined, own.mistakes = maps.Clone(l.defined), slices.Clone(l.mistakes)
+	own.defined, own.errs = maps.Clone(l.defined), slices.Clone(l.errs)
 	return &own
 }
 

@@ -25,7 +25,7 @@ func (l *Library[C]) Load(name, source string, table Settings, read func(path st
 		stateTables
 		IdleKeepState bool `toml:"idle_keep_state"`
 	}
-	ld := loader[C]{lib: l.scratch(), name: name, read: read, done: map[string]bool{}}
+	ld := loader[C]{lib: l.clone(), name: name, read: read, done: map[string]bool{}}
 	ld.fail(source, table.Decode(&top))
 	ld.define(top.stateTables, []string{source})
 	spec, err := specOf[C](top.machineTable)
@@ -55,9 +55,9 @@ type loader[C any] struct {
 
 func (ld *loader[C]) fail(source string, err error) {
 	for _, e := range split(err) {
-		if len(ld.lib.mistakes) < maxMistakes {
+		if len(ld.lib.errs) < maxErrors {
 			e.State, e.Source = ld.name, source
-			ld.lib.mistakes = append(ld.lib.mistakes, e)
+			ld.lib.errs = append(ld.lib.errs, e)
 		}
 	}
 }
@@ -78,17 +78,17 @@ func (ld *loader[C]) define(t stateTables, chain []string) {
 		path = filepath.Clean(path)
 		switch again := slices.IndexFunc(chain, func(p string) bool { return filepath.Clean(p) == path }); {
 		case again >= 0:
-			ld.fail(source, mistake(key, "a cycle of files: %s", cycle(chain, chain[again])))
+			ld.fail(source, errorf(key, "a cycle of files: %s", cycle(chain, chain[again])))
 		case ld.done[path]: // named by two files
 		case ld.read == nil:
-			ld.fail(source, mistake(key, "no files can be read here"))
+			ld.fail(source, errorf(key, "no files can be read here"))
 		case len(ld.done) >= maxFiles:
-			ld.fail(source, mistake(key, "more than %d files of states", maxFiles))
+			ld.fail(source, errorf(key, "more than %d files of states", maxFiles))
 			return
 		default:
 			ld.done[path] = true
 			if file, err := ld.read(path); err != nil {
-				ld.fail(source, mistake(key, "%w", err))
+				ld.fail(source, errorf(key, "%w", err))
 			} else {
 				ld.defineFile(file, append(slices.Clip(chain), path))
 			}
@@ -104,7 +104,7 @@ func (ld *loader[C]) defineFile(file Settings, chain []string) {
 	ld.fail(source, bare.Decode(&plain.States))
 	if wrapped, ok := plain.States[ld.name]; ok && wrapped["base"] == nil {
 		delete(plain.States, ld.name)
-		ld.fail(source, under(ld.name, Settings(wrapped).Decode(&named)))
+		ld.fail(source, inTable(ld.name, Settings(wrapped).Decode(&named)))
 	}
 	for _, t := range []stateTables{plain, direct, named} {
 		ld.define(t, chain)
@@ -123,10 +123,10 @@ type machineTable struct {
 func specOf[C any](t machineTable) (Spec[C], error) {
 	spec := Spec[C]{Init: t.Init, Configs: t.Configs, Managed: t.Managed, StepByStep: t.StepByStep}
 	var errs []error
-	for i := 0; i < len(t.Transitions) && len(errs) < maxMistakes; i++ {
+	for i := 0; i < len(t.Transitions) && len(errs) < maxErrors; i++ {
 		row, key := t.Transitions[i], fmt.Sprintf("transitions[%d]", i)
 		if len(row) != 3 && len(row) != 4 {
-			errs = append(errs, mistake(key, "want [from, output, to] or [from, output, to, kind], not %.40q", row[:min(len(row), 6)]))
+			errs = append(errs, errorf(key, "want [from, output, to] or [from, output, to, kind], not %.40q", row[:min(len(row), 6)]))
 			continue
 		}
 		kind := 0

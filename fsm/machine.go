@@ -4,9 +4,8 @@ import (
 	"cmp"
 )
 
-// Change is one event in the life of a machine: its start, a transition, a wait, its
-// completion, an interrupt or a resume. It is told after the old state's teardown and
-// before the new state's start.
+// Change is one event in the life of a machine: its start, a transition, a wait, its completion, an interrupt or a
+// resume. It is reported after the old state's teardown and before the new state's start.
 type Change struct {
 	Machine string // the chart's name, or the path of a nested machine
 	From    string // empty at the start
@@ -61,7 +60,7 @@ func (m *Machine[C]) Start(c C) {
 	}
 	m.busy = true
 	defer m.end(c)
-	m.vacate(c, stopping)
+	m.exitActive(c, stopExit)
 	m.at = position{Phase: off, Held: m.at.Held}
 	if first := m.chart.byName[m.chart.spec.Init]; first != nil {
 		m.enter(c, []*node[C]{first}, Change{Reason: "started"})
@@ -88,7 +87,7 @@ func (m *Machine[C]) Step(c C) Result {
 
 func (m *Machine[C]) step(c C) {
 	if to, reason := m.preemption(c); to != nil {
-		m.vacate(c, stopping)
+		m.exitActive(c, stopExit)
 		m.enter(c, []*node[C]{to}, Change{From: m.at.State, Reason: reason})
 		return
 	}
@@ -133,9 +132,9 @@ func (m *Machine[C]) finish(c C, r Result) {
 	t, found := m.chart.lookUp(m.at.State, r.Output)
 	switch {
 	case m.chart.endsWith(m.active.node, r.Output):
-		m.vacate(c, plainly)
+		m.exitActive(c, normalExit)
 		m.at.Phase = complete
-		m.tell(c, change)
+		m.notify(c, change)
 		return
 	case !found:
 		change.Reason += "; waiting for resume"
@@ -147,42 +146,42 @@ func (m *Machine[C]) finish(c C, r Result) {
 	}
 	m.at.Phase = waiting
 	if m.chart.spec.IdleKeepState {
-		m.tell(c, change)
+		m.notify(c, change)
 		return
 	}
-	m.vacate(c, plainly)
+	m.exitActive(c, normalExit)
 	m.idle(c, change)
 }
 
 func (m *Machine[C]) take(c C, t Transition, reason string) {
-	m.vacate(c, plainly)
+	m.exitActive(c, normalExit)
 	m.enter(c, []*node[C]{m.chart.byName[t.To]}, Change{From: m.at.State, Output: m.at.Result.Output, Reason: reason})
 }
 
-// enter starts route[0] in a vacated machine, and within it the rest of the route.
+// enter starts route[0], and the rest of the route within it. No state may be active.
 func (m *Machine[C]) enter(c C, route []*node[C], change Change) {
 	m.at.Phase, m.at.State, m.at.Result = running, route[0].name, Result{}
 	change.To = m.at.State
-	m.tell(c, change)
+	m.notify(c, change)
 	m.active = newInstance(route[0], m.observe)
 	m.active.start(c, route[1:])
 }
 
-// idle starts the idle state, if there is one, in a vacated machine.
+// idle starts the idle state, if there is one. No state may be active.
 func (m *Machine[C]) idle(c C, change Change) {
-	m.tell(c, change)
+	m.notify(c, change)
 	if m.chart.idle != nil {
 		m.active = newInstance(m.chart.idle, m.observe)
 		m.active.start(c, nil)
 	}
 }
 
-func (m *Machine[C]) vacate(c C, how leaving) {
+func (m *Machine[C]) exitActive(c C, how exitMode) {
 	if m.active == nil {
 		return
 	}
 	if m.idling() {
-		how = plainly // the idle state is there to be replaced
+		how = normalExit // replacing the idle state is not an interruption
 	}
 	m.active.leave(c, how)
 	m.active = nil
@@ -190,7 +189,7 @@ func (m *Machine[C]) vacate(c C, how leaving) {
 
 func (m *Machine[C]) idling() bool { return m.active != nil && m.active.node == m.chart.idle }
 
-func (m *Machine[C]) tell(c C, change Change) {
+func (m *Machine[C]) notify(c C, change Change) {
 	if m.observe != nil {
 		change.Machine = m.chart.name
 		m.observe(c, change)
@@ -209,7 +208,7 @@ func (m *Machine[C]) end(c C) {
 func (m *Machine[C]) Teardown(c C) {
 	if !m.busy {
 		m.busy = true
-		m.vacate(c, plainly)
+		m.exitActive(c, normalExit)
 		m.at = position{Phase: off}
 		m.end(c)
 	}

@@ -5,18 +5,18 @@ import "errors"
 func (k *compiler[C]) meta(at layer, n *node[C], layers []layer, within scope) {
 	table := machineTable{StepByStep: within.stepByStep}
 	var configs map[string][]layer
-	flaws := k.flaws
+	errsBefore := k.errCount
 	for _, l := range layers {
 		table.Configs = nil // each layer's entry reaches the child as a layer of its own
 		k.reportLayer(l, l.settings.Decode(&table))
 		configs = configLayers(configs, l, table.Configs)
 	}
-	if k.flaws > flaws {
+	if k.errCount > errsBefore {
 		return
 	}
 	spec, err := specOf[C](table)
 	k.report(at, err)
-	spec.Idle, spec.IdleKeepState = within.idle, within.keep
+	spec.Idle, spec.IdleKeepState = within.idle, within.keepState
 	n.chart, _ = k.machine(at, spec, configs, within)
 	for _, child := range n.chart.states {
 		n.typ.Outputs = union(n.typ.Outputs, child.typ.Outputs)
@@ -31,26 +31,26 @@ func (k *compiler[C]) parallel(at layer, n *node[C], layers []layer, within scop
 		Configs map[string]Settings `toml:"configs"`
 	}
 	var configs map[string][]layer
-	flaws := k.flaws
+	errsBefore := k.errCount
 	for _, l := range layers {
 		table.Configs = nil
 		k.reportLayer(l, l.settings.Decode(&table))
 		configs = configLayers(configs, l, table.Configs)
 	}
-	if len(table.States) == 0 && k.flaws == flaws {
-		k.incomplete(at, mistake("states", "missing: list the states to run side by side"))
+	if len(table.States) == 0 && k.errCount == errsBefore {
+		k.incomplete(at, errorf("states", "missing: list the states to run side by side"))
 	}
 	within.idle = ""
-	listed, holders := map[string]bool{}, claimants{}
+	listed, owners := map[string]bool{}, resourceOwners{}
 	for _, name := range table.States {
 		if listed[name] {
-			k.report(at, mistake("states", "%q is listed twice", name))
+			k.report(at, errorf("states", "%q is listed twice", name))
 		} else if !k.lib.has(name) {
 			k.requireState(at, "states", name)
 		} else {
 			child := k.state(name, configs[name], within)
 			if child != nil {
-				k.report(at, holders.claim("states", name, child.typ.Claims))
+				k.report(at, owners.claim("states", name, child.typ.Claims))
 				n.branches = append(n.branches, child)
 				n.typ.Failures = union(n.typ.Failures, child.typ.Failures)
 				n.typ.Outputs = union(child.typ.Outputs, n.typ.Failures)
@@ -58,18 +58,18 @@ func (k *compiler[C]) parallel(at layer, n *node[C], layers []layer, within scop
 		}
 		listed[name] = true
 	}
-	n.typ.Claims = sortedKeys(holders)
+	n.typ.Claims = sortedKeys(owners)
 	k.checkConfigs(at, configs, table.States)
 }
 
-// claimants says who holds each exclusive resource, among things that run at once.
-type claimants map[string]string
+// resourceOwners maps each exclusive resource to its owner, among states or tasks that run at once.
+type resourceOwners map[string]string
 
-func (held claimants) claim(setting, name string, resources []string) error {
+func (held resourceOwners) claim(setting, name string, resources []string) error {
 	var errs []error
 	for _, r := range resources {
 		if other, taken := held[r]; taken && other != name {
-			errs = append(errs, mistake(setting, "%q and %q both want %s", other, name, r))
+			errs = append(errs, errorf(setting, "%q and %q both want %s", other, name, r))
 		}
 		held[r] = name
 	}

@@ -39,7 +39,7 @@ func (p *pause[C]) Configure(s Settings) error {
 		return err
 	}
 	if _, given := s["duration"]; given && p.settings.Duration < 0 {
-		return mistake("duration", "must not be negative, but is %g", p.settings.Duration.Seconds())
+		return errorf("duration", "must not be negative, but is %g", p.settings.Duration.Seconds())
 	}
 	return nil
 }

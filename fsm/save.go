@@ -15,7 +15,7 @@ type savedMachine struct {
 
 type savedInstance struct {
 	Name, Type string
-	marks
+	instanceData
 	Data     json.RawMessage   `json:",omitzero"`
 	Options  []json.RawMessage `json:",omitzero"`
 	Inner    *savedMachine     `json:",omitzero"`
@@ -44,7 +44,7 @@ func (m *Machine[C]) save() (saved *savedMachine, err error) {
 }
 
 func (in *instance[C]) save() (*savedInstance, error) {
-	saved := &savedInstance{Name: in.node.name, Type: in.node.typ.Name, marks: in.marks}
+	saved := &savedInstance{Name: in.node.name, Type: in.node.typ.Name, instanceData: in.instanceData}
 	var own error
 	if in.state != nil {
 		saved.Data, own = json.Marshal(in.state)
@@ -155,15 +155,15 @@ func (in *instance[C]) restore(saved *savedInstance, suspended bool) error {
 	case saved.Inner != nil && saved.Inner.Phase == off:
 		return fmt.Errorf("state %q is active, but its machine is not", n.name)
 	}
-	in.marks = saved.marks
+	in.instanceData = saved.instanceData
 	var errs []error
 	if in.state != nil {
-		errs = append(errs, fill[C](in.state, saved.Data))
+		errs = append(errs, restoreFields[C](in.state, saved.Data))
 	} else if in.inner != nil {
 		errs = append(errs, in.inner.restore(saved.Inner))
 	}
 	for i, o := range in.options {
-		errs = append(errs, fill[C](o, saved.Options[i]))
+		errs = append(errs, restoreFields[C](o, saved.Options[i]))
 	}
 	for i, b := range in.branches {
 		errs = append(errs, b.restore(saved.Branches[i], suspended))
@@ -171,8 +171,8 @@ func (in *instance[C]) restore(saved *savedInstance, suspended bool) error {
 	return inState(n.name, errors.Join(errs...))
 }
 
-// fill restores the exported fields of a fresh state, task or option.
-func fill[C any](part configurer, data json.RawMessage) error {
+// restoreFields restores the exported fields of a fresh state, task or option.
+func restoreFields[C any](part configurer, data json.RawMessage) error {
 	if len(data) == 0 || string(data) == "null" {
 		return errors.New("its data is missing")
 	}

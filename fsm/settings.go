@@ -21,7 +21,7 @@ func (s Settings) Decode(into any) error {
 	if to.Kind() != reflect.Pointer || to.IsNil() {
 		return fmt.Errorf("fsm: Decode needs a pointer, not %T", into)
 	}
-	if weigh(reflect.ValueOf(s), 0) > maxValues {
+	if countValues(reflect.ValueOf(s), 0) > maxValues {
 		return errSettingsTooLarge()
 	}
 	var d decoder
@@ -30,11 +30,11 @@ func (s Settings) Decode(into any) error {
 }
 
 func errSettingsTooLarge() error {
-	return mistake("", "settings hold more than %d values or nest deeper than %d", maxValues, maxTableDepth)
+	return errorf("", "settings hold more than %d values or nest deeper than %d", maxValues, maxTableDepth)
 }
 
-// weigh counts the values in v. It gives up, with a count above maxValues, on too many or too deep.
-func weigh(v reflect.Value, depth int) int {
+// countValues counts the values in v. It gives up, with a count above maxValues, on too many or too deep.
+func countValues(v reflect.Value, depth int) int {
 	if depth > maxTableDepth {
 		return maxValues + 1
 	}
@@ -43,11 +43,11 @@ func weigh(v reflect.Value, depth int) int {
 	switch {
 	case isTable(v):
 		for it := v.MapRange(); it.Next() && n <= maxValues; {
-			n += weigh(it.Value(), depth+1)
+			n += countValues(it.Value(), depth+1)
 		}
 	case isList(v):
 		for i := 0; i < v.Len() && n <= maxValues; i++ {
-			n += weigh(v.Index(i), depth+1)
+			n += countValues(v.Index(i), depth+1)
 		}
 	}
 	return n

@@ -7,29 +7,29 @@ import "slices"
 // state that one starts is suspended at once. A second call does nothing.
 func (m *Machine[C]) Suspend(c C) {
 	m.at.Suspended = true
-	m.settle(c)
+	m.applySuspension(c)
 }
 
 // Continue undoes Suspend. It does not undo a Suspend called on a Parent's own machine.
 func (m *Machine[C]) Continue(c C) {
 	m.at.Suspended = false
-	m.settle(c)
+	m.applySuspension(c)
 }
 
 func (m *Machine[C]) hold(c C, held bool) {
 	m.at.Held = held
-	m.settle(c)
+	m.applySuspension(c)
 }
 
-// settle tells the states of a change in suspension, now or when the present call ends.
-func (m *Machine[C]) settle(c C) {
+// applySuspension tells the states of a change in suspension, now or when the present call ends.
+func (m *Machine[C]) applySuspension(c C) {
 	if !m.busy {
 		m.busy = true
 		m.end(c)
 	}
 }
 
-// suspend goes innermost first, and continuing outermost first, like leaving and entering.
+// suspend suspends states innermost first and continues them outermost first, as on exit and entry.
 func (in *instance[C]) suspend(c C, suspended bool) {
 	if in.Suspended == suspended {
 		return

@@ -24,7 +24,7 @@ func (p *taskPlan[C]) addLayer(l layer) error {
 		return err
 	}
 	p.completion = *table.Completion
-	return under("completion", p.completion.check())
+	return inTable("completion", p.completion.check())
 }
 
 func (k *compiler[C]) taskPlans(layers []layer) map[string]*taskPlan[C] {
@@ -46,13 +46,13 @@ func (k *compiler[C]) taskPlans(layers []layer) map[string]*taskPlan[C] {
 }
 
 func (k *compiler[C]) tasks(at layer, n *node[C], layers []layer) {
-	flaws := k.flaws
+	errsBefore := k.errCount
 	byName := k.taskPlans(layers)
-	if len(byName) == 0 && k.flaws == flaws {
-		k.incomplete(at, mistake("tasks", "missing: give at least one task"))
+	if len(byName) == 0 && k.errCount == errsBefore {
+		k.incomplete(at, errorf("tasks", "missing: give at least one task"))
 	}
 	var plans []*taskPlan[C]
-	holders := claimants{}
+	owners := resourceOwners{}
 	for _, name := range sortedKeys(byName) {
 		p := byName[name]
 		typ, known := k.lib.tasks[p.typeName]
@@ -61,17 +61,17 @@ func (k *compiler[C]) tasks(at layer, n *node[C], layers []layer) {
 		switch {
 		case k.stopped():
 		case p.typeName == "":
-			k.incomplete(table, mistake("type", "missing: want one of %q", sortedKeys(k.lib.tasks)))
+			k.incomplete(table, errorf("type", "missing: want one of %q", sortedKeys(k.lib.tasks)))
 		case !known:
 			k.report(table, unknown("type", "type of task", p.typeName, sortedKeys(k.lib.tasks)))
 		default:
-			k.try(table, taskKeys{p.typ.New()}, p.layers)
-			k.report(at, holders.claim("tasks", name, p.typ.Claims))
+			k.configure(table, taskKeys{p.typ.New()}, p.layers)
+			k.report(at, owners.claim("tasks", name, p.typ.Claims))
 			n.typ.Failures = union(n.typ.Failures, p.typ.Failures)
 			plans = append(plans, p)
 		}
 	}
-	n.typ.Outputs, n.typ.Claims = union([]string{OK}, n.typ.Failures), sortedKeys(holders)
+	n.typ.Outputs, n.typ.Claims = union([]string{OK}, n.typ.Failures), sortedKeys(owners)
 	now := k.lib.now
 	n.typ.New = func() State[C] {
 		t := &tasks[C]{now: now}
@@ -82,7 +82,7 @@ func (k *compiler[C]) tasks(at layer, n *node[C], layers []layer) {
 	}
 }
 
-// taskKeys offers, for a misspelt key, the keys of every task instead of those of every state.
+// taskKeys wraps a task, so that "type" and "completion" are also suggested for a misspelt key.
 type taskKeys struct{ task configurer }
 
 func (t taskKeys) Configure(s Settings) error {
@@ -91,7 +91,7 @@ func (t taskKeys) Configure(s Settings) error {
 	}
 	var errs []error
 	for _, e := range split(t.task.Configure(s)) {
-		e.offer("type", "completion")
+		e.suggest("type", "completion")
 		errs = append(errs, e)
 	}
 	return errors.Join(errs...)

@@ -115,7 +115,7 @@ func (t *tasks[C]) UnmarshalJSON(data []byte) error {
 		return fmt.Errorf("%d tasks were saved, but the state has %d", len(saved.Tasks), len(t.running))
 	}
 	for _, r := range t.running {
-		if err := fill[C](r.task, saved.Tasks[r.plan.name]); err != nil {
+		if err := restoreFields[C](r.task, saved.Tasks[r.plan.name]); err != nil {
 			return fmt.Errorf("task %q: %w", r.plan.name, err)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"roverd/nav"
 )
 
-// DefaultBaudRate also leaves a driver free to use the rate that its sensor is known to have.
+// DefaultBaudRate is the default. With it, a driver may instead use the rate that its sensor is known to have.
 const DefaultBaudRate = 115200
 
 // Config describes one sensor and where it is mounted.
@@ -28,7 +28,7 @@ func DefaultConfig() Config {
 	return Config{Driver: "scip", BaudRate: DefaultBaudRate, ScanMode: "standard", MinAngleDeg: -180, MaxAngleDeg: 180}
 }
 
-// Validate reports every setting that is out of range. Driver is for whoever chooses the driver to check.
+// Validate reports every setting that is out of range, except Driver, which the code that picks the driver checks.
 func (c Config) Validate() error {
 	var l check.List
 	l.Between("baud_rate", float64(c.BaudRate), 1200, 4e6)

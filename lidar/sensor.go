@@ -22,7 +22,7 @@ type Clock func() time.Duration
 
 // A Sensor is a LiDAR that is scanning. Each protocol's package has an Open that returns one.
 type Sensor interface {
-	// Model names the sensor, as well as it can be told.
+	// Model names the sensor as exactly as it can be identified.
 	Model() string
 	// Next waits for the next whole revolution, and reuses the scan's ranges. It fails in
 	// time if none comes. After an error the sensor is to be stopped, and opened anew.

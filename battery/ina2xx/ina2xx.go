@@ -72,7 +72,7 @@ func Open(bus i2c.Bus, cfg battery.Config) (battery.Sensor, error) {
 	return s, nil
 }
 
-// identify matters because the chips share addresses, and each gives believable values as the other.
+// identify checks which chip this is. The two share addresses, and the wrong one gives plausible values.
 func (s *sensor) identify(want226 bool) error {
 	maker, err := s.register(regMaker)
 	var die uint16

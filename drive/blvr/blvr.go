@@ -85,7 +85,7 @@ func connect(link drive.Link, cfg drive.Config, clock drive.Clock) (*controller,
 		return nil, err
 	}
 	c := newController(link, cfg, clock)
-	return c, c.join()
+	return c, c.formGroup()
 }
 
 func newController(link drive.Link, cfg drive.Config, clock drive.Clock) *controller {
@@ -171,7 +171,7 @@ func (c *controller) stopEach() error {
 			if errors.Is(err, wire.ErrRefused) {
 				_, err = c.try(writeQuery(unit, regInputs, servoOff))
 			}
-			errs[i] = c.explain(unit, "stopping", err)
+			errs[i] = c.wrapError(unit, "stopping", err)
 		}
 	}
 	return errors.Join(errs[:]...)
@@ -181,10 +181,10 @@ func (c *controller) try(query []byte) ([]byte, error) { return c.line.Try(query
 
 func (c *controller) ask(doing string, query []byte) ([]byte, error) {
 	data, err := c.line.Ask(query, parseReply(query))
-	return data, c.explain(query[0], doing, err)
+	return data, c.wrapError(query[0], doing, err)
 }
 
-func (c *controller) explain(address byte, doing string, err error) error {
+func (c *controller) wrapError(address byte, doing string, err error) error {
 	switch {
 	case err == nil:
 		return nil

@@ -43,7 +43,7 @@ func (b *bench) answer(query string) string {
 	case q[1] == funcRead:
 		reply = wiretest.Bytes(query[:6] + "04 00 00" + b.timeout)
 	}
-	return wiretest.Hex(seal(reply))
+	return wiretest.Hex(appendCRC(reply))
 }
 
 func (b *bench) put(offset int, v uint32) { binary.BigEndian.PutUint32(b.status[offset:], v) }

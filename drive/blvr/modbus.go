@@ -26,14 +26,14 @@ func crc(data []byte) uint16 {
 	return sum
 }
 
-func seal(frame []byte) []byte { return binary.LittleEndian.AppendUint16(frame, crc(frame)) }
+func appendCRC(frame []byte) []byte { return binary.LittleEndian.AppendUint16(frame, crc(frame)) }
 
 func header(unit, function byte, register uint16, registers int) []byte {
 	return []byte{unit, function, byte(register >> 8), byte(register), 0, byte(registers)}
 }
 
 func readQuery(unit byte, register uint16, registers int) []byte {
-	return seal(header(unit, funcRead, register, registers))
+	return appendCRC(header(unit, funcRead, register, registers))
 }
 
 // writeQuery puts each value in two registers.
@@ -42,7 +42,7 @@ func writeQuery(unit byte, register uint16, values ...int32) []byte {
 	for _, v := range values {
 		frame = binary.BigEndian.AppendUint32(frame, uint32(v))
 	}
-	return seal(frame)
+	return appendCRC(frame)
 }
 
 func value(data []byte, index int) int32 { return int32(binary.BigEndian.Uint32(data[4*index:])) }
@@ -69,13 +69,13 @@ func parseReply(query []byte) wire.Parser {
 		case crc(got[:end+2]) != 0:
 			return nil, wire.ErrDamaged
 		case got[1]&exception != 0:
-			return nil, fmt.Errorf("%w: %s", wire.ErrRefused, refusal(got[2]))
+			return nil, fmt.Errorf("%w: %s", wire.ErrRefused, exceptionText(got[2]))
 		}
 		return got[len(start):end], nil
 	}
 }
 
-func refusal(code byte) string {
+func exceptionText(code byte) string {
 	switch code {
 	case 1:
 		return "no such function"

@@ -30,8 +30,8 @@ const (
 	readyPause = 25 * time.Millisecond
 )
 
-// join makes the drives one group, which takes and gives both wheels' values in one frame.
-func (c *controller) join() error {
+// formGroup makes the drives one group, which takes and gives both wheels' values in one frame.
+func (c *controller) formGroup() error {
 	for unit := byte(1); unit <= units; unit++ {
 		if _, err := c.ask("forming the group", writeQuery(unit, regGroup, int32(c.group), units, int32(unit))); err != nil {
 			return err
@@ -47,7 +47,7 @@ func (c *controller) join() error {
 func (c *controller) start(topRPM float64) error {
 	// An old command may still be running. A drive that is switched off or in alarm may decline.
 	if _, err := c.try(c.stopQuery()); err != nil && !wire.Declined(err) {
-		return c.explain(c.group, "stopping", err)
+		return c.wrapError(c.group, "stopping", err)
 	}
 	// These two may be declined too; a link that is broken fails again below.
 	rate := max(factoryStopRate, int32(math.Ceil(topRPM*1000/stopMs)))
@@ -81,7 +81,7 @@ func (c *controller) awaitReady() (err error) {
 	}
 	for range readyTries {
 		err = stand(timeoutMs)
-		// Firmware before 3.00 has no lifetime. Asking again tells that from a drive that has just become ready.
+		// Firmware before 3.00 refuses a lifetime. A second try rules out a drive that has only just become ready.
 		if errors.Is(err, wire.ErrRefused) {
 			if plainErr := stand(0); plainErr == nil {
 				err = stand(timeoutMs)

@@ -94,7 +94,7 @@ func (b *bridge) Exchange(w drive.Wheels) (drive.Reading, error) {
 	}, nil
 }
 
-// exchange takes a wheel's speed and gives its count, where forwards is the rover's.
+// exchange sets a wheel's speed and returns its count, both positive when the rover drives forwards.
 func (m *motor) exchange(speed float64, inverted bool) uint32 {
 	if inverted {
 		m.want = -speed

@@ -10,7 +10,8 @@ import (
 	"roverd/internal/pinout"
 )
 
-// A motor is one half of the bridge, with its encoder. Forwards is the bridge's, not the rover's.
+// A motor is one half of the bridge, with its encoder. Its directions are those of the bridge, before invert_left or
+// invert_right.
 type motor struct {
 	table    string // its name in the configuration
 	pwm      pwm
@@ -24,7 +25,7 @@ type motor struct {
 	counted   uint32  // the count at the last step
 	want      float64 // m/s
 	duty      float64 // as last written, with the sign of the direction
-	steered   float64 // the direction that the pins give; 0 if they are not set
+	direction float64 // the direction that the pins give; 0 if they are not set
 }
 
 // missing reports what a configuration lacks for driving.
@@ -46,7 +47,7 @@ func missing(g drive.GPIO) error {
 	return l.Err()
 }
 
-// open leaves what it has opened for close, even if it fails.
+// open may fail halfway; close then releases what was opened.
 func (m *motor) open(cfg drive.Config, wiring drive.GPIOMotor) (err error) {
 	m.pwm = pwm{cfg.GPIO.PWMChip, wiring.PWMChannel, time.Second / time.Duration(cfg.GPIO.PWMHz)}
 	m.regulator = regulator{tuning: cfg.GPIO, metresPerCount: cfg.MetresPerCount()}
@@ -85,7 +86,7 @@ func (m *motor) apply(duty float64) error {
 	if duty == 0 && m.duty == 0 {
 		return nil
 	}
-	if direction := math.Copysign(1, duty); duty != 0 && direction != m.steered {
+	if direction := math.Copysign(1, duty); duty != 0 && direction != m.direction {
 		if m.duty != 0 { // a step at zero duty lets the last pulse end before the pins change
 			m.duty = 0
 			return m.pwm.set(0)
@@ -93,7 +94,7 @@ func (m *motor) apply(duty float64) error {
 		if err := errors.Join(m.forwards.Set(duty > 0), m.back.Set(duty < 0)); err != nil {
 			return err
 		}
-		m.steered = direction
+		m.direction = direction
 	}
 	m.duty = duty
 	return m.pwm.set(math.Abs(duty))
@@ -111,22 +112,22 @@ func (m *motor) close() error {
 type decoder struct {
 	high  [2]bool
 	count uint32
-	// doubt rises with each sign of a lost edge, and falls with each good one.
-	doubt int
+	// lossScore rises with each lost edge, and falls with each good one.
+	lossScore int
 }
 
-// The encoder is given up when more than one edge in doubtPerLoss goes on showing a loss.
+// The encoder counts as faulty if it keeps losing more than one edge in scorePerLoss.
 const (
-	doubtPerLoss = 20
-	maxDoubt     = 20 * doubtPerLoss
+	scorePerLoss = 20
+	maxLossScore = 20 * scorePerLoss
 )
 
-func (d *decoder) take(e pinout.Edge) {
-	if d.high[e.Line] == e.High { // the edge between two like ones was lost, and the direction with it
-		d.doubt = min(d.doubt+doubtPerLoss, maxDoubt+doubtPerLoss)
+func (d *decoder) update(e pinout.Edge) {
+	if d.high[e.Line] == e.High { // an edge was lost in between, so the direction is unknown
+		d.lossScore = min(d.lossScore+scorePerLoss, maxLossScore+scorePerLoss)
 		return
 	}
-	d.high[e.Line], d.doubt = e.High, max(d.doubt-1, 0)
+	d.high[e.Line], d.lossScore = e.High, max(d.lossScore-1, 0)
 	if (d.high[0] == d.high[1]) == (e.Line == 0) {
 		d.count++
 	} else {
@@ -134,4 +135,4 @@ func (d *decoder) take(e pinout.Edge) {
 	}
 }
 
-func (d *decoder) losing() bool { return d.doubt > maxDoubt }
+func (d *decoder) losing() bool { return d.lossScore > maxLossScore }

@@ -46,7 +46,7 @@ func (p pwm) start() error {
 	if err := write(p.file("period"), strconv.FormatInt(p.period.Nanoseconds(), 10)); err != nil {
 		return err
 	}
-	if err := p.upright(); err != nil {
+	if err := p.resetPolarity(); err != nil {
 		return err
 	}
 	return write(p.file("enable"), "1")
@@ -77,8 +77,8 @@ func (p pwm) writable() error {
 	return nil
 }
 
-// upright undoes an inverted polarity, under which zero duty is full power.
-func (p pwm) upright() error {
+// resetPolarity undoes an inverted polarity, under which zero duty is full power.
+func (p pwm) resetPolarity() error {
 	if !p.holds("polarity", "inversed") {
 		return nil
 	}
@@ -106,7 +106,7 @@ func (p pwm) halt() error {
 		_, err = os.Stat(p.chip) // a channel that is not exported is off, if this is the right chip
 		return err
 	}
-	return errors.Join(p.zero(), p.upright())
+	return errors.Join(p.zero(), p.resetPolarity())
 }
 
 // write sets an attribute in one write. It never creates the file.

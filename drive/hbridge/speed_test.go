@@ -105,7 +105,7 @@ func FuzzDecoder(f *testing.F) {
 			if e.High == from[0] {
 				e = pinout.Edge{Line: 1, High: phase(at)[1]}
 			}
-			if d.take(e); d.count != uint32(at) {
+			if d.update(e); d.count != uint32(at) {
 				t.Fatalf("counted %d at %d", int32(d.count), at)
 			}
 		}

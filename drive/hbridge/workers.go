@@ -38,7 +38,7 @@ func (b *bridge) zero() error {
 	err := errors.Join(b.motors[0].pwm.zero(), b.motors[1].pwm.zero(), b.enable.Set(false))
 	for i := range b.motors {
 		m := &b.motors[i]
-		m.duty, m.steered = 0, 0
+		m.duty, m.direction = 0, 0
 		err = errors.Join(err, m.forwards.Set(false), m.back.Set(false))
 	}
 	b.live = false
@@ -53,7 +53,7 @@ func (b *bridge) count(m *motor) error {
 		}
 		b.mu.Lock()
 		if ok {
-			m.decoder.take(edge)
+			m.decoder.update(edge)
 		}
 		failure := b.failure
 		b.mu.Unlock()

@@ -22,7 +22,7 @@ const (
 	cmdStatus     = 90
 
 	acknowledged   = 0xFF
-	longestVersion = 48
+	maxVersionSize = 48
 )
 
 // crc is CRC-16/XMODEM.
@@ -69,11 +69,11 @@ func parseData(query []byte, size int) wire.Parser {
 // parseText reads up to a NUL, and a CRC.
 func parseText(query []byte) wire.Parser {
 	return func(got []byte) ([]byte, error) {
-		end := bytes.IndexByte(got[:min(len(got), longestVersion)], 0)
+		end := bytes.IndexByte(got[:min(len(got), maxVersionSize)], 0)
 		switch {
 		case end >= 0:
 			return parseData(query, end+1)(got)
-		case len(got) < longestVersion:
+		case len(got) < maxVersionSize:
 			return nil, wire.ErrShort
 		}
 		return nil, wire.ErrDamaged

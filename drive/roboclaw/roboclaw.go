@@ -53,7 +53,7 @@ func Open(link drive.Link, cfg drive.Config, clock drive.Clock) (drive.Controlle
 	if err := c.arm(); err != nil {
 		return nil, err
 	}
-	if _, err := c.read(); err != nil { // a controller that has gone silent is not to be taken for an old one
+	if _, err := c.read(); err != nil { // so that a dead controller is not mistaken for old firmware
 		return nil, err
 	}
 	if !c.armed {
@@ -118,7 +118,7 @@ func (c *controller) read() (drive.Reading, error) {
 		return drive.Reading{}, err
 	}
 	r := drive.Reading{At: c.line.At()}
-	if c.armed { // asked after the counters, so that none from after a restart is passed on
+	if c.armed { // read after the counters, so that counts from after a restart are never used
 		tenths, err := c.get("reading the timeout", cmdTimeout, 1)
 		if err != nil {
 			return drive.Reading{}, err
@@ -175,16 +175,16 @@ func (c *controller) readVolts() error {
 
 func (c *controller) set(doing string, command byte, data ...byte) error {
 	_, err := c.line.Ask(packet(c.address, command, data...), parseAck)
-	return c.explain(doing, err)
+	return c.wrapError(doing, err)
 }
 
 func (c *controller) get(doing string, command byte, size int) ([]byte, error) {
 	query := []byte{c.address, command}
 	data, err := c.line.Ask(query, parseData(query, size))
-	return data, c.explain(doing, err)
+	return data, c.wrapError(doing, err)
 }
 
-func (c *controller) explain(doing string, err error) error {
+func (c *controller) wrapError(doing string, err error) error {
 	if err == nil {
 		return nil
 	}

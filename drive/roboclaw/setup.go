@@ -68,7 +68,7 @@ func (c *controller) arm() error {
 			c.armed = err == nil && tenths[0] == timeoutTenths
 		}
 		if err != nil && !wire.Unanswered(err) {
-			return c.explain("setting the timeout", err)
+			return c.wrapError("setting the timeout", err)
 		}
 	}
 	return nil

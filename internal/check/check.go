@@ -80,16 +80,11 @@ func Problems(err error) []Problem {
 }
 
 // Suggest returns ` (nearest: "name")` for the known name most like the given one,
-// or "" when none is known.
+// or "" when none is known. The first of equally near names wins.
 func Suggest(name string, known []string) string {
 	if len(known) == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (nearest: %q)", Nearest(name, known))
-}
-
-// Nearest returns the known name with the least edit distance to name. The first of equals wins.
-func Nearest(name string, known []string) string {
 	const compared = 64 // bounds the work that a very long name can cause
 	fold := func(s string) string { return strings.ToLower(s[:min(len(s), compared)]) }
 	best, least := "", math.MaxInt
@@ -98,5 +93,5 @@ func Nearest(name string, known []string) string {
 			best, least = k, d
 		}
 	}
-	return best
+	return fmt.Sprintf(" (nearest: %q)", best)
 }

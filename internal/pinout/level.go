@@ -8,19 +8,19 @@ import (
 	"periph.io/x/host/v3/gpioioctl"
 )
 
-// A held is one open pin. A line of the kernel's is held as a set of one, as only a set reports a failed read.
-type held struct {
+// An openPin is one open pin. A kernel line is opened as a set of one, because only a set reports a failed read.
+type openPin struct {
 	name string
 	set  *gpioioctl.LineSet
 	pin  gpio.PinIO
 }
 
-func hold(name string, direction gpioioctl.LineDir, pull gpio.Pull) (held, error) {
+func open(name string, direction gpioioctl.LineDir, pull gpio.Pull) (openPin, error) {
 	at, err := find(name)
 	if err != nil {
-		return held{}, err
+		return openPin{}, err
 	}
-	h := held{name: name, pin: at.pin}
+	h := openPin{name: name, pin: at.pin}
 	switch {
 	case at.chip != nil: // an output starts low
 		h.set, err = at.chip.LineSet(direction, gpio.NoEdge, pull, at.line.Name())
@@ -32,14 +32,14 @@ func hold(name string, direction gpioioctl.LineDir, pull gpio.Pull) (held, error
 	return h, h.named(err)
 }
 
-func (h held) named(err error) error {
+func (h openPin) named(err error) error {
 	if err != nil {
 		return fmt.Errorf("pin %q: %w", h.name, err)
 	}
 	return nil
 }
 
-func (h held) release() error {
+func (h openPin) release() error {
 	if h.set == nil {
 		return nil
 	}
@@ -48,14 +48,14 @@ func (h held) release() error {
 
 // An Output is a pin that is driven. It cannot be read, since periph would make an input of it.
 // The methods of a nil Output do nothing.
-type Output struct{ held }
+type Output struct{ openPin }
 
 // OpenOutput drives the pin low. It returns nil for an empty name.
 func OpenOutput(name string) (*Output, error) {
 	if name == "" {
 		return nil, nil
 	}
-	h, err := hold(name, gpioioctl.LineOutput, gpio.PullNoChange)
+	h, err := open(name, gpioioctl.LineOutput, gpio.PullNoChange)
 	if err != nil {
 		return nil, err
 	}
@@ -94,14 +94,14 @@ func Lower(names ...string) error {
 }
 
 // An Input is a pin that is read.
-type Input struct{ held }
+type Input struct{ openPin }
 
 // OpenInput pulls the pin up or down. It returns nil for an empty name.
 func OpenInput(name string, pull gpio.Pull) (*Input, error) {
 	if name == "" {
 		return nil, nil
 	}
-	h, err := hold(name, gpioioctl.LineInput, pull)
+	h, err := open(name, gpioioctl.LineInput, pull)
 	if err != nil {
 		return nil, err
 	}

@@ -14,7 +14,7 @@ import (
 const (
 	kernelWait = 20 * time.Millisecond
 	likelyWait = 2 * time.Millisecond
-	glanceWait = 20 * time.Microsecond
+	otherWait  = 20 * time.Microsecond
 )
 
 // An Edge is a change on one line of a Pair.
@@ -61,7 +61,7 @@ type kernelPair struct {
 	second int // the chip's number for line 1
 }
 
-func openKernelPair(a, b place) (Pair, [2]bool, error) {
+func openKernelPair(a, b location) (Pair, [2]bool, error) {
 	set, err := a.chip.LineSet(gpioioctl.LineInput, gpio.BothEdges, gpio.PullUp, a.line.Name(), b.line.Name())
 	if err != nil {
 		return nil, [2]bool{}, err
@@ -108,7 +108,7 @@ func (p *registryPair) Next() (Edge, bool, error) {
 	found := p.pins[line].WaitForEdge(likelyWait)
 	if !found {
 		line = 1 - line
-		found = p.pins[line].WaitForEdge(glanceWait)
+		found = p.pins[line].WaitForEdge(otherWait)
 	}
 	if !found {
 		time.Sleep(likelyWait - time.Since(began)) // a pin that has failed returns at once

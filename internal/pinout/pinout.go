@@ -1,4 +1,4 @@
-// Package pinout opens pins and I2C buses by name, and keeps periph's traps from its users.
+// Package pinout opens pins and I2C buses by name, and works around periph's pitfalls.
 //
 // A pin or bus that the program has put in periph's registries is used without any search for
 // hardware. Other pins are the kernel's lines if it has them, so that they have one owner.
@@ -19,39 +19,39 @@ import (
 	"periph.io/x/host/v3/sysfs"
 )
 
-// A place is where a pin was found: on a chip of the kernel's, or else in the registry.
-type place struct {
+// A location is where a pin was found: on a kernel GPIO chip, or else in periph's registry.
+type location struct {
 	chip *gpioioctl.GPIOChip
 	line *gpioioctl.GPIOLine
 	pin  gpio.PinIO
 }
 
-func find(name string) (place, error) {
+func find(name string) (location, error) {
 	switch pin := gpioreg.ByName(name).(type) {
 	case nil, *gpioioctl.GPIOLine, *sysfs.Pin:
 	default:
-		return place{pin: pin}, nil
+		return location{pin: pin}, nil
 	}
 	// Not host.Init, which adds drivers that write to registers behind the kernel's back.
 	state, err := driverreg.Init()
 	if err != nil {
-		return place{}, fmt.Errorf("pin %q: %w", name, err)
+		return location{}, fmt.Errorf("pin %q: %w", name, err)
 	}
 	for _, chip := range gpioioctl.Chips {
 		// periph puts the chip's name before that of a line which it has already seen elsewhere.
 		for _, known := range []string{name, chip.Name() + "-" + name} {
 			if line := chip.ByName(known); line != nil && name != "" {
-				return place{chip: chip, line: line}, nil
+				return location{chip: chip, line: line}, nil
 			}
 		}
 	}
 	if pin := gpioreg.ByName(name); pin != nil {
-		return place{pin: pin}, nil
+		return location{pin: pin}, nil
 	}
 	if len(gpioioctl.Chips) == 0 {
-		return place{}, fmt.Errorf("pin %q: no /dev/gpiochip* is there, or none may be opened by this user%s", name, failures(state))
+		return location{}, fmt.Errorf("pin %q: no /dev/gpiochip* is there, or none may be opened by this user%s", name, failures(state))
 	}
-	return place{}, fmt.Errorf("pin %q: no GPIO chip has a line of that name; gpioinfo lists them", name)
+	return location{}, fmt.Errorf("pin %q: no GPIO chip has a line of that name; gpioinfo lists them", name)
 }
 
 // failures lists the drivers that did not load, which Init does not count as an error.

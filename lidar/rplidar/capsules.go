@@ -24,14 +24,14 @@ type format struct {
 // capsules decodes the fast scans. A capsule's angles are known only when the next has come.
 type capsules struct {
 	format
-	held      []byte
+	previous  []byte
 	usualSpan float64
 	wrap      spin.Wrap
 	decoded   []spin.Sample
 }
 
 func newCapsules(f format) *capsules {
-	return &capsules{format: f, held: make([]byte, 0, f.size), decoded: make([]spin.Sample, f.samples)}
+	return &capsules{format: f, previous: make([]byte, 0, f.size), decoded: make([]spin.Sample, f.samples)}
 }
 
 func (d *capsules) Decode(stream []byte) spin.Frame {
@@ -40,19 +40,19 @@ func (d *capsules) Decode(stream []byte) spin.Frame {
 	}
 	next := stream[:d.size]
 	if !validCapsule(next) {
-		d.held = d.held[:0]
+		d.previous = d.previous[:0]
 		return spin.Frame{Size: 1}
 	}
 	frame := spin.Frame{Size: d.size}
-	if len(d.held) > 0 && word(next, 2)&restartBit == 0 {
+	if len(d.previous) > 0 && word(next, 2)&restartBit == 0 {
 		frame.Samples = d.unpack(next)
 	}
-	d.held = append(d.held[:0], next...)
+	d.previous = append(d.previous[:0], next...)
 	return frame
 }
 
 func (d *capsules) unpack(next []byte) []spin.Sample {
-	start := startAngle(d.held)
+	start := startAngle(d.previous)
 	span := math.Mod(startAngle(next)-start+360, 360)
 	if d.usualSpan == 0 {
 		d.usualSpan = span
@@ -63,7 +63,7 @@ func (d *capsules) unpack(next []byte) []spin.Sample {
 		return nil
 	}
 	for k := range d.decoded {
-		mm, offset := d.sample(d.held[capsuleHeader:], next[capsuleHeader:], k)
+		mm, offset := d.sample(d.previous[capsuleHeader:], next[capsuleHeader:], k)
 		place := math.Mod(start+span*float64(k)/float64(d.samples), 360)
 		d.decoded[k] = spin.Sample{Degrees: math.Mod(place-offset+360, 360), Metres: float32(mm) / 1000, First: d.wrap.Passed(place)}
 	}

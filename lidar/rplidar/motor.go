@@ -17,7 +17,7 @@ type motor struct {
 	running uint16
 }
 
-// findMotor goes by the series, which is the high half of the model byte.
+// findMotor chooses the motor control by the series, which is the high half of the model byte.
 func (s *sensor) findMotor() (motor, error) {
 	switch series := s.info[0] >> 4; {
 	case series >= 6:

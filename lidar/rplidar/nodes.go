@@ -8,7 +8,7 @@ import (
 
 const (
 	nodeSize = 5
-	// Nodes have no checksum, and one position in four looks like one. So many in a row can be trusted.
+	// Nodes have no checksum, and one offset in four looks like a node. This many in a row confirm the alignment.
 	trustedRun = 10
 	fullTurn   = 360 * 64 // angles are in 64ths of a degree
 )

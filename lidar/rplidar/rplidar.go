@@ -14,8 +14,8 @@ const (
 	stopWait   = 100 * time.Millisecond
 	resetWait  = 2400 * time.Millisecond
 	streamWait = 2500 * time.Millisecond
-	// lastChance is for a stream from a sensor that has answered nothing else.
-	lastChance = 800 * time.Millisecond
+	// unidentifiedWait replaces streamWait for a sensor that has not answered any request.
+	unidentifiedWait = 800 * time.Millisecond
 
 	healthError = 2
 )
@@ -47,7 +47,7 @@ func (s *sensor) start(cfg lidar.Config) error {
 		return err
 	}
 	if s.info == nil {
-		return s.startScan(cfg.ScanMode, lastChance)
+		return s.startScan(cfg.ScanMode, unidentifiedWait)
 	}
 	var err error
 	if s.motor, err = s.findMotor(); err != nil {

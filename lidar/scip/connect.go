@@ -14,7 +14,7 @@ const (
 	baudWait    = 150 * time.Millisecond
 )
 
-// ask sends a request, and skips replies until its own. That has no status if it does not come.
+// ask sends a request, and skips replies until the matching one. On a timeout the answer has no status.
 func (s *sensor) ask(request string, wait time.Duration) (answer reply, err error) {
 	if _, err := s.link.Write([]byte(request + "\n")); err != nil {
 		return reply{}, err
@@ -46,7 +46,7 @@ func (s *sensor) connect(baud int) error {
 			err := s.link.SetBaud(rate)
 			moved = err == nil && rate != baud
 		}
-		answered, err := s.quieten(i == 1)
+		answered, err := s.stopStream(i == 1)
 		switch {
 		case err != nil:
 			return err
@@ -59,15 +59,15 @@ func (s *sensor) connect(baud int) error {
 	return s.in.Missing("valid frame", 0)
 }
 
-// quieten ends any stream. It also ends SCIP 1.1 and the clock mode, if there are signs of them or it is to insist.
-func (s *sensor) quieten(insist bool) (answered bool, err error) {
+// stopStream ends any stream. It also leaves SCIP 1.1 and the clock mode, if the reply suggests them or force is set.
+func (s *sensor) stopStream(force bool) (answered bool, err error) {
 	if _, err := s.link.Write([]byte("\n")); err != nil { // ends half a request
 		return false, err
 	}
 	if err := s.in.Drain(quietWait); err != nil {
 		return false, err
 	}
-	if !insist {
+	if !force {
 		if r, err := s.ask("QT", briefWait); r.is("00") || len(r.status) == 0 {
 			return r.is("00"), err
 		}
@@ -84,7 +84,7 @@ func (s *sensor) quieten(insist bool) (answered bool, err error) {
 	return r.is("00"), r.fault()
 }
 
-// changeBaud leaves both ends at the rate that works, if the sensor will not change.
+// changeBaud moves the sensor and the link to baud. If the sensor refuses, both keep the present rate.
 func (s *sensor) changeBaud(baud int) error {
 	if r, err := s.ask(fmt.Sprintf("SS%06d", baud), briefWait); !r.is("00") && !r.is("03") {
 		return err

@@ -62,7 +62,7 @@ func TestCapturesHoweverSplit(t *testing.T) {
 
 func TestWorkedExamples(t *testing.T) {
 	for _, line := range []string{"00P", "99b", "0Ee", "02R", "10Q", "JUGnD", "BI9YM"} {
-		if checked([]byte(line)) == nil || checked([]byte("1"+line)) != nil {
+		if stripChecksum([]byte(line)) == nil || stripChecksum([]byte("1"+line)) != nil {
 			t.Errorf("the sum of %s is misjudged", line)
 		}
 	}

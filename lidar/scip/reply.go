@@ -22,7 +22,7 @@ func cutReply(stream []byte) (r reply, size int) {
 	r.echo, r.payload = cutLine(text[:end])
 	r.status, r.payload = cutLine(r.payload)
 	if len(r.status) > 2 { // SCIP 1.1 has no sum
-		r.status = checked(r.status)
+		r.status = stripChecksum(r.status)
 	}
 	return r, len(stream) - len(text) + end + 2
 }
@@ -32,16 +32,16 @@ func cutLine(text []byte) (line, rest []byte) {
 	return line, rest
 }
 
-func sum(text []byte) (total byte) {
+func checksum(text []byte) (total byte) {
 	for _, c := range text {
 		total += c
 	}
 	return total&63 + '0'
 }
 
-// checked returns a line without its sum, or nil if that is wrong.
-func checked(line []byte) []byte {
-	if last := len(line) - 1; last > 0 && sum(line[:last]) == line[last] {
+// stripChecksum returns a line without its sum, or nil if that is wrong.
+func stripChecksum(line []byte) []byte {
+	if last := len(line) - 1; last > 0 && checksum(line[:last]) == line[last] {
 		return line[:last]
 	}
 	return nil
@@ -52,7 +52,7 @@ func (r reply) fields() map[string]string {
 	all := map[string]string{}
 	for line := range bytes.SplitSeq(r.payload, []byte("\n")) {
 		end := len(line) - 2
-		if end < 0 || line[end] != ';' || sum(line[:end]) != line[end+1] && checked(line) == nil {
+		if end < 0 || line[end] != ';' || checksum(line[:end]) != line[end+1] && stripChecksum(line) == nil {
 			continue
 		}
 		key, value, _ := bytes.Cut(line[:end], []byte(":"))

@@ -83,14 +83,14 @@ func (d *decoder) decode(r reply, scan *lidar.Scan) (stamp int, ok bool) {
 		return 0, false
 	}
 	line, rest := cutLine(r.payload)
-	line = checked(line)
+	line = stripChecksum(line)
 	stamp, ok = number(line)
 	if !ok || len(line) != 4 {
 		return 0, false
 	}
 	for d.joined = d.joined[:0]; len(rest) > 0; {
 		line, rest = cutLine(rest)
-		d.joined = append(d.joined, checked(line)...)
+		d.joined = append(d.joined, stripChecksum(line)...)
 	}
 	if len(d.joined) != l.count*l.stride { // a line was bad, or lost, which no sum shows
 		return 0, false

@@ -76,12 +76,12 @@ func (s *sensor) take() (reply, bool) {
 func (s *sensor) Next(scan *lidar.Scan) error {
 	before, deadline := s.in.Received(), s.in.Now()+s.wait
 	s.wait = scanWait
-	var excuse error
+	var cause error
 	for {
 		r, ok := s.take()
 		if !ok {
 			if s.in.Now() >= deadline {
-				return cmp.Or(excuse, s.in.Missing("whole scan", before))
+				return cmp.Or(cause, s.in.Missing("whole scan", before))
 			}
 			if err := s.fill(); err != nil {
 				return err
@@ -96,9 +96,9 @@ func (s *sensor) Next(scan *lidar.Scan) error {
 		stamp, ok := s.decoder.decode(r, scan)
 		switch {
 		case r.selfCheck():
-			excuse = fmt.Errorf("the sensor has paused to check itself (status %s)", r.status)
+			cause = fmt.Errorf("the sensor has paused to check itself (status %s)", r.status)
 		case ok && s.timeline.repeats(stamp):
-			excuse = errors.New("the sensor repeats one scan, time stamp and all")
+			cause = errors.New("the sensor repeats one scan, time stamp and all")
 		case ok:
 			// A scan is sent when its sweep has ended, and may take long on the wire.
 			var stuck bool

@@ -17,7 +17,7 @@ const (
 	period      = 100 * time.Millisecond
 )
 
-func summed(text string) string { return text + string(sum([]byte(text))) + "\n" }
+func summed(text string) string { return text + string(checksum([]byte(text))) + "\n" }
 
 func scanText(stamp int, value string) string {
 	text := stream + "\n99b\n" + summed(string([]byte{

@@ -8,8 +8,8 @@ const (
 	driftParts = 10
 
 	// Scans that are this late, for this long, are in a queue that is not clearing.
-	tooLate    = 250 * time.Millisecond
-	lateAtMost = time.Second
+	tooLate     = 250 * time.Millisecond
+	maxLateTime = time.Second
 )
 
 // A timeline places scans on our clock. The sensor's own clock shows when one was held up on its way.
@@ -38,5 +38,5 @@ func (t *timeline) place(stamp int, latest time.Duration) (at time.Duration, stu
 		t.onTime = latest
 	}
 	t.started, t.stamp, t.at = true, stamp, at
-	return at, latest-t.onTime > lateAtMost
+	return at, latest-t.onTime > maxLateTime
 }

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	stopShort     = 0.015 // metres before a halt at which the wheels are told to stop
-	maxApproaches = 4     // of one halt; more would be dithering
+	stopShort     = 0.015 // metres before a stop at which the wheels are commanded to zero
+	maxApproaches = 4     // to one stop; more would be oscillation
 )
 
 type arrival struct {
@@ -16,14 +16,14 @@ type arrival struct {
 	Approaches int
 }
 
-// halt returns the next stop line or the goal, and the metres of route that are left to it.
-func (f *Follower) halt() (at nav.Point, left float64) {
-	return f.s.Path.Waypoints[f.s.Halt].Point, f.s.Path.S[f.s.Halt] - f.s.Progress
+// nextStop returns the next stop line or the goal, and the metres of route that are left to it.
+func (f *Follower) nextStop() (at nav.Point, left float64) {
+	return f.s.Path.Waypoints[f.s.Stop].Point, f.s.Path.S[f.s.Stop] - f.s.Progress
 }
 
-// arrive brings the rover to rest at the next halt; done is false while it has further to go.
+// arrive brings the rover to rest at the next stop; done is false while it has further to go.
 func (f *Follower) arrive(pose nav.Pose, v *View) (verdict Verdict, done bool) {
-	at, left := f.halt()
+	at, left := f.nextStop()
 	a, local := &f.s.Arrival, pose.Frame().Inner(at)
 	within := left <= f.cfg.GoalTolerance+spacing && local.Norm() <= f.cfg.GoalTolerance
 	if within && (v.AtRest() || local.X <= max(stopShort, math.Abs(local.Y))) {
@@ -41,17 +41,17 @@ func (f *Follower) arrive(pose nav.Pose, v *View) (verdict Verdict, done bool) {
 		a.Approaches++
 		return Driving, true
 	}
-	wasReached := f.s.Reached > f.s.Halt
-	f.s.Reached = f.s.Halt + 1
+	wasReached := f.s.Reached > f.s.Stop
+	f.s.Reached = f.s.Stop + 1
 	// A goal that is a stop line too holds the rover once.
-	if f.s.Path.Waypoints[f.s.Halt].Stop && (!wasReached || f.s.Reached < len(f.s.Path.S)) {
+	if f.s.Path.Waypoints[f.s.Stop].Stop && (!wasReached || f.s.Reached < len(f.s.Path.S)) {
 		return StopLine, true
 	}
 	return Arrived, true
 }
 
 const (
-	headway       = 0.05 // metres along the route that count as progress
+	minProgress   = 0.05 // metres along the route that count as progress
 	standingLimit = 3.0  // seconds without progress, at rest
 	movingLimit   = 20.0 // and while manoeuvring, besides the time for two turns
 )
@@ -63,7 +63,7 @@ type progressWatch struct {
 }
 
 func (w *progressWatch) update(progress float64, v *View) {
-	if progress >= w.Mark+headway {
+	if progress >= w.Mark+minProgress {
 		*w = progressWatch{Mark: progress}
 	}
 	if v.AtRest() {

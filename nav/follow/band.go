@@ -21,10 +21,10 @@ type station struct {
 
 func (s *station) offset() nav.Point { return s.Sub(s.Anchor) }
 
-// A band is the next few metres of the route, as the rover means to drive them.
+// A band is an elastic band: the next few metres of the route, deformed around obstacles.
 type band []station
 
-// slide keeps tail stations behind from, and adds some as far as to, but none beyond end.
+// slide drops all but tail stations behind from, and extends the band as far as to, but not beyond end.
 func (b band) slide(p *path, tail int, from, to, end float64) band {
 	const fading = 0.8 // of the offset, from one new station to the next
 	b = slices.Delete(b, 0, max(0, b.segment(from)-tail))

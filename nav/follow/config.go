@@ -63,7 +63,7 @@ func (c Config) Validate() error {
 	return l.Err()
 }
 
-// Reach returns the metres within which a follower needs to be shown obstacles.
+// Reach returns the radius, in metres, within which a follower must be given obstacles.
 func (c Config) Reach(body nav.Footprint, limits nav.Limits) float64 {
 	return c.bandLength(limits) + body.Radius() + max(c.AvoidDist, c.Band.SafetyDist) + c.Band.MaxOffset/2
 }
@@ -71,5 +71,5 @@ func (c Config) Reach(body nav.Footprint, limits nav.Limits) float64 {
 // bandLength is enough to brake gently from the top speed, and to see round what is in the way.
 func (c Config) bandLength(limits nav.Limits) float64 {
 	speed := min(c.TargetVelocity, limits.Speed)
-	return min(30, max(4, 2+c.Lookahead, 2+speed*speed/(2*comfort*limits.Accel)))
+	return min(30, max(4, 2+c.Lookahead, 2+speed*speed/(2*limitShare*limits.Accel)))
 }

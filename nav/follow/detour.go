@@ -10,15 +10,15 @@ import (
 const (
 	detourSide = 112  // cells along each edge of the search
 	detourCell = 0.05 // metres, or more if the stretch would not fit
-	// A way round leaves the band this many stations before what is in the way, and rejoins this many after.
+	// A detour leaves the band this many stations before the obstacle, and rejoins it this many after.
 	leadIn, leadOut = 15, 10
-	// longestStretch is the metres of band for one station. More could straddle an obstacle.
-	longestStretch = 3 * spacing
-	crampedCost    = 8   // extra cost of a metre that only just fits
-	strayingCost   = 0.3 // and of a metre that lies a metre from the band so far
+	// maxStationGap is the most metres between stations. A longer step could straddle an obstacle.
+	maxStationGap = 3 * spacing
+	clearanceCost = 8   // extra cost of a metre that only just fits
+	deviationCost = 0.3 // and of a metre that lies a metre from the band so far
 )
 
-// A detour is a small A* search for a way round what breaks the band.
+// A detour is a small A* search for a path around whatever blocks the band.
 type detour struct {
 	corner nav.Point
 	size   float64
@@ -34,13 +34,13 @@ type detourNode struct {
 	done   bool
 }
 
-// goRound lays the stations about the broken one along a free way, and reports whether it found one.
-func (f *Follower) goRound(b band, broken int, pose nav.Pose, v *View) bool {
+// planDetour moves the stations around the blocked one onto a free path, and reports whether it found one.
+func (f *Follower) planDetour(b band, broken int, pose nav.Pose, v *View) bool {
 	here := b.segment(f.s.Progress)
 	first, last := max(here, broken-leadIn), broken
 	for free := 0; last+1 < len(b) && free < leadOut; {
 		last, free = last+1, free+1
-		if b[last].Gap < brokenGap {
+		if b[last].Gap < blockedGap {
 			free = 0
 		}
 	}
@@ -50,16 +50,16 @@ func (f *Follower) goRound(b band, broken int, pose nav.Pose, v *View) bool {
 	}
 	d, stretch := &f.detour, b[first:last+1]
 	d.cover(stretch, f.cfg.Band.MaxOffset)
-	fits := min(f.body.Width/2+brokenGap, f.index.clearance(start, f.body.Width)-d.size)
-	found := d.search(start, b[last].Point, func(p nav.Point) float32 { return f.weigh(p, stretch, fits, v) })
+	fits := min(f.body.Width/2+blockedGap, f.index.clearance(start, f.body.Width)-d.size)
+	found := d.search(start, b[last].Point, func(p nav.Point) float32 { return f.cellCost(p, stretch, fits, v) })
 	if !found {
 		return false
 	}
-	return spread(stretch, d.way)
+	return resample(stretch, d.way)
 }
 
-// weigh returns the cost of a metre through p, or a negative number if the band may not go there.
-func (f *Follower) weigh(p nav.Point, stretch band, fits float64, v *View) float32 {
+// cellCost returns the cost of a metre through p, or a negative number if the band may not go there.
+func (f *Follower) cellCost(p nav.Point, stretch band, fits float64, v *View) float32 {
 	own, nearest, straying := 0, math.Inf(1), math.Inf(1)
 	for i := range stretch {
 		if d := p.Sub(stretch[i].Anchor); d.Dot(d) < nearest {
@@ -78,11 +78,12 @@ func (f *Follower) weigh(p nav.Point, stretch band, fits float64, v *View) float
 		return -1
 	}
 	cramped := (roomy - room) / (roomy - f.body.Width/2)
-	return float32(1 + crampedCost*cramped*cramped + strayingCost*math.Sqrt(straying))
+	return float32(1 + clearanceCost*cramped*cramped + deviationCost*math.Sqrt(straying))
 }
 
-// spread puts the stations evenly along way, which runs backwards, unless that would be too far apart.
-func spread(stretch band, way []nav.Point) bool {
+// resample spaces the stations evenly along way, which runs backwards, and reports whether they are close enough
+// together.
+func resample(stretch band, way []nav.Point) bool {
 	length := 0.0
 	for i := 1; i < len(way); i++ {
 		length += way[i].Dist(way[i-1])
@@ -97,7 +98,7 @@ func spread(stretch band, way []nav.Point) bool {
 		}
 		at = at.Lerp(way[next], min(1, left/max(at.Dist(way[next]), 1e-9)))
 	}
-	return step <= longestStretch
+	return step <= maxStationGap
 }
 
 // cover clears the search and lays it over the stretch, with margin to spare.
@@ -125,14 +126,14 @@ func (d *detour) centre(cell int16) nav.Point {
 }
 
 // search leaves the cheapest way in d.way, from its end to its start.
-func (d *detour) search(from, to nav.Point, weigh func(nav.Point) float32) bool {
+func (d *detour) search(from, to nav.Point, cellCost func(nav.Point) float32) bool {
 	start, goal := d.cell(from), d.cell(to)
 	d.cells[start].cost = 1
 	d.open.Push(int(start), 0)
 	for len(d.open) > 0 && !d.cells[goal].done {
 		cell, _ := d.open.Pop()
 		if !d.cells[cell].done {
-			d.expand(int16(cell), to, weigh)
+			d.expand(int16(cell), to, cellCost)
 		}
 	}
 	if !d.cells[goal].done {
@@ -146,7 +147,7 @@ func (d *detour) search(from, to nav.Point, weigh func(nav.Point) float32) bool 
 	return true
 }
 
-func (d *detour) expand(cell int16, to nav.Point, weigh func(nav.Point) float32) {
+func (d *detour) expand(cell int16, to nav.Point, cellCost func(nav.Point) float32) {
 	d.cells[cell].done = true
 	if x, y := cell%detourSide, cell/detourSide; x == 0 || y == 0 || x == detourSide-1 || y == detourSide-1 {
 		return
@@ -154,7 +155,7 @@ func (d *detour) expand(cell int16, to nav.Point, weigh func(nav.Point) float32)
 	for i, step := range [...]int16{1, -1, detourSide, -detourSide, detourSide + 1, detourSide - 1, 1 - detourSide, -1 - detourSide} {
 		next, length := &d.cells[cell+step], float32(d.size)
 		if next.weight == 0 {
-			next.weight = weigh(d.centre(cell + step))
+			next.weight = cellCost(d.centre(cell + step))
 		}
 		if i >= 4 {
 			length *= math.Sqrt2

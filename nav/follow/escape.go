@@ -10,7 +10,7 @@ import (
 const (
 	escapeLength = 1.5 // metres
 	escapeStep   = 0.05
-	swingSlack   = 0.015 // metres beyond the guard's margin, for noise
+	turnSlack    = 0.015 // metres beyond the guard's margin, for noise
 )
 
 // An escape is a creep along an arc to ground where the rover has room to turn.
@@ -20,10 +20,10 @@ type escape struct {
 	Curvature float64
 }
 
-// swingRoom returns the metres to spare if the rover turned right round at centre, a point in its frame.
-func (f *Follower) swingRoom(centre nav.Point, obstacles []nav.Point) float64 {
+// turnClearance returns the metres to spare if the rover turned right round at centre, a point in its frame.
+func (f *Follower) turnClearance(centre nav.Point, obstacles []nav.Point) float64 {
 	nearest := escapeLength * escapeLength
-	need := f.body.Radius() + guard.Margin + swingSlack
+	need := f.body.Radius() + guard.Margin + turnSlack
 	nearest += need * need
 	for _, p := range obstacles {
 		d := p.Sub(centre)
@@ -32,11 +32,11 @@ func (f *Follower) swingRoom(centre nav.Point, obstacles []nav.Point) float64 {
 	return math.Sqrt(nearest) - need
 }
 
-// makeRoom is for a rover that can neither drive towards target nor turn to face it.
+// makeRoom creeps to where there is room to turn, when the rover can neither drive towards target nor turn to face it.
 func (f *Follower) makeRoom(target nav.Point, v *View) nav.Twist {
 	e := &f.s.Steering.Escape
-	if f.swingRoom(nav.Point{}, v.Obstacles) >= 0 || math.Abs(target.Angle()) <= pivotDone {
-		*e = escape{} // it is the way that is blocked, not the turn
+	if f.turnClearance(nav.Point{}, v.Obstacles) >= 0 || math.Abs(target.Angle()) <= pivotDone {
+		*e = escape{} // the rover can turn, so more room would not help
 		return nav.Twist{}
 	}
 	if !e.Active || v.NewScan {
@@ -47,7 +47,7 @@ func (f *Follower) makeRoom(target nav.Point, v *View) nav.Twist {
 }
 
 func (f *Follower) chooseEscape(target nav.Point, v *View) escape {
-	const changeOfMind, awayFromTarget = 0.6, 0.3 // costs, in metres
+	const switchDirection, awayFromTarget = 0.6, 0.3 // costs, in metres
 	best, least := escape{Active: true}, math.Inf(1)
 	for _, direction := range [...]float64{1, -1} {
 		if direction < 0 && !v.SeesBehind {
@@ -56,7 +56,7 @@ func (f *Follower) chooseEscape(target nav.Point, v *View) escape {
 		for _, curvature := range [...]float64{0, 0.12, -0.12, 0.3, -0.3, 0.7, -0.7, 1.4, -1.4, 2.4, -2.4} {
 			cost := f.escapeCost(direction, curvature, v.Obstacles)
 			if direction*f.s.Steering.Escape.Direction < 0 {
-				cost += changeOfMind
+				cost += switchDirection
 			}
 			if direction*target.X < 0 {
 				cost += awayFromTarget
@@ -69,14 +69,14 @@ func (f *Follower) chooseEscape(target nav.Point, v *View) escape {
 	return best
 }
 
-// escapeCost returns the metres along an arc to where there is room to swing.
-// An arc that only comes nearer to that costs more, and a useless one is infinite.
+// escapeCost returns the metres along an arc to where there is room to turn. An arc that only gains some room costs
+// more, and one that gains none costs infinity.
 func (f *Follower) escapeCost(direction, curvature float64, obstacles []nav.Point) float64 {
 	const perMetreShort, leastGain = 20, 0.015
 	free := escapeLength * f.guard.Room(obstacles, direction*escapeLength, direction*escapeLength*curvature)
-	now, cost := f.swingRoom(nav.Point{}, obstacles), math.Inf(1)
+	now, cost := f.turnClearance(nav.Point{}, obstacles), math.Inf(1)
 	for d := escapeStep; d <= free; d += escapeStep {
-		room := f.swingRoom(nav.Pose{}.Advance(direction*d, direction*d*curvature).Point, obstacles)
+		room := f.turnClearance(nav.Pose{}.Advance(direction*d, direction*d*curvature).Point, obstacles)
 		if room >= 0 {
 			return min(cost, d)
 		}
@@ -91,9 +91,9 @@ func (f *Follower) escapeCost(direction, curvature float64, obstacles []nav.Poin
 // yet, and the rover can avoid that by first driving onto ground that one has.
 func (f *Follower) mustPullOut(v *View) bool {
 	const longSwing = 0.1 // metres beyond the side
-	if f.s.Ventured || v.SeesBehind || math.Hypot(f.body.Rear, f.body.Width/2)-f.body.Width/2 < longSwing {
+	if f.s.LeftStart || v.SeesBehind || math.Hypot(f.body.Rear, f.body.Width/2)-f.body.Width/2 < longSwing {
 		return false
 	}
 	left := f.body.Radius() - v.Odometry.Norm()
-	return f.guard.Room(v.Obstacles, left, 0) == 1 && f.swingRoom(nav.Point{X: left}, v.Obstacles) >= 0
+	return f.guard.Room(v.Obstacles, left, 0) == 1 && f.turnClearance(nav.Point{X: left}, v.Obstacles) >= 0
 }

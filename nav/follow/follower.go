@@ -23,7 +23,7 @@ type View struct {
 	Tick      float64 // seconds
 
 	Obstacles  []nav.Point // in the rover's frame, out to the follower's Reach
-	Fresh      int         // so many of them, from the first, are in the newest scans
+	Fresh      int         // Obstacles[:Fresh] come from the latest scans
 	NewScan    bool
 	MidRound   bool      // some LiDAR has not scanned since the last time that all had
 	Map        *grid.Map // nil if there is none
@@ -54,10 +54,10 @@ type Follower struct {
 	cfg    Config
 	body   nav.Footprint
 	limits nav.Limits
-	guard  *guard.Guard // asked in advance what it would allow
+	guard  *guard.Guard // used to test motions before they are commanded
 	// Working space, which holds nothing from tick to tick.
 	index  index
-	flanks []flank
+	sides  []sideObstacles
 	trial  band
 	detour detour
 
@@ -68,62 +68,62 @@ type followerData struct {
 	Path       path
 	Progress   float64 // metres along the route; following never takes it back
 	Horizon    float64 // Progress may not leap beyond this, so a route that crosses itself is driven whole
-	Halt       int     // the waypoint to stop at next
-	Reached    int     // waypoints up to the last halt that was reached
+	Stop       int     `json:"Halt"` // the waypoint to stop at next
+	Reached    int     // waypoints up to the last stop that was reached
 	Band       band
-	Measured   bool // the band has been held against the obstacles
+	Measured   bool // the band's gaps have been measured
 	Steering   steering
 	Arrival    arrival
 	Watch      progressWatch
-	NextSearch time.Duration // before which no way round is looked for again
+	NextSearch time.Duration // the earliest time of the next detour search
 	Obstructed bool          // something stands on the route itself, whether or not the band gets round it
 
-	Trail    trail
-	Moved    time.Duration // when the rover last drove
-	Ventured bool          // the rover has left the place where it was switched on
-	Trigger  trigger
-	Recovery recovery
+	Trail     trail
+	Moved     time.Duration // when the rover last drove
+	LeftStart bool          `json:"Ventured"` // the rover has left the place where it was switched on
+	Trigger   trigger
+	Recovery  recovery
 }
 
 // New returns a follower with no route.
 func New(cfg Config, body nav.Footprint, limits nav.Limits) *Follower {
 	f := &Follower{cfg: cfg, body: body, limits: limits, guard: guard.New(body, limits)}
 	f.index = newIndex(cfg.Reach(body, limits))
-	stations := int(cfg.bandLength(limits)/spacing) + 2*f.tail() + 4
-	f.s.Band, f.trial, f.flanks = make(band, 0, stations), make(band, 0, stations), make([]flank, 0, stations)
+	stations := int(cfg.bandLength(limits)/spacing) + 2*f.stationsBehind() + 4
+	f.s.Band, f.trial, f.sides = make(band, 0, stations), make(band, 0, stations), make([]sideObstacles, 0, stations)
 	f.detour.open, f.detour.way = make(minheap.Heap[float32], 0, len(f.detour.cells)), make([]nav.Point, 0, 8*detourSide)
 	f.s.Trail = make(trail, 0, f.trailLength()+1)
 	return f
 }
 
-// tail returns how many stations are kept behind the rover, to come back along after a recovery.
-func (f *Follower) tail() int { return int(f.cfg.RecoveryTarget/spacing) + bendSpan }
+// stationsBehind returns how many stations are kept behind the rover, to come back along after a recovery.
+func (f *Follower) stationsBehind() int { return int(f.cfg.RecoveryTarget/spacing) + bendSpan }
 
 // Follow starts on a route, which must have a waypoint, from its beginning.
 func (f *Follower) Follow(waypoints []route.Waypoint) {
-	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0], Trail: f.s.Trail, Moved: f.s.Moved, Ventured: f.s.Ventured}
-	f.s.Halt = f.s.Path.nextHalt(0)
+	f.s = followerData{Path: newPath(waypoints), Band: f.s.Band[:0], Trail: f.s.Trail, Moved: f.s.Moved, LeftStart: f.s.LeftStart}
+	f.s.Stop = f.s.Path.nextStop(0)
 }
 
 // Release lets the rover go on from the stop line that it stands at.
 func (f *Follower) Release() {
-	f.s.Halt = f.s.Path.nextHalt(min(f.s.Halt+1, len(f.s.Path.S)-1))
+	f.s.Stop = f.s.Path.nextStop(min(f.s.Stop+1, len(f.s.Path.S)-1))
 	f.s.Arrival, f.s.Measured = arrival{}, false
 }
 
-// Retry forgets that the rover was stuck.
+// Retry resets the stall detection and the steering, for another attempt.
 func (f *Follower) Retry() {
 	f.s.Watch, f.s.Arrival, f.s.Steering, f.s.Measured = progressWatch{}, arrival{}, steering{}, false
 }
 
 // Passed returns how many of the route's waypoints are behind the rover.
 func (f *Follower) Passed() int {
-	return max(f.s.Reached, min(f.s.Path.upTo(f.s.Progress), f.s.Halt))
+	return max(f.s.Reached, min(f.s.Path.upTo(f.s.Progress), f.s.Stop))
 }
 
 // Step returns the command for this tick.
 func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
-	// Steering goes by where the rover will be when this command takes effect.
+	// Steer from the pose that the rover will have when this command takes effect.
 	pose := v.Pose.Compose(v.Pending)
 	f.track(pose, v)
 	verdict, done := f.arrive(pose, v)
@@ -146,9 +146,9 @@ func (f *Follower) Step(v *View) (nav.Twist, Verdict) {
 // track moves the progress and the band along with the rover.
 func (f *Follower) track(pose nav.Pose, v *View) {
 	s := &f.s
-	s.Band = s.Band.slide(&s.Path, f.tail(), s.Progress, s.Progress+f.cfg.bandLength(f.limits), s.Path.S[s.Halt])
+	s.Band = s.Band.slide(&s.Path, f.stationsBehind(), s.Progress, s.Progress+f.cfg.bandLength(f.limits), s.Path.S[s.Stop])
 	s.Progress = s.Band.nearest(pose.Point, s.Progress, max(s.Horizon, s.Progress+spacing))
-	f.bend(pose, v)
+	f.updateBand(pose, v)
 }
 
 // Obstructed reports whether something stands on the route ahead, even if the band gets round it.
@@ -167,20 +167,20 @@ type Blockage struct {
 // Blockage returns the first place at which the band is broken, or else the place in front of the bumper.
 func (f *Follower) Blockage(v *View) Blockage {
 	b := f.s.Band
-	i, broken := f.firstNarrower(b, brokenGap, v)
+	i, broken := f.firstNarrower(b, blockedGap, v)
 	if !broken {
 		i = b.segment(f.s.Progress + 2*spacing)
 	}
 	i = b.segment(b[i].S + f.body.Front + spacing/2)
-	return Blockage{At: b.frame(i), Waypoint: min(f.s.Path.upTo(b[i].S), f.s.Halt), Broken: broken}
+	return Blockage{At: b.frame(i), Waypoint: min(f.s.Path.upTo(b[i].S), f.s.Stop), Broken: broken}
 }
 
-// Opened looks again, without driving, and reports whether the band is now free with room to spare.
+// Opened updates the band without driving, and reports whether it is now free with room to spare.
 func (f *Follower) Opened(v *View) bool {
 	if len(f.s.Band) == 0 {
 		return false
 	}
-	f.bend(v.Pose, v)
+	f.updateBand(v.Pose, v)
 	_, narrow := f.firstNarrower(f.s.Band, 2*guard.Margin, v)
 	return !narrow
 }

@@ -46,8 +46,8 @@ func (p *path) station(previous, s float64) station {
 	}
 }
 
-// nextHalt returns the first stop line from waypoint i on, or else the last waypoint.
-func (p *path) nextHalt(i int) int {
+// nextStop returns the first stop line from waypoint i on, or else the last waypoint.
+func (p *path) nextStop(i int) int {
 	for i < len(p.Waypoints)-1 && !p.Waypoints[i].Stop {
 		i++
 	}

@@ -16,7 +16,7 @@ const (
 	cutShare, minCut, maxCut = 0.3, 0.015, 0.07
 
 	// Aiming nearer than this many metres, or seconds, ahead would make the rover weave.
-	minAim, minAimTime = 0.2, 0.4
+	minLookahead, minLookaheadTime = 0.2, 0.4
 )
 
 type steering struct {
@@ -30,15 +30,15 @@ func (f *Follower) lookahead(speed, gap float64) float64 {
 	return f.cfg.Lookahead * pace * max(0.6, gap/f.cfg.AvoidDist)
 }
 
-// aim returns the point on the map to steer for: a lookahead along the band,
+// lookaheadPoint returns the point on the map to steer for: a lookahead along the band,
 // or less where that would cut a corner.
-func (f *Follower) aim(speed float64) nav.Point {
+func (f *Follower) lookaheadPoint(speed float64) nav.Point {
 	b, here := f.s.Band, f.s.Band.segment(f.s.Progress)
 	gap := f.cfg.AvoidDist
 	for i := here; i < len(b) && b[i].S <= f.s.Progress+f.cfg.Lookahead; i++ {
 		gap = min(gap, b[i].Gap)
 	}
-	shortest := max(minAim, minAimTime*math.Abs(speed))
+	shortest := max(minLookahead, minLookaheadTime*math.Abs(speed))
 	reach := max(shortest, f.lookahead(speed, gap))
 	cut := max(minCut, min(maxCut, cutShare*(gap-guard.Margin)))
 
@@ -47,20 +47,20 @@ func (f *Follower) aim(speed float64) nav.Point {
 	for i := here + 1; i < len(b) && reach > 0; i++ {
 		step := aim.Dist(b[i].Point)
 		next := aim.Lerp(b[i].Point, min(1, reach/max(step, 1e-9)))
-		if b[here+1:i].strays(from, next, cut) {
+		if b[here+1:i].deviates(from, next, cut) {
 			break
 		}
 		aim, last, reach = next, i, reach-step
 	}
 	f.s.Horizon = b[last].S
-	if d := aim.Dist(from); d > 0 && d < shortest && b[last].S < f.s.Path.S[f.s.Halt] {
+	if d := aim.Dist(from); d > 0 && d < shortest && b[last].S < f.s.Path.S[f.s.Stop] {
 		return from.Lerp(aim, shortest/d) // straight at the corner
 	}
 	return aim
 }
 
-// strays reports whether a station lies further than limit from the line between from and to.
-func (b band) strays(from, to nav.Point, limit float64) bool {
+// deviates reports whether a station lies further than limit from the line between from and to.
+func (b band) deviates(from, to nav.Point, limit float64) bool {
 	for i := range b {
 		if _, d := b[i].Project(from, to); d > limit {
 			return true
@@ -70,8 +70,8 @@ func (b band) strays(from, to nav.Point, limit float64) bool {
 }
 
 func (f *Follower) steer(pose nav.Pose, speed float64, v *View) nav.Twist {
-	target := pose.Frame().Inner(f.aim(v.Commanded.V))
-	if target.X > 0 && target.X < minAim && math.Abs(target.Y) < min(f.cfg.GoalTolerance/2, 2*stopShort) {
+	target := pose.Frame().Inner(f.lookaheadPoint(v.Commanded.V))
+	if target.X > 0 && target.X < minLookahead && math.Abs(target.Y) < min(f.cfg.GoalTolerance/2, 2*stopShort) {
 		target.Y = 0 // chasing the last millimetres to the side would only swing the rover about
 	}
 	bearing, s := target.Angle(), &f.s.Steering
@@ -109,7 +109,7 @@ func (f *Follower) steer(pose nav.Pose, speed float64, v *View) nav.Twist {
 
 // pursue drives the arc through target, or the most similar one that is free.
 func (f *Follower) pursue(target nav.Point, speed float64, v *View) (arc nav.Twist, ok bool) {
-	const probe = 0.12 // metres of the arc that must be free; the band answers for the rest
+	const probe = 0.12 // metres of the arc that must be free; the band covers the rest
 	curvature := 2 * target.Y / max(target.Dot(target), 1e-9)
 	length := min(probe, target.Norm())
 	for _, c := range [...]float64{curvature, curvature / 2, curvature + 1, curvature - 1, curvature / 4, 0} {
@@ -146,7 +146,7 @@ func (f *Follower) pivot(angle float64, v *View) (turn nav.Twist, ok bool) {
 // TurnRate returns the rate of turn with which to close an angle on the spot without overshooting.
 func TurnRate(angle float64, limits nav.Limits) float64 {
 	left := math.Abs(angle)
-	return math.Copysign(min(limits.Turn, math.Sqrt(2*comfort*limits.TurnAccel*left), 2*settleRate*left), angle)
+	return math.Copysign(min(limits.Turn, math.Sqrt(2*limitShare*limits.TurnAccel*left), 2*settleRate*left), angle)
 }
 
 // AlongLine returns the command that takes a rover at pose along the x axis of

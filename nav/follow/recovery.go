@@ -8,15 +8,15 @@ import (
 )
 
 const (
-	reverseGain = 2.0 // rad/s for each metre that the point aimed at lies to the side
-	reverseTurn = 0.5 // rad/s at the most
-	longestAim  = 0.4 // metres back along the trail
-	// wideAgain is the metres above the trigger distance at which the gap ahead ends a recovery.
-	wideAgain = 0.35
+	reverseGain         = 2.0 // rad/s for each metre that the point aimed at lies to the side
+	reverseTurn         = 0.5 // rad/s at the most
+	maxReverseLookahead = 0.4 // metres back along the trail
+	// gapHysteresis is the metres above the trigger distance at which the gap ahead ends a recovery.
+	gapHysteresis = 0.35
 	// rearGap is the metres of reversing that must be free, besides the braking distance.
-	rearGap       = 0.08
-	shortestTrail = 0.1  // metres worth reversing
-	sidestep      = 0.08 // metres by which each approach differs from the one before
+	rearGap  = 0.08
+	minTrail = 0.1  // metres worth reversing
+	sidestep = 0.08 // metres by which each approach differs from the one before
 )
 
 // An Exit says why a recovery ended.
@@ -42,8 +42,8 @@ type recovery struct {
 
 // CanRecover reports whether recovery is on, and there is ground behind that the rover may reverse onto.
 func (f *Follower) CanRecover(v *View) bool {
-	_, driven := f.s.Trail.back(v.Odometry, shortestTrail)
-	return f.cfg.RecoveryEnabled && (driven >= shortestTrail || v.SeesBehind) && f.guard.Room(v.Obstacles, -rearGap, 0) == 1
+	_, driven := f.s.Trail.back(v.Odometry, minTrail)
+	return f.cfg.RecoveryEnabled && (driven >= minTrail || v.SeesBehind) && f.guard.Room(v.Obstacles, -rearGap, 0) == 1
 }
 
 // BeginRecovery prepares for Reverse. attempt counts the recoveries at this place, from 1.
@@ -74,14 +74,14 @@ func (f *Follower) Reverse(v *View) (nav.Twist, Exit) {
 	case !v.AtRest() && r.Seconds < 2*f.recoveryTime(speed):
 		return nav.Twist{}, ""
 	}
-	f.approachAnew(v)
+	f.prepareApproach(v)
 	return nav.Twist{}, r.Exit
 }
 
 // alongTrail steers the arc through a point on the trail, more slowly where that is tight.
 func (f *Follower) alongTrail(speed float64, v *View) nav.Twist {
 	// The distance makes the gain reverseGain. A fast rover gets more gain instead, or it would cut the bends.
-	reach := min(longestAim, math.Sqrt(2*speed/reverseGain))
+	reach := min(maxReverseLookahead, math.Sqrt(2*speed/reverseGain))
 	aim, _ := f.s.Trail.back(v.Odometry, reach)
 	turn := -2 * speed * v.Odometry.Frame().Inner(aim).Y / (reach * reach)
 	return nav.Twist{V: -speed, W: turn}.Scale(1 / max(1, math.Abs(turn)/reverseTurn))
@@ -98,7 +98,7 @@ func (f *Follower) backOff(speed float64, v *View) (nav.Twist, Exit) {
 	switch probe := -rearGap - stopping; {
 	case f.guard.Room(v.Obstacles, probe, probe*curvature) < 1:
 		return nav.Twist{}, ObstacleBehind
-	case r.ByGap && gap > f.cfg.RecoveryTrigger+wideAgain && r.Reversed > shortestTrail:
+	case r.ByGap && gap > f.cfg.RecoveryTrigger+gapHysteresis && r.Reversed > minTrail:
 		return nav.Twist{}, GapWide
 	case r.Reversed+stopping >= f.cfg.RecoveryTarget:
 		return nav.Twist{}, TargetReached
@@ -110,8 +110,8 @@ func (f *Follower) backOff(speed float64, v *View) (nav.Twist, Exit) {
 	return f.keepToTrail(command, stopping+trailStep/2, v)
 }
 
-// keepToTrail passes command on if the tail stays over driven ground for so many metres more.
-// If the tail points elsewhere, the rover first turns back to the heading that it came in with.
+// keepToTrail returns command if the rover's rear stays over driven ground for the next metres. If the rear points off
+// the trail, the rover first turns back to the heading that it came in with.
 func (f *Follower) keepToTrail(command nav.Twist, metres float64, v *View) (nav.Twist, Exit) {
 	t := f.s.Trail
 	if _, driven := t.back(v.Odometry, metres); driven < metres {
@@ -121,15 +121,15 @@ func (f *Follower) keepToTrail(command nav.Twist, metres float64, v *View) (nav.
 		return command, ""
 	}
 	askew := nav.WrapAngle(t[max(0, len(t)-2)].Yaw - v.Odometry.Yaw - v.Pending.Yaw)
-	if math.Abs(askew)*f.body.Radius() < offTrail/4 {
+	if math.Abs(askew)*f.body.Radius() < trailMargin/4 {
 		return nav.Twist{}, UnknownBehind
 	}
 	return nav.Twist{W: max(-reverseTurn, min(reverseTurn, TurnRate(askew, f.limits)))}, ""
 }
 
-// approachAnew takes the progress back to where the rover now is, and bows the band
-// out between there and the trouble, so that it does not come by the same line.
-func (f *Follower) approachAnew(v *View) {
+// prepareApproach moves the progress back to where the rover now is, and bends the band sideways up to the obstacle,
+// so that the next approach takes a different line.
+func (f *Follower) prepareApproach(v *View) {
 	s := &f.s
 	f.Retry()
 	s.Trigger = trigger{}
@@ -138,15 +138,15 @@ func (f *Follower) approachAnew(v *View) {
 	}
 	beyond := s.Progress + f.body.Front + f.cfg.RecoveryTrigger + f.cfg.AvoidDist
 	s.Progress = s.Band.nearest(v.Pose.Point, max(s.Band[0].S, s.Progress-s.Recovery.Reversed-spacing), s.Progress)
-	s.Horizon, beyond = s.Progress, min(beyond, s.Path.S[s.Halt])
+	s.Horizon, beyond = s.Progress, min(beyond, s.Path.S[s.Stop])
 	for i := s.Band.segment(s.Progress) + 1; i < len(s.Band)-1; i++ {
 		part := min(1, (s.Band[i].S-s.Progress)/(beyond-s.Progress))
-		f.setAside(&s.Band[i], s.Recovery.Aside*math.Sin(math.Pi*part))
+		f.shiftAnchor(&s.Band[i], s.Recovery.Aside*math.Sin(math.Pi*part))
 	}
 }
 
-// setAside anchors a station so many metres to the left of the route, as far as the route's width allows.
-func (f *Follower) setAside(s *station, metres float64) {
+// shiftAnchor anchors a station so many metres to the left of the route, as far as the route's width allows.
+func (f *Follower) shiftAnchor(s *station, metres float64) {
 	const none = 1e-6 // since a width of 0 means that the route does not say
 	path := &f.s.Path
 	route, along := path.station(s.S, s.S), path.at(s.S+spacing).Sub(path.at(s.S-spacing))

@@ -10,9 +10,9 @@ import (
 const (
 	// Braking and turning are planned with this share of the limits, which
 	// leaves the rest for corrections and for the guard.
-	comfort = 0.7
-	// brokenGap is the gap below which the band counts as blocked.
-	brokenGap = 0.015
+	limitShare = 0.7
+	// blockedGap is the gap below which the band counts as blocked.
+	blockedGap = 0.015
 	// A bend is measured over bendSpan stations on either side, and may take bendLength metres to turn.
 	bendSpan   = 3
 	bendLength = 0.55
@@ -20,7 +20,7 @@ const (
 	settleRate = 4.0
 )
 
-func (f *Follower) braking() float64 { return comfort * f.limits.Accel }
+func (f *Follower) braking() float64 { return limitShare * f.limits.Accel }
 
 func (f *Follower) topSpeed(v *View) float64 {
 	top := min(f.cfg.TargetVelocity, f.limits.Speed)
@@ -30,12 +30,12 @@ func (f *Follower) topSpeed(v *View) float64 {
 	return top
 }
 
-// speed returns the fastest that the rover may go now and still slow down in
-// time for every bend, obstacle and halt on the band.
+// speed returns the highest speed from which the rover can still slow down in time for every bend, obstacle and stop
+// on the band.
 func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
 	b, here := f.s.Band, f.s.Band.segment(f.s.Progress)
 	speed = f.topSpeed(v)
-	first, broken := f.firstNarrower(b, brokenGap, v)
+	first, broken := f.firstNarrower(b, blockedGap, v)
 	ahead, from := 0.0, b.at(f.s.Progress)
 	for i := here; i < len(b); i++ {
 		if i > here {
@@ -48,15 +48,15 @@ func (f *Follower) speed(pose nav.Pose, v *View) (speed float64, blocked bool) {
 		there := min(f.bendSpeed(b.turn(i, bendSpan)), f.gapSpeed(b[i].Gap))
 		speed = min(speed, math.Sqrt(there*there+2*f.braking()*ahead))
 	}
-	at, left := f.halt()
+	at, left := f.nextStop()
 	return min(speed, f.stoppingSpeed(max(left, pose.Dist(at))-stopShort)), false
 }
 
 // firstNarrower returns the first station ahead whose gap is under limit.
 func (f *Follower) firstNarrower(b band, limit float64, v *View) (i int, found bool) {
-	for i = b.segment(f.s.Progress) + 1; i < len(b) && f.s.Path.S[f.s.Halt]-b[i].S >= f.cfg.GoalTolerance; i++ {
-		// A rover that is hemmed in will not stand as the nearest stations have it; it finds its own way out.
-		if b[i].Gap < limit && (b[i].S-f.s.Progress > f.body.Radius()+f.body.Rear || f.swingRoom(nav.Point{}, v.Obstacles) >= 0) {
+	for i = b.segment(f.s.Progress) + 1; i < len(b) && f.s.Path.S[f.s.Stop]-b[i].S >= f.cfg.GoalTolerance; i++ {
+		// Without room to turn, the rover will not have the poses that the nearest stations assume; makeRoom handles that.
+		if b[i].Gap < limit && (b[i].S-f.s.Progress > f.body.Radius()+f.body.Rear || f.turnClearance(nav.Point{}, v.Obstacles) >= 0) {
 			return i, true
 		}
 	}
@@ -71,7 +71,7 @@ func (f *Follower) stoppingSpeed(room float64) float64 {
 
 // bendSpeed returns the speed at which the rover can turn by angle within bendLength.
 func (f *Follower) bendSpeed(angle float64) float64 {
-	seconds := max(angle/(comfort*f.limits.Turn), 2*math.Sqrt(angle/f.limits.TurnAccel))
+	seconds := max(angle/(limitShare*f.limits.Turn), 2*math.Sqrt(angle/f.limits.TurnAccel))
 	// The sharper the corner, the more of the speed would carry the rover wide.
 	onward := max(0, math.Cos(angle))
 	return max(guard.Creep, onward*bendLength/max(seconds, 1e-3))

@@ -10,25 +10,25 @@ import (
 )
 
 const (
-	trailStep = 0.05             // metres between two footprints
-	trailKink = 0.4              // radians within one step, round which the rover could not reverse
-	offTrail  = guard.Margin     // metres beside the footprints that were free too
-	trailLife = 30 * time.Second // ground driven longer ago is no longer known to be free
-	// longestStand is the time after which someone may have stepped in behind a rover that stands.
-	longestStand = 4 * time.Second
+	trailStep    = 0.05             // metres between two poses
+	maxTrailTurn = 0.4              // radians within one step, round which the rover could not reverse
+	trailMargin  = guard.Margin     // metres beside the driven footprint that were free too
+	trailLife    = 30 * time.Second // ground driven longer ago is no longer known to be free
+	// maxStandTime is the time after which someone may have stepped in behind a rover that stands.
+	maxStandTime = 4 * time.Second
 )
 
 // A trail is the way that the rover came in on, oldest first, in the odometry's frame.
-type trail []footprint
+type trail []trailPose
 
-type footprint struct {
+type trailPose struct {
 	nav.Pose
 	At time.Duration // when the rover was last there
 }
 
 func (f *Follower) trailLength() int { return int((f.cfg.RecoveryTarget + 1) / trailStep) }
 
-// Observe keeps the trail. Call it on every tick, whoever has the wheels.
+// Observe records the trail. Call it on every tick, even when the follower is not driving.
 func (f *Follower) Observe(v *View) {
 	t, rover := f.s.Trail, v.Odometry.Frame()
 	for len(t) > 1 && v.Moving.V < 0 && rover.Inner(t[len(t)-1].Point).X > 0 {
@@ -41,20 +41,20 @@ func (f *Follower) Observe(v *View) {
 	t = slices.Delete(t, 0, stale)
 	if math.Abs(v.Moving.V) > guard.Creep/10 {
 		f.s.Moved = v.Now
-	} else if v.Now-f.s.Moved > longestStand && !v.SeesBehind {
+	} else if v.Now-f.s.Moved > maxStandTime && !v.SeesBehind {
 		t = t[:0]
 	}
-	here := footprint{v.Odometry, v.Now}
+	here := trailPose{v.Odometry, v.Now}
 	if len(t) == 0 {
 		t = append(t, here)
 	}
 	switch since := t[len(t)-1].Relative(v.Odometry); {
-	case math.Abs(since.Yaw) > trailKink || since.X < -trailStep:
+	case math.Abs(since.Yaw) > maxTrailTurn || since.X < -trailStep:
 		t = append(t[:0], here)
 	case since.X >= trailStep && v.Moving.V >= 0:
 		t = append(t, here)
 	}
-	f.s.Trail, f.s.Ventured = t, f.s.Ventured || v.Odometry.Norm() > f.body.Radius()
+	f.s.Trail, f.s.LeftStart = t, f.s.LeftStart || v.Odometry.Norm() > f.body.Radius()
 }
 
 // back returns the point that lies so many metres back along the trail from pose, and how
@@ -77,7 +77,7 @@ func (t trail) back(pose nav.Pose, metres float64) (p nav.Point, covered float64
 func (t trail) covers(pose nav.Pose, body nav.Footprint) bool {
 	for _, y := range [...]float64{body.Width / 2, -body.Width / 2} {
 		corner := pose.Frame().Outer(nav.Point{X: -body.Rear, Y: y})
-		if !slices.ContainsFunc(t, func(f footprint) bool { return body.Gap(f.Frame().Inner(corner)) <= offTrail }) {
+		if !slices.ContainsFunc(t, func(f trailPose) bool { return body.Gap(f.Frame().Inner(corner)) <= trailMargin }) {
 			return false
 		}
 	}

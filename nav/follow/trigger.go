@@ -7,7 +7,8 @@ import (
 	"roverd/nav/guard"
 )
 
-// triggerScans in a row must find something near. Noise, or the floor seen while pitching, lasts fewer.
+// triggerScans is how many scans in a row must show a near obstacle. Noise, or the floor seen while pitching, lasts
+// fewer.
 const triggerScans = 5
 
 type trigger struct {
@@ -26,7 +27,7 @@ func (f *Follower) watchCorridor(v *View) {
 	}
 	gap, side := f.corridor(v.Obstacles[:v.Fresh])
 	turning := f.s.Steering.Pivot != 0 || f.s.Steering.Escape.Active
-	// What the rover is turning away from, or will stop short of, is not in its way, unless the route runs through it.
+	// Ignore an obstacle that the rover is turning away from or will stop short of, unless the route runs through it.
 	avoided := turning || gap > f.straightOn()+guard.Margin
 	if gap >= f.cfg.RecoveryTrigger || avoided && !f.onRoute(v.Pose.Frame().Outer(nav.Point{X: f.body.Front + gap, Y: side})) {
 		f.s.Trigger = trigger{}
@@ -50,7 +51,7 @@ func (f *Follower) corridor(points []nav.Point) (gap, side float64) {
 // onRoute reports whether the rover would run into p, a point on the map just ahead, if it kept to the unbent route.
 func (f *Follower) onRoute(p nav.Point) bool {
 	path := &f.s.Path
-	end := min(f.s.Progress+f.body.Front+f.cfg.RecoveryTrigger+spacing, path.S[f.s.Halt]-f.cfg.GoalTolerance)
+	end := min(f.s.Progress+f.body.Front+f.cfg.RecoveryTrigger+spacing, path.S[f.s.Stop]-f.cfg.GoalTolerance)
 	for s := f.s.Progress; s < end; s += spacing {
 		if t, d := p.Project(path.at(s), path.at(min(s+spacing, end))); t > 0 && t < 1 && d < f.body.Width/2+guard.Margin {
 			return true
@@ -59,7 +60,7 @@ func (f *Follower) onRoute(p nav.Point) bool {
 	return false
 }
 
-// straightOn returns the metres to the next halt or sharp corner. A wall beyond that is not in the way.
+// straightOn returns the metres to the next stop or sharp corner. A wall beyond that is not in the way.
 func (f *Follower) straightOn() float64 {
 	const sharp = 0.7 // radians
 	b := f.s.Band
@@ -68,6 +69,6 @@ func (f *Follower) straightOn() float64 {
 			return max(0, b[i].S-f.s.Progress)
 		}
 	}
-	_, left := f.halt()
+	_, left := f.nextStop()
 	return max(0, left-f.cfg.GoalTolerance)
 }

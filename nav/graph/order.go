@@ -42,15 +42,15 @@ type table struct {
 
 func newTable(cost [][]float64) table {
 	t := table{len(cost), slices.Concat(cost...)}
-	dearest := 1.0
+	highest := 1.0
 	for _, c := range t.costs {
 		if c < math.Inf(1) {
-			dearest = max(dearest, c)
+			highest = max(highest, c)
 		}
 	}
 	for i, c := range t.costs {
 		if !(c < math.Inf(1)) {
-			t.costs[i] = dearest * float64(t.stops)
+			t.costs[i] = highest * float64(t.stops)
 		}
 	}
 	return t
@@ -121,13 +121,13 @@ func (t table) nearestFirst() []int {
 func (t table) farthestInserted() []int {
 	order, placed := []int{0, t.stops - 1}, make([]bool, t.stops)
 	for len(order) < t.stops {
-		stop, gap, dearest := 0, 0, math.Inf(-1)
+		stop, gap, highest := 0, 0, math.Inf(-1)
 		for s := 1; s < t.stops-1; s++ {
 			if placed[s] {
 				continue
 			}
-			if g, extra := t.cheapestGap(order, s, s); extra > dearest {
-				stop, gap, dearest = s, g, extra
+			if g, extra := t.cheapestGap(order, s, s); extra > highest {
+				stop, gap, highest = s, g, extra
 			}
 		}
 		order, placed[stop] = slices.Insert(order, gap, stop), true

@@ -15,34 +15,34 @@ const (
 
 // A cloud holds seen points, sorted for finding the nearest.
 type cloud struct {
-	points []nav.Point // by bin
-	starts []int32     // of each bin in points
-	bounds box
-	side   float64 // of a square
-	loose  []nav.Point
+	points   []nav.Point // by bin
+	starts   []int32     // of each bin in points
+	bounds   box
+	side     float64 // of a square
+	unsorted []nav.Point
 }
 
 func (c *cloud) fill(points []nav.Point, frame nav.Frame, side float64) {
-	c.loose = c.loose[:0]
+	c.unsorted = c.unsorted[:0]
 	for _, p := range points {
 		if inRange(p) {
-			c.loose = append(c.loose, frame.Inner(p))
+			c.unsorted = append(c.unsorted, frame.Inner(p))
 		}
 	}
-	c.points = slices.Grow(c.points[:0], len(c.loose))[:len(c.loose)]
+	c.points = slices.Grow(c.points[:0], len(c.unsorted))[:len(c.unsorted)]
 	if len(c.points) == 0 {
 		return
 	}
-	c.side, c.bounds = side, boxOf(c.loose[0], c.loose...)
+	c.side, c.bounds = side, boxOf(c.unsorted[0], c.unsorted...)
 	c.starts = slices.Grow(c.starts[:0], cloudBins+1)[:cloudBins+1]
 	clear(c.starts)
-	for _, p := range c.loose {
+	for _, p := range c.unsorted {
 		c.starts[binOf(c.square(p.X), c.square(p.Y))]++
 	}
 	for i := range cloudBins {
 		c.starts[i+1] += c.starts[i]
 	}
-	for _, p := range c.loose {
+	for _, p := range c.unsorted {
 		start := &c.starts[binOf(c.square(p.X), c.square(p.Y))]
 		*start--
 		c.points[*start] = p

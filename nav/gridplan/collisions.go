@@ -7,13 +7,13 @@ import (
 )
 
 const (
-	sweepStride = 0.04 // metres that a corner moves between the poses tested
-	leastPatch  = 0.01 // metres; an overlap smaller than this may be missed
-	maxSnags    = 32   // from one path
+	sweepStride   = 0.04 // metres that a corner moves between the poses tested
+	minPatch      = 0.01 // metres; an overlap smaller than this may be missed
+	maxCollisions = 32   // from one path
 )
 
-func (w *world) snagged(p nav.Point) bool {
-	for _, s := range w.snags {
+func (w *world) nearCollision(p nav.Point) bool {
+	for _, s := range w.collisions {
 		if d := s.centre.Sub(p); d.Dot(d) < s.radius*s.radius {
 			return true
 		}
@@ -21,19 +21,19 @@ func (w *world) snagged(p nav.Point) bool {
 	return false
 }
 
-// findSnags drives the rover's rectangle along a path, and returns the places
+// findCollisions drives the rover's rectangle along a path, and returns the places
 // where it hits something. The ends do not count: no other way would avoid them.
-func (w *world) findSnags(path []nav.Point) []disc {
-	var snags []disc
+func (w *world) findCollisions(path []nav.Point) []disc {
+	var collisions []disc
 	radius := w.footprint.Radius()
 	outline := boxOf(w.footprint.Corners()[0], w.footprint.Corners()[2])
 	// test returns how much further the rover can surely go.
 	test := func(pose nav.Pose) float64 {
-		room := w.solid(pose.Point, w.comfort).dist
-		known := len(snags) > 0 && snags[len(snags)-1].centre.Dist(pose.Point) < snags[len(snags)-1].radius
-		atEnd := min(pose.Dist(path[0]), pose.Dist(path[len(path)-1])) < w.swing
-		if room < radius && !known && !atEnd && len(snags) < maxSnags && w.hits(pose.Frame(), outline) {
-			snags = append(snags, disc{pose.Point, max(room, w.limit)})
+		room := w.solid(pose.Point, w.preferred).dist
+		known := len(collisions) > 0 && collisions[len(collisions)-1].centre.Dist(pose.Point) < collisions[len(collisions)-1].radius
+		atEnd := min(pose.Dist(path[0]), pose.Dist(path[len(path)-1])) < w.turn
+		if room < radius && !known && !atEnd && len(collisions) < maxCollisions && w.hits(pose.Frame(), outline) {
+			collisions = append(collisions, disc{pose.Point, max(room, w.limit)})
 		}
 		return max(sweepStride, room-radius)
 	}
@@ -51,7 +51,7 @@ func (w *world) findSnags(path []nav.Point) []disc {
 			at += test(nav.Pose{Point: a.Lerp(b, at/length), Yaw: yaw})
 		}
 	}
-	return snags
+	return collisions
 }
 
 // hits reports whether something solid is in a patch of the footprint of a rover at frame.
@@ -64,7 +64,7 @@ func (w *world) hits(frame nav.Frame, patch box) bool {
 		return false
 	case w.footprint.Gap(frame.Inner(at.Sub(near.away.Scale(near.dist)))) < 0:
 		return true
-	case reach < leastPatch:
+	case reach < minPatch:
 		return false
 	}
 	first, second := patch, patch

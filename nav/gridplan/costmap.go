@@ -20,22 +20,22 @@ const (
 	blockCluttered
 )
 
-// A survey works out the ground at a node when a search first comes to it, so
-// extra obstacles cost nothing where it does not go.
-type survey struct {
-	safe   float64 // a clearance at which no step between nodes can break the limit
-	reach  float64 // clearances are measured up to this
-	blocks []uint8
-	places map[int32]nav.Point // of shifted nodes
+// A costmap evaluates a node when a search first reaches it, so extra obstacles cost no time where the search does not
+// go.
+type costmap struct {
+	safe      float64 // a clearance at which no step between nodes can break the limit
+	reach     float64 // clearances are measured up to this
+	blocks    []uint8
+	positions map[int32]nav.Point // of shifted nodes
 }
 
-func (s *search) beginSurvey() {
+func (s *search) resetCostmap() {
 	s.safe = math.Sqrt(s.limit*s.limit + s.step*s.step/2)
-	s.reach = max(s.comfort, s.safe+s.step)
-	if s.places == nil {
-		s.places = map[int32]nav.Point{}
+	s.reach = max(s.preferred, s.safe+s.step)
+	if s.positions == nil {
+		s.positions = map[int32]nav.Point{}
 	}
-	clear(s.places)
+	clear(s.positions)
 	s.blocks = s.blocks[:0]
 	if len(s.seen.points)+len(s.zones) > 0 {
 		size := (s.cols/blockSide + 1) * (s.rows/blockSide + 1)
@@ -44,35 +44,35 @@ func (s *search) beginSurvey() {
 	}
 }
 
-func (s *search) place(i int32) nav.Point {
+func (s *search) position(i int32) nav.Point {
 	if s.nodes[i].flags&shifted != 0 {
-		return s.places[i]
+		return s.positions[i]
 	}
 	return s.point(int(i)%s.cols, int(i)/s.cols)
 }
 
-// assess gives a node its weight, or closes it.
-func (s *search) assess(x, y int) {
+// evaluate gives a node its weight, or closes it.
+func (s *search) evaluate(x, y int) {
 	i := y*s.cols + x
 	n := &s.nodes[i]
 	*n = node{round: s.round, flags: closed}
 	if s.onBorder(x, y) {
 		return
 	}
-	at, room := s.point(x, y), s.room(x, y)
+	at, room := s.point(x, y), s.nodeClearance(x, y)
 	var flags uint8
-	if room < max(s.swing, s.safe) {
+	if room < max(s.turn, s.safe) {
 		if room > max(0, s.limit-s.step) && s.inGap(x, y, room) {
 			at, room = s.centre(at, s.step*0.75)
 			if room < s.limit {
 				return
 			}
-			flags, s.places[int32(i)] = shifted, at
+			flags, s.positions[int32(i)] = shifted, at
 		} else if room < s.safe {
 			return
 		}
 	}
-	if s.snagsBarred && room < s.swing && s.snagged(at) {
+	if s.collisionsBarred && room < s.turn && s.nearCollision(at) {
 		return
 	}
 	weight := s.weightAt(at, room)
@@ -82,15 +82,15 @@ func (s *search) assess(x, y int) {
 	n.cost, n.weight, n.flags = math.MaxInt32, uint16(weight*unitWeight+0.5), flags
 }
 
-// inGap reports whether the middle of a gap passes near a node. Clearance has a
-// crest there, which the lattice would miss by up to half a step.
+// inGap reports whether the middle of a gap passes near a node. Clearance has a ridge there, which the lattice would
+// miss by up to half a step.
 func (s *search) inGap(x, y int, room float64) bool {
-	crest := 2*room - s.step/2
-	return s.room(x-1, y)+s.room(x+1, y) < crest || s.room(x, y-1)+s.room(x, y+1) < crest
+	ridge := 2*room - s.step/2
+	return s.nodeClearance(x-1, y)+s.nodeClearance(x+1, y) < ridge || s.nodeClearance(x, y-1)+s.nodeClearance(x, y+1) < ridge
 }
 
-// room returns the clearance of a lattice point.
-func (s *search) room(x, y int) float64 {
+// nodeClearance returns the clearance of a lattice point.
+func (s *search) nodeClearance(x, y int) float64 {
 	room := s.reach
 	if s.walls != nil {
 		if mapped := float64(s.walls.field[y*s.cols+x]) * 0.001; mapped < room {

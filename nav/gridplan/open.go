@@ -23,7 +23,7 @@ func (w *world) extent(ends box) box {
 	for _, z := range w.zones {
 		ends = ends.union(z.bounds.grow(z.pad))
 	}
-	return ends.grow(w.comfort + wallMargin)
+	return ends.grow(w.preferred + wallMargin)
 }
 
 // lattices yields the map's lattice or, on open ground, ever wider ones round
@@ -70,7 +70,7 @@ func (p *Planner) planOpen(start nav.Frame, goal nav.Point) ([]nav.Point, error)
 
 func (p *Planner) planWidening(start nav.Frame, goal nav.Point) (path []nav.Point, err error) {
 	w := &p.world
-	if w.keeps(start.Origin, goal, w.comfort) {
+	if w.lineClear(start.Origin, goal, w.preferred) {
 		return []nav.Point{start.Origin, goal}, nil
 	}
 	ends := boxOf(start.Origin, goal)
@@ -87,7 +87,7 @@ func (p *Planner) planWidening(start nav.Frame, goal nav.Point) (path []nav.Poin
 func (p *Planner) planFar(start nav.Frame, goal nav.Point) ([]nav.Point, bool) {
 	w := &p.world
 	seen, zones := w.seen, w.zones
-	atEnd := func(q nav.Point) bool { return min(q.Dist(start.Origin), q.Dist(goal)) < endLength-2*w.comfort }
+	atEnd := func(q nav.Point) bool { return min(q.Dist(start.Origin), q.Dist(goal)) < endLength-2*w.preferred }
 	w.seen = cloud{}
 	w.seen.fill(slices.DeleteFunc(slices.Clone(seen.points), atEnd), p.frame, seen.side)
 	w.zones = slices.DeleteFunc(slices.Clone(zones), func(z zone) bool {

@@ -44,7 +44,7 @@ type Planner struct {
 // New returns a planner for m, which must not change afterwards. With a nil map
 // all ground is free; with a map only Free cells are.
 func New(m *grid.Map, fp nav.Footprint) *Planner {
-	p := &Planner{m: m, frame: nav.Pose{}.Frame(), world: world{body: newBody(fp)}}
+	p := &Planner{m: m, frame: nav.Pose{}.Frame(), world: world{clearances: newClearances(fp)}}
 	if m != nil {
 		p.frame = m.Origin.Frame()
 		p.world.walls = newWalls(m, p.world.mapStep())
@@ -56,7 +56,7 @@ func New(m *grid.Map, fp nav.Footprint) *Planner {
 // Avoid replaces the extra obstacles for later calls. It keeps no reference to o.
 // A seen point that is not finite is ignored; such a keep-out covers everything.
 func (p *Planner) Avoid(o Obstacles) {
-	p.world.seen.fill(o.Seen, p.frame, p.world.comfort/3)
+	p.world.seen.fill(o.Seen, p.frame, p.world.preferred/3)
 	p.world.zones = p.world.zones[:0]
 	for _, outline := range o.Keepouts {
 		if len(outline) > 0 {
@@ -71,7 +71,7 @@ func (p *Planner) Check(at nav.Point) error {
 	if err := p.checkGround(at); err != nil || p.m == nil {
 		return err
 	}
-	if near := p.world.walls.nearest(p.frame.Inner(at), p.world.comfort); near.dist < p.world.stand-tiny {
+	if near := p.world.walls.nearest(p.frame.Inner(at), p.world.preferred); near.dist < p.world.stand-epsilon {
 		return fmt.Errorf("is %.2f m from an obstacle, too near for the rover", near.dist)
 	}
 	return nil
@@ -158,7 +158,7 @@ func (p *Planner) planFromAnywhere(start nav.Frame, goal nav.Point) ([]nav.Point
 
 func (p *Planner) plan(start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 	w := &p.world
-	if start.Origin.Dist(goal) < tiny || w.keeps(start.Origin, goal, w.comfort) {
+	if start.Origin.Dist(goal) < epsilon || w.lineClear(start.Origin, goal, w.preferred) {
 		return []nav.Point{start.Origin, goal}, nil
 	}
 	if w.walls == nil {
@@ -167,12 +167,11 @@ func (p *Planner) plan(start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 	return p.planOn(w.walls.lattice, start, goal)
 }
 
-// planOn searches, and searches again while the rover's rectangle snags on the result.
-// Snags are first made dear, which mends those that can be mended; if the search
-// still goes through one, they are barred.
+// planOn searches, and repeats the search while the rover's footprint collides along the result. Places of collision
+// first get a high cost. If the search still goes through one, they are forbidden.
 func (p *Planner) planOn(l lattice, start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 	w := &p.world
-	defer func() { w.snags, w.snagsBarred = w.snags[:0], false }()
+	defer func() { w.collisions, w.collisionsBarred = w.collisions[:0], false }()
 	var best []nav.Point
 	fewest := math.MaxInt
 	for left := maxSearches - 1; left >= 0; left-- {
@@ -183,16 +182,16 @@ func (p *Planner) planOn(l lattice, start nav.Frame, goal nav.Point) ([]nav.Poin
 			break
 		}
 		path := p.band.smooth(raw, l.step)
-		snags := w.findSnags(path)
-		if len(snags) < fewest {
-			best, fewest = path, len(snags)
+		collisions := w.findCollisions(path)
+		if len(collisions) < fewest {
+			best, fewest = path, len(collisions)
 		}
 		if fewest == 0 {
 			break
 		}
-		snags = slices.DeleteFunc(snags, func(s disc) bool { return w.snagged(s.centre) })
-		w.snagsBarred = w.snagsBarred || len(snags) == 0 || left == 1
-		w.snags = append(w.snags, snags...)
+		collisions = slices.DeleteFunc(collisions, func(s disc) bool { return w.nearCollision(s.centre) })
+		w.collisionsBarred = w.collisionsBarred || len(collisions) == 0 || left == 1
+		w.collisions = append(w.collisions, collisions...)
 	}
 	return best, nil
 }

@@ -1,6 +1,6 @@
 package gridplan
 
-// queueSpan is more than the dearest step of a search.
+// queueSpan exceeds the highest cost of one step of a search.
 const queueSpan = 1 << 15
 
 // A queue gives out nodes in the order of whole-number keys, the newest first

@@ -19,7 +19,7 @@ const (
 type node struct {
 	cost   int32 // from the start
 	weight uint16
-	round  uint8 // the other fields are stale unless this is the search's
+	round  uint8 // the other fields are stale unless this equals search.round
 	flags  uint8
 }
 
@@ -38,7 +38,7 @@ type move struct{ dx, dy, offset, length int32 }
 type search struct {
 	*world
 	lattice
-	survey
+	costmap
 	nodes []node
 	round uint8
 	moves [8]move
@@ -48,18 +48,16 @@ type search struct {
 	ends  []int32
 
 	goalX, goalY int32
-	guide        int32 // weight of the way still to go; 0 with no goal
+	heuristic    int32 // weight of the distance to the goal; 0 with no goal
 }
 
-func errWalledOff() error {
-	return fmt.Errorf("%w: every way is blocked, or too narrow for the rover", ErrNoWay)
-}
+var errBlocked = fmt.Errorf("%w: every way is blocked, or too narrow for the rover", ErrNoWay)
 
 // toGoal returns the cheapest path, which is good until the next search.
 func (s *search) toGoal(l lattice, start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 	s.begin(l, start)
 	x, y := l.locate(goal)
-	s.goalX, s.goalY, s.guide = int32(x), int32(y), unitWeight
+	s.goalX, s.goalY, s.heuristic = int32(x), int32(y), unitWeight
 	for _, i := range s.linked(goal) {
 		s.nodes[i].flags |= target
 	}
@@ -76,7 +74,7 @@ func (s *search) toGoal(l lattice, start nav.Frame, goal nav.Point) ([]nav.Point
 // toNearest returns the cheapest path to any point that is wanted.
 func (s *search) toNearest(l lattice, start nav.Point, wanted func(nav.Point) bool) ([]nav.Point, error) {
 	s.begin(l, nav.Frame{Origin: start})
-	s.guide = 0
+	s.heuristic = 0
 	err := s.run(wanted)
 	return s.path, err
 }
@@ -97,7 +95,7 @@ func (s *search) begin(l lattice, start nav.Frame) {
 			s.moves[k].length = diagonalStep
 		}
 	}
-	s.beginSurvey()
+	s.resetCostmap()
 }
 
 // linked returns nearby nodes that the rover can reach straight from p.
@@ -110,9 +108,9 @@ func (s *search) linked(p nav.Point) []int32 {
 			for x := max(0, cx-radius); x <= min(s.cols-1, cx+radius); x++ {
 				i := int32(y*s.cols + x)
 				if s.nodes[i].round != s.round {
-					s.assess(x, y)
+					s.evaluate(x, y)
 				}
-				if s.nodes[i].flags&closed == 0 && s.drivable(p, s.place(i)) {
+				if s.nodes[i].flags&closed == 0 && s.drivable(p, s.position(i)) {
 					s.ends = append(s.ends, i)
 				}
 			}
@@ -126,15 +124,15 @@ func (s *search) run(wanted func(nav.Point) bool) error {
 	if len(ends) == 0 {
 		return fmt.Errorf("%w: the rover is hemmed in where it stands", ErrNoWay)
 	}
-	s.sow()
+	s.seedQueue()
 	for s.open.size > 0 {
 		i := s.open.pop()
 		n := &s.nodes[i]
 		if n.flags&closed != 0 {
 			continue
 		}
-		if n.flags&target != 0 || wanted != nil && wanted(s.place(i)) {
-			s.trace(i)
+		if n.flags&target != 0 || wanted != nil && wanted(s.position(i)) {
+			s.backtrack(i)
 			return nil
 		}
 		n.flags |= closed
@@ -142,17 +140,17 @@ func (s *search) run(wanted func(nav.Point) bool) error {
 			s.expand(i)
 		}
 	}
-	return errWalledOff()
+	return errBlocked
 }
 
-// sow queues the nodes that are linked to the start.
-func (s *search) sow() {
+// seedQueue queues the nodes that are linked to the start.
+func (s *search) seedQueue() {
 	x, y := s.locate(s.start.Origin)
 	s.open.reset(s.remaining(int32(x), int32(y)) - queueSpan/4)
 	weight := s.weight(s.clearance(s.start.Origin)) * unitWeight
 	for _, i := range s.ends {
 		n := &s.nodes[i]
-		cost := s.place(i).Dist(s.start.Origin) / s.step * straightStep * max(weight, float64(n.weight))
+		cost := s.position(i).Dist(s.start.Origin) / s.step * straightStep * max(weight, float64(n.weight))
 		n.cost, n.flags = int32(min(cost, queueSpan/2)), n.flags|seed
 		s.open.push(i, n.cost+s.remaining(i%int32(s.cols), i/int32(s.cols)))
 	}
@@ -166,13 +164,13 @@ func (s *search) expand(i int32) {
 		j := i + m.offset
 		n := &nodes[j]
 		if n.round != s.round {
-			s.assess(int(x+m.dx), int(y+m.dy))
+			s.evaluate(int(x+m.dx), int(y+m.dy))
 		}
 		cost := from.cost + m.length*int32(n.weight)
 		if cost >= n.cost || n.flags&closed != 0 {
 			continue
 		}
-		if (from.flags|n.flags)&shifted != 0 && !s.keeps(s.place(i), s.place(j), s.limit) {
+		if (from.flags|n.flags)&shifted != 0 && !s.lineClear(s.position(i), s.position(j), s.limit) {
 			continue
 		}
 		n.cost, n.flags = cost, n.flags&^(moveMask|seed)|uint8(k)
@@ -183,14 +181,14 @@ func (s *search) expand(i int32) {
 // remaining is the least that the way to the goal can cost.
 func (s *search) remaining(x, y int32) int32 {
 	dx, dy := max(x-s.goalX, s.goalX-x), max(y-s.goalY, s.goalY-y)
-	return (straightStep*max(dx, dy) + (diagonalStep-straightStep)*min(dx, dy)) * s.guide
+	return (straightStep*max(dx, dy) + (diagonalStep-straightStep)*min(dx, dy)) * s.heuristic
 }
 
-func (s *search) trace(i int32) {
-	s.path = append(s.path[:0], s.place(i))
+func (s *search) backtrack(i int32) {
+	s.path = append(s.path[:0], s.position(i))
 	for s.nodes[i].flags&seed == 0 {
 		i -= s.moves[s.nodes[i].flags&moveMask].offset
-		s.path = append(s.path, s.place(i))
+		s.path = append(s.path, s.position(i))
 	}
 	s.path = append(s.path, s.start.Origin)
 	slices.Reverse(s.path)

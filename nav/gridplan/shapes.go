@@ -6,8 +6,8 @@ import (
 	"roverd/nav"
 )
 
-// tiny is a length, in metres, that only rounding can make.
-const tiny = 1e-6
+// epsilon is a length, in metres, that only rounding can make.
+const epsilon = 1e-6
 
 func inRange(p nav.Point) bool {
 	return math.Abs(p.X) <= maxCoordinate && math.Abs(p.Y) <= maxCoordinate

@@ -7,26 +7,26 @@ import (
 )
 
 const (
-	flatness = 0.004 // metres by which dropping points may move a path
-	giveWay  = 0.003 // metres of clearance that smoothing may cost in a tight place
+	flatness       = 0.004 // metres by which dropping points may move a path
+	clearanceSlack = 0.003 // metres of clearance that smoothing may cost in a tight place
 )
 
-// A mark is what a path has cost up to one of its points, and the clearance there.
-type mark struct{ cost, room float64 }
+// A pathCost is what a path has cost up to one of its points, and the clearance there.
+type pathCost struct{ cost, room float64 }
 
 // straighten replaces runs of a path by straight lines that cost no more and
 // are no tighter. It works in place.
 func (b *band) straighten(path []nav.Point, step float64) []nav.Point {
-	b.marks = append(b.marks[:0], mark{0, b.clearance(path[0])})
+	b.costs = append(b.costs[:0], pathCost{0, b.clearance(path[0])})
 	for i, p := range path[1:] {
 		cost, _ := b.lineCost(path[i], p, step)
-		b.marks = append(b.marks, mark{b.marks[i].cost + cost, b.clearance(p)})
+		b.costs = append(b.costs, pathCost{b.costs[i].cost + cost, b.clearance(p)})
 	}
 	kept := 1
 	for i := 0; i < len(path)-1; kept++ {
 		good, bad := i+1, len(path)
-		for bad-good > 1 { // double the run until it fails, then halve the doubt
-			if j := min(2*good-i, (good+bad)/2); b.cuts(path, i, j, step) {
+		for bad-good > 1 { // double the run until it fails, then bisect
+			if j := min(2*good-i, (good+bad)/2); b.canShortcut(path, i, j, step) {
 				good = j
 			} else {
 				bad = j
@@ -37,21 +37,21 @@ func (b *band) straighten(path []nav.Point, step float64) []nav.Point {
 	return path[:kept]
 }
 
-// cuts reports whether a straight line may replace the path from point i to point j.
-func (b *band) cuts(path []nav.Point, i, j int, step float64) bool {
-	floor := b.swing
-	for _, m := range b.marks[i : j+1] {
+// canShortcut reports whether a straight line may replace the path from point i to point j.
+func (b *band) canShortcut(path []nav.Point, i, j int, step float64) bool {
+	floor := b.turn
+	for _, m := range b.costs[i : j+1] {
 		floor = min(floor, m.room)
 	}
 	cost, room := b.lineCost(path[i], path[j], step)
-	return cost <= (b.marks[j].cost-b.marks[i].cost)*(1+tiny) && room >= floor-giveWay && b.drivable(path[i], path[j])
+	return cost <= (b.costs[j].cost-b.costs[i].cost)*(1+epsilon) && room >= floor-clearanceSlack && b.drivable(path[i], path[j])
 }
 
 // lineCost returns the cost of a line and its least clearance, sampled every step or so.
 func (w *world) lineCost(a, b nav.Point, step float64) (cost, room float64) {
 	length := a.Dist(b)
 	samples := int(math.Ceil(length / step / 1.5))
-	room = w.comfort
+	room = w.preferred
 	for k := range samples {
 		p := a.Lerp(b, (float64(k)+0.5)/float64(samples))
 		c := w.clearance(p)
@@ -60,9 +60,9 @@ func (w *world) lineCost(a, b nav.Point, step float64) (cost, room float64) {
 	return cost, room
 }
 
-// thin appends to out the points of path, after its first, that its shape needs
+// simplify appends to out the points of path, after its first, that its shape needs
 // (Douglas and Peucker, 1973).
-func (w *world) thin(out, path []nav.Point) []nav.Point {
+func (w *world) simplify(out, path []nav.Point) []nav.Point {
 	first, last := path[0], path[len(path)-1]
 	split, furthest := len(path)/2, flatness
 	for i, p := range path {
@@ -73,5 +73,5 @@ func (w *world) thin(out, path []nav.Point) []nav.Point {
 	if len(path) == 2 || furthest == flatness && w.drivable(first, last) {
 		return append(out, last)
 	}
-	return w.thin(w.thin(out, path[:split+1]), path[split:])
+	return w.simplify(w.simplify(out, path[:split+1]), path[split:])
 }

@@ -11,7 +11,7 @@ import (
 // maxMapNodes bounds the lattice over a map, at 10 bytes a point.
 const maxMapNodes = 3 << 20
 
-// walls holds all of a map that is not driven on, its surroundings included.
+// walls holds the cells of a map that are not free. Everything outside the map counts as solid too.
 type walls struct {
 	resolution    float64
 	width, height int
@@ -81,8 +81,8 @@ func (w *walls) nearest(p nav.Point, reach float64) contact {
 	return contact{math.Sqrt(best) * w.resolution, unit(offset)}
 }
 
-// alongRow returns x less the nearest solid place in row y, in cells; if that
-// is beyond reach, so is the result.
+// alongRow returns the signed distance, in cells, from the nearest solid cell in row y to x. If none is within reach,
+// the result exceeds reach.
 func (w *walls) alongRow(x float64, y, reach int) float64 {
 	if y < 0 || y >= w.height {
 		return 0

@@ -7,9 +7,9 @@ import (
 )
 
 const (
-	leastStride = 0.01  // metres between the points at which a line is tested
-	sameWall    = 0.7   // cosine of the angle within which two obstacles are on the same side
-	roughness   = 0.005 // metres by which a line that leads away from a wall may near it again
+	minStride = 0.01  // metres between the points at which a line is tested
+	sameWall  = 0.7   // cosine of the angle within which two obstacles are on the same side
+	roughness = 0.005 // metres by which a line that leads away from a wall may near it again
 )
 
 // A contact is the nearest obstacle to some point.
@@ -20,13 +20,13 @@ type contact struct {
 
 // A world answers, exactly, how near things are to the rover.
 type world struct {
-	body
+	clearances
 	walls *walls // nil without a map
 	seen  cloud
 	zones []zone
 
-	snags       []disc // found during this plan
-	snagsBarred bool
+	collisions       []disc // found during this plan
+	collisionsBarred bool
 }
 
 // solid finds the nearest wall or seen point.
@@ -55,33 +55,33 @@ func (w *world) nearestZone(p nav.Point, known contact) contact {
 	return known
 }
 
-func (w *world) clearance(p nav.Point) float64 { return w.nearest(p, w.comfort).dist }
+func (w *world) clearance(p nav.Point) float64 { return w.nearest(p, w.preferred).dist }
 
-// keeps reports whether the whole line from a to b has a clearance of floor.
-func (w *world) keeps(a, b nav.Point, floor float64) bool {
+// lineClear reports whether the whole line from a to b has a clearance of floor.
+func (w *world) lineClear(a, b nav.Point, floor float64) bool {
 	length, along := a.Dist(b), unit(b.Sub(a))
 	for at := 0.0; ; {
 		c := w.nearest(a.Add(along.Scale(at)), floor+wallMargin).dist
-		if c < floor-tiny {
+		if c < floor-epsilon {
 			return false
 		}
 		if at == length {
 			return true
 		}
-		// Nothing within floor of the line can hide from both ends of such a stride.
-		at = min(length, at+max(leastStride, math.Sqrt(max(0, c*c-floor*floor))))
+		// An obstacle within floor of the line would be seen from one end of a stride this long.
+		at = min(length, at+max(minStride, math.Sqrt(max(0, c*c-floor*floor))))
 	}
 }
 
-// drivable reports whether the line from a to b keeps the limit, but for ends
-// from which the clearance only grows.
+// drivable reports whether the line from a to b keeps the minimum clearance. An end may have less, if the clearance
+// only grows from there.
 func (w *world) drivable(a, b nav.Point) bool {
 	if clearA, ok := w.backOff(a, b); ok {
 		if clearA == b {
 			return true
 		}
 		clearB, ok := w.backOff(b, clearA)
-		return ok && w.keeps(clearA, clearB, w.limit)
+		return ok && w.lineClear(clearA, clearB, w.limit)
 	}
 	clearB, ok := w.backOff(b, a)
 	return ok && clearB == a
@@ -98,20 +98,20 @@ func (w *world) backOff(a, b nav.Point) (nav.Point, bool) {
 		}
 		c := w.clearance(p)
 		most = max(most, c)
-		if c < tiny || c < most-min(roughness, most/50) {
+		if c < epsilon || c < most-min(roughness, most/50) {
 			return p, false
 		}
-		if c >= w.limit-tiny || p == b {
+		if c >= w.limit-epsilon || p == b {
 			return p, true
 		}
-		at += max(leastStride/10, min(leastStride, c/4))
+		at += max(minStride/10, min(minStride, c/4))
 	}
 }
 
 // centre moves p away from the nearest obstacle, by at most reach, to the middle
 // of the gap that it is in. It returns the place and its clearance.
 func (w *world) centre(p nav.Point, reach float64) (nav.Point, float64) {
-	first := w.nearest(p, w.comfort)
+	first := w.nearest(p, w.preferred)
 	obstacle := p.Sub(first.away.Scale(first.dist))
 	// Shrink a ball that touches the first obstacle until it holds no other,
 	// not counting the bumps of the same wall.
@@ -123,7 +123,7 @@ func (w *world) centre(p nav.Point, reach float64) (nav.Point, float64) {
 			return q, other.dist
 		}
 		chord := q.Sub(other.away.Scale(other.dist)).Sub(obstacle)
-		if chord.Dot(first.away) < tiny {
+		if chord.Dot(first.away) < epsilon {
 			break
 		}
 		radius = max(first.dist, chord.Dot(chord)/(2*chord.Dot(first.away)))
@@ -133,8 +133,8 @@ func (w *world) centre(p nav.Point, reach float64) (nav.Point, float64) {
 
 // weightAt is the cost of a metre driven at p, which has that clearance.
 func (w *world) weightAt(p nav.Point, clearance float64) float64 {
-	if w.snagged(p) && clearance < w.swing {
-		return w.weight(clearance) + snagCost
+	if w.nearCollision(p) && clearance < w.turn {
+		return w.weight(clearance) + collisionCost
 	}
 	return w.weight(clearance)
 }

@@ -41,7 +41,7 @@ func (z *zone) nearest(p nav.Point, known contact) contact {
 	}
 	for i, a := range z.outline {
 		b := z.outline[(i+1)%len(z.outline)]
-		if t, d := p.Project(a, b); d <= dist+tiny {
+		if t, d := p.Project(a, b); d <= dist+epsilon {
 			known = contact{dist - z.pad, unit(p.Sub(a.Lerp(b, t)))}
 			break
 		}
@@ -56,7 +56,7 @@ func (z *zone) within(p nav.Point, reach float64) bool {
 
 // inZone reports whether, at some heading, a rover at p would be partly in a keep-out.
 func (w *world) inZone(p nav.Point) bool {
-	return slices.ContainsFunc(w.zones, func(z zone) bool { return z.within(p, w.limit-zoneMargin-tiny) })
+	return slices.ContainsFunc(w.zones, func(z zone) bool { return z.within(p, w.limit-zoneMargin-epsilon) })
 }
 
 // leaveZones returns the shortest way to ground that is clear of keep-outs.
@@ -71,14 +71,14 @@ func (p *Planner) leaveZones(start nav.Frame) ([]nav.Point, error) {
 		if z.within(at, w.limit) {
 			z.pad = 0
 		}
-		if z.outline.Dist(at) > tiny {
+		if z.outline.Dist(at) > epsilon {
 			w.zones = append(w.zones, z)
 		}
 	}
 	outside := func(q nav.Point) bool {
 		return !slices.ContainsFunc(all, func(z zone) bool { return z.within(q, w.limit+zoneMargin) })
 	}
-	err := errWalledOff()
+	err := errBlocked
 	for l := range w.lattices(boxOf(at), everything) {
 		var raw []nav.Point
 		if raw, err = p.search.toNearest(l, at, outside); err == nil {

@@ -39,7 +39,7 @@ const (
 	StopButton    Verdict = "the stop button is down"
 )
 
-// A Situation is all that the guard goes by. Times are in seconds.
+// A Situation is the guard's whole input. Times are in seconds.
 type Situation struct {
 	Obstacles   []nav.Point // in the rover's frame
 	Sight       float64     // metres within which obstacles can be known
@@ -81,7 +81,7 @@ func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
 	case want == nav.Twist{}:
 		return want, Clear
 	}
-	// Wheels that do not do as they were told must be able to stop too.
+	// The measured motion must be able to stop too, in case the wheels are not following the commands.
 	if !g.canStop(nav.Pose{}, s.Moving, s.Delay/2, s) {
 		return nav.Twist{}, Blocked
 	}

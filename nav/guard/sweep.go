@@ -8,14 +8,13 @@ import (
 
 const (
 	stride   = 0.01 // metres that a corner moves between two poses that are checked
-	maxPoses = 400  // a stretch; a longer one is checked with a longer stride and a wider margin
+	maxPoses = 400  // for each call of extend; a longer motion gets a longer stride and a wider margin
 
-	// A rover parked within the margin of a wall cannot leave without sliding
-	// along it and swinging its tail a little. On a gentle arc away from that
-	// wall, and only then, the margin on that side is what is left, less
-	// peelSlack, and never less than peelFloor.
-	peelSlack, peelFloor       = 0.01, 0.01
-	peelMinCurve, peelMaxCurve = 0.05, 2.5
+	// A rover parked within the margin of a wall cannot leave without sliding along it and swinging its tail a little. So
+	// on a gentle arc away from the wall, the margin on that side is the present gap less wallSlack, but at least
+	// minWallMargin.
+	wallSlack, minWallMargin     = 0.01, 0.01
+	minLeaveCurve, maxLeaveCurve = 0.05, 2.5
 )
 
 // A sweep is the ground that the footprint covers during a motion, as a row of poses.
@@ -26,7 +25,7 @@ type sweep struct {
 	end     nav.Pose
 	stride  float64     // the longest step between poses
 	widest  float64     // the largest extra margin
-	near    []nav.Point // room for the obstacles that matter
+	near    []nav.Point // buffer for the obstacles within reach
 	length  float64     // that the axle travels
 	charger Charger     // none unless this is a creep into one
 }
@@ -65,7 +64,7 @@ func (s *sweep) cornerSpeed(t nav.Twist) float64 {
 
 // within returns the obstacles that the footprint could come near.
 func (s *sweep) within(obstacles []nav.Point) []nav.Point {
-	reach := s.length + s.body.Radius() + Margin + s.widest + peelSlack
+	reach := s.length + s.body.Radius() + Margin + s.widest + wallSlack
 	near, origin := s.near[:0], s.from.Origin
 	for _, p := range obstacles {
 		if d := p.Sub(origin); !(d.Dot(d) > reach*reach) {
@@ -83,7 +82,7 @@ func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 	if len(obstacles) == 0 {
 		return 1
 	}
-	side, sideMargin := s.peeling(obstacles, motion)
+	side, sideMargin := s.leavingWall(obstacles, motion)
 	first := len(s.poses)
 	for _, p := range obstacles {
 		margin := Margin
@@ -119,10 +118,10 @@ func (s *sweep) free(obstacles []nav.Point, motion nav.Twist) float64 {
 	return float64(first) / float64(len(s.poses))
 }
 
-// peeling returns the side (1 left, -1 right, 0 neither) that motion curves gently away from, and its margin.
-func (s *sweep) peeling(obstacles []nav.Point, motion nav.Twist) (side, margin float64) {
+// leavingWall returns the side (1 left, -1 right, 0 neither) that motion curves gently away from, and its margin.
+func (s *sweep) leavingWall(obstacles []nav.Point, motion nav.Twist) (side, margin float64) {
 	curve := motion.W / motion.V
-	if !(math.Abs(curve) >= peelMinCurve && math.Abs(curve) <= peelMaxCurve) {
+	if !(math.Abs(curve) >= minLeaveCurve && math.Abs(curve) <= maxLeaveCurve) {
 		return 0, Margin
 	}
 	side = -math.Copysign(1, curve)
@@ -138,8 +137,8 @@ func (s *sweep) peeling(obstacles []nav.Point, motion nav.Twist) (side, margin f
 			trailing = min(trailing, s.body.Gap(p))
 		}
 	}
-	if leading < trailing-peelSlack { // it heads into the wall, and a corner could slip between two points
+	if leading < trailing-wallSlack { // it heads into the wall, and a corner could slip between two points
 		return 0, Margin
 	}
-	return side, max(min(leading, trailing)-peelSlack, peelFloor)
+	return side, max(min(leading, trailing)-wallSlack, minWallMargin)
 }

@@ -11,28 +11,28 @@ func offset(from, to nav.Pose) linear.Vector {
 	return linear.Vector{to.X - from.X, to.Y - from.Y, nav.WrapAngle(to.Yaw - from.Yaw)}
 }
 
-// A belief is a pose on the map, with its covariance.
-type belief struct {
-	pose   nav.Pose
-	spread linear.Matrix
+// An estimate is a pose on the map, with its covariance.
+type estimate struct {
+	pose       nav.Pose
+	covariance linear.Matrix
 }
 
-// The most that a pose is ever doubted, as one standard deviation.
+// The largest uncertainty of a pose, as one standard deviation.
 const (
-	widestMetres  = 1.0
-	widestRadians = 0.5
+	maxSigmaMetres  = 1.0
+	maxSigmaRadians = 0.5
 )
 
-func roundSpread(metres, radians float64) linear.Matrix {
+func diagonalCovariance(metres, radians float64) linear.Matrix {
 	return linear.Matrix{{metres * metres}, {1: metres * metres}, {2: radians * radians}}
 }
 
-// grow widens the covariance for a step of the odometry that has just led to b.pose.
-// The squared terms serve scans that lie far apart, in which the errors of a whole manoeuvre add up.
-func (b *belief) grow(step nav.Pose) {
+// predict widens the covariance for an odometry step that has just led to b.pose. The squared terms matter when scans
+// lie far apart, so that the errors of a whole manoeuvre add up.
+func (b *estimate) predict(step nav.Pose) {
 	metres, radians := min(step.Norm(), 10), math.Abs(step.Yaw)
 	moved := nav.Pose{Yaw: b.pose.Yaw - step.Yaw}.Frame().Outer(step.Point)
-	s, swing := &b.spread, linear.Vector{-moved.Y, moved.X}
+	s, swing := &b.covariance, linear.Vector{-moved.Y, moved.X}
 	yaw := s[2]
 	for i := range s {
 		for j := range s {
@@ -43,7 +43,7 @@ func (b *belief) grow(step nav.Pose) {
 	s[0][0] += slip
 	s[1][1] += slip
 	s[2][2] += 1e-6 + 0.001*metres + 0.002*radians + 0.01*metres*metres + 0.03*radians*radians
-	for i, widest := range (linear.Vector{widestMetres, widestMetres, widestRadians}) {
+	for i, widest := range (linear.Vector{maxSigmaMetres, maxSigmaMetres, maxSigmaRadians}) {
 		if s[i][i] > widest*widest {
 			k := widest / math.Sqrt(s[i][i])
 			for j := range s {

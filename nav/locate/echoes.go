@@ -7,10 +7,10 @@ import (
 )
 
 const (
-	mostEchoes   = 120
-	leastEchoes  = 6
-	echoSpacing  = 0.08 // metres, at least
-	furthestEcho = 30.0 // metres
+	maxEchoes   = 120
+	minEchoes   = 6
+	echoSpacing = 0.08 // metres, at least
+	maxRange    = 30.0 // metres
 )
 
 // An echo is a point of a thinned scan, in the rover's frame.
@@ -31,7 +31,7 @@ func rightOf(p nav.Point) nav.Point { return nav.Point{X: p.Y, Y: -p.X} }
 
 func usableEcho(p, sensor nav.Point) bool {
 	d := squared(p.Sub(sensor))
-	return d > 1e-4 && d < furthestEcho*furthestEcho
+	return d > 1e-4 && d < maxRange*maxRange
 }
 
 // thinScan picks echoes evenly along the surfaces, so that what is near does not outvote what is far.
@@ -41,10 +41,10 @@ func thinScan(into []echo, sensor nav.Point, scan []nav.Point) []echo {
 		into, full = into[:0], false
 		last := nav.Point{X: math.Inf(1)}
 		// Rough ground is far apart at any spacing, so beams are skipped as well.
-		stride := 1 + int(spacing*float64(len(scan))/(0.8*mostEchoes))
+		stride := 1 + int(spacing*float64(len(scan))/(0.8*maxEchoes))
 		for i := 0; i < len(scan) && !full; i += stride {
 			if p := scan[i]; squared(p.Sub(last)) >= spacing*spacing && usableEcho(p, sensor) {
-				full = len(into) == mostEchoes
+				full = len(into) == maxEchoes
 				if !full {
 					into, last = append(into, echo{beam: i}), p
 				}
@@ -57,7 +57,7 @@ func thinScan(into []echo, sensor nav.Point, scan []nav.Point) []echo {
 	return into
 }
 
-// surfaceAt finds which way the surface looks at scan[i], from the echoes on either side.
+// surfaceAt estimates the surface normal at scan[i] from the echoes on either side.
 func surfaceAt(scan []nav.Point, i int, sensor nav.Point) echo {
 	const arm, most, bend = 0.16, 40, 0.04
 	p, before, after := scan[i], i, i

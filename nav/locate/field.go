@@ -32,12 +32,12 @@ func NewField(m *grid.Map) *Field {
 			}
 		}
 	}
-	f.deepen(int(steps))
+	f.fillDepths(int(steps))
 	return f
 }
 
-// deepen gives the cells of walls their depth, by a sweep up the map and one back down.
-func (f *Field) deepen(steps int) {
+// fillDepths gives the cells of walls their depth, by a sweep up the map and one back down.
+func (f *Field) fillDepths(steps int) {
 	w := f.m.Width
 	sweep := func(i, back int) {
 		depth := math.MaxInt8

@@ -9,30 +9,30 @@ import (
 )
 
 const (
-	mostStretches   = 64
-	shortestStretch = 1.0 // metres; people and other rovers are shorter
-	keyMetres       = 0.5 // between key scans
-	keyRadians      = 0.4
+	maxSegments = 64
+	minSegment  = 1.0 // metres; people and other rovers are shorter
+	keyMetres   = 0.5 // between key scans
+	keyRadians  = 0.4
 )
 
-// A stretch is a straight piece of wall.
-type stretch struct {
+// A segment is a straight piece of wall.
+type segment struct {
 	Middle, Normal nav.Point
 	Half           float64 // of its length
 }
 
-// A sketch stands in for a map: the straight walls of recent key scans.
-type sketch struct {
-	Walls []stretch // the one seen longest ago first
+// A localMap replaces the map when there is none: it holds the straight walls of recent key scans.
+type localMap struct {
+	Walls []segment // the one seen longest ago first
 	Key   nav.Pose  // the odometry at the last key scan
-	Keyed int       // scans taken in there, since each LiDAR needs a turn
-	// Drift sums the recent corrections. Matching drifts too, so the odometry
-	// is believed until Drift shows that it is Worse.
-	Drift linear.Vector
-	Worse bool
+	Keyed int       // scans added at that pose, since each LiDAR needs a turn
+	// Drift sums the recent corrections. Scan matching drifts too, so the odometry is used until Drift shows that it
+	// drifts more.
+	Drift          linear.Vector
+	OdometryDrifts bool `json:"Worse"`
 }
 
-func (k *sketch) pull(p, facing nav.Point, reach float64) (best pull, ok bool) {
+func (k *localMap) associate(p, facing nav.Point, reach float64) (best residual, ok bool) {
 	for i := range k.Walls {
 		w := &k.Walls[i]
 		if w.Normal.Dot(facing) < 0.95 {
@@ -40,14 +40,14 @@ func (k *sketch) pull(p, facing nav.Point, reach float64) (best pull, ok bool) {
 		}
 		d := p.Sub(w.Middle)
 		if gap := w.Normal.Dot(d); math.Abs(gap) < reach && math.Abs(w.Normal.Cross(d)) < w.Half {
-			best, ok, reach = pull{normal: w.Normal, gap: gap, weight: 1}, true, math.Abs(gap)
+			best, ok, reach = residual{normal: w.Normal, gap: gap, weight: 1}, true, math.Abs(gap)
 		}
 	}
 	return best, ok
 }
 
 // add keeps w, unless it is mostly known already: the older sighting has drifted less.
-func (k *sketch) add(w stretch) {
+func (k *localMap) add(w segment) {
 	for i, old := range k.Walls {
 		d := w.Middle.Sub(old.Middle)
 		if old.Normal.Dot(w.Normal) > 0.99 && math.Abs(old.Normal.Dot(d)) < 0.1 && math.Abs(old.Normal.Cross(d))+w.Half < old.Half+max(0.5, w.Half/2) {
@@ -55,58 +55,58 @@ func (k *sketch) add(w stretch) {
 			return
 		}
 	}
-	if len(k.Walls) == mostStretches {
+	if len(k.Walls) == maxSegments {
 		k.Walls = slices.Delete(k.Walls, 0, 1)
 	}
 	k.Walls = append(k.Walls, w)
 }
 
-// followSketch corrects the prior by the walls seen lately, and notes new ones.
-func (t *Tracker) followSketch(prior *belief, step nav.Pose, sensor nav.Point, scan []nav.Point) belief {
+// matchLocalMap corrects the prior by the walls seen lately, and notes new ones.
+func (t *Tracker) matchLocalMap(prior *estimate, step nav.Pose, sensor nav.Point, scan []nav.Point) estimate {
 	const keyScans = 4
-	k := &t.s.Sketch
+	k := &t.s.LocalMap
 	if moved := k.Key.Relative(t.s.Odometry); moved.Norm() > keyMetres || math.Abs(moved.Yaw) > keyRadians {
 		k.Key, k.Keyed = t.s.Odometry, 0
 	}
 	if t.s.Still > 0 && k.Keyed == keyScans {
 		return *prior
 	}
-	t.findStretches(sensor, scan)
+	t.findSegments(sensor, scan)
 	after := *prior
-	if t.s.Still == 0 && len(t.echoes) >= leastEchoes {
-		m := t.refine(prior, prior.pose, &prior.spread)
-		// Wheels err by a small part of their travel. What seems to need more is itself on the move.
+	if t.s.Still == 0 && len(t.echoes) >= minEchoes {
+		m := t.refine(prior, prior.pose, &prior.covariance)
+		// Odometry errs by a small part of the travel. A larger correction means that the matched object is moving.
 		by, travel := offset(prior.pose, m.pose), step.Norm()+math.Abs(step.Yaw)
-		if k.Worse || math.Hypot(by[0], by[1]) < 0.005+0.25*travel {
-			after = m.belief
-			k.note(by, travel)
+		if k.OdometryDrifts || math.Hypot(by[0], by[1]) < 0.005+0.25*travel {
+			after = m.estimate
+			k.addDrift(by, travel)
 		}
 		t.s.noteFit(m.score / float64(len(t.echoes)))
 	}
 	if k.Keyed < keyScans {
 		k.Keyed++
 		frame := after.pose.Frame()
-		for _, w := range t.stretches {
-			k.add(stretch{frame.Outer(w.Middle), nav.Frame{Ahead: frame.Ahead}.Outer(w.Normal), w.Half})
+		for _, w := range t.segments {
+			k.add(segment{frame.Outer(w.Middle), nav.Frame{Ahead: frame.Ahead}.Outer(w.Normal), w.Half})
 		}
-		// New walls are drawn from this pose, so it is not in doubt against them.
-		after.spread = roundSpread(0.01, 0.005)
+		// New walls are placed from this pose, so it has little uncertainty relative to them.
+		after.covariance = diagonalCovariance(0.01, 0.005)
 	}
 	return after
 }
 
-func (k *sketch) note(correction linear.Vector, travel float64) {
+func (k *localMap) addDrift(correction linear.Vector, travel float64) {
 	const memory, metres, radians = 15.0, 0.06, 0.015
 	for i := range k.Drift {
 		k.Drift[i] = k.Drift[i]*max(0, 1-travel/memory) + correction[i]
 	}
-	k.Worse = k.Worse || math.Hypot(k.Drift[0], k.Drift[1]) > metres || math.Abs(k.Drift[2]) > radians
+	k.OdometryDrifts = k.OdometryDrifts || math.Hypot(k.Drift[0], k.Drift[1]) > metres || math.Abs(k.Drift[2]) > radians
 }
 
-// findStretches lists the scan's straight walls, and picks echoes on them.
-func (t *Tracker) findStretches(sensor nav.Point, scan []nav.Point) {
+// findSegments lists the scan's straight walls, and picks echoes on them.
+func (t *Tracker) findSegments(sensor nav.Point, scan []nav.Point) {
 	const gap = 0.35 // metres between echoes that end a wall
-	t.stretches, t.echoes = t.stretches[:0], t.echoes[:0]
+	t.segments, t.echoes = t.segments[:0], t.echoes[:0]
 	first := 0
 	for i := 1; i <= len(scan); i++ {
 		if i == len(scan) || !usableEcho(scan[i], sensor) || !(squared(scan[i].Sub(scan[i-1])) < gap*gap) {
@@ -115,11 +115,11 @@ func (t *Tracker) findStretches(sensor nav.Point, scan []nav.Point) {
 		}
 	}
 	total := 0.0
-	for _, w := range t.stretches {
+	for _, w := range t.segments {
 		total += 2 * w.Half
 	}
-	for _, w := range t.stretches {
-		count := int(2 * w.Half / max(0.15, total/(mostEchoes/2)))
+	for _, w := range t.segments {
+		count := int(2 * w.Half / max(0.15, total/(maxEchoes/2)))
 		for i := range count {
 			along := w.Half * (float64(2*i+1)/float64(count) - 1)
 			t.echoes = append(t.echoes, echo{at: w.Middle.Add(leftOf(w.Normal).Scale(along)), facing: w.Normal, flat: true})
@@ -130,7 +130,7 @@ func (t *Tracker) findStretches(sensor nav.Point, scan []nav.Point) {
 // split cuts a run of echoes at its corners.
 func (t *Tracker) split(sensor nav.Point, run []nav.Point, depth int) {
 	const bend, fewest, deepest, trim = 0.07, 12, 12, 2
-	if len(run) < fewest || depth > deepest || len(t.stretches) == mostStretches {
+	if len(run) < fewest || depth > deepest || len(t.segments) == maxSegments {
 		return
 	}
 	chord := run[len(run)-1].Sub(run[0])
@@ -143,15 +143,15 @@ func (t *Tracker) split(sensor nav.Point, run []nav.Point, depth int) {
 	if furthest >= bend*length {
 		t.split(sensor, run[:corner], depth+1)
 		t.split(sensor, run[corner+1:], depth+1)
-	} else if length >= shortestStretch {
-		if w, ok := fitStretch(sensor, run[trim:len(run)-trim]); ok {
-			t.stretches = append(t.stretches, w)
+	} else if length >= minSegment {
+		if w, ok := fitSegment(sensor, run[trim:len(run)-trim]); ok {
+			t.segments = append(t.segments, w)
 		}
 	}
 }
 
-// fitStretch lays a line through echoes by least squares; ok is false if they are too rough for a wall.
-func fitStretch(sensor nav.Point, run []nav.Point) (w stretch, ok bool) {
+// fitSegment lays a line through echoes by least squares; ok is false if they are too rough for a wall.
+func fitSegment(sensor nav.Point, run []nav.Point) (w segment, ok bool) {
 	var mean nav.Point
 	for _, p := range run {
 		mean = mean.Add(p)
@@ -164,7 +164,7 @@ func fitStretch(sensor nav.Point, run []nav.Point) (w stretch, ok bool) {
 	normal, across, _ := spread.Axes()
 	along := rightOf(normal)
 	a, b := along.Dot(run[0].Sub(mean)), along.Dot(run[len(run)-1].Sub(mean))
-	w = stretch{Middle: mean.Add(along.Scale((a + b) / 2)), Normal: normal, Half: math.Abs(a-b) / 2}
+	w = segment{Middle: mean.Add(along.Scale((a + b) / 2)), Normal: normal, Half: math.Abs(a-b) / 2}
 	if w.Normal.Dot(sensor.Sub(mean)) < 0 {
 		w.Normal = w.Normal.Scale(-1)
 	}

@@ -1,4 +1,4 @@
-// Package locate keeps a rover's place by matching laser scans, to a map or to earlier scans.
+// Package locate tracks a rover's pose by matching laser scans to a map or to earlier scans.
 package locate
 
 import (
@@ -11,31 +11,31 @@ import (
 
 // A Tracker works out where the odometry's frame lies on the map.
 type Tracker struct {
-	field    *Field
-	nearness [256]uint8
-	s        trackerData
+	field       *Field
+	likelihoods [256]uint8
+	s           trackerData
 
-	// Room for the work on one scan.
+	// Buffers for one scan.
 	echoes    []echo
-	pulls     []pull
-	stretches []stretch
+	residuals []residual
+	segments  []segment
 }
 
 type trackerData struct {
-	Origin   nav.Pose      // as matched
-	Given    nav.Pose      // the origin by the start or the last hint
-	Spread   linear.Matrix // the covariance of the rover's pose
-	Started  bool
-	Odometry nav.Pose // at the last scan
-	Still    int      // scans since the rover last moved
-	Turn     int      // counts scans round, for what is not done on each
-	Depth    float64  // how far inside this map's walls echoes come from: 0 if it was drawn, more if it was scanned
-	Usual    float64  // the recent matches' score, for each echo
-	Fit      float64
-	Doubt    int
-	Lost     bool
-	Gauge    gauge
-	Sketch   sketch
+	Origin     nav.Pose      // as matched
+	Given      nav.Pose      // the origin by the start or the last hint
+	Covariance linear.Matrix `json:"Spread"` // the covariance of the rover's pose
+	Started    bool
+	Odometry   nav.Pose // at the last scan
+	Still      int      // scans since the rover last moved
+	Phase      int      `json:"Turn"` // counts scans modulo searchEvery
+	Depth      float64  // how far inside this map's walls echoes come from: 0 if it was drawn, more if it was scanned
+	MeanScore  float64  `json:"Usual"` // the recent matches' score, for each echo
+	Fit        float64
+	LostScore  int `json:"Doubt"`
+	Lost       bool
+	Scale      wheelScale `json:"Gauge"`
+	LocalMap   localMap   `json:"Sketch"`
 }
 
 // noteFit smooths the fit over a few scans, from the first on.
@@ -49,11 +49,11 @@ func (s *trackerData) noteFit(fit float64) {
 // NewTracker returns a tracker whose odometry's frame lies at about start.
 // With a nil field it matches against the walls of recent scans.
 func NewTracker(field *Field, start nav.Pose) *Tracker {
-	t := &Tracker{field: field, echoes: make([]echo, 0, mostEchoes), pulls: make([]pull, 0, mostEchoes)}
+	t := &Tracker{field: field, echoes: make([]echo, 0, maxEchoes), residuals: make([]residual, 0, maxEchoes)}
 	if field != nil {
-		t.nearness = field.nearness()
+		t.likelihoods = field.likelihoods()
 	} else {
-		t.stretches, t.s.Sketch.Walls = make([]stretch, 0, mostStretches), make([]stretch, 0, mostStretches)
+		t.segments, t.s.LocalMap.Walls = make([]segment, 0, maxSegments), make([]segment, 0, maxSegments)
 	}
 	t.Hint(start, nav.Pose{}, 0.25, nav.Radians(10))
 	t.s.Started = false
@@ -68,13 +68,13 @@ func (t *Tracker) Hint(pose, odometry nav.Pose, metres, radians float64) {
 	}
 	origin := pose.Compose(odometry.Relative(nav.Pose{}))
 	t.s = trackerData{
-		Origin: origin, Given: origin, Started: true, Odometry: odometry, Depth: t.s.Depth, Usual: 1, Fit: t.s.Fit,
-		Gauge:  gauge{Counted: t.s.Gauge.Counted, Missed: t.s.Gauge.Missed},
-		Spread: roundSpread(min(max(metres, 1e-3), widestMetres), min(max(radians, 1e-3), widestRadians)),
-		Sketch: sketch{Walls: t.s.Sketch.Walls[:0], Key: odometry, Worse: t.s.Sketch.Worse},
+		Origin: origin, Given: origin, Started: true, Odometry: odometry, Depth: t.s.Depth, MeanScore: 1, Fit: t.s.Fit,
+		Scale:      wheelScale{Counted: t.s.Scale.Counted, Missed: t.s.Scale.Missed},
+		Covariance: diagonalCovariance(min(max(metres, 1e-3), maxSigmaMetres), min(max(radians, 1e-3), maxSigmaRadians)),
+		LocalMap:   localMap{Walls: t.s.LocalMap.Walls[:0], Key: odometry, OdometryDrifts: t.s.LocalMap.OdometryDrifts},
 	}
 	if t.field == nil {
-		t.s.Spread = roundSpread(1e-3, 1e-3)
+		t.s.Covariance = diagonalCovariance(1e-3, 1e-3)
 	}
 }
 
@@ -91,38 +91,38 @@ func (t *Tracker) Update(odometry, sensor nav.Pose, scan []nav.Point) {
 		s.Started, s.Odometry = true, odometry
 	}
 	step := s.Odometry.Relative(odometry)
-	reckoned := s.Origin.Compose(odometry)
-	now := belief{reckoned, s.Spread}
+	predicted := s.Origin.Compose(odometry)
+	now := estimate{predicted, s.Covariance}
 	s.Odometry, s.Still = odometry, min(s.Still+1, settleScans+1)
 	if step.Norm()+math.Abs(step.Yaw) > 1e-5 {
 		s.Still = 0
-		now.grow(step)
-		now.pose.Point = now.pose.Advance(s.Gauge.missed(step.X), 0).Point
+		now.predict(step)
+		now.pose.Point = now.pose.Advance(s.Scale.missed(step.X), 0).Point
 	}
 	after := now
 	if t.field == nil {
-		after = t.followSketch(&now, step, sensor.Point, scan)
+		after = t.matchLocalMap(&now, step, sensor.Point, scan)
 	} else {
 		t.echoes = thinScan(t.echoes, sensor.Point, scan)
-		if len(t.echoes) >= leastEchoes {
-			after = t.followMap(&now, step, sensor.Point)
+		if len(t.echoes) >= minEchoes {
+			after = t.matchMap(&now, step, sensor.Point)
 		}
 	}
-	if v := after.spread; !plausible(after.pose) || !(v[0][0] > 0 && v[1][1] > 0 && v[2][2] > 0 && v[0][0]+v[1][1]+v[2][2] < 1e3) {
-		after = belief{now.pose, roundSpread(widestMetres, widestRadians)}
+	if v := after.covariance; !plausible(after.pose) || !(v[0][0] > 0 && v[1][1] > 0 && v[2][2] > 0 && v[0][0]+v[1][1]+v[2][2] < 1e3) {
+		after = estimate{now.pose, diagonalCovariance(maxSigmaMetres, maxSigmaRadians)}
 	}
 	if t.field != nil && math.Abs(step.X) > 1e-3 {
-		s.Gauge.learn(step.X, &now, &after)
+		s.Scale.learn(step.X, &now, &after)
 	}
-	s.Spread = after.spread
-	if after.pose != reckoned {
+	s.Covariance = after.covariance
+	if after.pose != predicted {
 		s.Origin = after.pose.Compose(odometry.Relative(nav.Pose{}))
 	}
 }
 
 // Origin returns the odometry's frame on the map: the rover is at Origin().Compose(odometry).
 func (t *Tracker) Origin() nav.Pose {
-	if t.field == nil && !t.s.Sketch.Worse {
+	if t.field == nil && !t.s.LocalMap.OdometryDrifts {
 		return t.s.Given
 	}
 	return t.s.Origin
@@ -140,6 +140,6 @@ func (t *Tracker) MarshalJSON() ([]byte, error) { return json.Marshal(&t.s) }
 // UnmarshalJSON restores what MarshalJSON saved into a new tracker with the same field.
 func (t *Tracker) UnmarshalJSON(data []byte) error {
 	err := json.Unmarshal(data, &t.s)
-	t.s.Sketch.Walls = t.s.Sketch.Walls[:min(len(t.s.Sketch.Walls), mostStretches)]
+	t.s.LocalMap.Walls = t.s.LocalMap.Walls[:min(len(t.s.LocalMap.Walls), maxSegments)]
 	return err
 }

@@ -6,25 +6,25 @@ import (
 	"roverd/nav"
 )
 
-// A verdict says how a scan agrees with the map. Walls are counted in patches
-// rather than beams, so that a door counts the same from near as from far.
-type verdict struct {
-	fit     float64 // the share of echoes that lie on walls
-	seen    int     // patches of wall that gave an echo
-	pierced int     // patches of wall that a beam went through, to end where there is none
-	strange int     // patches of distant wall that the map lacks
-	silent  int     // patches of wall that gave no echo, though further ones did
+// An agreement says how a scan agrees with the map. Walls are counted in patches rather than beams, so that a door
+// counts the same from near as from far.
+type agreement struct {
+	fit      float64 // the share of echoes that lie on walls
+	seen     int     // patches of wall that gave an echo
+	pierced  int     // patches of wall that a beam went through, to end where there is none
+	unmapped int     // patches of distant wall that the map lacks
+	silent   int     // patches of wall that gave no echo, though further ones did
 }
 
 const wallPatch = 0.25 // metres
 
-// judge compares the scan with the map, for a rover at pose.
-func (t *Tracker) judge(pose nav.Pose, sensor nav.Point) (v verdict) {
+// compare compares the scan with the map, for a rover at pose.
+func (t *Tracker) compare(pose nav.Pose, sensor nav.Point) (v agreement) {
 	const margin, distant = 0.4, 2.0
 	f, frame := t.field, pose.Frame()
 	from, near := frame.Outer(sensor), 0.08+f.m.Resolution/2
 	lastSeen := nav.Point{X: math.Inf(1)}
-	lastPierced, lastStrange, hits := lastSeen, lastSeen, 0
+	lastPierced, lastUnmapped, hits := lastSeen, lastSeen, 0
 	for i := range t.echoes {
 		p := frame.Outer(t.echoes[i].at)
 		if gap := f.gap(f.cells(p)); gap < near && gap > -margin {
@@ -34,23 +34,23 @@ func (t *Tracker) judge(pose nav.Pose, sensor nav.Point) (v verdict) {
 			}
 		} else if at, ok := f.crossing(from, p, margin); ok && squared(at.Sub(lastPierced)) > wallPatch*wallPatch {
 			v.pierced, lastPierced = v.pierced+1, at
-		} else if t.echoes[i].flat && squared(p.Sub(from)) > distant*distant && squared(p.Sub(lastStrange)) > wallPatch*wallPatch {
-			v.strange, lastStrange = v.strange+1, p
+		} else if t.echoes[i].flat && squared(p.Sub(from)) > distant*distant && squared(p.Sub(lastUnmapped)) > wallPatch*wallPatch {
+			v.unmapped, lastUnmapped = v.unmapped+1, p
 		}
 	}
 	v.fit = float64(hits) / float64(len(t.echoes))
-	if v.foreign() {
+	if v.mostlyUnmapped() {
 		v.silent = t.silentWalls(frame, from)
 	}
 	return v
 }
 
-// foreign reports whether the scan shows much, and little of it is on the map.
+// mostlyUnmapped reports whether the scan shows much, and little of it is on the map.
 // That alone proves nothing, since a hall may have filled with goods.
-func (v verdict) foreign() bool { return v.fit < 0.35 && v.strange >= 16 }
+func (v agreement) mostlyUnmapped() bool { return v.fit < 0.35 && v.unmapped >= 16 }
 
-// silentWalls looks for walls in the gaps between echoes. Glass and black paint
-// are silent too, so it is asked only about a scan that is foreign already.
+// silentWalls counts patches of mapped wall in the gaps between echoes. Glass and black paint give no echo either, so
+// it is used only for a scan that is mostly unmapped.
 func (t *Tracker) silentWalls(frame nav.Frame, from nav.Point) (patches int) {
 	const every, widest, furthest = 0.06, 2.5, 10.0 // radians, radians, metres
 	reach, last := 0.0, nav.Point{X: math.Inf(1)}
@@ -77,9 +77,9 @@ func (t *Tracker) silentWalls(frame nav.Frame, from nav.Point) (patches int) {
 }
 
 // contradicts reports whether more wall is missing than a door or a cupboard accounts for.
-func (v verdict) contradicts() bool {
+func (v agreement) contradicts() bool {
 	switch {
-	case v.foreign() && v.pierced+v.silent >= 6, v.fit < 0.25 && v.pierced >= 5 && 2*v.pierced >= v.seen:
+	case v.mostlyUnmapped() && v.pierced+v.silent >= 6, v.fit < 0.25 && v.pierced >= 5 && 2*v.pierced >= v.seen:
 		return true
 	case v.fit < 0.45:
 		return v.pierced >= 7 && 3*v.pierced > v.seen
@@ -87,7 +87,7 @@ func (v verdict) contradicts() bool {
 	return v.fit < 0.55 && v.pierced >= 7 && 2*v.pierced > v.seen
 }
 
-// confirms reports whether the scan speaks for the pose, and not merely fails to speak against it.
-func (v verdict) confirms() bool {
+// confirms reports whether the scan is positive evidence for the pose.
+func (v agreement) confirms() bool {
 	return v.fit > 0.7 && v.seen >= 6 && 4*v.pierced < v.seen || v.fit > 0.4 && v.seen >= 12 && 10*v.pierced < v.seen
 }

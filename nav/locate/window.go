@@ -21,8 +21,8 @@ type peak struct {
 	score float64
 }
 
-// nearness scores a gap of the field from 0 to 255, broadly enough for the window's steps.
-func (f *Field) nearness() (table [256]uint8) {
+// likelihoods scores a gap of the field from 0 to 255, broadly enough for the window's steps.
+func (f *Field) likelihoods() (table [256]uint8) {
 	for i := range table {
 		table[i] = uint8(255 * closeness(float64(int8(i))*f.unit, 2*windowStep))
 	}
@@ -30,10 +30,10 @@ func (f *Field) nearness() (table [256]uint8) {
 }
 
 // scanWindow tries a lattice of poses about the prior, and returns the best few that differ.
-func (t *Tracker) scanWindow(prior *belief) (peaks [windowPeaks]peak) {
+func (t *Tracker) scanWindow(prior *estimate) (peaks [windowPeaks]peak) {
 	const leastMetres, leastRadians, mostRadians = 0.3, 0.2, 0.7
-	metres := max(leastMetres, 3*math.Sqrt(max(prior.spread[0][0], prior.spread[1][1])))
-	radians := min(mostRadians, max(leastRadians, 3*math.Sqrt(prior.spread[2][2])))
+	metres := max(leastMetres, 3*math.Sqrt(max(prior.covariance[0][0], prior.covariance[1][1])))
+	radians := min(mostRadians, max(leastRadians, 3*math.Sqrt(prior.covariance[2][2])))
 	reach, turns := min(windowReach, int(metres/windowStep+0.5)), int(radians/windowTurn)
 	for turn := -turns; turn <= turns; turn++ {
 		pose := prior.pose
@@ -74,7 +74,7 @@ func (t *Tracker) bestShift(pose nav.Pose, reach int) (best peak) {
 			if y := bottom + row*stride; y >= 0 && y < f.m.Height && first < end {
 				at, line := y*width+left+first*stride, sums[row][first:end]
 				for col := range line {
-					line[col] += uint16(t.nearness[uint8(f.gaps[at])])
+					line[col] += uint16(t.likelihoods[uint8(f.gaps[at])])
 					at += stride
 				}
 			}

@@ -12,22 +12,22 @@ import (
 const (
 	patchRadius = 0.15 // metres of surface that give an echo its normal
 	patchEchoes = 24   // at most, on either side
-	cloudCell   = 0.08 // metres between the facets of a thinned cloud
+	cloudCell   = 0.08 // metres between the surfels of a thinned cloud
 )
 
-// A facet is a small piece of surface. Its normal points to the side from
+// A surfel is a small piece of surface. Its normal points to the side from
 // which it was seen, which keeps the two faces of a thin wall apart.
-type facet struct{ at, normal nav.Point }
+type surfel struct{ at, normal nav.Point }
 
-func (f facet) outer(frame nav.Frame) facet {
-	return facet{frame.Outer(f.at), nav.Frame{Ahead: frame.Ahead}.Outer(f.normal)}
+func (f surfel) outer(frame nav.Frame) surfel {
+	return surfel{frame.Outer(f.at), nav.Frame{Ahead: frame.Ahead}.Outer(f.normal)}
 }
 
-type cloud []facet
+type cloud []surfel
 
-// facets returns the usable echoes in order of bearing. One whose surface
+// surfels returns the usable echoes in order of bearing. One whose surface
 // cannot be told has a zero normal.
-func (s Scan) facets() cloud {
+func (s Scan) surfels() cloud {
 	type ray struct {
 		bearing float64
 		end     nav.Point
@@ -82,7 +82,7 @@ func (c cloud) normalAt(i int, sensor nav.Point) nav.Point {
 	return nav.Point{}
 }
 
-// fitLine returns a normal of the line that fits the facets' positions best.
+// fitLine returns a normal of the line that fits the surfels' positions best.
 func (c cloud) fitLine() nav.Point {
 	var mean nav.Point
 	for _, f := range c {
@@ -97,7 +97,7 @@ func (c cloud) fitLine() nav.Point {
 	return normal
 }
 
-// with appends the facets of other, which stands at the given pose.
+// with appends the surfels of other, which stands at the given pose.
 func (c cloud) with(other cloud, pose nav.Pose) cloud {
 	frame := pose.Frame()
 	c = slices.Grow(c, len(other))
@@ -107,11 +107,11 @@ func (c cloud) with(other cloud, pose nav.Pose) cloud {
 	return c
 }
 
-// thinned averages the facets that share a cell and face the same way, and
+// thinned averages the surfels that share a cell and face the same way, and
 // drops those without a normal.
 func (c cloud) thinned(cell float64) cloud {
 	type sum struct {
-		facet
+		surfel
 		count float64
 		next  int // one more than the index of another sum in this cell, or 0
 	}
@@ -137,7 +137,7 @@ func (c cloud) thinned(cell float64) cloud {
 	}
 	thin := make(cloud, len(sums))
 	for i, s := range sums {
-		thin[i] = facet{s.at.Scale(1 / s.count), s.normal.Scale(1 / s.normal.Norm())}
+		thin[i] = surfel{s.at.Scale(1 / s.count), s.normal.Scale(1 / s.normal.Norm())}
 	}
 	return thin
 }

@@ -17,7 +17,7 @@ type peak struct {
 	score float64
 }
 
-// A likelihood says, cell by cell, how near the closest facet is.
+// A likelihood says, cell by cell, how near the closest surfel is.
 type likelihood struct {
 	lattice
 	cells []uint8

@@ -43,12 +43,12 @@ func Draw(scans []Scan, poses []nav.Pose, resolution float64) (*grid.Map, error)
 		return nil, fmt.Errorf("the map would be %.0f m by %.0f m, more than %d cells of %g m: use a coarser resolution",
 			size.X, size.Y, maxCells, resolution)
 	}
-	t := newTally(bounds.cover(resolution, margin))
+	t := newOccupancy(bounds.cover(resolution, margin))
 	for _, v := range views {
 		i := v.scan
-		t.add(cloud(nil).with(scans[i].facets(), poses[i]), poses[i].Compose(scans[i].Mount).Point, v.repeat)
+		t.add(cloud(nil).with(scans[i].surfels(), poses[i]), poses[i].Compose(scans[i].Mount).Point, v.repeat)
 	}
-	m := &grid.Map{Width: t.width, Height: t.height, Resolution: resolution, Origin: nav.Pose{Point: t.corner}, Cells: t.verdicts()}
+	m := &grid.Map{Width: t.width, Height: t.height, Resolution: resolution, Origin: nav.Pose{Point: t.corner}, Cells: t.classify()}
 	clearTrack(m, t.lattice, poses)
 	return m, nil
 }
@@ -59,8 +59,7 @@ type view struct {
 	repeat bool // taken from the same spot as the one before
 }
 
-// pickViews leaves out most of the scans of a stand, which would otherwise
-// give whoever stood near by the weight of a wall.
+// pickViews drops most scans taken while standing still, or a bystander would be drawn as a wall.
 func pickViews(scans []Scan, poses []nav.Pose) []view {
 	const maxSensors, firstWait = 16, 4
 	type sensor struct {

@@ -7,23 +7,23 @@ import (
 	"roverd/nav/internal/linear"
 )
 
-// halfWeightStrain is the strain at which a doubtful edge counts half.
-const halfWeightStrain = 10
+// halfWeightChi2 is the squared error at which a robust edge counts half.
+const halfWeightChi2 = 10
 
 func asVector(p nav.Pose) linear.Vector { return linear.Vector{p.X, p.Y, p.Yaw} }
 
 func asPose(v linear.Vector) nav.Pose { return nav.Pose{Point: nav.Point{X: v[0], Y: v[1]}, Yaw: v[2]} }
 
-// certainty returns the information matrix for two standard deviations.
-func certainty(metres, radians float64) linear.Matrix {
+// diagonalInformation returns the information matrix for two standard deviations.
+func diagonalInformation(metres, radians float64) linear.Matrix {
 	return linear.Matrix{{1 / (metres * metres)}, {1: 1 / (metres * metres)}, {2: 1 / (radians * radians)}}
 }
 
 // An edge is the measured pose of one key seen from another.
 type edge struct {
 	from, to int
-	belief
-	doubtful bool // it may be false, so it counts less the more it is contradicted
+	estimate
+	robust bool // it may be false, so it gets a Cauchy loss
 }
 
 // A graph holds a pose for each key, and the measurements between them.
@@ -36,20 +36,20 @@ func (e *edge) residual(poses []nav.Pose) linear.Vector {
 	return asVector(e.pose.Relative(poses[e.from].Relative(poses[e.to])))
 }
 
-// strain is the square of the residual, in standard deviations.
-func (e *edge) strain(poses []nav.Pose) float64 {
+// chi2 is the square of the residual, in standard deviations.
+func (e *edge) chi2(poses []nav.Pose) float64 {
 	r := e.residual(poses)
 	return r.Dot(e.information.Times(r))
 }
 
-// cost is what optimise makes least.
+// cost is what optimise minimises.
 func (g *graph) cost() (sum float64) {
 	for i := range g.edges {
-		strain := g.edges[i].strain(g.poses)
-		if g.edges[i].doubtful {
-			strain = halfWeightStrain * math.Log1p(strain/halfWeightStrain)
+		chi2 := g.edges[i].chi2(g.poses)
+		if g.edges[i].robust {
+			chi2 = halfWeightChi2 * math.Log1p(chi2/halfWeightChi2)
 		}
-		sum += strain
+		sum += chi2
 	}
 	return sum
 }
@@ -60,13 +60,13 @@ func (g *graph) optimise(job *job, maxSteps int) {
 	equations := newSystem(len(g.poses), g.edges)
 	for step := 0; step < maxSteps && !job.cancelled(); step++ {
 		equations.reset()
-		anchor := certainty(1e-4, 1e-4)
+		anchor := diagonalInformation(1e-4, 1e-4)
 		equations.addDiagonal(0, &anchor, linear.Vector{})
 		for i := range g.edges {
 			e := &g.edges[i]
 			weight := 1.0
-			if e.doubtful {
-				weight = 1 / (1 + e.strain(g.poses)/halfWeightStrain)
+			if e.robust {
+				weight = 1 / (1 + e.chi2(g.poses)/halfWeightChi2)
 			}
 			g.linearise(equations, e, weight)
 		}

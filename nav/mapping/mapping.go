@@ -36,12 +36,12 @@ func Solve(ctx context.Context, scans []Scan, progress func(done, total int)) ([
 	if err := check(scans); err != nil {
 		return nil, err
 	}
-	picked := pickKeys(scans)
+	picked := pickKeyframes(scans)
 	const otherStages = 4 // reading, tracking, closing loops and placing
 	job := &job{ctx: ctx, progress: progress, total: len(picked) * (otherStages + refinements)}
-	keys := make([]key, len(picked))
+	keys := make([]keyframe, len(picked))
 	job.each(len(keys), func(k int) {
-		keys[k] = newKey(scans, picked[k])
+		keys[k] = newKeyframe(scans, picked[k])
 		job.advance(1)
 	})
 	steps := track(job, keys)
@@ -52,7 +52,7 @@ func Solve(ctx context.Context, scans []Scan, progress func(done, total int)) ([
 	for range refinements {
 		refine(job, keys, g)
 	}
-	poses := place(job, scans, keys, g.poses)
+	poses := placeScans(job, scans, keys, g.poses)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -9,14 +9,14 @@ import (
 )
 
 const (
-	wallDepth = 0.06 // metres before a surface in which a ray clears nothing
-	joinGap   = 0.35 // metres between echoes of one wall that are joined up
-	solidity  = 0.3  // least share of the scans reaching a cell that must end there
+	wallDepth   = 0.06 // metres before a surface in which a ray clears nothing
+	joinGap     = 0.35 // metres between echoes of one wall that are joined up
+	minHitShare = 0.3  // least share of the scans reaching a cell that must end there
 )
 
-// A tally counts, for each cell, the scans that ended in it and those that saw
+// An occupancy counts, for each cell, the scans that ended in it and those that saw
 // through it.
-type tally struct {
+type occupancy struct {
 	lattice
 	cells  []evidence
 	walls  map[int]wall
@@ -36,8 +36,8 @@ type wall struct {
 	normals linear.Scatter
 }
 
-func newTally(l lattice) *tally {
-	return &tally{lattice: l, cells: make([]evidence, l.width*l.height), walls: map[int]wall{}}
+func newOccupancy(l lattice) *occupancy {
+	return &occupancy{lattice: l, cells: make([]evidence, l.width*l.height), walls: map[int]wall{}}
 }
 
 // walk visits the cells along a line, both ends included.
@@ -51,7 +51,7 @@ func (l *lattice) walk(from, to nav.Point, visit func(cell int)) {
 	}
 }
 
-func (t *tally) add(c cloud, sensor nav.Point, repeat bool) {
+func (t *occupancy) add(c cloud, sensor nav.Point, repeat bool) {
 	t.scan, t.repeat = t.scan+1, repeat
 	for i, f := range c {
 		t.hit(t.index(f.at), f.normal)
@@ -70,12 +70,12 @@ func (t *tally) add(c cloud, sensor nav.Point, repeat bool) {
 	}
 }
 
-func oneWall(a, b facet) bool {
+func oneWall(a, b surfel) bool {
 	d := b.at.Sub(a.at)
 	return d.Norm() < joinGap && a.normal.Dot(b.normal) > 0.9 && math.Abs(d.Dot(a.normal)) < 0.03
 }
 
-func (t *tally) hit(cell int, normal nav.Point) {
+func (t *occupancy) hit(cell int, normal nav.Point) {
 	if t.repeat {
 		t.cells[cell].scan = t.scan
 		return
@@ -90,14 +90,14 @@ func (t *tally) hit(cell int, normal nav.Point) {
 	t.walls[cell] = w
 }
 
-func (t *tally) pass(cell int) {
+func (t *occupancy) pass(cell int) {
 	if e := &t.cells[cell]; e.scan != t.scan && e.passes < math.MaxUint16 {
 		e.scan = t.scan
 		e.passes++
 	}
 }
 
-func (t *tally) verdicts() []grid.Cell {
+func (t *occupancy) classify() []grid.Cell {
 	cells := make([]grid.Cell, len(t.cells))
 	for i, e := range t.cells {
 		if e.passes > 0 {
@@ -130,13 +130,13 @@ func (t *tally) verdicts() []grid.Cell {
 	return cells
 }
 
-func (t *tally) solid(cell int) bool {
+func (t *occupancy) solid(cell int) bool {
 	hits := t.walls[cell].hits
-	return hits > 0 && hits >= solidity*(hits+float64(t.cells[cell].passes))
+	return hits > 0 && hits >= minHitShare*(hits+float64(t.cells[cell].passes))
 }
 
 // fringe reports whether a cell holds only the noise of a wall beside it.
-func (t *tally) fringe(cell int) bool {
+func (t *occupancy) fringe(cell int) bool {
 	w := t.walls[cell]
 	along, _, _ := w.normals.Axes()
 	across := int(math.Round(along.X))*t.width - int(math.Round(along.Y))

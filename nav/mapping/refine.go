@@ -17,7 +17,7 @@ const (
 
 // refine matches each key to single keys round it, now that all are nearly
 // right, and optimises the poses against those matches too.
-func refine(job *job, keys []key, g *graph) {
+func refine(job *job, keys []keyframe, g *graph) {
 	squares := map[[2]int][]int{}
 	for k, pose := range g.poses {
 		at := squareOf(pose.Point)
@@ -32,16 +32,16 @@ func refine(job *job, keys []key, g *graph) {
 		target := newSurface(keys[k].cloud)
 		for _, other := range partners(g.poses, squares, k) {
 			guess := g.poses[k].Relative(g.poses[other])
-			m := target.align(keys[other].cloud, guess, belief{guess, certainty(0.1, 0.05)}, 0.06)
+			m := target.align(keys[other].cloud, guess, estimate{guess, diagonalInformation(0.1, 0.05)}, 0.06)
 			if m.fit > 0.25 && !apart(m.pose, guess, 0.3, 0.08) {
-				found[k] = append(found[k], edge{from: k, to: other, belief: m.belief, doubtful: true})
+				found[k] = append(found[k], edge{from: k, to: other, estimate: m.estimate, robust: true})
 			}
 		}
 		job.advance(1)
 	})
 	dense := graph{g.poses, append(slices.Concat(found...), g.edges...)}
 	for i := range dense.edges {
-		dense.edges[i].doubtful = true
+		dense.edges[i].robust = true
 	}
 	dense.optimise(job, 4)
 }
@@ -75,9 +75,9 @@ func partners(poses []nav.Pose, squares map[[2]int][]int, k int) []int {
 	return chosen
 }
 
-// place returns a pose for every scan. One between two keys starts from the
+// placeScans returns a pose for every scan. One between two keys starts from the
 // odometry, bent to meet both, and is matched to the keys round it.
-func place(job *job, scans []Scan, keys []key, solved []nav.Pose) []nav.Pose {
+func placeScans(job *job, scans []Scan, keys []keyframe, solved []nav.Pose) []nav.Pose {
 	poses := make([]nav.Pose, len(scans))
 	job.each(len(solved), func(k int) {
 		defer job.advance(1)
@@ -86,7 +86,7 @@ func place(job *job, scans []Scan, keys []key, solved []nav.Pose) []nav.Pose {
 		var miss nav.Pose
 		if k+1 < len(solved) {
 			step, truth := own.odometry.Relative(keys[k+1].odometry), solved[k].Relative(solved[k+1])
-			end, span = keys[k+1].scan, effort(step)
+			end, span = keys[k+1].scan, stepSize(step)
 			miss = nav.Pose{Point: truth.Sub(step.Point), Yaw: nav.WrapAngle(truth.Yaw - step.Yaw)}
 		}
 		origin := solved[0].Relative(solved[k])
@@ -94,16 +94,16 @@ func place(job *job, scans []Scan, keys []key, solved []nav.Pose) []nav.Pose {
 		if end == own.scan+1 {
 			return
 		}
-		target := newSurface(gather(keys, solved, k, k-2, k+3))
+		target := newSurface(localMap(keys, solved, k, k-2, k+3))
 		for i := own.scan + 1; i < end && !job.cancelled(); i++ {
 			if scans[i].Odometry == scans[i-1].Odometry {
 				poses[i] = poses[i-1]
 				continue
 			}
 			step := own.odometry.Relative(scans[i].Odometry)
-			share := min(1, effort(step)/span)
+			share := min(1, stepSize(step)/span)
 			guess := nav.Pose{Point: step.Add(miss.Scale(share)), Yaw: step.Yaw + miss.Yaw*share}
-			m := target.align(scans[i].facets().thinned(cloudCell), guess, belief{guess, certainty(0.05, 0.05)}, 0.1)
+			m := target.align(scans[i].surfels().thinned(cloudCell), guess, estimate{guess, diagonalInformation(0.05, 0.05)}, 0.1)
 			if m.fit > 0.25 {
 				guess = m.pose
 			}
@@ -113,5 +113,5 @@ func place(job *job, scans []Scan, keys []key, solved []nav.Pose) []nav.Pose {
 	return poses
 }
 
-// effort measures a step in units of the spacing of keys.
-func effort(step nav.Pose) float64 { return step.Norm()/keyDistance + math.Abs(step.Yaw)/keyTurn }
+// stepSize measures a step in units of the spacing of keys.
+func stepSize(step nav.Pose) float64 { return step.Norm()/keyDistance + math.Abs(step.Yaw)/keyTurn }

@@ -8,30 +8,30 @@ import (
 	"roverd/nav/grid"
 )
 
-// A place is a pose, and how many beams speak for and against it.
-// One that ends short of a wall says nothing: someone may stand there.
-type place struct {
+// A candidate is a pose, with the number of beams that end on a wall and that pierce one. A beam that ends short of a
+// wall counts as neither, since someone may stand there.
+type candidate struct {
 	pose             nav.Pose
 	onWall, piercing float64
 }
 
-func (p place) merit() float64 { return p.onWall - 2*p.piercing }
+func (p candidate) score() float64 { return p.onWall - 2*p.piercing }
 
-func (p place) fits(echoes float64) bool {
-	return p.onWall-p.piercing >= leastFit*echoes
+func (p candidate) fits(echoes float64) bool {
+	return p.onWall-p.piercing >= minFit*echoes
 }
 
-func (p place) within(pose nav.Pose, metres, radians float64) bool {
+func (p candidate) within(pose nav.Pose, metres, radians float64) bool {
 	return p.pose.Dist(pose.Point) <= metres && math.Abs(nav.WrapAngle(p.pose.Yaw-pose.Yaw)) <= radians
 }
 
 // String names the place in the units of set-pose.
-func (p place) String() string {
+func (p candidate) String() string {
 	return fmt.Sprintf("(%.1f, %.1f) facing %.0f degrees", p.pose.X, p.pose.Y, nav.Degrees(p.pose.Yaw))
 }
 
-func (w *walls) verify(pose nav.Pose, sensor nav.Point, echoes []nav.Point) place {
-	judged, frame := place{pose: pose}, pose.Frame()
+func (w *walls) verify(pose nav.Pose, sensor nav.Point, echoes []nav.Point) candidate {
+	judged, frame := candidate{pose: pose}, pose.Frame()
 	from, cell := frame.Outer(sensor), max(w.step, w.m.Resolution)
 	for _, p := range echoes {
 		to := frame.Outer(p)

@@ -1,4 +1,4 @@
-// Package relocate finds a rover that is lost, by holding one view against the whole map.
+// Package relocate does global relocalisation: it matches one scan against the whole map.
 package relocate
 
 import (
@@ -40,11 +40,11 @@ type Finding struct {
 }
 
 const (
-	leastEchoes = 20   // after thinning
-	leastFit    = 0.62 // share of the beams that end on a wall, less that of those that pierce one
-	tieShare    = 0.06 // of the echoes: a place whose merit is so near the best one's fits about equally
-	leastTie    = 4    // echoes
-	nearMetres  = 4.5  // metres
+	minEchoes  = 20   // after thinning
+	minFit     = 0.62 // share of the beams that end on a wall, less that of those that pierce one
+	tieShare   = 0.06 // of the echoes: a place whose score is this near the best fits about equally
+	minTie     = 4    // echoes
+	nearMetres = 4.5  // metres
 )
 
 // Search looks for the rover on the whole map. It is too slow for a tick, and changes neither of its arguments.
@@ -57,7 +57,7 @@ func Search(m *grid.Map, q Query) Finding {
 		return nowhere("there is no map to search")
 	}
 	echoes := thin(q.Points, fineEchoes)
-	if len(echoes) < leastEchoes || !q.Sensor.Finite() {
+	if len(echoes) < minEchoes || !q.Sensor.Finite() {
 		return nowhere("too little is in sight to search by")
 	}
 	w := newWalls(m)
@@ -70,47 +70,47 @@ func Search(m *grid.Map, q Query) Finding {
 			guesses = append(guesses, m.Origin.Relative(hint))
 		}
 	}
-	places := make([]place, 0, len(guesses))
+	candidates := make([]candidate, 0, len(guesses))
 	for _, rough := range guesses {
-		if pose := w.refine(rough, echoes); w.standing(pose.Point, m.Resolution) {
-			places = append(places, w.verify(pose, q.Sensor, echoes))
+		if pose := w.refine(rough, echoes); w.onFloor(pose.Point, m.Resolution) {
+			candidates = append(candidates, w.verify(pose, q.Sensor, echoes))
 		}
 	}
-	slices.SortStableFunc(places, func(a, b place) int { return cmp.Compare(b.merit(), a.merit()) })
+	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score(), a.score()) })
 	n := float64(len(echoes))
-	first := slices.IndexFunc(places, func(p place) bool { return p.fits(n) })
+	first := slices.IndexFunc(candidates, func(p candidate) bool { return p.fits(n) })
 	if first < 0 {
 		return nowhere("no place on the map fits what is in sight")
 	}
-	tied := bestOfEach(places, places[first].merit()-max(tieShare*n, leastTie))
+	tied := bestPerPlace(candidates, candidates[first].score()-max(tieShare*n, minTie))
 	for i := range tied {
 		tied[i].pose = m.Origin.Compose(tied[i].pose)
 	}
 	return q.verdict(tied, n)
 }
 
-// bestOfEach returns the best pose of each place that has at least the given merit. The best come first.
-func bestOfEach(places []place, least float64) []place {
+// bestPerPlace returns the best pose of each place that has at least the given score. The best come first.
+func bestPerPlace(candidates []candidate, least float64) []candidate {
 	const metres, radians = 0.3, 0.1
-	var distinct []place
-	for _, p := range places {
-		if p.merit() >= least && !slices.ContainsFunc(distinct, func(d place) bool { return d.within(p.pose, metres, radians) }) {
+	var distinct []candidate
+	for _, p := range candidates {
+		if p.score() >= least && !slices.ContainsFunc(distinct, func(d candidate) bool { return d.within(p.pose, metres, radians) }) {
 			distinct = append(distinct, p)
 		}
 	}
 	return distinct
 }
 
-func (q Query) verdict(tied []place, echoes float64) Finding {
+func (q Query) verdict(tied []candidate, echoes float64) Finding {
 	const hintMetres, hintRadians, named = 0.25, 0.15, 4
-	narrow := func(keep func(place) bool) {
-		if kept := slices.DeleteFunc(slices.Clone(tied), func(p place) bool { return !keep(p) }); len(kept) > 0 {
+	narrow := func(keep func(candidate) bool) {
+		if kept := slices.DeleteFunc(slices.Clone(tied), func(p candidate) bool { return !keep(p) }); len(kept) > 0 {
 			tied = kept
 		}
 	}
-	narrow(func(p place) bool { return q.Near == nil || q.Near.Dist(p.pose.Point) <= nearMetres })
+	narrow(func(p candidate) bool { return q.Near == nil || q.Near.Dist(p.pose.Point) <= nearMetres })
 	all := tied
-	narrow(func(p place) bool {
+	narrow(func(p candidate) bool {
 		return slices.ContainsFunc(q.Hints, func(hint nav.Pose) bool { return p.within(hint, hintMetres, hintRadians) })
 	})
 	if best := tied[0]; len(tied) == 1 && best.fits(echoes) {

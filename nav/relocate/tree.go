@@ -12,7 +12,7 @@ import (
 const (
 	coarseEchoes = 100
 	levels       = 5
-	rivalShare   = 0.75 // of the best score: what scores less is not looked at closely
+	keepShare    = 0.75 // of the best score: what scores less is not looked at closely
 	maxGuesses   = 250
 	maxSquares   = 30_000_000 // that are scored in one search; it bounds the time
 )
@@ -28,8 +28,8 @@ type tree struct {
 	yaw    float64
 	turned [][2]int // the echoes at that yaw, in cells
 
-	least, squares int
-	guesses        map[[3]int]guess // the best of each neighbourhood
+	minScore, squares int
+	guesses           map[[3]int]guess // the best of each neighbourhood
 }
 
 // margin is the cells around the map: a square that begins in it may still reach a wall.
@@ -45,7 +45,7 @@ type guess struct {
 // searchCoarsely returns the poses that deserve a close look, and whether it got through the whole map.
 func searchCoarsely(w *walls, echoes []nav.Point) (poses []nav.Pose, whole bool) {
 	t := newTree(w)
-	t.least = int(0.8 * leastFit * 255 * float64(len(echoes)))
+	t.minScore = int(0.8 * minFit * 255 * float64(len(echoes)))
 	ranges := make([]float64, len(echoes))
 	for i, p := range echoes {
 		ranges[i] = p.Norm()
@@ -105,11 +105,11 @@ func (t *tree) turn(yaw float64, echoes []nav.Point) {
 	}
 }
 
-// square scores a square, and gives it nothing as soon as it cannot reach the least score of interest.
+// square scores a square. It returns a score of 0 as soon as minScore is out of reach.
 func (t *tree) square(level, x, y int) square {
 	t.squares++
 	values, cols, rows := t.levels[level], t.cols, t.rows
-	spare := 255*len(t.turned) - t.least
+	spare := 255*len(t.turned) - t.minScore
 	for _, p := range t.turned {
 		spare -= 255
 		if u, v := x+p[0], y+p[1]; uint(u) < uint(cols) && uint(v) < uint(rows) {
@@ -119,12 +119,12 @@ func (t *tree) square(level, x, y int) square {
 			return square{x, y, 0}
 		}
 	}
-	return square{x, y, t.least + spare}
+	return square{x, y, t.minScore + spare}
 }
 
 func (t *tree) descend(level int, s square) {
 	switch {
-	case s.score < t.least:
+	case s.score < t.minScore:
 	case level == 0:
 		t.keep(s)
 	default:
@@ -139,24 +139,24 @@ func (t *tree) keep(s square) {
 	const cells, radians = 4, 0.2 // of a neighbourhood
 	pose := nav.Pose{Point: t.centre(s.x, s.y), Yaw: t.yaw}
 	key := [3]int{s.x / cells, s.y / cells, int(t.yaw / radians)}
-	if s.score <= t.guesses[key].score || !t.walls.standing(pose.Point, t.cell/2) {
+	if s.score <= t.guesses[key].score || !t.walls.onFloor(pose.Point, t.cell/2) {
 		return
 	}
 	t.guesses[key] = guess{pose, s.score}
-	t.least = max(t.least, int(rivalShare*float64(s.score)))
+	t.minScore = max(t.minScore, int(keepShare*float64(s.score)))
 	if len(t.guesses) >= 4*maxGuesses {
 		if best := t.shortlist(); len(best) == maxGuesses {
-			t.least = best[len(best)-1].score + 1
+			t.minScore = best[len(best)-1].score + 1
 		}
-		maps.DeleteFunc(t.guesses, func(_ [3]int, g guess) bool { return g.score < t.least-1 })
+		maps.DeleteFunc(t.guesses, func(_ [3]int, g guess) bool { return g.score < t.minScore-1 })
 	}
 }
 
-// shortlist returns the best guesses, in an order that does not depend on the map type's.
+// shortlist returns the best guesses, in an order that does not depend on Go's map iteration.
 func (t *tree) shortlist() []guess {
 	best := slices.SortedFunc(maps.Values(t.guesses), func(a, b guess) int {
 		return cmp.Or(b.score-a.score, cmp.Compare(a.pose.X, b.pose.X), cmp.Compare(a.pose.Y, b.pose.Y), cmp.Compare(a.pose.Yaw, b.pose.Yaw))
 	})
-	best = slices.DeleteFunc(best, func(g guess) bool { return g.score < t.least-1 })
+	best = slices.DeleteFunc(best, func(g guess) bool { return g.score < t.minScore-1 })
 	return best[:min(len(best), maxGuesses)]
 }

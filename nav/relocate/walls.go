@@ -8,10 +8,10 @@ import (
 )
 
 const (
-	fineEchoes  = 360
-	maxPoints   = 4_000_000 // of the lattice, which is coarser on a map of more than a hectare
-	gapUnit     = 0.005     // metres, of the stored distances
-	furthestGap = 255 * gapUnit
+	fineEchoes = 360
+	maxPoints  = 4_000_000 // of the lattice, which is coarser on a map of more than a hectare
+	gapUnit    = 0.005     // metres, of the stored distances
+	maxGap     = 255 * gapUnit
 )
 
 // walls holds the distance to the nearest face of a wall. Its poses and points are
@@ -32,7 +32,7 @@ func newWalls(m *grid.Map) *walls {
 		for y, row := range m.Distances(w.step, w.cols, w.rows, solid) {
 			for x, d := range row {
 				gap := &w.gaps[y*w.cols+x]
-				*gap = max(*gap, uint8(min(max(d-less, 0), furthestGap)/gapUnit+0.5))
+				*gap = max(*gap, uint8(min(max(d-less, 0), maxGap)/gapUnit+0.5))
 			}
 		}
 	}
@@ -41,12 +41,12 @@ func newWalls(m *grid.Map) *walls {
 	return w
 }
 
-// gap returns the metres from p to a wall, up to furthestGap. Off the map it adds the way to the edge.
+// gap returns the metres from p to a wall, up to maxGap. Off the map it adds the way to the edge.
 func (w *walls) gap(p nav.Point) float64 {
 	u, v := p.X/w.step-0.5, p.Y/w.step-0.5
 	if u < 0 || v < 0 || u >= float64(w.cols-1) || v >= float64(w.rows-1) {
 		x, y := min(max(u, 0), float64(w.cols-1)), min(max(v, 0), float64(w.rows-1))
-		return min(furthestGap, float64(w.gaps[int(y+0.5)*w.cols+int(x+0.5)])*gapUnit+(math.Abs(u-x)+math.Abs(v-y))*w.step)
+		return min(maxGap, float64(w.gaps[int(y+0.5)*w.cols+int(x+0.5)])*gapUnit+(math.Abs(u-x)+math.Abs(v-y))*w.step)
 	}
 	x, y := int(u), int(v)
 	u, v = u-float64(x), v-float64(y)
@@ -61,8 +61,8 @@ func (w *walls) cell(p nav.Point) grid.Cell {
 	return w.m.At(int(p.X/w.m.Resolution), int(p.Y/w.m.Resolution))
 }
 
-// standing reports whether there is known floor at p, or slack metres to a side of it.
-func (w *walls) standing(p nav.Point, slack float64) bool {
+// onFloor reports whether there is known floor at p, or slack metres to a side of it.
+func (w *walls) onFloor(p nav.Point, slack float64) bool {
 	for _, d := range [...]nav.Point{{}, {X: slack}, {X: -slack}, {Y: slack}, {Y: -slack}} {
 		if c := w.cell(p.Add(d)); c == grid.Free || c == grid.Partial {
 			return true
@@ -71,7 +71,7 @@ func (w *walls) standing(p nav.Point, slack float64) bool {
 	return false
 }
 
-// refine climbs to the best pose nearby, with ever shorter strides and an ever narrower idea of a hit.
+// refine climbs to the best pose nearby, with shrinking steps and a shrinking match width.
 func (w *walls) refine(pose nav.Pose, echoes []nav.Point) nav.Pose {
 	const maxStrides = 8
 	lever := 0.0

@@ -8,7 +8,7 @@ import (
 	"roverd/internal/check"
 )
 
-// A Status says where the manager stands with the planner.
+// A Status is the state of the manager's exchange with the planner.
 type Status string
 
 // The six statuses.

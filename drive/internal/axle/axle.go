@@ -74,7 +74,7 @@ func (a *Axle) Counts(raw [2]uint32) (left, right uint32, err error) {
 		moved := int64(int32(raw[i] - w.raw))
 		if !a.readAt.IsZero() {
 			step := math.Abs(float64(moved)) * metres
-			// Close to zero a reset is a possible step, but a sudden one that ends exactly there.
+			// Near zero a reset looks like a possible step, so a sudden step that ends at exactly 0 counts as one too.
 			if step > possible || raw[i] == 0 && step > 3*w.step+slack+2*metres {
 				return 0, 0, fmt.Errorf("counter %d jumped from %d to %d: the controller has restarted, or an encoder is faulty",
 					i+1, int32(w.raw), int32(raw[i]))

@@ -16,7 +16,7 @@ const (
 	replyWait = 70 * time.Millisecond // Tries of these fit in drive.Timeout
 	// settle is longer than a RoboClaw keeps half a packet (10 ms) and than a USB adapter keeps bytes (16 ms).
 	settle       = 20 * time.Millisecond
-	longestReply = 64
+	maxReplySize = 64
 )
 
 // How a query can fail on a link that is itself sound.
@@ -47,7 +47,7 @@ type Line struct {
 	gap      time.Duration
 	free     time.Time // nothing is sent before this
 	at       time.Duration
-	buf      [longestReply]byte
+	buf      [maxReplySize]byte
 }
 
 // NewLine returns a line that stays silent for gap after each reply. The clock may be nil.
@@ -91,7 +91,7 @@ func (l *Line) Try(query []byte, parse Parser) ([]byte, error) {
 		l.drain(deadline)
 	}
 	l.free = time.Now().Add(l.gap)
-	if err != nil && !Declined(err) { // a reply that we cannot read must not be talked over
+	if err != nil && !Declined(err) { // let a reply that could not be read finish first
 		l.free = l.free.Add(settle)
 	}
 	return data, err

@@ -10,9 +10,9 @@ import (
 
 const (
 	capacity = 64 << 10 // twice the longest reply
-	// After so long without a read, what is waiting is a backlog,
-	away = 100 * time.Millisecond
-	// which has been cleared when a read brings fewer bytes than this.
+	// Bytes that are waiting after this long without a read are a backlog.
+	backlogAfter = 100 * time.Millisecond
+	// A read of fewer bytes than this shows that the backlog has been cleared.
 	shortRead = 1024
 )
 
@@ -60,7 +60,7 @@ func (r *Reader) Fill() error {
 		return err
 	}
 	now := r.Now()
-	r.catchingUp = r.catchingUp || now-r.lastRead > away
+	r.catchingUp = r.catchingUp || now-r.lastRead > backlogAfter
 	if !r.catchingUp {
 		r.arrived = now
 	}
@@ -71,7 +71,7 @@ func (r *Reader) Fill() error {
 	return nil
 }
 
-// Await reads until found is content with the pending bytes, and reports whether that was within wait.
+// Await reads until found returns true, and reports whether that happened within wait.
 func (r *Reader) Await(wait time.Duration, found func() bool) (bool, error) {
 	for deadline := r.Now() + wait; !found(); {
 		if r.Now() >= deadline {

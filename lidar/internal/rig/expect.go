@@ -172,7 +172,7 @@ func GivesUp(t *testing.T, open Opener) {
 	}
 }
 
-// AllocatesNothing requires that of the sensor's next few scans.
+// AllocatesNothing requires the sensor's next few scans to allocate nothing.
 func AllocatesNothing(t *testing.T, sensor lidar.Sensor) {
 	t.Helper()
 	var scan lidar.Scan

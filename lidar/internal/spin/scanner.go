@@ -30,7 +30,7 @@ type Sample struct {
 type Frame struct {
 	Size    int      // bytes used up; 0 if more are needed
 	Samples []Sample // valid until the next Decode
-	Doubted int      // how many of the latest samples before these may have been false
+	Doubted int      // how many of the samples just before these may be corrupt
 }
 
 // A Decoder knows one format.
@@ -83,7 +83,7 @@ func (s *Scanner) gather(scan *lidar.Scan) (whole bool) {
 		sample, arrived := s.queued[0], s.in.Arrived()
 		s.queued = s.queued[1:]
 		if sample.First {
-			s.stamp = s.taken(arrived)
+			s.stamp = s.timestamp(arrived)
 			whole = s.turn.whole()
 			if whole {
 				s.turn.resample(scan)
@@ -98,8 +98,8 @@ func (s *Scanner) gather(scan *lidar.Scan) (whole bool) {
 	return true
 }
 
-// taken returns when the turn that has just ended was measured.
-func (s *Scanner) taken(ended time.Duration) time.Duration {
+// timestamp returns when the turn that has just ended was measured.
+func (s *Scanner) timestamp(ended time.Duration) time.Duration {
 	middle := s.first + min(s.last-s.first, slowestTurn)/2 - transit
 	if ended-s.first < fastestTurn/2 {
 		// No sensor turns so fast: the bytes were held up, and follow on from the turn before.

@@ -10,10 +10,10 @@ import (
 const (
 	// Scans have a multiple of this many steps, so that a beam lies along each axis.
 	stepsMultiple = 60
-	// widestHole is the most degrees that may pass without a sample. A healthy A1 leaves 8.5.
-	widestHole = 30
-	// longestTravel, in degrees, tells one revolution from two that have run together.
-	longestTravel = 400
+	// maxHole is the most degrees that may pass without a sample. A healthy A1 leaves 8.5.
+	maxHole = 30
+	// maxTravel, in degrees, tells one revolution from two that have run together.
+	maxTravel = 400
 
 	rangeMin   = 0.02
 	ratedRange = 12
@@ -55,15 +55,15 @@ func (t *turn) whole() bool {
 		previous = s.Degrees
 	}
 	hole := 0
-	for degree := range 360 + widestHole {
+	for degree := range 360 + maxHole {
 		hole++
 		if sampled[degree%360] {
 			hole = 0
-		} else if hole >= widestHole {
+		} else if hole >= maxHole {
 			return false
 		}
 	}
-	return travel <= longestTravel
+	return travel <= maxTravel
 }
 
 // resample puts the nearest return of each step in the scan, which gets no more steps than there are samples.
