@@ -43,11 +43,12 @@ func (k *compiler[C]) parallel(at layer, n *node[C], layers []layer, within scop
 	within.idle = ""
 	listed, owners := map[string]bool{}, resourceOwners{}
 	for _, name := range table.States {
-		if listed[name] {
+		switch {
+		case listed[name]:
 			k.report(at, errorf("states", "%q is listed twice", name))
-		} else if !k.lib.has(name) {
+		case !k.lib.has(name):
 			k.requireState(at, "states", name)
-		} else {
+		default:
 			child := k.state(name, configs[name], within)
 			if child != nil {
 				k.report(at, owners.claim("states", name, child.typ.Claims))
