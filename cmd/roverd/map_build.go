@@ -12,6 +12,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"roverd/internal/fieldlog/scanlog"
 	"roverd/internal/format/laserlog"
 	"roverd/internal/format/logline"
 	"roverd/internal/format/rosmap"
@@ -98,7 +99,7 @@ func (f *buildFlags) check(log string) error {
 }
 
 func readLaserLog(cmd *cobra.Command, path string) (*laserlog.Log, error) {
-	log, err := laserlog.Read(path)
+	log, err := scanlog.Read(path)
 	if err != nil {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ type recording struct {
 
 func readRecording(tb testing.TB, file string) (r recording) {
 	tb.Helper()
-	log, err := laserlog.Read(shared.Path(tb, "data/laserlogs/"+file+".clf.gz"))
+	log, err := laserlog.ReadCarmen(shared.Path(tb, "data/laserlogs/"+file+".clf.gz"))
 	if err != nil {
 		tb.Fatal(err)
 	}

@@ -70,7 +70,7 @@ func processorSeconds(b *testing.B) float64 {
 }
 
 func readLog(t testing.TB, name string) (scans []mapping.Scan, times []float64) {
-	log, err := laserlog.Read(shared.Path(t, name))
+	log, err := laserlog.ReadCarmen(shared.Path(t, name))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -16,7 +16,7 @@ import (
 	"roverd/internal/daemon/statefile"
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
-	"roverd/internal/format/laserlog"
+	"roverd/internal/fieldlog/scanlog"
 	"roverd/internal/hw/pins"
 	"roverd/internal/sim"
 	"roverd/internal/site/survey"
@@ -36,7 +36,7 @@ func TestMakeStoredFiles(t *testing.T) {
 	must(t, err)
 	writeJSON(t, "made/summary.json", summary)
 
-	log, err := laserlog.Read("made/run.mcap")
+	log, err := scanlog.Read("made/run.mcap")
 	must(t, err)
 	site, err := survey.Build(t.Context(), log, 0.1, nil)
 	must(t, err)

@@ -17,7 +17,7 @@ import (
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
 	"roverd/internal/fieldlog/report"
-	"roverd/internal/format/laserlog"
+	"roverd/internal/fieldlog/scanlog"
 	"roverd/internal/format/mcap"
 	"roverd/internal/format/rosmap"
 )
@@ -153,7 +153,7 @@ func TestStoredLogIsRepaired(t *testing.T) {
 }
 
 func TestStoredLogServesForMapping(t *testing.T) {
-	log, err := laserlog.Read(storedLog)
+	log, err := scanlog.Read(storedLog)
 	must(t, err)
 	last := log.Scans[len(log.Scans)-1]
 	if len(log.Scans) < 70 || len(last.Points) < 50 || last.Odometry.X < 1.2 || !strings.Contains(fmt.Sprint(log.Marks), "door") {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"cmp"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -29,8 +30,32 @@ type sweep struct {
 	points       []nav.Point // in the laser's frame
 }
 
-// readCarmen takes the lines of the kind that comes first, since a log may have every scan as both kinds.
-func (l *Log) readCarmen(path string, text io.Reader) (cut bool, err error) {
+// ReadCarmen reads a CARMEN log, plain or gzipped. Errors name the file.
+func ReadCarmen(path string) (*Log, error) {
+	file, size, err := textfile.Open(path, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read from
+	if size == 0 {
+		return nil, fmt.Errorf("%s: is empty", path)
+	}
+	content := bufio.NewReader(file)
+	if magic, _ := content.Peek(2); string(magic) != "\x1f\x8b" {
+		return readLines(path, content)
+	}
+	text, err := gzip.NewReader(content)
+	if errors.Is(err, io.ErrUnexpectedEOF) {
+		return new(Log).Finish(path, true)
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return readLines(path, text)
+}
+
+// readLines uses only the kind of scan line that comes first, since a log may have every scan as both kinds.
+func readLines(path string, text io.Reader) (*Log, error) {
+	l, cut := &Log{}, false
 	limited := &io.LimitedReader{R: text, N: maxTextBytes + 1}
 	lines := textfile.NewLines(limited, maxLineBytes)
 	var kind string
@@ -38,13 +63,14 @@ func (l *Log) readCarmen(path string, text io.Reader) (cut bool, err error) {
 	number, fields := 1, 0
 	for ; lines.Scan() && limited.N > 0; number++ {
 		if number > maxLines || fields > maxFields {
-			return false, fmt.Errorf("%s: the log is too long: the limits are %d lines and %d numbers", path, maxLines, maxFields)
+			return nil, fmt.Errorf("%s: the log is too long: the limits are %d lines and %d numbers", path, maxLines, maxFields)
 		}
 		if number == 1 && bytes.IndexByte(lines.Bytes(), 0) >= 0 {
-			return false, fmt.Errorf("%s: is neither a field log nor a CARMEN log, plain or gzipped", path)
+			return nil, fmt.Errorf("%s: is neither a field log nor a CARMEN log, plain or gzipped", path)
 		}
 		found := kindOf(lines.Bytes())
-		if kind = cmp.Or(kind, found); found == "" || found != kind {
+		kind = cmp.Or(kind, found)
+		if found == "" || found != kind {
 			continue
 		}
 		words := strings.Fields(lines.Text())
@@ -52,24 +78,25 @@ func (l *Log) readCarmen(path string, text io.Reader) (cut bool, err error) {
 		s, err := parseSweep(kind, words)
 		if err == nil {
 			lasers = append(lasers, s.laser)
-			err = l.add(Scan{Time: s.time, Odometry: s.robot, Points: s.points})
+			err = l.Add(Scan{Time: s.time, Odometry: s.robot, Points: s.points})
 		}
-		if cut = lines.Unended() && errors.Is(err, errShort); err != nil && !cut {
-			return false, fmt.Errorf("%s:%d: %s: %w", path, number, kind, err)
+		cut = lines.Unended() && errors.Is(err, errShort)
+		if err != nil && !cut {
+			return nil, fmt.Errorf("%s:%d: %s: %w", path, number, kind, err)
 		}
 	}
 	switch err := lines.Err(); {
 	case limited.N == 0:
-		return false, fmt.Errorf("%s: holds more than %d GiB of text", path, maxTextBytes>>30)
+		return nil, fmt.Errorf("%s: holds more than %d GiB of text", path, maxTextBytes>>30)
 	case errors.Is(err, bufio.ErrTooLong):
-		return false, fmt.Errorf("%s:%d: the line is longer than %d bytes", path, number, maxLineBytes)
+		return nil, fmt.Errorf("%s:%d: the line is longer than %d bytes", path, number, maxLineBytes)
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		cut = true
 	case err != nil:
-		return false, fmt.Errorf("%s:%d: %w", path, number, err)
+		return nil, fmt.Errorf("%s:%d: %w", path, number, err)
 	}
 	l.mount(lasers)
-	return cut, nil
+	return l.Finish(path, cut)
 }
 
 // kindOf returns which kind of scan a line holds, or "".
@@ -85,8 +112,8 @@ func kindOf(line []byte) string {
 	return ""
 }
 
-// mount puts the echoes in the rover's frame. The laser's pose gives its mount only if it keeps its place
-// on the rover: in a corrected log it is a SLAM result instead, and in some logs it is the only pose.
+// mount puts the echoes in the rover's frame. The laser's pose gives its mount only if it is fixed
+// relative to the rover's: in a corrected log it is a SLAM result instead, and in some logs it is the only pose.
 func (l *Log) mount(lasers []nav.Pose) {
 	const slack = 0.02 // metres and radians
 	if len(lasers) == 0 {

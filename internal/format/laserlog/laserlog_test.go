@@ -28,7 +28,7 @@ func read(t *testing.T, text string) (*laserlog.Log, error) {
 	if err := os.WriteFile(path, []byte(text), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	return laserlog.Read(path)
+	return laserlog.ReadCarmen(path)
 }
 
 func packed(text string) string {
@@ -117,7 +117,7 @@ func TestBadLogsSayWhy(t *testing.T) {
 }
 
 func TestARealLog(t *testing.T) {
-	log, err := laserlog.Read(shared.Path(t, "data/laserlogs/intel-raw.clf.gz"))
+	log, err := laserlog.ReadCarmen(shared.Path(t, "data/laserlogs/intel-raw.clf.gz"))
 	if err != nil || len(log.Scans) != 910 || log.Scans[0].Time != 976052890.244111 || log.Warnings != nil {
 		t.Error(err)
 	}

@@ -72,9 +72,10 @@ func (f *fields) expect(left int) {
 	}
 }
 
-// float reads any number, be it infinite or NaN.
+// float reads any number, including infinity and NaN.
 func (f *fields) float(what string) float64 {
-	if f.next++; f.err != nil {
+	f.next++
+	if f.err != nil {
 		return 0
 	}
 	if f.next >= len(f.words) { // the last word is never a number that is needed
