@@ -19,7 +19,7 @@ import (
 	"roverd/internal/fieldlog/scanlog"
 	"roverd/internal/hw/pins"
 	"roverd/internal/sim"
-	"roverd/internal/site/survey"
+	"roverd/internal/site/mapbuild"
 )
 
 // TestMakeStoredFiles has the product write a release's folder made/. It never touches one that is there.
@@ -38,9 +38,9 @@ func TestMakeStoredFiles(t *testing.T) {
 
 	log, err := scanlog.Read("made/run.mcap")
 	must(t, err)
-	site, err := survey.Build(t.Context(), log, 0.1, nil)
+	site, err := mapbuild.Build(t.Context(), log, 0.1, nil)
 	must(t, err)
-	must(t, site.Write(survey.Files{Map: "made/site.yaml", Route: "made/taught.csv"}))
+	must(t, site.Write(mapbuild.Files{Map: "made/site.yaml", Route: "made/taught.csv"}))
 	writeJSON(t, "made/site.json", describeMap(site.Map))
 }
 

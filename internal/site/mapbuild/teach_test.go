@@ -1,4 +1,4 @@
-package teach_test
+package mapbuild_test
 
 import (
 	"bytes"
@@ -10,7 +10,7 @@ import (
 
 	"roverd/internal/format/laserlog"
 	"roverd/internal/format/routefile"
-	"roverd/internal/site/teach"
+	"roverd/internal/site/mapbuild"
 	"roverd/nav"
 )
 
@@ -20,7 +20,7 @@ type leg struct {
 	mark            string
 }
 
-func taught(legs ...leg) []teach.Waypoint {
+func taught(legs ...leg) []mapbuild.Waypoint {
 	const scans = 200
 	poses, marks := []nav.Pose{{}}, []laserlog.Mark(nil)
 	for _, l := range legs {
@@ -34,7 +34,7 @@ func taught(legs ...leg) []teach.Waypoint {
 	for i := range poses {
 		poses[i].X += 0.005 * math.Sin(float64(i))
 	}
-	return teach.Route(poses, marks)
+	return mapbuild.Route(poses, marks)
 }
 
 func TestOnlyStandsAndSmallReversalsGo(t *testing.T) {
@@ -66,7 +66,7 @@ func TestMarksReadBackAsLabels(t *testing.T) {
 	var text bytes.Buffer
 	route := taught(leg{mark: "# home"}, leg{metres: 1, mark: `bay; "2", left`}, leg{mark: "=1+1"}, leg{metres: 1, mark: "Total"})
 	path := filepath.Join(t.TempDir(), "route.csv")
-	if err := teach.WriteCSV(&text, route); err != nil {
+	if err := mapbuild.WriteCSV(&text, route); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.WriteFile(path, text.Bytes(), 0o644); err != nil {

@@ -16,13 +16,15 @@ import (
 	"roverd/internal/format/laserlog"
 	"roverd/internal/format/logline"
 	"roverd/internal/format/rosmap"
-	"roverd/internal/site/survey"
+	"roverd/internal/site/mapbuild"
+	"roverd/nav"
+	"roverd/nav/grid"
 )
 
 const posesHelp = "write t,x,y,yaw for every scan to this CSV `FILE`"
 
 type buildFlags struct {
-	to         survey.Files
+	to         mapbuild.Files
 	resolution float64
 	json       *bool
 }
@@ -55,7 +57,7 @@ func (f *buildFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	site, err := survey.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
+	site, err := mapbuild.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
 	fmt.Fprintln(cmd.ErrOrStderr())
 	if errors.Is(err, context.Canceled) {
 		return badResult{errors.New("interrupted; nothing was written")}
@@ -116,4 +118,90 @@ func progressBar(cmd *cobra.Command, what string) func(done, total int) {
 	return func(done, total int) {
 		_ = bar.Set(int(steps * float64(done) / float64(max(total, 1)))) // a bar that cannot be shown is no reason to stop
 	}
+}
+
+type mapInfo struct {
+	Width      int        `json:"width"`
+	Height     int        `json:"height"`
+	Resolution float64    `json:"resolution"`
+	Origin     [3]float64 `json:"origin"`
+	Free       int        `json:"free"`
+	Occupied   int        `json:"occupied"`
+	Unknown    int        `json:"unknown"`
+	Partial    int        `json:"partial"`
+}
+
+func mapInfoCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "info MAP.yaml", Short: "Say what a ROS map holds", Args: cobra.ExactArgs(1)}
+	asJSON := jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		m, err := rosmap.Read(args[0])
+		if err != nil {
+			return err
+		}
+		var counts [grid.Partial + 1]int
+		for _, cell := range m.Cells {
+			counts[cell]++
+		}
+		info := mapInfo{
+			Width: m.Width, Height: m.Height, Resolution: m.Resolution, Origin: [3]float64{m.Origin.X, m.Origin.Y, m.Origin.Yaw},
+			Free: counts[grid.Free], Occupied: counts[grid.Occupied], Unknown: counts[grid.Unknown], Partial: counts[grid.Partial],
+		}
+		if *asJSON {
+			return printJSON(cmd, info)
+		}
+		printRow(cmd, "size", "%d x %d cells of %g m: %.1f x %.1f m",
+			m.Width, m.Height, m.Resolution, float64(m.Width)*m.Resolution, float64(m.Height)*m.Resolution)
+		printRow(cmd, "origin", "(%g, %g), turned by %.1f degrees", m.Origin.X, m.Origin.Y, nav.Degrees(m.Origin.Yaw))
+		printRow(cmd, "cells", "%d free, %d occupied, %d unknown, %d partial", info.Free, info.Occupied, info.Unknown, info.Partial)
+		return nil
+	}
+	return cmd
+}
+
+func mapLocateCommand() *cobra.Command {
+	var f configFlags
+	cmd := &cobra.Command{Use: "locate LOG", Short: "Follow a log on the configured map", Args: cobra.ExactArgs(1)}
+	f.register(cmd, withoutConfig)
+	asJSON := jsonFlag(cmd)
+	poses := cmd.Flags().String("poses", "", posesHelp)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		c, err := f.read() // the log may be another rover's, so neither the route nor the clearance at the start is checked
+		if err != nil {
+			return err
+		}
+		if err := checkOutputs(namedFile{"the log", args[0]}, namedFile{"--poses", *poses}); err != nil {
+			return err
+		}
+		log, err := readLaserLog(cmd, args[0])
+		if err != nil {
+			return err
+		}
+		result, err := mapbuild.Follow(cmd.Context(), c, log)
+		if errors.Is(err, context.Canceled) {
+			return badResult{errors.New("interrupted")}
+		} else if err == nil && *poses != "" {
+			err = writeFile(*poses, result.Track.WriteCSV)
+		}
+		if err != nil {
+			return err
+		}
+		return printFollowing(cmd, result, *asJSON)
+	}
+	return cmd
+}
+
+func printFollowing(cmd *cobra.Command, f *mapbuild.Following, asJSON bool) error {
+	if !asJSON {
+		printRow(cmd, "scans", "%d, lost in %d", f.Scans, f.LostScans)
+		printRow(cmd, "fit", "%.0f %% of the echoes lie on walls", 100*f.Fit)
+		printRow(cmd, "ends at", "(%.2f, %.2f), heading %.1f degrees", f.Pose[0], f.Pose[1], nav.Degrees(f.Pose[2]))
+		printRow(cmd, "a scan took", "%.2f ms", f.ScanMS)
+	} else if err := printJSON(cmd, f); err != nil {
+		return err
+	}
+	if f.Lost {
+		return badResult{errors.New("lost at the end of the log: check map.file and nav.initial_pose")}
+	}
+	return nil
 }

@@ -1,17 +1,20 @@
-// Package survey works on a recorded drive: it makes a map and a route of it, or follows it on a map.
-package survey
+// Package mapbuild builds a map and a taught route from a recorded drive, or localises the drive on an existing map.
+package mapbuild
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"path/filepath"
+	"strconv"
 
 	"github.com/google/renameio/v2"
 
 	"roverd/internal/format/laserlog"
 	"roverd/internal/format/rosmap"
-	"roverd/internal/site/teach"
+	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/mapping"
 )
@@ -20,7 +23,7 @@ import (
 type Site struct {
 	Map   *grid.Map
 	Track Track
-	Route []teach.Waypoint
+	Route []Waypoint
 }
 
 // Build works in the frame in which the rover started. progress may be nil.
@@ -38,7 +41,7 @@ func Build(ctx context.Context, log *laserlog.Log, resolution float64, progress 
 		poses[i] = log.Start.Compose(poses[i])
 		site.Track[i] = Fix{log.Scans[i].Time, poses[i]}
 	}
-	site.Route = teach.Route(poses, log.Marks)
+	site.Route = Route(poses, log.Marks)
 	site.Map, err = mapping.Draw(scans, poses, resolution)
 	return site, errors.Join(err, ctx.Err())
 }
@@ -65,7 +68,7 @@ func (s *Site) Write(to Files) (err error) {
 		if pending = append(pending, file); path == to.Track {
 			err = s.Track.WriteCSV(file)
 		} else {
-			err = teach.WriteCSV(file, s.Route)
+			err = WriteCSV(file, s.Route)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
@@ -78,4 +81,23 @@ func (s *Site) Write(to Files) (err error) {
 		err = errors.Join(err, file.CloseAtomicallyReplace())
 	}
 	return err
+}
+
+// A Fix is where the rover was at a scan.
+type Fix struct {
+	Time float64 // seconds, as the log stamps the scan
+	nav.Pose
+}
+
+// A Track has a fix for every scan of a log.
+type Track []Fix
+
+// WriteCSV writes the columns t, x, y and yaw.
+func (t Track) WriteCSV(w io.Writer) error {
+	out := bufio.NewWriter(w) // it keeps its first error
+	fmt.Fprintln(out, "t,x,y,yaw")
+	for _, fix := range t {
+		fmt.Fprintf(out, "%s,%.4f,%.4f,%.6f\n", strconv.FormatFloat(fix.Time, 'f', -1, 64), fix.X, fix.Y, fix.Yaw)
+	}
+	return out.Flush()
 }

@@ -1,5 +1,4 @@
-// Package teach turns a driven track into a list of waypoints.
-package teach
+package mapbuild
 
 import (
 	"encoding/csv"
