@@ -57,20 +57,20 @@ func (f *buildFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	site, err := mapbuild.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
+	built, err := mapbuild.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
 	fmt.Fprintln(cmd.ErrOrStderr())
 	if errors.Is(err, context.Canceled) {
 		return badResult{errors.New("interrupted; nothing was written")}
 	} else if err != nil {
 		return fmt.Errorf("%s: %w", args[0], err)
 	}
-	if err := site.Write(f.to); err != nil {
+	if err := built.Write(f.to); err != nil {
 		return err
 	}
-	m := site.Map
+	m := built.Map
 	result := buildResult{Scans: len(log.Scans), Width: m.Width, Height: m.Height, Resolution: m.Resolution, Warnings: append([]string{}, log.Warnings...)}
 	if f.to.Route != "" {
-		result.Waypoints = len(site.Route)
+		result.Waypoints = len(built.Route)
 	}
 	if *f.json {
 		return printJSON(cmd, result)
@@ -177,7 +177,14 @@ func mapLocateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		result, err := mapbuild.Follow(cmd.Context(), c, log)
+		if c.Map.File == "" {
+			return errors.New("there is no map to follow the log on: set map.file")
+		}
+		m, err := rosmap.Read(c.Map.File)
+		if err != nil {
+			return err
+		}
+		result, err := mapbuild.Localise(cmd.Context(), m, c.Nav.InitialPose, log)
 		if errors.Is(err, context.Canceled) {
 			return badResult{errors.New("interrupted")}
 		} else if err == nil && *poses != "" {
@@ -186,12 +193,12 @@ func mapLocateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return printFollowing(cmd, result, *asJSON)
+		return printLocalisation(cmd, result, *asJSON)
 	}
 	return cmd
 }
 
-func printFollowing(cmd *cobra.Command, f *mapbuild.Following, asJSON bool) error {
+func printLocalisation(cmd *cobra.Command, f *mapbuild.Localisation, asJSON bool) error {
 	if !asJSON {
 		printRow(cmd, "scans", "%d, lost in %d", f.Scans, f.LostScans)
 		printRow(cmd, "fit", "%.0f %% of the echoes lie on walls", 100*f.Fit)

@@ -113,7 +113,7 @@ func TestSurfaceOfJSON(t *testing.T) {
 	for source, result := range map[string]reflect.Type{
 		"check": reflect.TypeFor[checkResult](), "plan": reflect.TypeFor[planResult](), "sim": reflect.TypeFor[sim.Result](),
 		"probe": reflect.TypeFor[probe.Findings](), "peer key": reflect.TypeFor[peerEntry](), "version": reflect.TypeFor[versionResult](),
-		"map info": reflect.TypeFor[mapInfo](), "map build": reflect.TypeFor[buildResult](), "map locate": reflect.TypeFor[mapbuild.Following](),
+		"map info": reflect.TypeFor[mapInfo](), "map build": reflect.TypeFor[buildResult](), "map locate": reflect.TypeFor[mapbuild.Localisation](),
 		"log summary": reflect.TypeFor[digest.Summary](), "log replay": reflect.TypeFor[fieldlog.Comparison](),
 		"log repair": reflect.TypeFor[repairResult](), "log report": reflect.TypeFor[reportResult](),
 		"status": reflect.TypeFor[station.Status](), "command": reflect.TypeFor[console.Request](), "answer": reflect.TypeFor[console.Answer](),

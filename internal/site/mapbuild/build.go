@@ -19,15 +19,15 @@ import (
 	"roverd/nav/mapping"
 )
 
-// A Site is what a drive has shown.
-type Site struct {
+// A Result is what is built from a drive.
+type Result struct {
 	Map   *grid.Map
 	Track Track
 	Route []Waypoint
 }
 
 // Build works in the frame in which the rover started. progress may be nil.
-func Build(ctx context.Context, log *laserlog.Log, resolution float64, progress func(done, total int)) (*Site, error) {
+func Build(ctx context.Context, log *laserlog.Log, resolution float64, progress func(done, total int)) (*Result, error) {
 	scans := make([]mapping.Scan, len(log.Scans))
 	for i, s := range log.Scans {
 		scans[i] = mapping.Scan{Odometry: s.Odometry, Mount: s.Mount, Points: s.Points}
@@ -36,27 +36,22 @@ func Build(ctx context.Context, log *laserlog.Log, resolution float64, progress 
 	if err != nil {
 		return nil, err
 	}
-	site := &Site{Track: make(Track, len(poses))}
+	result := &Result{Track: make(Track, len(poses))}
 	for i := range poses {
 		poses[i] = log.Start.Compose(poses[i])
-		site.Track[i] = Fix{log.Scans[i].Time, poses[i]}
+		result.Track[i] = StampedPose{log.Scans[i].Time, poses[i]}
 	}
-	site.Route = Route(poses, log.Marks)
-	site.Map, err = mapping.Draw(scans, poses, resolution)
-	return site, errors.Join(err, ctx.Err())
+	result.Route = TeachRoute(poses, log.Marks)
+	result.Map, err = mapping.Draw(scans, poses, resolution)
+	return result, errors.Join(err, ctx.Err())
 }
 
-// Files says where a site is written. Track and Route may be empty.
+// Files says where a result is written. Track and Route may be empty.
 type Files struct{ Map, Track, Route string }
 
-// Write puts the tables in place only once the map is, so that a failure does not leave a new route with an old map.
-func (s *Site) Write(to Files) (err error) {
+// Write puts the tables in newTracker only once the map is, so that a failure does not leave a new route with an old map.
+func (r *Result) Write(to Files) (err error) {
 	var pending []*renameio.PendingFile
-	defer func() {
-		for _, file := range pending {
-			_ = file.Cleanup() // does nothing once the file is in place
-		}
-	}()
 	for _, path := range []string{to.Track, to.Route} {
 		if path == "" {
 			continue
@@ -65,16 +60,18 @@ func (s *Site) Write(to Files) (err error) {
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		if pending = append(pending, file); path == to.Track {
-			err = s.Track.WriteCSV(file)
+		defer func() { _ = file.Cleanup() }() // does nothing once the file is in place
+		pending = append(pending, file)
+		if path == to.Track {
+			err = r.Track.WriteCSV(file)
 		} else {
-			err = WriteCSV(file, s.Route)
+			err = WriteRoute(file, r.Route)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 	}
-	if err := rosmap.Write(to.Map, s.Map); err != nil {
+	if err := rosmap.Write(to.Map, r.Map); err != nil {
 		return err
 	}
 	for _, file := range pending {
@@ -83,21 +80,21 @@ func (s *Site) Write(to Files) (err error) {
 	return err
 }
 
-// A Fix is where the rover was at a scan.
-type Fix struct {
+// A StampedPose is where the rover was at a scan.
+type StampedPose struct {
 	Time float64 // seconds, as the log stamps the scan
 	nav.Pose
 }
 
-// A Track has a fix for every scan of a log.
-type Track []Fix
+// A Track has a pose for every scan of a log.
+type Track []StampedPose
 
 // WriteCSV writes the columns t, x, y and yaw.
 func (t Track) WriteCSV(w io.Writer) error {
 	out := bufio.NewWriter(w) // it keeps its first error
 	fmt.Fprintln(out, "t,x,y,yaw")
-	for _, fix := range t {
-		fmt.Fprintf(out, "%s,%.4f,%.4f,%.6f\n", strconv.FormatFloat(fix.Time, 'f', -1, 64), fix.X, fix.Y, fix.Yaw)
+	for _, p := range t {
+		fmt.Fprintf(out, "%s,%.4f,%.4f,%.6f\n", strconv.FormatFloat(p.Time, 'f', -1, 64), p.X, p.Y, p.Yaw)
 	}
 	return out.Flush()
 }

@@ -11,9 +11,9 @@ import (
 	"roverd/nav"
 )
 
-// All are metres.
+// Distances in metres.
 const (
-	grain         = 0.05 // less is standing, or turning on the spot
+	minStep       = 0.05 // a shorter step counts as standing still, or turning on the spot
 	smallReversal = 1.0
 	sameTrack     = 0.1
 	spacing       = 0.25 // of the waypoints
@@ -27,10 +27,10 @@ type Waypoint struct {
 	backwards bool // the rover reversed to it
 }
 
-// Route returns the track through poses, without its stands and small reversals.
+// TeachRoute returns the track through poses, without its stops and small reversals.
 // There is a pose for each scan, and at least one; the marks are in order.
-func Route(poses []nav.Pose, marks []laserlog.Mark) []Waypoint {
-	track := withoutReversals(withoutStands(poses, marks))
+func TeachRoute(poses []nav.Pose, marks []laserlog.Mark) []Waypoint {
+	track := withoutReversals(withoutStops(poses, marks))
 	var route []Waypoint
 	for i, w := range track {
 		if i == 0 || i == len(track)-1 || w.Labels != nil || w.backwards != track[i+1].backwards ||
@@ -43,10 +43,10 @@ func Route(poses []nav.Pose, marks []laserlog.Mark) []Waypoint {
 
 func turnsBack(from, at, to nav.Point) bool { return at.Sub(from).Dot(to.Sub(at)) < 0 }
 
-func withoutStands(poses []nav.Pose, marks []laserlog.Mark) []Waypoint {
+func withoutStops(poses []nav.Pose, marks []laserlog.Mark) []Waypoint {
 	track := []Waypoint{{Point: poses[0].Point}}
 	for i, pose := range poses {
-		if step := pose.Sub(track[len(track)-1].Point); step.Norm() >= grain {
+		if step := pose.Sub(track[len(track)-1].Point); step.Norm() >= minStep {
 			track = append(track, Waypoint{Point: pose.Point, backwards: step.Dot(pose.Frame().Ahead) < 0})
 		}
 		here := &track[len(track)-1]
@@ -59,7 +59,7 @@ func withoutStands(poses []nav.Pose, marks []laserlog.Mark) []Waypoint {
 	return track
 }
 
-// withoutReversals takes back the way that the rover took back, unless that was long or has a mark on it.
+// withoutReversals removes each stretch that the rover reversed over, unless it is long or has a mark on it.
 func withoutReversals(track []Waypoint) []Waypoint {
 	kept := []Waypoint{track[0]}
 	for i := 1; i < len(track); {
@@ -76,7 +76,7 @@ func withoutReversals(track []Waypoint) []Waypoint {
 		rest.backwards, i = false, end
 		switch retraced := kept[back:]; {
 		case rest.Labels == nil && end < len(track) && slices.ContainsFunc(retraced, labelled):
-			// The mark stays, so it is the second pass over this ground that goes.
+			// Keep the first pass, which has the mark, and drop the second.
 			for i < len(track)-1 && track[i].Labels == nil && beside(retraced, track[i].Point) {
 				i++
 			}
@@ -98,16 +98,17 @@ func beside(track []Waypoint, p nav.Point) bool {
 // nearest returns the index of the waypoint nearest to p, among those of the track's last metres.
 func nearest(track []Waypoint, p nav.Point, metres float64) int {
 	best := len(track) - 1
-	for i := best - 1; i >= 0 && metres > -grain; i-- {
-		if metres -= track[i].Dist(track[i+1].Point); track[i].Dist(p) < track[best].Dist(p) {
+	for i := best - 1; i >= 0 && metres > -minStep; i-- {
+		metres -= track[i].Dist(track[i+1].Point)
+		if track[i].Dist(p) < track[best].Dist(p) {
 			best = i
 		}
 	}
 	return best
 }
 
-// WriteCSV writes a waypoint file. A waypoint with several labels gets a row for each.
-func WriteCSV(w io.Writer, route []Waypoint) error {
+// WriteRoute writes a waypoint file. A waypoint with several labels gets a row for each.
+func WriteRoute(w io.Writer, route []Waypoint) error {
 	rows := [][]string{{"x", "y", "label"}}
 	add := func(p nav.Point, label string) {
 		rows = append(rows, []string{strconv.FormatFloat(p.X, 'f', 3, 64), strconv.FormatFloat(p.Y, 'f', 3, 64), textfile.AsText(label)})

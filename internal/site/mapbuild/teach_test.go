@@ -34,7 +34,7 @@ func taught(legs ...leg) []mapbuild.Waypoint {
 	for i := range poses {
 		poses[i].X += 0.005 * math.Sin(float64(i))
 	}
-	return mapbuild.Route(poses, marks)
+	return mapbuild.TeachRoute(poses, marks)
 }
 
 func TestOnlyStandsAndSmallReversalsGo(t *testing.T) {
@@ -66,7 +66,7 @@ func TestMarksReadBackAsLabels(t *testing.T) {
 	var text bytes.Buffer
 	route := taught(leg{mark: "# home"}, leg{metres: 1, mark: `bay; "2", left`}, leg{mark: "=1+1"}, leg{metres: 1, mark: "Total"})
 	path := filepath.Join(t.TempDir(), "route.csv")
-	if err := mapbuild.WriteCSV(&text, route); err != nil {
+	if err := mapbuild.WriteRoute(&text, route); err != nil {
 		t.Fatal(err)
 	}
 	if err := os.WriteFile(path, text.Bytes(), 0o644); err != nil {
