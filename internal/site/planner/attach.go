@@ -13,13 +13,13 @@ import (
 )
 
 const (
-	noEdge      = -1
-	maxPorts    = 64   // for each spot and direction
-	maxFailures = 8    // grid searches that find no way are the slow ones
-	tied        = 0.01 // m; ports whose distances differ by less are equally near
+	noEdge        = -1
+	maxConnectors = 64   // for each spot and direction
+	maxFailures   = 8    // grid searches that find no way are the slow ones
+	tied          = 0.01 // m; connectors whose distances differ by less are equally near
 )
 
-// A direction says whether a port leads from its spot, or to it.
+// A direction says whether a connector leads from its spot, or to it.
 type direction bool
 
 const (
@@ -27,65 +27,65 @@ const (
 	arriving direction = false
 )
 
-// A port is one way between a spot and a node: a grid leg, and a stretch of an edge.
+// A connector is one way between a spot and a node: a grid leg, and a stretch of an edge.
 // Both run in the direction of travel.
-type port struct {
+type connector struct {
 	leg, stretch []route.Waypoint
 	node         int
 	edge         int     // or noEdge, if the stretch cannot be left before the node
 	along        float64 // where on the edge the leg meets it
 }
 
-// A foot is the point of an edge, or the node, that is nearest to a spot.
-type foot struct {
+// A projection is the point of an edge, or the node, that is nearest to a spot.
+type projection struct {
 	edge, node  int
 	along, dist float64
 }
 
-// reach returns how far off a point may be and still count as nearby, given the nearest.
+// nearbyLimit returns how far off a point may be and still count as nearby, given the nearest.
 // Without such a limit a grid leg all the way would always be shortest.
-func reach(nearest float64) float64 {
+func nearbyLimit(nearest float64) float64 {
 	if nearest <= near {
 		return near
 	}
 	return nearest + max(1, nearest/2)
 }
 
-// ports finds the nearby ways onto or off the graph. Nearness is by the grid: an
-// edge just behind a wall is as far off as the way round the wall makes it.
-func (n *network) ports(s spot, dir direction) ([]port, error) {
+// connectors finds the nearby ways onto or off the graph. Distance is measured on the grid, so an
+// edge just behind a wall counts as far away.
+func (n *network) connectors(s spot, dir direction) ([]connector, error) {
 	if s.rover {
-		if ports, onEdge, err := n.portsOnEdge(); onEdge {
-			return ports, err
+		if connectors, onEdge, err := n.connectorsOnEdge(); onEdge {
+			return connectors, err
 		}
 	}
 	var (
-		ports     []port
-		distances []float64
-		failures  int
+		connectors []connector
+		distances  []float64
+		failures   int
 	)
 	nearest, cause := math.Inf(1), gridplan.ErrNoWay
-	for _, f := range n.feet(s.at) {
-		if f.dist > reach(nearest) || len(ports) == maxPorts || failures == maxFailures {
+	for _, f := range n.projections(s.at) {
+		if f.dist > nearbyLimit(nearest) || len(connectors) == maxConnectors || failures == maxFailures {
 			break
 		}
-		p, err := n.port(s, f, dir)
+		p, err := n.connector(s, f, dir)
 		if err != nil {
 			cause, failures = err, failures+1
 			continue
 		}
 		dist := f.dist + graph.Edge{Waypoints: p.leg}.Length() - p.leg[0].Dist(p.leg[len(p.leg)-1].Point)
-		ports, distances, nearest = append(ports, p), append(distances, dist), min(nearest, dist)
+		connectors, distances, nearest = append(connectors, p), append(distances, dist), min(nearest, dist)
 	}
-	if len(ports) == 0 {
+	if len(connectors) == 0 {
 		return nil, fmt.Errorf("between %v and the graph: %w", s, cause)
 	}
-	limit := reach(nearest)
-	if n.stopLineWithin(s.at, limit) { // a port further on might lie beyond it
+	limit := nearbyLimit(nearest)
+	if n.stopLineWithin(s.at, limit) { // a connector further on might lie beyond it
 		limit = nearest + tied
 	}
-	kept := ports[:0]
-	for i, p := range ports {
+	kept := connectors[:0]
+	for i, p := range connectors {
 		if distances[i] <= limit {
 			kept = append(kept, p)
 		}
@@ -99,27 +99,27 @@ func (n *network) stopLineWithin(at nav.Point, dist float64) bool {
 	})
 }
 
-// feet lists the nodes and open edges, nearest first.
-func (n *network) feet(at nav.Point) []foot {
-	var feet []foot
+// projections lists the nodes and open edges, nearest first.
+func (n *network) projections(at nav.Point) []projection {
+	var projections []projection
 	for i, node := range n.site.Graph.Nodes {
 		if n.zones.at(node.Point) == nil {
-			feet = append(feet, foot{edge: noEdge, node: i, dist: at.Dist(node.Point)})
+			projections = append(projections, projection{edge: noEdge, node: i, dist: at.Dist(node.Point)})
 		}
 	}
 	for i, e := range n.site.Graph.Edges {
 		if !n.closed[i] {
 			along, dist := project(e.Waypoints, at)
-			feet = append(feet, foot{edge: i, along: along, dist: dist})
+			projections = append(projections, projection{edge: i, along: along, dist: dist})
 		}
 	}
-	slices.SortStableFunc(feet, func(a, b foot) int { return cmp.Compare(a.dist, b.dist) })
-	return feet
+	slices.SortStableFunc(projections, func(a, b projection) int { return cmp.Compare(a.dist, b.dist) })
+	return projections
 }
 
-// port meets an edge at a slant, but passes none of its waypoints in doing so.
-func (n *network) port(s spot, f foot, dir direction) (port, error) {
-	p := port{node: f.node, edge: f.edge}
+// connector joins an edge at an angle, without skipping any of its waypoints.
+func (n *network) connector(s spot, f projection, dir direction) (connector, error) {
+	p := connector{node: f.node, edge: f.edge}
 	switch {
 	case f.edge == noEdge:
 		node := n.whole.Nodes[f.node]
@@ -145,15 +145,15 @@ func (n *network) port(s spot, f foot, dir direction) (port, error) {
 	return p, err
 }
 
-// errandHop is how many metres of open ground an errand may cross to save a longer way over the edges.
-const errandHop = 3.0
+// directHop is how many metres of open ground an errand may cross to save a longer way over the edges.
+const directHop = 3.0
 
-// A tie joins a spot to the network. A spot off the graph has separate nodes for
+// An attachment joins a spot to the network. A spot off the graph has separate nodes for
 // arriving and leaving, so that no way takes a short cut through it.
-type tie struct {
+type attachment struct {
 	spot
 	arrive, leave int
-	ins, outs     []port
+	ins, outs     []connector
 	ways          graph.Ways // from leave
 }
 
@@ -170,15 +170,15 @@ func (n *network) addEdge(from, to int, pieces ...[]route.Waypoint) {
 	n.whole.Edges = append(n.whole.Edges, graph.Edge{From: from, To: to, Waypoints: whole.waypoints})
 }
 
-func (n *network) tieIn(s spot, arrives, leaves bool) (err error) {
-	t := tie{spot: s, arrive: s.node, leave: s.node}
+func (n *network) attach(s spot, arrives, leaves bool) (err error) {
+	t := attachment{spot: s, arrive: s.node, leave: s.node}
 	if s.node == offGraph && !s.open {
 		t.arrive, t.leave = n.addNode(), n.addNode()
 		if arrives {
-			t.ins, err = n.ports(s, arriving)
+			t.ins, err = n.connectors(s, arriving)
 		}
 		if leaves && err == nil {
-			t.outs, err = n.ports(s, leaving)
+			t.outs, err = n.connectors(s, leaving)
 		}
 	}
 	for _, p := range t.ins {
@@ -187,27 +187,27 @@ func (n *network) tieIn(s spot, arrives, leaves bool) (err error) {
 	for _, p := range t.outs {
 		n.addEdge(t.leave, p.node, p.leg, p.stretch)
 	}
-	n.ties = append(n.ties, t)
+	n.attachments = append(n.attachments, t)
 	return err
 }
 
-// tieAlongEdges links spots that lie beside the same edge, by a chain of its stretches.
-func (n *network) tieAlongEdges() {
+// linkAlongEdges links spots that lie beside the same edge, by a chain of its stretches.
+func (n *network) linkAlongEdges() {
 	type junction struct {
 		edge, node int
 		along      float64
 	}
 	var junctions []junction
-	add := func(p port) int {
+	add := func(p connector) int {
 		junctions = append(junctions, junction{p.edge, n.addNode(), p.along})
 		return junctions[len(junctions)-1].node
 	}
-	for _, t := range n.ties {
+	for _, t := range n.attachments {
 		for _, p := range t.outs {
 			n.addEdge(t.leave, add(p), p.leg)
 		}
 	}
-	for _, t := range n.ties { // after the outs, so as to follow them where they coincide
+	for _, t := range n.attachments { // after the outs, so as to follow them where they coincide
 		for _, p := range t.ins {
 			n.addEdge(add(p), t.arrive, p.leg)
 		}
@@ -223,18 +223,18 @@ func (n *network) tieAlongEdges() {
 // shortCut returns how long a grid leg between two spots may be: it is taken when it
 // covers no more open ground than getting onto the graph and off it again would.
 func (n *network) shortCut(from, to int) float64 {
-	longest := func(ports []port) (length float64) {
-		for _, p := range ports {
+	longest := func(connectors []connector) (length float64) {
+		for _, p := range connectors {
 			length = max(length, graph.Edge{Waypoints: p.leg}.Length())
 		}
 		return length
 	}
-	if n.ties[from].node != offGraph || n.ties[to].node != offGraph {
+	if n.attachments[from].node != offGraph || n.attachments[to].node != offGraph {
 		return -1
 	}
-	length := longest(n.ties[from].outs) + longest(n.ties[to].ins) + near
+	length := longest(n.attachments[from].outs) + longest(n.attachments[to].ins) + near
 	if n.req.Direct {
-		length += errandHop
+		length += directHop
 	}
 	return length
 }
@@ -243,10 +243,10 @@ func (n *network) shortCut(from, to int) float64 {
 // the edges. An errand of a few steps evades only one that lies across those steps.
 func (n *network) skipsStopLine(way path, a, b nav.Point) bool {
 	return slices.ContainsFunc(way.waypoints, func(w route.Waypoint) bool {
-		if !w.Stop || !n.req.Direct || a.Dist(b) > errandHop {
+		if !w.Stop || !n.req.Direct || a.Dist(b) > directHop {
 			return w.Stop
 		}
 		t, dist := w.Project(a, b)
-		return !n.released(w) && (dist <= near || t > 0 && dist <= errandHop/2)
+		return !n.released(w) && (dist <= near || t > 0 && dist <= directHop/2)
 	})
 }

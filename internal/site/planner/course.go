@@ -8,7 +8,7 @@ import (
 	"roverd/nav/route"
 )
 
-// resolveCourse makes a trip of a fleet manager's nodes. One that bears the label of a graph node, and lies on it, is that node.
+// resolveCourse turns a fleet manager's nodes into a trip. One with the label and position of a graph node is treated as that node.
 func (p *Planner) resolveCourse(course []route.Waypoint) (trip, error) {
 	if len(course) > maxCheckpoints {
 		return trip{}, &check.Problem{Key: "order", Cause: fmt.Sprintf("has %d nodes in one course, but may have at most %d", len(course), maxCheckpoints)}
@@ -33,7 +33,8 @@ func (p *Planner) resolveCourse(course []route.Waypoint) (trip, error) {
 // of its own, and expects the rover on the lines between the nodes.
 func (j *job) alongCourse(t trip) (path, error) {
 	spots := j.spots(t)
-	if j.req.Mission.KeepOrder = true; !slices.ContainsFunc(spots[1:], func(s spot) bool { return s.node == offGraph }) {
+	j.req.Mission.KeepOrder = true
+	if !slices.ContainsFunc(spots[1:], func(s spot) bool { return s.node == offGraph }) {
 		return j.overGraph(t)
 	}
 	whole := pathThrough(spots[0].at)

@@ -18,11 +18,11 @@ const (
 
 // An exit is a place at which the rover may leave the route to charge.
 type exit struct {
-	after  int    // waypoints passed
-	rejoin int    // the waypoint that the rover comes back to
-	out    []link // to each charger
-	back   []link // from each charger
-	jumps  []bool // for each charger: the way there would go round a stop line
+	after      int    // waypoints passed
+	rejoin     int    // the waypoint that the rover comes back to
+	out        []link // to each charger
+	back       []link // from each charger
+	evadesStop []bool // for each charger: the way there would go round a stop line
 }
 
 func (j *journey) mandatory(i int) bool {
@@ -52,22 +52,23 @@ func (j *journey) layOut() {
 		j.hops = append(j.hops, j.fromChargers(at, "", true))
 	}
 	j.addExit(0, j.here)
-	wanted, owed, clearAt := j.sampleRows(), false, 0.0
+	wanted, pending, clearAt := j.sampleRows(), false, 0.0
 	for i, w := range j.Ahead[:len(j.Ahead)-1] {
 		if w.Stop {
 			clearAt = j.along[i] + pastStopLine
 		}
-		// An exit at a stop line is put off to the first waypoint clear of it.
-		if owed = owed || wanted[i] || w.Visit != ""; owed && j.along[i] >= clearAt {
+		// An exit at a stop line is postponed to the first waypoint clear of it.
+		pending = pending || wanted[i] || w.Visit != ""
+		if pending && j.along[i] >= clearAt {
 			j.addExit(i+1, j.toChargers(j.poseAt(i), j.Ahead[i+1].Edge))
-			owed = false
+			pending = false
 		}
 	}
-	j.markJumps()
+	j.markEvadedStops()
 }
 
 func (j *journey) addExit(after int, out []link) {
-	e := exit{after: after, rejoin: after, out: out, jumps: make([]bool, len(out))}
+	e := exit{after: after, rejoin: after, out: out, evadesStop: make([]bool, len(out))}
 	for !j.mandatory(e.rejoin) {
 		e.rejoin++
 	}
@@ -76,8 +77,8 @@ func (j *journey) addExit(after int, out []link) {
 	j.exits = append(j.exits, e)
 }
 
-// sampleRows marks the rows worth turning off at. It goes by their numbers, so that
-// a later question about the same route still has the exits that this one counted on.
+// sampleRows marks the rows worth turning off at. It samples by row number, so that
+// a later request about the same route finds the same exits.
 func (j *journey) sampleRows() []bool {
 	wanted, list := make([]bool, len(j.Ahead)), j.job.site.List
 	var rows []int
@@ -109,9 +110,9 @@ func (j *journey) sampleRows() []bool {
 	return wanted
 }
 
-// markJumps finds the chargers that belong to another part of a list than an exit does, with a
-// stop line between. The grid leg to one would not stop there, as a way over a graph does.
-func (j *journey) markJumps() {
+// markEvadedStops finds the chargers that a stop line of the list separates from an exit.
+// A grid leg to such a charger would not stop at the line, as a way over a graph does.
+func (j *journey) markEvadedStops() {
 	list := j.job.site.List
 	if !slices.ContainsFunc(list, isStop) {
 		return
@@ -140,8 +141,8 @@ func (j *journey) markJumps() {
 			return
 		}
 		own := partsNear(e.out[0].from.Point)
-		for c := range e.jumps {
-			e.jumps[c] = !slices.ContainsFunc(own, func(p int) bool { return slices.Contains(homes[c], p) })
+		for c := range e.evadesStop {
+			e.evadesStop[c] = !slices.ContainsFunc(own, func(p int) bool { return slices.Contains(homes[c], p) })
 		}
 	}
 }

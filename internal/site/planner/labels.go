@@ -15,9 +15,9 @@ type spot struct {
 	label string
 	at    nav.Point
 	node  int   // index of its graph node, or offGraph
-	rows  []int // indexes of the list's rows that bear the label
+	rows  []int // indexes of the list's rows that have the label
 	rover bool  // it is where the rover stands
-	open  bool  // it is nowhere: the route ends at its last checkpoint
+	open  bool  // there is no goal: the route ends at its last checkpoint
 }
 
 const offGraph = -1
@@ -66,7 +66,7 @@ func (p *Planner) indexLabels() {
 // Labels returns every label that a mission may name: nodes or rows, then places.
 func (p *Planner) Labels() []string { return slices.Clone(p.labels) }
 
-// Locate returns the position of a label; of the first row, if several bear it.
+// Locate returns the position of a label; of the first row, if several have it.
 func (p *Planner) Locate(label string) (nav.Point, bool) {
 	s, ok := p.spots[label]
 	return s.at, ok

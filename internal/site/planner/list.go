@@ -17,7 +17,7 @@ func (j *job) rowNumber(index, step int) int {
 	return index + 1
 }
 
-// A cursor is where a route takes up the list.
+// A cursor is where a route joins the list.
 type cursor struct {
 	row    int  // index
 	step   int  // 1 or -1: the way that the rover was going
@@ -37,15 +37,15 @@ func (j *job) cursor(start *spot) cursor {
 	return cursor{0, 1, false}
 }
 
-// A call is a row at which a checkpoint or the goal is visited, or the list is left.
-type call struct {
+// A rowVisit is a row at which a checkpoint or the goal is visited, or the list is left.
+type rowVisit struct {
 	row   int
 	label string
 	visit bool
 }
 
-// A station is a row as the route passes it.
-type station struct {
+// A routeRow is a row of the list as the route passes it.
+type routeRow struct {
 	route.Waypoint
 	byGrid  bool   // it is reached by a grid leg, not straight from the row before
 	detours []spot // places to visit on that leg
@@ -57,43 +57,43 @@ func (j *job) alongList(t trip) (path, error) {
 	if t.start != nil && len(t.start.rows) == 0 && !from.passed {
 		origin = *t.start
 	}
-	end := j.lastCall(t.goal, from.row)
-	stations, err := j.walk(from, append(j.calls(t.checkpoints, from.row, end.row), end))
+	end := j.lastVisit(t.goal, from.row)
+	rows, err := j.walk(from, append(j.rowVisits(t.checkpoints, from.row, end.row), end))
 	if err == nil {
-		stations, err = j.bypassZones(stations)
+		rows, err = j.bypassZones(rows)
 	}
 	if err != nil {
 		return path{}, err
 	}
-	stations = slices.DeleteFunc(stations, func(s station) bool { return s.Row == 0 })
+	rows = slices.DeleteFunc(rows, func(s routeRow) bool { return s.Row == 0 })
 	if !end.visit {
-		stations = append(stations, station{Waypoint: route.Waypoint{Point: t.goal.at, Label: t.goal.label, Visit: t.goal.label}, byGrid: true})
+		rows = append(rows, routeRow{Waypoint: route.Waypoint{Point: t.goal.at, Label: t.goal.label, Visit: t.goal.label}, byGrid: true})
 	} else if len(t.goal.rows) == 0 && t.goal.at.Dist(j.site.List[end.row].Point) > same {
-		stations = append(stations, station{Waypoint: route.Waypoint{Point: t.goal.at}, byGrid: true})
+		rows = append(rows, routeRow{Waypoint: route.Waypoint{Point: t.goal.at}, byGrid: true})
 	}
-	stations[len(stations)-1].NoSkip = true
+	rows[len(rows)-1].NoSkip = true
 	if !j.placed && origin.rover {
-		origin.at = stations[0].Point
+		origin.at = rows[0].Point
 	}
-	j.addDetours(origin, stations, t.checkpoints)
-	return j.link(origin, stations)
+	j.addDetours(origin, rows, t.checkpoints)
+	return j.link(origin, rows)
 }
 
-// lastCall takes the last row that bears the goal's label, so that a loop is driven whole.
-func (j *job) lastCall(goal spot, from int) call {
+// lastVisit takes the last row that has the goal's label, so that a loop is driven whole.
+func (j *job) lastVisit(goal spot, from int) rowVisit {
 	last := len(j.site.List) - 1
 	switch {
 	case len(goal.rows) > 0:
-		return call{goal.rows[len(goal.rows)-1], goal.label, true}
+		return rowVisit{goal.rows[len(goal.rows)-1], goal.label, true}
 	case goal.label == "" && goal.at.Dist(j.site.List[last].Point) <= near:
-		return call{last, "", true}
+		return rowVisit{last, "", true}
 	}
-	return call{row: j.exitRow(goal, from)}
+	return rowVisit{row: j.exitRow(goal, from)}
 }
 
-// calls puts the checkpoints that are rows in driving order.
-func (j *job) calls(checkpoints []spot, from, to int) []call {
-	all, at := []call{{row: from}}, from
+// rowVisits puts the checkpoints that are rows in driving order.
+func (j *job) rowVisits(checkpoints []spot, from, to int) []rowVisit {
+	all, at := []rowVisit{{row: from}}, from
 	for _, s := range checkpoints {
 		if len(s.rows) == 0 {
 			continue
@@ -105,7 +105,7 @@ func (j *job) calls(checkpoints []spot, from, to int) []call {
 			}
 			return abs(a-at) - abs(b-at)
 		})
-		all = append(all, call{row, s.label, true})
+		all = append(all, rowVisit{row, s.label, true})
 		if j.req.Mission.KeepOrder {
 			at = row
 		}
@@ -118,77 +118,77 @@ func (j *job) calls(checkpoints []spot, from, to int) []call {
 	if to < from {
 		step = -1
 	}
-	rank := func(c call) int {
+	rank := func(c rowVisit) int {
 		if ahead := (c.row - from) * step; ahead > 0 {
 			return len(j.site.List) + ahead
 		}
 		return abs(c.row - from)
 	}
-	slices.SortStableFunc(all[1:], func(a, b call) int { return rank(a) - rank(b) })
+	slices.SortStableFunc(all[1:], func(a, b rowVisit) int { return rank(a) - rank(b) })
 	return all[1:]
 }
 
-// walk lists the rows from the cursor through the calls. A row that is only there
+// walk lists the rows from the cursor through the visits. A row that is only there
 // because the rover has just passed it has Row 0.
-func (j *job) walk(from cursor, calls []call) ([]station, error) {
-	row := func(index, step int) station {
+func (j *job) walk(from cursor, visits []rowVisit) ([]routeRow, error) {
+	row := func(index, step int) routeRow {
 		w := j.site.List[index]
 		if step < 0 {
 			w.LeftOpen, w.RightOpen = w.RightOpen, w.LeftOpen
 		}
 		w.Row = j.rowNumber(index, step)
-		return station{Waypoint: w}
+		return routeRow{Waypoint: w}
 	}
 	at, step, behind := from.row, from.step, from.passed
-	stations := []station{row(at, step)}
+	rows := []routeRow{row(at, step)}
 	if from.passed {
-		stations[0].Stop = false
+		rows[0].Stop = false
 	}
-	for _, c := range calls {
+	for _, c := range visits {
 		if (c.row-at)*step < 0 { // the turning point is numbered for the way on
-			step, behind = -step, behind && len(stations) > 1
-			stations[len(stations)-1].Row = j.rowNumber(at, step)
+			step, behind = -step, behind && len(rows) > 1
+			rows[len(rows)-1].Row = j.rowNumber(at, step)
 		}
-		stations = slices.Grow(stations, abs(c.row-at))
+		rows = slices.Grow(rows, abs(c.row-at))
 		for at != c.row {
 			at += step
-			stations = append(stations, row(at, step))
+			rows = append(rows, row(at, step))
 		}
-		if err := checkSize(len(stations)); err != nil {
+		if err := checkSize(len(rows)); err != nil {
 			return nil, err
 		}
 		if !c.visit {
 			continue
 		}
-		behind = behind && len(stations) > 1
-		if again := stations[len(stations)-1]; again.Visit != "" && c.label != "" {
+		behind = behind && len(rows) > 1
+		if again := rows[len(rows)-1]; again.Visit != "" && c.label != "" {
 			again.Stop = false
-			stations = append(stations, again)
+			rows = append(rows, again)
 		}
-		last := &stations[len(stations)-1]
+		last := &rows[len(rows)-1]
 		last.NoSkip = true
 		if c.label != "" {
 			last.Visit = c.label
 		}
 	}
 	if behind {
-		stations[0].Waypoint = route.Waypoint{Point: stations[0].Point}
+		rows[0].Waypoint = route.Waypoint{Point: rows[0].Point}
 	}
-	return stations, nil
+	return rows, nil
 }
 
-// link joins the stations into one path, searching the grid where they ask for it.
-func (j *job) link(origin spot, stations []station) (path, error) {
-	whole := path{waypoints: make([]route.Waypoint, 0, len(stations))}
+// link joins the rows into one path, searching the grid where they ask for it.
+func (j *job) link(origin spot, rows []routeRow) (path, error) {
+	whole := path{waypoints: make([]route.Waypoint, 0, len(rows))}
 	from := origin
-	for i, s := range stations {
+	for i, s := range rows {
 		to := spot{label: s.Label, at: s.Point}
 		if i > 0 && s.byGrid || i == 0 && !origin.rover || len(s.detours) > 0 {
 			leg, err := j.overGrid(slices.Concat([]spot{from}, s.detours, []spot{to}))
 			if err != nil {
 				return path{}, err
 			}
-			// The station itself stands in for the leg's end, and the one before for its start.
+			// The row itself replaces the leg's end, and the row before replaces its start.
 			leg.waypoints = leg.waypoints[:len(leg.waypoints)-1]
 			if i > 0 && len(leg.waypoints) > 0 && leg.waypoints[0].Visit == "" {
 				leg.waypoints = leg.waypoints[1:]

@@ -12,13 +12,13 @@ import (
 )
 
 // A network is the site's graph as one request finds it: with edges closed, and with
-// extra nodes and edges that tie in the spots that lie off it.
+// extra nodes and edges that attach the spots that lie off it.
 type network struct {
 	*job
-	whole  graph.Graph // the site's nodes and edges come first
-	closed []bool      // for the site's edges
-	shut   []string    // the reasons, for messages
-	ties   []tie       // one for each spot
+	whole       graph.Graph  // the site's nodes and edges come first
+	closed      []bool       // for the site's edges
+	closedBy    []string     // the reasons, for messages
+	attachments []attachment // one for each spot
 }
 
 func (j *job) overGraph(t trip) (path, error) {
@@ -26,14 +26,14 @@ func (j *job) overGraph(t trip) (path, error) {
 	n := &network{job: j, whole: graph.Graph{Nodes: slices.Clone(g.Nodes), Edges: slices.Clone(g.Edges)}}
 	n.closeEdges()
 	for i, s := range spots {
-		if err := n.tieIn(s, i > 0, i < len(spots)-1); err != nil {
+		if err := n.attach(s, i > 0, i < len(spots)-1); err != nil {
 			return path{}, err
 		}
 	}
-	n.tieAlongEdges()
+	n.linkAlongEdges()
 	search := graph.NewSearch(&n.whole, n.closed)
 	for i := range len(spots) - 1 {
-		n.ties[i].ways = search.From(n.ties[i].leave)
+		n.attachments[i].ways = search.From(n.attachments[i].leave)
 	}
 	way, err := tour{spots: spots, keepOrder: j.req.Mission.KeepOrder, least: n.least, connect: n.connect}.drive()
 	if err != nil {
@@ -44,11 +44,11 @@ func (j *job) overGraph(t trip) (path, error) {
 		(w[1].Edge != route.Edge{} || w[1].Label != "") && j.adjoins(w[0].Point, w[1].Point) {
 		way.waypoints = w[1:]
 	}
-	return n.mendJoins(way)
+	return n.bypassZonesInGaps(way)
 }
 
-// mendJoins goes round a zone that lies in the gap between two edges, and so closed neither.
-func (n *network) mendJoins(way path) (path, error) {
+// bypassZonesInGaps goes round a zone that lies in the gap between two edges, and so closed neither.
+func (n *network) bypassZonesInGaps(way path) (path, error) {
 	for i := len(way.waypoints) - 1; i > 0; i-- {
 		a, b := way.waypoints[i-1], way.waypoints[i]
 		if b.Edge == (route.Edge{}) || n.zones.at(a.Point) != nil || n.zones.across(a.Point, b.Point) == nil {
@@ -87,8 +87,8 @@ func (n *network) closeEdges() {
 			reason = fmt.Sprintf("the keep-out zone %q", zone.Name)
 		}
 		n.closed[i] = reason != "" || len(e.Waypoints) == 0
-		if reason != "" && !slices.Contains(n.shut, reason) {
-			n.shut = append(n.shut, reason)
+		if reason != "" && !slices.Contains(n.closedBy, reason) {
+			n.closedBy = append(n.closedBy, reason)
 		}
 	}
 }
@@ -97,7 +97,7 @@ func (n *network) closeEdges() {
 func (n *network) line(edge int) []route.Waypoint {
 	line := slices.Clone(n.whole.Edges[edge].Waypoints)
 	if edge >= len(n.closed) {
-		return line // a tie, marked when it was made
+		return line // an attachment, marked when it was made
 	}
 	name := n.name(edge)
 	for i := range line {
@@ -108,15 +108,15 @@ func (n *network) line(edge int) []route.Waypoint {
 }
 
 func (n *network) least(from, to int) float64 {
-	length := n.ties[from].ways.Length(n.ties[to].arrive)
-	if straight := n.ties[from].at.Dist(n.ties[to].at); straight <= n.shortCut(from, to) {
+	length := n.attachments[from].ways.Length(n.attachments[to].arrive)
+	if straight := n.attachments[from].at.Dist(n.attachments[to].at); straight <= n.shortCut(from, to) {
 		return min(length, straight)
 	}
 	return length
 }
 
 func (n *network) connect(from, to int) (path, error) {
-	a, b := &n.ties[from], &n.ties[to]
+	a, b := &n.attachments[from], &n.attachments[to]
 	way, length := n.follow(a, b), a.ways.Length(b.arrive)
 	if limit := min(length-same, n.shortCut(from, to)); a.at.Dist(b.at) <= limit && !n.skipsStopLine(way, a.at, b.at) {
 		if direct, err := n.leg(a.at, b.at); err == nil && direct.length() <= limit {
@@ -130,7 +130,7 @@ func (n *network) connect(from, to int) (path, error) {
 }
 
 // follow returns the shortest way over the edges from a to b.
-func (n *network) follow(a, b *tie) (way path) {
+func (n *network) follow(a, b *attachment) (way path) {
 	edges := a.ways.Edges(b.arrive)
 	if len(edges) == 0 {
 		way.extend(pathThrough(a.at))
@@ -138,7 +138,7 @@ func (n *network) follow(a, b *tie) (way path) {
 	for _, edge := range edges {
 		line := n.line(edge)
 		way.extend(path{waypoints: line})
-		for _, w := range line { // a tie may pass a node without ending there
+		for _, w := range line { // an attachment may pass a node without ending there
 			if edge >= len(n.closed) && (w.Label == w.Edge.From || w.Label == w.Edge.To) {
 				way.pass(w.Label)
 			}
@@ -150,9 +150,9 @@ func (n *network) follow(a, b *tie) (way path) {
 
 func (n *network) noWay() error {
 	const mostNamed = 5
-	if len(n.shut) == 0 {
+	if len(n.closedBy) == 0 {
 		return fmt.Errorf("%w over the graph's edges", gridplan.ErrNoWay)
 	}
-	reasons := strings.Join(n.shut[:min(len(n.shut), mostNamed)], ", ")
+	reasons := strings.Join(n.closedBy[:min(len(n.closedBy), mostNamed)], ", ")
 	return fmt.Errorf("%w over the graph's edges that avoids %s", gridplan.ErrNoWay, reasons)
 }

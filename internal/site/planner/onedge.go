@@ -9,10 +9,10 @@ import (
 	"roverd/nav/route"
 )
 
-// portsOnEdge gives the ways on for a rover that is driving along an edge: ahead, or
+// connectorsOnEdge gives the ways on for a rover that is driving along an edge: ahead, or
 // about turn if the edge is two-way. If the way ahead is closed it can only go back.
-func (n *network) portsOnEdge() (ports []port, onEdge bool, err error) {
-	f, onEdge := n.footOn(n.req.OnEdge)
+func (n *network) connectorsOnEdge() (connectors []connector, onEdge bool, err error) {
+	f, onEdge := n.projectOnEdge(n.req.OnEdge)
 	if !onEdge || n.hasLeft(f) {
 		return nil, false, nil
 	}
@@ -20,52 +20,52 @@ func (n *network) portsOnEdge() (ports []port, onEdge bool, err error) {
 	ahead := cut(line, f.along, float64(len(line)-1))
 	if n.askedClosed(n.req.OnEdge) || n.zones.along(ahead) != nil {
 		p, err := n.retreat(f, line)
-		return []port{p}, true, err
+		return []connector{p}, true, err
 	}
-	p, err := n.carryOn(f, line)
+	p, err := n.continueAhead(f, line)
 	if err != nil {
 		return nil, true, fmt.Errorf("from %v to the edge from %q to %q: %w", n.rover(), n.req.OnEdge.From, n.req.OnEdge.To, err)
 	}
-	ports = append(ports, p)
-	if back, ok := n.footOn(reversed(n.req.OnEdge)); ok && back.dist <= f.dist+near {
-		if p, err := n.port(n.rover(), back, leaving); err == nil && n.zones.along(p.stretch) == nil {
-			ports = append(ports, p)
+	connectors = append(connectors, p)
+	if back, ok := n.projectOnEdge(reversed(n.req.OnEdge)); ok && back.dist <= f.dist+near {
+		if p, err := n.connector(n.rover(), back, leaving); err == nil && n.zones.along(p.stretch) == nil {
+			connectors = append(connectors, p)
 		}
 	}
-	return ports, true, nil
+	return connectors, true, nil
 }
 
 // hasLeft reports whether the rover is free of the edge that the request names: it is
 // far from it and much nearer to another, or it sets out on an errand from the edge's start.
-func (n *network) hasLeft(f foot) bool {
-	const astray, entered = 3.0, 1.0 // m
+func (n *network) hasLeft(f projection) bool {
+	const offEdge, entered = 3.0, 1.0 // m
 	at := n.req.From.Point
 	if n.req.Direct && f.along < 1 && at.Dist(n.whole.Edges[f.edge].Waypoints[0].Point) <= entered {
 		return true
 	}
-	if f.dist <= astray {
+	if f.dist <= offEdge {
 		return false
 	}
-	feet := n.feet(at)
-	return len(feet) > 0 && f.dist > reach(feet[0].dist)
+	projections := n.projections(at)
+	return len(projections) > 0 && f.dist > nearbyLimit(projections[0].dist)
 }
 
-// footOn finds the rover on the named edge; on the nearest, if several have the name.
-func (n *network) footOn(name route.Edge) (best foot, found bool) {
+// projectOnEdge finds the rover on the named edge; on the nearest, if several have the name.
+func (n *network) projectOnEdge(name route.Edge) (best projection, found bool) {
 	for i, e := range n.site.Graph.Edges {
 		if n.name(i) != name || len(e.Waypoints) == 0 {
 			continue
 		}
 		if along, dist := project(e.Waypoints, n.req.From.Point); !found || dist < best.dist {
-			best, found = foot{edge: i, along: along, dist: dist}, true
+			best, found = projection{edge: i, along: along, dist: dist}, true
 		}
 	}
 	return best, found
 }
 
-// carryOn goes round by the grid if the LiDARs have seen something before the next waypoint.
-func (n *network) carryOn(f foot, line []route.Waypoint) (port, error) {
-	p, err := n.port(n.rover(), f, leaving)
+// continueAhead goes round by the grid if the LiDARs have seen something before the next waypoint.
+func (n *network) continueAhead(f projection, line []route.Waypoint) (connector, error) {
+	p, err := n.connector(n.rover(), f, leaving)
 	next := math.Ceil(n.backToStopLine(line, f.along))
 	if err != nil || len(n.req.Seen) > 0 && !n.grid.Passable(p.stretch[0].Point, line[int(next)].Point) {
 		if leg, blocked := n.leg(n.req.From.Point, line[int(next)].Point); blocked == nil {
@@ -78,9 +78,9 @@ func (n *network) carryOn(f foot, line []route.Waypoint) (port, error) {
 
 // retreat leads back to the node that the rover came from. Its waypoints name the edge
 // as it was first driven, so that a further update goes on retreating.
-func (n *network) retreat(f foot, line []route.Waypoint) (port, error) {
+func (n *network) retreat(f projection, line []route.Waypoint) (connector, error) {
 	back := backwards(cut(line, 0, f.along))
-	p := port{node: n.whole.Edges[f.edge].From, edge: noEdge, stretch: back}
+	p := connector{node: n.whole.Edges[f.edge].From, edge: noEdge, stretch: back}
 	var (
 		leg path
 		err error
@@ -96,7 +96,7 @@ func (n *network) retreat(f foot, line []route.Waypoint) (port, error) {
 		leg, p.stretch, err = n.rejoin(p.stretch)
 	}
 	if err != nil {
-		return port{}, between(n.rover(), spot{label: n.req.OnEdge.From}, err)
+		return connector{}, between(n.rover(), spot{label: n.req.OnEdge.From}, err)
 	}
 	p.leg = leg.waypoints
 	markEdge(p.leg, n.req.OnEdge)

@@ -12,7 +12,7 @@ import (
 // same is the distance within which two points are one, in metres.
 const same = 1e-6
 
-// A path is a route, or a piece of one, in the making.
+// A path is a route, or a piece of one, under construction.
 type path struct {
 	waypoints []route.Waypoint
 	labels    []string
@@ -31,7 +31,7 @@ func (p *path) length() float64 { return graph.Edge{Waypoints: p.waypoints}.Leng
 func (p *path) last() *route.Waypoint { return &p.waypoints[len(p.waypoints)-1] }
 
 // extend adds a piece that begins where p ends, making one waypoint of the two ends.
-// Recorded edges miss each other by metres: then the end that gives the shorter line
+// The ends of recorded edges can be metres apart. Then the end that gives the shorter line
 // is kept, but a stop line is never moved.
 func (p *path) extend(next path) {
 	rest, n := next.waypoints, len(p.waypoints)

@@ -9,19 +9,19 @@ import (
 
 // Costs are in metres.
 const (
-	stopCost    = 0.03 // of a full range, for each stop
-	jumpCost    = 10   // full ranges, for going round a stop line
-	easyShare   = 0.75 // of a range: what it comes to if the use per metre is a third worse
-	tightCost   = 0.5  // for each metre of a stretch beyond that share
-	spareWorth  = 10   // of each metre left at a goal from which no charger is reached
-	reserveCost = 1000 // for each metre of a stretch that uses the reserve
+	stopCost      = 0.03 // of a full range, for each stop
+	evadeStopCost = 10   // full ranges, for going round a stop line
+	easyShare     = 0.75 // of a range; what is left of it if consumption is a third higher
+	tightCost     = 0.5  // for each metre of a stretch beyond that share
+	spareReward   = 10   // for each metre left at a goal from which no charger is reached
+	reserveCost   = 1000 // for each metre of a stretch that uses the reserve
 
 	chargersTried = 6   // from each exit, the nearest
 	exactRounds   = 24  // after these, links already measured are favoured more and more
 	maxRounds     = 400 // for one question
 )
 
-// terms say which plans will do.
+// terms are the conditions that a plan must meet.
 type terms struct {
 	tail    float64 // metres to be driven after the goal
 	oneWay  bool    // the plan ends at the goal, with as much left as can be
@@ -70,15 +70,15 @@ func (j *journey) settle(t terms) (*stop, error) {
 	return nil, errors.New("the search for stops at chargers did not settle")
 }
 
-// doubt is the cost added to a link for not having been measured.
-func (j *journey) doubt(l *link) float64 {
+// unmeasuredCost is the cost added to a link for not having been measured.
+func (j *journey) unmeasuredCost(l *link) float64 {
 	if l.measured || j.rounds <= exactRounds {
 		return 0
 	}
 	return l.length * float64(j.rounds-exactRounds) / exactRounds
 }
 
-func strain(length, budget float64) float64 {
+func stretchCost(length, budget float64) float64 {
 	return length + tightCost*max(0, length-easyShare*budget)
 }
 
@@ -106,9 +106,9 @@ func (j *journey) cheapest(t terms) *stop {
 	var best *stop
 	for _, d := range open {
 		length := d.offset + j.along[len(j.along)-1] + t.tail
-		cost := d.cost + strain(length, d.budget)
+		cost := d.cost + stretchCost(length, d.budget)
 		if t.oneWay {
-			cost -= spareWorth * (d.budget - length)
+			cost -= spareReward * (d.budget - length)
 		}
 		if length <= d.budget && (best == nil || cost < best.cost) {
 			best = &stop{before: d.from, cost: cost, length: length, spare: d.budget - length, links: [2]*link{d.back}}
@@ -117,11 +117,11 @@ func (j *journey) cheapest(t terms) *stop {
 	return best
 }
 
-// price is the cost of stopping at a charger, beyond the metres driven.
-func (j *journey) price(l *link, jumps bool) float64 {
-	cost := 1 + stopCost*j.FullRange + j.doubt(l)
-	if jumps {
-		cost += jumpCost * j.FullRange
+// stopPenalty is the cost of stopping at a charger, beyond the metres driven.
+func (j *journey) stopPenalty(l *link, evadesStop bool) float64 {
+	cost := 1 + stopCost*j.FullRange + j.unmeasuredCost(l)
+	if evadesStop {
+		cost += evadeStopCost * j.FullRange
 	}
 	return cost
 }
@@ -130,13 +130,13 @@ func (j *journey) price(l *link, jumps bool) float64 {
 func (j *journey) goStraight(full []stop, t terms) {
 	for c := range full {
 		l := &j.here[c]
-		budget, cost := j.Range, strain(l.length, j.Range)
+		budget, cost := j.Range, stretchCost(l.length, j.Range)
 		if t.reserve {
 			budget, cost = j.LastRange, reserveCost*l.length
 		}
 		if l.length <= budget && !j.fullAt(c) {
 			full[c] = stop{
-				charger: c, cost: cost + j.price(l, j.exits[0].jumps[c]),
+				charger: c, cost: cost + j.stopPenalty(l, j.exits[0].evadesStop[c]),
 				length: l.length, spare: j.Range - l.length, links: [2]*link{l},
 			}
 		}
@@ -149,17 +149,17 @@ func (j *journey) turnOff(full []stop, i int, open []departure) {
 	order := byLength(e.out)
 	for _, c := range order[:min(len(order), chargersTried)] {
 		l := &e.out[c]
-		rest, price := j.along[e.after-1]+l.length, j.price(l, e.jumps[c])
+		rest, stopPenalty := j.along[e.after-1]+l.length, j.stopPenalty(l, e.evadesStop[c])
 		for _, d := range open {
 			length := d.offset + rest
-			if cost := d.cost + strain(length, d.budget) + price; length <= d.budget && cost < full[c].cost {
+			if cost := d.cost + stretchCost(length, d.budget) + stopPenalty; length <= d.budget && cost < full[c].cost {
 				full[c] = stop{d.from, i, c, cost, length, d.budget - length, [2]*link{d.back, l}}
 			}
 		}
 	}
 }
 
-// hop adds the stops that are reached from charger to charger, by Dijkstra's method.
+// hop adds the stops that are reached from charger to charger, by Dijkstra's algorithm.
 func (j *journey) hop(full []stop) {
 	done := make([]bool, len(full))
 	for {
@@ -179,19 +179,19 @@ func (j *journey) hop(full []stop) {
 				continue
 			}
 			e := j.exits[full[from].exit]
-			if cost := least + strain(l.length, j.FullRange) + j.price(l, e.jumps[to]); cost < full[to].cost {
+			if cost := least + stretchCost(l.length, j.FullRange) + j.stopPenalty(l, e.evadesStop[to]); cost < full[to].cost {
 				full[to] = stop{&full[from], full[from].exit, to, cost, l.length, j.FullRange - l.length, [2]*link{l}}
 			}
 		}
 	}
 }
 
-// departures lists the ways back to the route, but none that is both longer and dearer than another.
+// departures lists the ways back to the route, but none that is both longer and costlier than another.
 func (j *journey) departures(full []stop, e *exit) (all []departure) {
 	least := math.Inf(1)
 	for _, c := range byLength(e.back) {
 		l := &e.back[c]
-		if cost := full[c].cost + j.doubt(l); l.length <= j.FullRange && cost+l.length < least {
+		if cost := full[c].cost + j.unmeasuredCost(l); l.length <= j.FullRange && cost+l.length < least {
 			least = cost + l.length
 			all = append(all, departure{&full[c], l, cost, l.length - j.along[e.rejoin], j.FullRange})
 		}

@@ -25,7 +25,7 @@ type hop struct {
 
 // overGrid tours the spots by grid searches alone.
 func (j *job) overGrid(spots []spot) (path, error) {
-	// All spots are within reach of each other or there is no tour, so one failure settles it.
+	// A tour needs every spot to be reachable, so the first failure ends the search.
 	var failure error
 	t := tour{
 		spots: spots, keepOrder: j.req.Mission.KeepOrder,
@@ -67,7 +67,7 @@ func (t tour) drive() (path, error) {
 }
 
 // settle orders the spots by the least that each hop can cost, searches only the hops
-// of that order, and orders again until no hop costs more than was thought.
+// of that order, and orders again until no hop costs more than was estimated.
 // The result is as good as if every pair had been searched.
 func (t tour) settle() (order []int, hops map[[2]int]hop) {
 	n := len(t.spots)
@@ -93,13 +93,13 @@ func (t tour) settle() (order []int, hops map[[2]int]hop) {
 		if !t.keepOrder {
 			order = graph.Order(cost)
 		}
-		thought := total(cost, order)
+		estimate := total(cost, order)
 		t.search(order, cost, hops)
 		length := total(cost, order)
 		if best == nil || length < shortest {
 			best, shortest = order, length
 		}
-		if shortest <= thought+same {
+		if shortest <= estimate+same {
 			break
 		}
 	}

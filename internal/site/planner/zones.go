@@ -1,12 +1,14 @@
 package planner
 
 import (
+	"slices"
+
 	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/route"
 )
 
-// zones are the keep-outs in force, as they bear on a rover that follows a given line.
+// zones are the keep-outs in force, tested against the rover's footprint.
 type zones struct {
 	keepouts  []site.Keepout
 	footprint nav.Footprint
@@ -45,12 +47,7 @@ func (z zones) along(line []route.Waypoint) *site.Keepout {
 
 // beside reports whether p is too near a zone for the rover to turn off there.
 func (z zones) beside(p nav.Point) bool {
-	for _, k := range z.keepouts {
-		if k.Polygon.Dist(p) < z.footprint.Radius()+near {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(z.keepouts, func(k site.Keepout) bool { return k.Polygon.Dist(p) < z.footprint.Radius()+near })
 }
 
 func comesWithin(g nav.Polygon, a, b nav.Point, reach float64) bool {
