@@ -100,9 +100,9 @@ func lineOrder(serial, edges int, spacing float64) string {
 		`"orderId":"line","orderUpdateId":0,"nodes":[%s],"edges":[%s]}`, serial, strings.Join(nodes, ","), strings.Join(lines[1:], ","))
 }
 
-// A tally follows what a master hears.
+// A tally follows what a fleet manager receives.
 type tally struct {
-	master   *brokertest.Master
+	manager  *brokertest.FleetManager
 	read     int
 	heard    map[string]bool      // by the topics' common part
 	complete map[string]time.Time // likewise; when the order was seen to be complete
@@ -112,7 +112,7 @@ type tally struct {
 
 func (t *tally) update() {
 	const framing = 5 // bytes of an MQTT packet besides its topic and payload
-	for all := t.master.Messages(); t.read < len(all); t.read++ {
+	for all := t.manager.Messages(); t.read < len(all); t.read++ {
 		m := all[t.read]
 		rover, topic := path.Split(m.Topic)
 		if _, over := t.complete[rover]; over {
@@ -161,7 +161,7 @@ func BenchmarkFleet(b *testing.B) {
 func driveFleet(b *testing.B) {
 	const rovers, edges, spacing, standing = 100, 10, 2.0, 20 * time.Second
 	broker := brokertest.StartBroker(b, "")
-	t := tally{master: brokertest.NewMaster(b, broker), heard: map[string]bool{}, complete: map[string]time.Time{}}
+	t := tally{manager: brokertest.NewFleetManager(b, broker), heard: map[string]bool{}, complete: map[string]time.Time{}}
 	var stops []func() ending
 	for serial := range rovers {
 		stops = append(stops, startRover(b, broker, serial))
@@ -177,7 +177,7 @@ func driveFleet(b *testing.B) {
 	ordered := make([]time.Time, rovers)
 	for serial := range rovers {
 		ordered[serial] = time.Now()
-		t.master.Publish(topicOf(serial, "order"), lineOrder(serial, edges, spacing))
+		t.manager.Publish(topicOf(serial, "order"), lineOrder(serial, edges, spacing))
 	}
 	waitFor(b, strconv.Itoa(rovers)+" completed orders", func() bool { t.update(); return len(t.complete) == rovers })
 	driving, pace := 0.0, 1.0

@@ -48,7 +48,7 @@ func (s *fleetState) endsAt(node string) bool {
 
 // A manager is a broker and a stand-in for a fleet manager, which validates every message of rover 1.
 type manager struct {
-	*brokertest.Master
+	*brokertest.FleetManager
 	t      *testing.T
 	broker *brokertest.Broker
 }
@@ -56,7 +56,7 @@ type manager struct {
 func newManager(t *testing.T) *manager {
 	t.Parallel()
 	broker := brokertest.StartBroker(t, "")
-	return &manager{Master: brokertest.NewMaster(t, broker), t: t, broker: broker}
+	return &manager{FleetManager: brokertest.NewFleetManager(t, broker), t: t, broker: broker}
 }
 
 // rig returns an emulated rover that has no mission of its own.
@@ -213,7 +213,7 @@ func TestTheFleetSeesADaemonDieAndLeave(t *testing.T) {
 		m.awaitConnection("ONLINE")
 		_ = d.end(end.signal)
 		m.awaitConnection(end.state)
-		late := brokertest.NewMaster(t, m.broker)
+		late := brokertest.NewFleetManager(t, m.broker)
 		if kept := late.Await(roverTopics+"connection", func([]byte) bool { return true }); !strings.Contains(string(kept), end.state) {
 			t.Errorf("after %v, a late subscriber reads %s", end.signal, kept)
 		}

@@ -29,7 +29,7 @@ func TestAnotherMastersOrderUpdateAndCancellation(t *testing.T) {
 	t.Parallel()
 	needNode(t)
 	broker := brokertest.StartBroker(t, "")
-	brokertest.NewMaster(t, broker) // to validate every message against the published schemas too
+	brokertest.NewFleetManager(t, broker) // to validate every message against the published schemas too
 	c, err := config.Parse("rover.toml", fleetRover, []string{"ground.broker=" + broker.URL})
 	must(t, err)
 	rover, err := setup.LoadWithWorld(c)

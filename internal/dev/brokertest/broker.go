@@ -12,7 +12,7 @@ import (
 	"time"
 )
 
-const patience = time.Minute
+const timeout = time.Minute
 
 // A Broker is a mosquitto process on loopback.
 type Broker struct {
@@ -46,10 +46,8 @@ func FreePort(tb testing.TB) int {
 	tb.Helper()
 	l, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	must(tb, err)
-	address, err := net.ResolveTCPAddr("tcp", l.Addr().String())
-	must(tb, err)
 	must(tb, l.Close())
-	return address.Port
+	return l.Addr().(*net.TCPAddr).Port
 }
 
 // Kill ends the broker without warning, if it runs.
@@ -73,10 +71,10 @@ func (b *Broker) Restart() {
 	must(b.tb, process.Start())
 	b.process, b.ended = process, ended
 	go func() {
-		_ = process.Wait() // it only ever ends badly
+		_ = process.Wait() // it is always killed, so the error means nothing
 		close(ended)
 	}()
-	for start := time.Now(); time.Since(start) < patience; {
+	for start := time.Now(); time.Since(start) < timeout; {
 		select {
 		case <-ended:
 			said, _ := os.ReadFile(log.Name())

@@ -7,7 +7,7 @@ import (
 	"testing"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
+	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"roverd/internal/dev/shared"
 )
@@ -19,24 +19,24 @@ type Message struct {
 	Retained bool
 }
 
-// A Master stands in for a fleet manager. It keeps and validates all that rovers publish.
-type Master struct {
+// A FleetManager stands in for a real one. It records and validates everything that rovers publish.
+type FleetManager struct {
 	tb      testing.TB
-	client  mqtt.Client
+	client  paho.Client
 	schemas string
 
 	mu         sync.Mutex
 	subscribed bool
 	closed     bool
 	messages   []Message
-	next       map[string]int // where Await goes on, by topic
+	next       map[string]int // the index at which Await continues, by topic
 }
 
-// NewMaster returns a master that has subscribed. It reconnects within 0.1 s of a broker's return.
-func NewMaster(tb testing.TB, b *Broker) *Master {
+// NewFleetManager returns a fleet manager that has subscribed. It reconnects within 0.1 s of a broker's return.
+func NewFleetManager(tb testing.TB, b *Broker) *FleetManager {
 	tb.Helper()
-	m := &Master{tb: tb, schemas: shared.Path(tb, schemaFolder), next: map[string]int{}}
-	m.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(b.URL).SetAutoReconnect(false))
+	m := &FleetManager{tb: tb, schemas: shared.Path(tb, schemaFolder), next: map[string]int{}}
+	m.client = paho.NewClient(paho.NewClientOptions().AddBroker(b.URL).SetAutoReconnect(false))
 	stop, stopped := make(chan struct{}), make(chan struct{})
 	go func() {
 		defer close(stopped)
@@ -59,28 +59,28 @@ func NewMaster(tb testing.TB, b *Broker) *Master {
 	return m
 }
 
-func (m *Master) locked(f func()) {
+func (m *FleetManager) locked(f func()) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	f()
 }
 
-func (m *Master) connect() {
+func (m *FleetManager) connect() {
 	if m.ready() {
 		return
 	}
 	m.locked(func() { m.subscribed = false })
-	done := func(t mqtt.Token) bool { return t.WaitTimeout(5*time.Second) && t.Error() == nil }
+	done := func(t paho.Token) bool { return t.WaitTimeout(5*time.Second) && t.Error() == nil }
 	ok := done(m.client.Connect()) && done(m.client.Subscribe("uagv/v2/#", 1, m.receive))
 	m.locked(func() { m.subscribed = ok })
 }
 
-func (m *Master) ready() (ok bool) {
+func (m *FleetManager) ready() (ok bool) {
 	m.locked(func() { ok = m.subscribed })
 	return ok && m.client.IsConnectionOpen()
 }
 
-func (m *Master) receive(_ mqtt.Client, in mqtt.Message) {
+func (m *FleetManager) receive(_ paho.Client, in paho.Message) {
 	if level := path.Base(in.Topic()); level == "order" || level == "instantActions" {
 		return
 	}
@@ -93,53 +93,54 @@ func (m *Master) receive(_ mqtt.Client, in mqtt.Message) {
 	})
 }
 
-func (m *Master) until(what string, done func() bool) {
+func (m *FleetManager) until(what string, done func() bool) {
 	m.tb.Helper()
 	for start := time.Now(); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Since(start) > patience {
+		if time.Since(start) > timeout {
 			m.tb.Fatalf("waited in vain for %s", what)
 		}
 	}
 }
 
 // Publish returns when the broker has the message.
-func (m *Master) Publish(topic, payload string) {
+func (m *FleetManager) Publish(topic, payload string) {
 	m.tb.Helper()
 	m.publish(topic, payload, false)
 }
 
 // Retain is Publish for a message that the broker keeps for later subscribers.
-func (m *Master) Retain(topic, payload string) {
+func (m *FleetManager) Retain(topic, payload string) {
 	m.tb.Helper()
 	m.publish(topic, payload, true)
 }
 
-func (m *Master) publish(topic, payload string, retained bool) {
+func (m *FleetManager) publish(topic, payload string, retained bool) {
 	m.tb.Helper()
 	m.until("the broker", m.ready)
-	if t := m.client.Publish(topic, 1, retained, payload); !t.WaitTimeout(patience) || t.Error() != nil {
+	if t := m.client.Publish(topic, 1, retained, payload); !t.WaitTimeout(timeout) || t.Error() != nil {
 		m.tb.Fatalf("could not publish on %s: %v", topic, t.Error())
 	}
 }
 
 // Messages returns all that rovers have published so far.
-func (m *Master) Messages() (all []Message) {
+func (m *FleetManager) Messages() (all []Message) {
 	m.locked(func() { all = slices.Clip(m.messages) })
 	return all
 }
 
-// Await returns the first message on a topic that is ok, after the one that it last returned for that topic.
-func (m *Master) Await(topic string, ok func(payload []byte) bool) []byte {
+// Await returns the first message on a topic that satisfies ok, after the one that it last returned for that topic.
+func (m *FleetManager) Await(topic string, ok func(payload []byte) bool) []byte {
 	m.tb.Helper()
 	var i int
 	var last []byte
 	m.locked(func() { i = m.next[topic] })
-	for start := time.Now(); time.Since(start) < patience; time.Sleep(5 * time.Millisecond) {
+	for start := time.Now(); time.Since(start) < timeout; time.Sleep(5 * time.Millisecond) {
 		for all := m.Messages(); i < len(all); i++ {
 			if all[i].Topic != topic {
 				continue
 			}
-			if last = all[i].Payload; ok(last) {
+			last = all[i].Payload
+			if ok(last) {
 				m.locked(func() { m.next[topic] = i + 1 })
 				return last
 			}

@@ -11,12 +11,13 @@ import (
 	"testing"
 	"time"
 
-	cdp "github.com/chromedp/cdproto/browser"
+	cdpbrowser "github.com/chromedp/cdproto/browser"
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/chromedp"
 )
 
-// patience only ends a test that hangs. Nothing waits for it to pass.
-const patience = 3 * time.Minute
+// timeout ends a test that hangs. A passing test never waits for it.
+const timeout = 3 * time.Minute
 
 // A Browser is one Chromium. Start one in a test, and open a Tab in each of its subtests.
 type Browser struct{ ctx context.Context }
@@ -32,7 +33,7 @@ func Start(t *testing.T) *Browser {
 		t.Skip("needs chromium, which is not on PATH")
 	}
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
-		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
+		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.WSURLReadTimeout(timeout),
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0)) // root cannot start it otherwise
 	ctx, release := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
@@ -72,7 +73,7 @@ type Tab struct {
 func (b *Browser) Open(t *testing.T, url string, screen Screen) *Tab {
 	t.Helper()
 	ctx, closeTab := chromedp.NewContext(b.ctx)
-	ctx, cancel := context.WithTimeout(ctx, patience)
+	ctx, cancel := context.WithTimeout(ctx, timeout)
 	tab, messages := &Tab{t: t, ctx: ctx, touch: screen.Touch}, chromedp.Console(ctx)
 	tab.Close = sync.OnceFunc(func() {
 		defer cancel()
@@ -121,6 +122,13 @@ func result[T any](tab *Tab, what string, action chromedp.Action[T]) T {
 	return value
 }
 
+func call[P, R any](tab *Tab, command cdp.Command[P, R], params P) {
+	tab.t.Helper()
+	if _, err := chromedp.Call(tab.ctx, command, params); err != nil {
+		tab.t.Fatal(err)
+	}
+}
+
 // Eval returns the value of a JavaScript expression.
 func Eval[T any](tab *Tab, expression string) T {
 	tab.t.Helper()
@@ -150,7 +158,5 @@ func (tab *Tab) Screenshot() []byte {
 // SaveDownloads has the browser put what it downloads in a folder.
 func (tab *Tab) SaveDownloads(dir string) {
 	tab.t.Helper()
-	if _, err := chromedp.Call(tab.ctx, cdp.SetDownloadBehavior, cdp.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir}); err != nil {
-		tab.t.Fatal(err)
-	}
+	call(tab, cdpbrowser.SetDownloadBehavior, cdpbrowser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir})
 }

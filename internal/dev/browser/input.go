@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"github.com/chromedp/cdproto/input"
-	"github.com/chromedp/chromedp"
 )
 
 // Swipe puts fingers down, moves them and lifts them. Each is x and y at the start, and x and y at the end.
@@ -14,32 +13,26 @@ func (tab *Tab) Swipe(fingers ...[4]float64) {
 	for i, f := range fingers {
 		from, to = append(from, &input.TouchPoint{X: f[0], Y: f[1], ID: new(float64(i))}), append(to, &input.TouchPoint{X: f[2], Y: f[3], ID: new(float64(i))})
 	}
-	tab.sendTouch(input.DispatchTouchEventParams{Type: "touchStart", TouchPoints: from})
-	tab.sendTouch(input.DispatchTouchEventParams{Type: "touchMove", TouchPoints: to})
-	tab.sendTouch(input.DispatchTouchEventParams{Type: "touchEnd", TouchPoints: []*input.TouchPoint{}})
+	tab.sendTouch("touchStart", from)
+	tab.sendTouch("touchMove", to)
+	tab.sendTouch("touchEnd", []*input.TouchPoint{})
 }
 
-func (tab *Tab) sendTouch(touch input.DispatchTouchEventParams) {
+func (tab *Tab) sendTouch(kind input.DispatchTouchEventType, points []*input.TouchPoint) {
 	tab.t.Helper()
-	if _, err := chromedp.Call(tab.ctx, input.DispatchTouchEvent, touch); err != nil {
-		tab.t.Fatal(err)
-	}
+	call(tab, input.DispatchTouchEvent, input.DispatchTouchEventParams{Type: kind, TouchPoints: points})
 }
 
 // Hold puts a finger down on a touch screen, and otherwise the mouse's button.
 func (tab *Tab) Hold(at [2]float64) (release func()) {
 	tab.t.Helper()
 	if tab.touch {
-		tab.sendTouch(input.DispatchTouchEventParams{Type: "touchStart", TouchPoints: []*input.TouchPoint{{X: at[0], Y: at[1]}}})
-		return func() {
-			tab.sendTouch(input.DispatchTouchEventParams{Type: "touchEnd", TouchPoints: []*input.TouchPoint{}})
-		}
+		tab.sendTouch("touchStart", []*input.TouchPoint{{X: at[0], Y: at[1]}})
+		return func() { tab.sendTouch("touchEnd", []*input.TouchPoint{}) }
 	}
 	send := func(mouse input.DispatchMouseEventParams) {
 		mouse.X, mouse.Y, mouse.Button, mouse.ClickCount = at[0], at[1], "left", 1
-		if _, err := chromedp.Call(tab.ctx, input.DispatchMouseEvent, mouse); err != nil {
-			tab.t.Fatal(err)
-		}
+		call(tab, input.DispatchMouseEvent, mouse)
 	}
 	send(input.DispatchMouseEventParams{Type: "mousePressed"})
 	return func() { send(input.DispatchMouseEventParams{Type: "mouseReleased"}) }
@@ -50,9 +43,7 @@ func (tab *Tab) HoldKey(code string) (release func()) {
 	tab.t.Helper()
 	send := func(key input.DispatchKeyEventParams) {
 		key.Code, key.Key = code, code
-		if _, err := chromedp.Call(tab.ctx, input.DispatchKeyEvent, key); err != nil {
-			tab.t.Fatal(err)
-		}
+		call(tab, input.DispatchKeyEvent, key)
 	}
 	send(input.DispatchKeyEventParams{Type: "rawKeyDown"})
 	return func() { send(input.DispatchKeyEventParams{Type: "keyUp"}) }

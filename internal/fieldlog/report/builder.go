@@ -14,8 +14,8 @@ import (
 	"roverd/nav"
 )
 
-// longestSilence is the most seconds between two statuses that is not a gap.
-const longestSilence = 1.5
+// maxStatusInterval is the longest time between two statuses, in seconds, that does not count as a gap.
+const maxStatusInterval = 1.5
 
 // A builder takes a log's entries in order, and keeps a bounded part of them.
 type builder struct {
@@ -26,10 +26,10 @@ type builder struct {
 	speed, clearance, battery, late extremes
 	clips                           clips
 	incidents                       incidents
-	sight                           sight
+	scans                           scanPlacer
 	gaps                            []period
-	flaws                           flaws
-	totals                          *digest.Summary // of every entry, however much is thinned away
+	problems                        logProblems
+	totals                          *digest.Summary // over all entries, including those that are thinned away
 
 	begun      bool
 	zero       time.Duration // the first entry's time
@@ -37,19 +37,19 @@ type builder struct {
 	last       fieldlog.Status
 	lastSample *sample
 	lastView   *view
-	route      *way
+	route      *routeSpan
 	lost       bool // ticks are missing since the last status
 }
 
 func newBuilder(h *fieldlog.Header) (*builder, error) {
 	b := &builder{
-		header: *h, sight: newSight(h.Mounts), gaps: []period{}, totals: digest.NewSummary(),
+		header: *h, scans: newScanPlacer(h.Mounts), gaps: []period{}, totals: digest.NewSummary(),
 		samples: overview{budget: sampleBudget}, views: overview{budget: viewBudget},
 		routes: overview{budget: routeBudget}, events: overview{budget: eventBudget},
 	}
 	c, err := h.Setup.Config()
-	if err != nil { // as when another version wrote it; the rest is still worth seeing
-		c, b.flaws.badConfig = &config.Config{}, err
+	if err != nil { // another version may have written it, and the rest of the log is still useful
+		c, b.problems.badConfig = &config.Config{}, err
 	}
 	c.Robot.Footprint = h.Footprint
 	b.site, err = web.NewSite(c.Site(h.Map, h.Setup.Graph, h.Setup.List), c.Robot.Footprint)
@@ -69,23 +69,23 @@ func (b *builder) add(e *fieldlog.Entry) {
 		if e.Event.Level < slog.LevelInfo && e.Event.Subject != mission.Recovering {
 			return
 		}
-		l := &line{stamp{b.now}, web.Shorten(e.Event.Text, maxText)}
+		l := &eventLine{stamp{b.now}, web.Shorten(e.Event.Text, maxText)}
 		b.keep(&b.events, l)
 		b.detail(b.incidents.event(e.Event, l))
 	case fieldlog.Scans:
-		b.sight.scan(b.now, e.Scan)
+		b.scans.scan(b.now, e.Scan)
 	case fieldlog.Bands:
-		b.sight.band, b.sight.changed = web.NewLine(e.Band, maxBandPoints), true
+		b.scans.band, b.scans.changed = web.NewLine(e.Band, maxBandPoints), true
 	case fieldlog.Routes:
 		b.endRoute(b.now)
-		b.route = &way{period{stamp: stamp{b.now}}, web.NewLine(e.Route, maxRoutePoints)}
+		b.route = &routeSpan{period{stamp: stamp{b.now}}, web.NewLine(e.Route, maxRoutePoints)}
 		b.keep(&b.routes, b.route)
 	case fieldlog.Gaps:
 		if e.Gap.Ticks > 0 {
-			b.lost, b.flaws.gapCause = true, e.Gap.Cause
+			b.lost, b.problems.gapCause = true, e.Gap.Cause
 		}
 	case fieldlog.Snapshots:
-		b.flaws.reloaded = b.flaws.reloaded || e.Snapshot.Reason == fieldlog.Reloaded
+		b.problems.reloaded = b.problems.reloaded || e.Snapshot.Reason == fieldlog.Reloaded
 	default:
 	}
 }
@@ -107,15 +107,15 @@ func (b *builder) endRoute(t web.Number) {
 	}
 }
 
-// noteGap reports whether anything is missing between the last status and now.
+// noteGap records a gap if anything is missing since the last status, and reports whether it did.
 func (b *builder) noteGap() bool {
 	lost := b.lost
 	b.lost = false
-	if b.lastSample == nil || !lost && b.now-b.lastSample.T <= longestSilence {
+	if b.lastSample == nil || !lost && b.now-b.lastSample.T <= maxStatusInterval {
 		return false
 	}
-	b.flaws.gaps++
-	b.flaws.missing += float64(b.now - b.lastSample.T)
+	b.problems.gaps++
+	b.problems.missing += float64(b.now - b.lastSample.T)
 	if len(b.gaps) < maxGaps {
 		b.gaps = append(b.gaps, period{b.lastSample.stamp, b.now})
 	}
@@ -123,13 +123,14 @@ func (b *builder) noteGap() bool {
 }
 
 func (b *builder) addStatus(at time.Duration, s *fieldlog.Status) {
-	if b.noteGap() || b.lastSample == nil {
-		b.sight.poses = nil
+	gap := b.noteGap()
+	if gap || b.lastSample == nil {
+		b.scans.poses = nil
 		b.detail(b.incidents.resume(b.now, s))
 	}
 	b.incidents.status(b.now, s, web.Shorten(b.last.State, maxText/2))
 	pose := nav.Pose{Point: nav.Point{X: s.X, Y: s.Y}, Yaw: s.Yaw}
-	if v := b.sight.look(b.now, timedPose{at, pose}); v != nil {
+	if v := b.scans.addPose(b.now, timedPose{at, pose}); v != nil {
 		b.keep(&b.views, v)
 		b.lastView = v
 	}
@@ -185,12 +186,12 @@ func (b *builder) data() *data {
 	}
 	d := &data{
 		Duration: b.now, Site: b.site, Gaps: b.gaps, Incidents: b.incidents.list(),
-		Views: inOrder[*view](records), Routes: inOrder[*way](records), Events: inOrder[*line](records),
+		Views: byTime[*view](records), Routes: byTime[*routeSpan](records), Events: byTime[*eventLine](records),
 		Extremes: map[string][]reading{
 			"speed": b.speed.readings(), "clearance": b.clearance.readings(), "battery": b.battery.readings(), "late": b.late.readings(),
 		},
 	}
-	d.setSamples(inOrder[*sample](records))
+	d.setSamples(byTime[*sample](records))
 	if !b.header.Simulated {
 		d.Began = b.header.Start.Add(b.zero).UnixMilli()
 	}

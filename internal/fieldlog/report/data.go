@@ -34,8 +34,8 @@ type data struct {
 	Statuses  []status             `json:"statuses"`
 	Extremes  map[string][]reading `json:"extremes"`
 	Views     []*view              `json:"views"`
-	Routes    []*way               `json:"routes"`
-	Events    []*line              `json:"events"`
+	Routes    []*routeSpan         `json:"routes"`
+	Events    []*eventLine         `json:"events"`
 	Gaps      []period             `json:"gaps"`
 	Incidents []*incident          `json:"incidents"`
 }
@@ -43,7 +43,7 @@ type data struct {
 // A record is something that can be thinned out.
 type record interface {
 	time() web.Number
-	size() int // in the page, or a little more
+	size() int // bytes in the page, rounded up
 }
 
 // A stamp is the time of a record.
@@ -78,7 +78,7 @@ type sample struct {
 
 func (*sample) size() int { return 90 }
 
-// A view is what the rover saw, and how it meant to get by.
+// A view holds the scans and the local path at one moment.
 type view struct {
 	stamp
 	Scanned web.Number  `json:"scanned"` // when the oldest of the scans came
@@ -94,29 +94,29 @@ func (v *view) size() int {
 	return size
 }
 
-// A way is a route, and when it was in force.
-type way struct {
+// A routeSpan is a route and the period in which it was active.
+type routeSpan struct {
 	period
 	Points []web.Point `json:"points"`
 }
 
-func (w *way) size() int { return 50 + pointBytes*len(w.Points) }
+func (w *routeSpan) size() int { return 50 + pointBytes*len(w.Points) }
 
-// A line is an event.
-type line struct {
+// An eventLine is the text of an event.
+type eventLine struct {
 	stamp
 	Text string `json:"text"`
 }
 
-func (l *line) size() int { return 30 + quotedSize(l.Text) }
+func (l *eventLine) size() int { return 30 + quotedSize(l.Text) }
 
 func quotedSize(text string) int {
-	quoted, _ := json.Marshal(text) // no string is refused
+	quoted, _ := json.Marshal(text) // a string always encodes
 	return len(quoted)
 }
 
-// inOrder returns the records of one type, each once, in order of time.
-func inOrder[T record](records []record) []T {
+// byTime returns the records of one type, without duplicates, sorted by time.
+func byTime[T record](records []record) []T {
 	list, seen := []T{}, map[record]bool{}
 	for _, r := range records {
 		if wanted, ok := r.(T); ok && !seen[r] {

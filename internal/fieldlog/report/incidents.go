@@ -18,7 +18,7 @@ const (
 	maxLead   = 3   // events before an incident
 )
 
-// A kind is a kind of incident. A later one has the better claim to full detail.
+// A kind classifies an incident. Later kinds have priority when full detail cannot be kept for all.
 type kind int
 
 const (
@@ -35,14 +35,14 @@ func (k kind) MarshalText() ([]byte, error) {
 
 type incident struct {
 	stamp
-	Kind   kind       `json:"kind"`
-	Title  string     `json:"title"`
-	Cause  string     `json:"cause"`
-	State  string     `json:"state"` // that the rover was in when it struck
-	At     web.Point  `json:"at"`
-	Lasted web.Number `json:"lasted"`
-	Open   bool       `json:"open"`
-	Lead   []*line    `json:"lead"`
+	Kind   kind         `json:"kind"`
+	Title  string       `json:"title"`
+	Cause  string       `json:"cause"`
+	State  string       `json:"state"` // the rover's state when the incident began
+	At     web.Point    `json:"at"`
+	Lasted web.Number   `json:"lasted"`
+	Open   bool         `json:"open"`
+	Lead   []*eventLine `json:"lead"`
 
 	subject string
 	placed  bool
@@ -53,11 +53,11 @@ type incidents struct {
 	kept   [kinds][]*incident
 	counts [kinds]int
 	live   []*incident // not yet placed, or not yet over
-	lead   []*line
+	lead   []*eventLine
 }
 
 // event returns the incident that e begins, if any.
-func (s *incidents) event(e *event.Event, l *line) *incident {
+func (s *incidents) event(e *event.Event, l *eventLine) *incident {
 	defer func() { s.lead = append(s.lead[max(0, len(s.lead)-maxLead+1):], l) }()
 	switch {
 	case e.Kind == event.Fault && e.Subject != "":
@@ -82,14 +82,15 @@ func (s *incidents) begin(t web.Number, k kind, subject, title, cause string) *i
 	s.end(t, func(i *incident) bool { return i.Kind == k && i.subject == subject })
 	i := &incident{
 		stamp: stamp{t}, Kind: k, Title: web.Shorten(title, maxText/4), Cause: web.Shorten(cause, maxText),
-		subject: subject, Open: subject != "", Lead: []*line{},
+		subject: subject, Open: subject != "", Lead: []*eventLine{},
 	}
 	for _, l := range s.lead {
 		if t-l.T <= 2*clipBefore {
-			i.Lead = append(i.Lead, &line{l.stamp, web.Shorten(l.Text, maxText/2)})
+			i.Lead = append(i.Lead, &eventLine{l.stamp, web.Shorten(l.Text, maxText/2)})
 		}
 	}
-	if s.counts[k]++; len(s.kept[k]) == maxOfKind {
+	s.counts[k]++
+	if len(s.kept[k]) == maxOfKind {
 		s.kept[k] = slices.Delete(s.kept[k], maxOfKind/2, maxOfKind/2+1)
 	}
 	s.kept[k], s.live = append(s.kept[k], i), append(s.live[max(0, len(s.live)-maxOfKind):], i)
@@ -104,7 +105,7 @@ func (s *incidents) end(t web.Number, over func(*incident) bool) {
 	}
 }
 
-// resume is for the first status of a file or after a gap, whose events are missing.
+// resume handles the first status of a file or after a gap. Events are missing there, so it takes the fault from the status.
 func (s *incidents) resume(t web.Number, now *fieldlog.Status) *incident {
 	if now.Fault == "" {
 		s.end(t, func(i *incident) bool { return i.Kind == fault && i.T < t })
@@ -116,7 +117,7 @@ func (s *incidents) resume(t web.Number, now *fieldlog.Status) *incident {
 	return s.begin(t, fault, now.Fault, "Fault: "+now.Fault, now.Cause+" (it began before this was recorded)")
 }
 
-// status places the new incidents, and ends those that are over. The state before it is what they struck in.
+// status gives new incidents their position and the state before them, and ends those that are over.
 func (s *incidents) status(t web.Number, now *fieldlog.Status, before string) {
 	for _, i := range s.live {
 		if i.placed {

@@ -10,8 +10,8 @@ import (
 	"roverd/nav"
 )
 
-// sight places scans on the map. A scan waits for the next status, so that its pose lies between two known ones.
-type sight struct {
+// A scanPlacer places scans on the map. A scan waits for the next status, so that its pose lies between two known ones.
+type scanPlacer struct {
 	mounts  []nav.Pose
 	sensors []sensor
 	poses   []timedPose // the last few
@@ -22,7 +22,7 @@ type sight struct {
 type sensor struct {
 	waiting lidar.Scan
 	fresh   bool
-	came    web.Number
+	arrived web.Number
 	placed  web.Scan
 }
 
@@ -31,11 +31,11 @@ type timedPose struct {
 	nav.Pose
 }
 
-func newSight(mounts []nav.Pose) sight {
-	return sight{mounts: slices.Clone(mounts), sensors: make([]sensor, len(mounts)), band: []web.Point{}}
+func newScanPlacer(mounts []nav.Pose) scanPlacer {
+	return scanPlacer{mounts: slices.Clone(mounts), sensors: make([]sensor, len(mounts)), band: []web.Point{}}
 }
 
-func (s *sight) scan(t web.Number, scan *fieldlog.Scan) {
+func (s *scanPlacer) scan(t web.Number, scan *fieldlog.Scan) {
 	if scan.Sensor < 0 || scan.Sensor >= len(s.sensors) {
 		return
 	}
@@ -44,11 +44,11 @@ func (s *sight) scan(t web.Number, scan *fieldlog.Scan) {
 		At: scan.Taken, AngleMin: scan.AngleMin, Step: scan.Step, RangeMin: scan.RangeMin, RangeMax: scan.RangeMax,
 		Ranges: append(to.waiting.Ranges[:0], scan.Ranges...),
 	}
-	to.fresh, to.came, s.changed = true, t, true
+	to.fresh, to.arrived, s.changed = true, t, true
 }
 
-// look takes the newest pose, and returns a view if there is anything new to see.
-func (s *sight) look(t web.Number, now timedPose) *view {
+// addPose takes the newest pose, and returns a view if a scan or the band has changed.
+func (s *scanPlacer) addPose(t web.Number, now timedPose) *view {
 	const remembered = 16
 	s.poses = append(s.poses[max(0, len(s.poses)-remembered):], now)
 	if !s.changed {
@@ -62,13 +62,13 @@ func (s *sight) look(t web.Number, now timedPose) *view {
 			one.fresh, one.placed = false, web.NewScan(&one.waiting, s.poseAt(one.waiting.At).Compose(s.mounts[i]))
 		}
 		if one.placed.Ranges != nil {
-			v.Scans, v.Scanned = append(v.Scans, one.placed), min(v.Scanned, one.came)
+			v.Scans, v.Scanned = append(v.Scans, one.placed), min(v.Scanned, one.arrived)
 		}
 	}
 	return v
 }
 
-func (s *sight) poseAt(at time.Duration) nav.Pose {
+func (s *scanPlacer) poseAt(at time.Duration) nav.Pose {
 	for i, b := range s.poses {
 		if b.at < at {
 			continue

@@ -11,8 +11,8 @@ import (
 	"roverd/internal/site/web"
 )
 
-// flaws are what a reader of the page must be warned of.
-type flaws struct {
+// logProblems are the defects of a log that the page warns of.
+type logProblems struct {
 	gaps      int
 	missing   float64 // seconds
 	gapCause  string
@@ -59,7 +59,7 @@ func (b *builder) facts() []fact {
 		battery = fmt.Sprintf("%.0f → %.0f %%", 100*t.FirstBattery, 100*t.LastBattery)
 	}
 	return []fact{
-		{"Duration", length(float64(b.now))},
+		{"Duration", durationText(float64(b.now))},
 		{"Driven", fmt.Sprintf("%.1f m", b.last.Distance)},
 		{"Top speed", fmt.Sprintf("%.2f m/s", t.TopSpeed)},
 		{"Least clearance", clearance},
@@ -71,12 +71,12 @@ func (b *builder) facts() []fact {
 // logNotes say what the log itself lacks.
 func (b *builder) logNotes(truncated bool) []string {
 	var notes []string
-	t := &b.flaws
+	t := &b.problems
 	if truncated {
 		notes = append(notes, "The log is unfinished or damaged, as after a power cut or while it is being written. The run may have gone on.")
 	}
 	if t.gaps > 0 {
-		notes = append(notes, fmt.Sprintf("The log has %s, %s in all. Incidents in a gap are not known.", count(t.gaps, "gap", "gaps"), length(t.missing)))
+		notes = append(notes, fmt.Sprintf("The log has %s, %s in all. Incidents in a gap are not known.", count(t.gaps, "gap", "gaps"), durationText(t.missing)))
 	}
 	if t.gaps > maxGaps {
 		notes = append(notes, fmt.Sprintf("Only the first %d gaps are drawn.", maxGaps))
@@ -98,7 +98,7 @@ func (b *builder) thinningNotes(d *data) []string {
 	var notes, thinned []string
 	for i, o := range []*overview{&b.views, &b.samples, &b.routes, &b.events} {
 		if o.width > 0 {
-			thinned = append(thinned, fmt.Sprintf("%s to one in %s", []string{"scans", "track and states", "routes", "events"}[i], length(float64(o.width))))
+			thinned = append(thinned, fmt.Sprintf("%s to one in %s", []string{"scans", "track and states", "routes", "events"}[i], durationText(float64(o.width))))
 		}
 	}
 	detailed, all := 0, 0
@@ -136,7 +136,7 @@ func count(n int, one, many string) string {
 	return fmt.Sprintf("%d %s", n, many)
 }
 
-func length(seconds float64) string {
+func durationText(seconds float64) string {
 	switch whole := int64(math.Round(seconds)); {
 	case seconds < time.Minute.Seconds():
 		return fmt.Sprintf("%g s", math.Round(100*seconds)/100)

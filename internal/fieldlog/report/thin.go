@@ -11,7 +11,7 @@ const finestSlot = 0.05 // seconds
 
 func slot(t, width web.Number) float64 { return math.Floor(float64(t/width) + 1e-6) }
 
-// An overview keeps all its records while they fit its budget, and then the first in each of ever wider slots of time.
+// An overview keeps all records while they fit its budget. After that it keeps the first in each time slot, and widens the slots as needed.
 type overview struct {
 	budget, used int
 	width        web.Number // 0 while nothing is left out
@@ -92,10 +92,10 @@ const (
 	longestClip = 15
 )
 
-// A clip is every record round an incident, or round several that are close together.
+// A clip holds every record around an incident, or around several that are close together.
 type clip struct {
 	period
-	rank    int // of its weightiest incident
+	rank    int // of its most important incident
 	records []record
 	size    int
 }
@@ -126,8 +126,8 @@ func (c *clips) openAt(t web.Number) *clip {
 	return nil
 }
 
-// begin keeps what is round t, and the route that is in force, if there is one.
-func (c *clips) begin(t web.Number, rank int, route *way) {
+// begin starts or extends a clip around t. The clip includes the active route, if there is one.
+func (c *clips) begin(t web.Number, rank int, route *routeSpan) {
 	if last := c.openAt(t); last != nil && t+clipAfter-last.T <= longestClip {
 		last.End, last.rank = t+clipAfter, max(last.rank, rank)
 		return
@@ -150,7 +150,7 @@ func (c *clips) extend(to *clip, records ...record) {
 	}
 }
 
-// dropOne drops the middle one of the least weighty clips: how trouble began and how it ended say most.
+// dropOne drops the middle one of the lowest-ranked clips, because the first and last incidents explain the most.
 func (c *clips) dropOne() {
 	var least []int
 	for i, k := range c.kept {

@@ -16,10 +16,10 @@ import (
 const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data: blob:; connect-src 'self'; " +
 	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
-// hosts says under which names the console may be asked for. Any other may be a stranger's, pointed at this machine.
+// hosts lists the Host headers that the console accepts. Any other name may be a DNS rebinding attack.
 type hosts struct {
 	names    []string
-	loopback bool // no other address will do
+	loopback bool // only loopback addresses are accepted
 }
 
 func hostsFor(listen string, bound net.Addr) hosts {
@@ -40,8 +40,8 @@ func (h hosts) allow(hostPort string) bool {
 	return name != "" && slices.Contains(h.names, name)
 }
 
-// foreign reports whether another site's page made the request. A link to the console's own page is harmless.
-func foreign(r *http.Request) bool {
+// crossSite reports whether another site's page made the request. A link to the console's own page is harmless.
+func crossSite(r *http.Request) bool {
 	if origin := r.Header.Get("Origin"); origin != "" {
 		return !strings.EqualFold(origin, "http://"+r.Host) && !strings.EqualFold(origin, "https://"+r.Host)
 	}
@@ -60,7 +60,7 @@ func sameSite(own hosts, next http.Handler) http.Handler {
 		switch {
 		case !own.allow(r.Host):
 			refuse(w, http.StatusForbidden, errors.New("the console is not served under this host name; use its address"))
-		case foreign(r):
+		case crossSite(r):
 			refuse(w, http.StatusForbidden, errors.New("requests from another origin are refused"))
 		default:
 			next.ServeHTTP(w, r)
@@ -72,7 +72,7 @@ func withToken(token string, next http.Handler) http.Handler {
 	if token == "" {
 		return next
 	}
-	want := sha256.Sum256([]byte(token)) // so that not even the length shows in the time taken
+	want := sha256.Sum256([]byte(token)) // comparing hashes keeps the token's length from showing in the timing
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 		if got := sha256.Sum256([]byte(given)); subtle.ConstantTimeCompare(got[:], want[:]) != 1 || !strings.EqualFold(scheme, "Bearer") {

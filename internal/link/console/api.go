@@ -18,7 +18,7 @@ const maxBody = 8 << 10
 // A Request is the body of POST /api/command.
 type Request struct {
 	Command      string `json:"command"`
-	RouteVersion *int   `json:"route_version,omitempty"` // that the operator was looking at
+	RouteVersion *int   `json:"route_version,omitempty"` // the version that the operator was looking at
 }
 
 // An Answer says whether a request was carried out.
@@ -48,7 +48,7 @@ func send[T any](w http.ResponseWriter, code int, value T) {
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(code)
-	_, _ = patientWriter{w}.Write(append(data, '\n')) // a client that has gone cannot be told
+	_, _ = deadlineWriter{w}.Write(append(data, '\n')) // fails only if the client has gone
 }
 
 func refuse(w http.ResponseWriter, code int, why error) { send(w, code, Answer{Error: why.Error()}) }
@@ -85,7 +85,8 @@ func (s *Server) command(w http.ResponseWriter, r *http.Request) {
 		refuse(w, http.StatusBadRequest, err)
 		return
 	}
-	switch err := s.options.Station.Do(r.Context(), cmd); {
+	err = s.options.Station.Do(r.Context(), cmd)
+	switch {
 	case errors.Is(err, station.ErrBusy):
 		refuse(w, http.StatusTooManyRequests, err)
 	case err != nil:
@@ -130,7 +131,7 @@ func (s *Server) events(w http.ResponseWriter, r *http.Request) {
 				return
 			}
 			for _, part := range [][]byte{[]byte("event: " + m.Topic + "\ndata: "), m.JSON, []byte("\n\n")} {
-				_, _ = patientWriter{w}.Write(part) // the flush fails too
+				_, _ = deadlineWriter{w}.Write(part) // the flush fails too
 			}
 		}
 	}
@@ -150,7 +151,7 @@ func (s *Server) metrics(w http.ResponseWriter, r *http.Request) {
 		}
 		fmt.Fprintf(w, "# HELP roverd_%[1]s %[2]s\n# TYPE roverd_%[1]s %[3]s\nroverd_%[1]s%[4]s %[5]g\n", name, help, kind, labels, value)
 	}
-	// These are all names of roverd's own, so Go's quoting is Prometheus's too.
+	// The values are roverd's own names, for which Go's quoting equals Prometheus's.
 	labels := fmt.Sprintf("{mode=%q,activity=%q,fault=%q,route_status=%q}", status.Mode, status.Activity, status.Fault, status.RouteStatus)
 	metric("status", labels, 1, "What the rover is doing.")
 	metric("uptime_seconds", "", status.Uptime, "Time since the start.")

@@ -15,7 +15,7 @@ import (
 	"roverd/internal/link/station"
 )
 
-const maxAnswer = 1 << 20
+const maxResponse = 1 << 20
 
 // A Client talks to the roverd that listens on a control socket.
 type Client struct{ Socket string }
@@ -24,26 +24,26 @@ type Client struct{ Socket string }
 func (c Client) Do(ctx context.Context, request Request) error {
 	body, err := json.Marshal(request)
 	if err == nil {
-		_, err = c.ask(ctx, http.MethodPost, "/api/command", body)
+		_, err = c.roundTrip(ctx, http.MethodPost, "/api/command", body)
 	}
 	return err
 }
 
 // Status returns the rover's status.
 func (c Client) Status(ctx context.Context) (status station.Status, err error) {
-	data, err := c.ask(ctx, http.MethodGet, "/api/status", nil)
+	data, err := c.roundTrip(ctx, http.MethodGet, "/api/status", nil)
 	if err == nil {
 		err = json.Unmarshal(data, &status)
 	}
 	return status, err
 }
 
-func (c Client) ask(ctx context.Context, method, path string, body []byte) ([]byte, error) {
+func (c Client) roundTrip(ctx context.Context, method, path string, body []byte) ([]byte, error) {
 	request, err := http.NewRequestWithContext(ctx, method, "http://localhost"+path, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
-	client := http.Client{Timeout: station.MaxWait + writeTime, Transport: &http.Transport{
+	client := http.Client{Timeout: station.MaxWait + writeTimeout, Transport: &http.Transport{
 		DisableKeepAlives: true,
 		DialContext:       func(ctx context.Context, _, _ string) (net.Conn, error) { return dialUnix(ctx, c.Socket) },
 	}}
@@ -57,7 +57,7 @@ func (c Client) ask(ctx context.Context, method, path string, body []byte) ([]by
 		return nil, cmp.Or(ctx.Err(), err)
 	}
 	defer func() { _ = response.Body.Close() }()
-	data, err := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
+	data, err := io.ReadAll(io.LimitReader(response.Body, maxResponse))
 	if err != nil || response.StatusCode == http.StatusOK {
 		return data, cmp.Or(ctx.Err(), err)
 	}

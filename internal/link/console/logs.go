@@ -34,7 +34,7 @@ func (l Logs) offers(name string) bool {
 	return l.Dir != "" && name == filepath.Base(name) && strings.HasSuffix(name, logSuffix)
 }
 
-// open opens a plain file of the folder itself: no link, and nothing that would keep it waiting.
+// open opens a regular file directly in the folder. It follows no symlink, and does not block on a FIFO.
 func (l Logs) open(name string) (*os.File, error) {
 	missing := errors.New("there is no such log")
 	if !l.offers(name) {
@@ -64,7 +64,7 @@ func (s *Server) listLogs(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	logs := []listedLog{}
-	for _, entry := range slices.Backward(entries) { // their names count up
+	for _, entry := range slices.Backward(entries) { // newest first, as their names are numbered
 		if len(logs) == maxListed || !entry.Type().IsRegular() || !s.options.Logs.offers(entry.Name()) {
 			continue
 		}
@@ -95,7 +95,7 @@ func (s *Server) withLog(serve func(http.ResponseWriter, *http.Request, *os.File
 
 func download(w http.ResponseWriter, r *http.Request, file *os.File) {
 	attach(w, r.PathValue("name"), "application/octet-stream")
-	http.ServeContent(patientWriter{w}, r, "", time.Time{}, file)
+	http.ServeContent(deadlineWriter{w}, r, "", time.Time{}, file)
 }
 
 func (s *Server) report(w http.ResponseWriter, r *http.Request, file *os.File) {
@@ -112,5 +112,5 @@ func (s *Server) report(w http.ResponseWriter, r *http.Request, file *os.File) {
 		return
 	}
 	attach(w, strings.TrimSuffix(r.PathValue("name"), logSuffix)+".html", "text/html; charset=utf-8")
-	_, _ = made.WriteTo(patientWriter{w}) // a client that has gone cannot be told
+	_, _ = made.WriteTo(deadlineWriter{w}) // fails only if the client has gone
 }

@@ -18,16 +18,16 @@ import (
 )
 
 const (
-	maxConnections = 256 // on each listener; well above the subscribers, so that they cannot shut a stop out
+	maxConnections = 256 // per listener; well above the limit on subscribers, so that a stop can always connect
 	maxHeaderBytes = 16 << 10
-	sendBuffer     = 64 << 10 // left alone, the kernel would keep minutes of old news for a slow client
-	readTime       = 5 * time.Second
-	writeTime      = 5 * time.Second // for each piece of an answer
-	idleTime       = 30 * time.Second
-	closeTime      = 200 * time.Millisecond
+	sendBuffer     = 64 << 10 // by default the kernel would buffer minutes of stale events for a slow client
+	readTimeout    = 5 * time.Second
+	writeTimeout   = 5 * time.Second // for each chunk of a response
+	idleTimeout    = 30 * time.Second
+	closeTimeout   = 200 * time.Millisecond
 )
 
-// Options is what a server is given besides its rover.
+// Options are a server's dependencies.
 type Options struct {
 	Station *station.Station
 	Log     *slog.Logger
@@ -44,7 +44,7 @@ type Server struct {
 	servers   []*http.Server
 }
 
-// Start serves until Close. An address that cannot be had is only warned of, since the rover can do without.
+// Start serves until Close. Failing to listen is only a warning, since the rover can run without a console.
 func Start(rover *setup.Rover, options Options) (*Server, error) {
 	c, log := rover.Config, options.Log
 	token, err := c.Console.Token()
@@ -80,17 +80,22 @@ func Start(rover *setup.Rover, options Options) (*Server, error) {
 }
 
 func (s *Server) serve(l net.Listener, handler http.Handler) {
-	open := door{perHost: map[string]int{}}
+	open := connCounter{perHost: map[string]int{}}
 	server := &http.Server{
-		Handler: handler, MaxHeaderBytes: maxHeaderBytes, ReadTimeout: readTime, WriteTimeout: station.MaxWait + writeTime, IdleTimeout: idleTime,
+		Handler: handler, MaxHeaderBytes: maxHeaderBytes, ReadTimeout: readTimeout, WriteTimeout: station.MaxWait + writeTimeout, IdleTimeout: idleTimeout,
 		ErrorLog: slog.NewLogLogger(s.options.Log.Handler(), slog.LevelWarn),
 		ConnState: func(c net.Conn, state http.ConnState) {
-			if state == http.StateClosed {
-				open.count(c.RemoteAddr(), -1)
-			} else if state == http.StateNew && !open.count(c.RemoteAddr(), 1) {
-				_ = c.Close()
-			} else if tcp, ok := c.(*net.TCPConn); ok && state == http.StateNew {
-				_ = tcp.SetWriteBuffer(sendBuffer) // it works without, too
+			switch state {
+			case http.StateClosed:
+				open.add(c.RemoteAddr(), -1)
+			case http.StateNew:
+				admitted := open.add(c.RemoteAddr(), 1)
+				if !admitted {
+					_ = c.Close()
+				} else if tcp, ok := c.(*net.TCPConn); ok {
+					_ = tcp.SetWriteBuffer(sendBuffer) // only an optimisation
+				}
+			default:
 			}
 		},
 	}
@@ -98,9 +103,9 @@ func (s *Server) serve(l net.Listener, handler http.Handler) {
 	go func() { _ = server.Serve(l) }() // it ends only with Close
 }
 
-// Close gives answers under way a moment, and then ends every connection.
+// Close gives responses in progress a moment to finish, and then ends every connection.
 func (s *Server) Close() {
-	ctx, cancel := context.WithTimeout(context.Background(), closeTime)
+	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
 	for _, server := range s.servers {
 		if server.Shutdown(ctx) != nil {
@@ -109,43 +114,44 @@ func (s *Server) Close() {
 	}
 }
 
-// A patientWriter lets an answer take as long as it likes, while the client keeps reading.
-type patientWriter struct{ http.ResponseWriter }
+// A deadlineWriter renews the write deadline for each chunk, so a long response lasts while the client keeps reading.
+type deadlineWriter struct{ http.ResponseWriter }
 
-func (w patientWriter) Write(data []byte) (n int, err error) {
-	const piece = 32 << 10
+func (w deadlineWriter) Write(data []byte) (n int, err error) {
+	const chunk = 32 << 10
 	for n < len(data) && err == nil {
-		_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(writeTime)) // the write fails too
+		_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(writeTimeout)) // the write fails too
 		var more int
-		more, err = w.ResponseWriter.Write(data[n:min(len(data), n+piece)])
+		more, err = w.ResponseWriter.Write(data[n:min(len(data), n+chunk)])
 		n += more
 	}
 	return n, err
 }
 
-// maxPerHost leaves room for the operator's stop when one machine takes all the connections that it can.
+// maxPerHost keeps connections free for the operator's stop, even if one host opens as many as it can.
 const maxPerHost = maxConnections * 3 / 4
 
-// A door counts the open connections.
-type door struct {
+// A connCounter counts the open connections.
+type connCounter struct {
 	mu      sync.Mutex
 	all     int
 	perHost map[string]int
 }
 
-// count notes that a connection has come (1) or gone (-1), and reports whether there is room for those that are open.
-func (d *door) count(from net.Addr, change int) (room bool) {
+// add counts a connection that has opened (1) or closed (-1), and reports whether the limits still hold.
+func (c *connCounter) add(from net.Addr, change int) (withinLimits bool) {
 	host := ""
 	if tcp, ok := from.(*net.TCPAddr); ok {
 		host = tcp.IP.String()
 	}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.all += change
-	if d.perHost[host] += change; d.perHost[host] == 0 {
-		delete(d.perHost, host)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.all += change
+	c.perHost[host] += change
+	if c.perHost[host] == 0 {
+		delete(c.perHost, host)
 	}
-	return d.all <= maxConnections && d.perHost[host] <= maxPerHost
+	return c.all <= maxConnections && c.perHost[host] <= maxPerHost
 }
 
 //go:embed page

@@ -6,16 +6,16 @@ import (
 )
 
 func TestOneMachineCannotTakeEveryConnection(t *testing.T) {
-	d, greedy, operator := door{perHost: map[string]int{}}, &net.TCPAddr{IP: net.IP{192, 0, 2, 1}}, &net.TCPAddr{IP: net.IP{192, 0, 2, 2}}
+	d, greedy, operator := connCounter{perHost: map[string]int{}}, &net.TCPAddr{IP: net.IP{192, 0, 2, 1}}, &net.TCPAddr{IP: net.IP{192, 0, 2, 2}}
 	admitted := 0
 	for range 2 * maxConnections {
-		if d.count(greedy, 1) {
+		if d.add(greedy, 1) {
 			admitted++
 		} else {
-			d.count(greedy, -1)
+			d.add(greedy, -1)
 		}
 	}
-	if admitted != maxPerHost || !d.count(operator, 1) {
+	if admitted != maxPerHost || !d.add(operator, 1) {
 		t.Errorf("%d were admitted, and %d are open", admitted, d.all)
 	}
 }

@@ -34,10 +34,10 @@ func SocketPath(configured string) string {
 
 func privateDir() string { return filepath.Join(os.TempDir(), fmt.Sprintf("roverd-%d", os.Getuid())) }
 
-// withAddress calls use with an address for path. One that is too long goes by way of its open folder.
+// withAddress calls use with a socket address for path. A path that is too long is reached through /proc/self/fd.
 func withAddress(path string, use func(address string) error) error {
 	dir := filepath.Dir(path)
-	if info, err := os.Lstat(dir); err == nil && dir == privateDir() { // anyone could have made it
+	if info, err := os.Lstat(dir); err == nil && dir == privateDir() { // it is in the shared temporary folder, so another user could have made it
 		if owner, ok := info.Sys().(*syscall.Stat_t); !ok || !info.IsDir() || int(owner.Uid) != os.Getuid() {
 			return fmt.Errorf("%s is not a folder of this user's", dir)
 		}

@@ -17,7 +17,7 @@ const (
 	maxPEM         = 1 << 20
 )
 
-// access is all that it takes to be let in by the broker.
+// access holds the address, credentials and TLS settings for connecting to the broker.
 type access struct {
 	config.Endpoint
 	user, password string
@@ -27,17 +27,18 @@ type access struct {
 // Check reports the credentials and TLS files that cannot be used. It never quotes from them.
 func Check(c *config.Config) error {
 	if _, ok := c.Ground.Endpoint(); !ok {
-		return nil // there is no broker, or the configuration has that mistake already
+		return nil // there is no broker, or the configuration's own check reports it
 	}
 	_, err := readAccess(c.Ground)
 	return err
 }
 
 func readAccess(g config.Ground) (a access, err error) {
-	var ok bool
-	if a.Endpoint, ok = g.Endpoint(); !ok {
+	endpoint, ok := g.Endpoint()
+	if !ok {
 		return a, errors.New("ground.broker names no broker")
 	}
+	a = access{Endpoint: endpoint, tls: &tls.Config{MinVersion: tls.VersionTLS12}}
 	var problems check.List
 	note := func(key string, err error) {
 		if err != nil {
@@ -48,7 +49,6 @@ func readAccess(g config.Ground) (a access, err error) {
 		a.user, a.password, err = readCredentials(g.CredentialsFile)
 		note("credentials_file", err)
 	}
-	a.tls = &tls.Config{MinVersion: tls.VersionTLS12}
 	if g.CAFile != "" {
 		a.tls.RootCAs, err = readAuthorities(g.CAFile)
 		note("ca_file", err)
@@ -59,7 +59,8 @@ func readAccess(g config.Ground) (a access, err error) {
 		note("cert_file", certErr)
 		note("key_file", keyErr)
 		pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
-		if a.tls.Certificates = []tls.Certificate{pair}; err != nil && certErr == nil && keyErr == nil {
+		a.tls.Certificates = []tls.Certificate{pair}
+		if err != nil && certErr == nil && keyErr == nil {
 			note("cert_file", fmt.Errorf("%s and %s are not a certificate and its unencrypted key, in PEM: %w", g.CertFile, g.KeyFile, err))
 		}
 	}
@@ -72,7 +73,8 @@ func readCredentials(path string) (user, password string, err error) {
 		return "", "", err
 	}
 	user, password, _ = strings.Cut(strings.Trim(text, "\n"), "\n")
-	if user = strings.TrimSpace(user); user == "" || password == "" || strings.Contains(password, "\n") {
+	user = strings.TrimSpace(user)
+	if user == "" || password == "" || strings.Contains(password, "\n") {
 		return "", "", fmt.Errorf("%s: must have two lines, the user name and then the password", path)
 	}
 	return user, password, nil

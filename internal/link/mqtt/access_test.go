@@ -59,7 +59,7 @@ func TestTLSChecksBothEnds(t *testing.T) {
 			port := brokertest.FreePort(t)
 			b := brokertest.StartBroker(t, fmt.Sprintf("listener %d 127.0.0.1\nsocket_domain ipv4\nprotocol %s\ncertfile %s\nkeyfile %s\ncafile %s\nrequire_certificate true",
 				port, protocol, brokerCert, brokerKey, cert))
-			m, broker := brokertest.NewMaster(t, b), fmt.Sprintf("%s://127.0.0.1:%d", scheme, port)
+			m, broker := brokertest.NewFleetManager(t, b), fmt.Sprintf("%s://127.0.0.1:%d", scheme, port)
 			r := newRig(t, quick(), broker, "ground.ca_file="+brokerCert, "ground.cert_file="+cert, "ground.key_file="+key)
 			r.until("the link", r.up)
 			m.Publish(topics+"order", orderText("o", 10000))

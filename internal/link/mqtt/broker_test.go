@@ -75,7 +75,7 @@ func TestConnectionsThatEndAtOnceBackOff(t *testing.T) {
 
 func TestEachFailedReconnectionCountsOnceAndTheLossDoesNot(t *testing.T) {
 	waits := quick()
-	waits.answer = time.Hour
+	waits.timeout = time.Hour
 	t.Parallel()
 	b := brokertest.StartBroker(t, "")
 	door, err := net.Listen("tcp", "127.0.0.1:0")
@@ -114,7 +114,7 @@ func TestASilentBrokerIsNoticed(t *testing.T) {
 
 func TestNothingIsDeliveredWithoutAnAcknowledgement(t *testing.T) {
 	waits := quick()
-	waits.answer = 500 * time.Millisecond
+	waits.timeout = 500 * time.Millisecond
 	r := newRig(t, waits, oddBroker(t, 0, false))
 	r.tell("done")
 	r.until("the link", r.up)

@@ -10,16 +10,16 @@ import (
 	"net"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
+	paho "github.com/eclipse/paho.mqtt.golang"
 	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"roverd/internal/link/vda"
 )
 
 const (
-	maxPublish = vda.MaxMessage + 1<<17 // whatever the topic, a payload that is cut to this is still too long
+	maxPublish = vda.MaxMessage + 1<<17 // a packet that is cut to this length still has too long a payload, and is refused
 	maxControl = 256                    // any other packet that a broker sends is a few bytes
-	maxLength  = 1<<28 - 1              // that MQTT can express
+	maxLength  = 1<<28 - 1              // the greatest packet length that MQTT can encode
 )
 
 func (a access) dial(ctx context.Context, timeout time.Duration) (net.Conn, error) {
@@ -34,11 +34,11 @@ func (a access) dial(ctx context.Context, timeout time.Duration) (net.Conn, erro
 	}
 }
 
-// dialWebSocket returns when ctx ends, which the client's own dialler would not.
+// dialWebSocket dials in a goroutine, because paho's dialler cannot be cancelled.
 func (a access) dialWebSocket(ctx context.Context, timeout time.Duration) (net.Conn, error) {
 	made, failed := make(chan net.Conn), make(chan error, 1)
 	go func() {
-		conn, err := mqtt.NewWebsocket(a.WebSocket, a.tls, timeout, nil, nil)
+		conn, err := paho.NewWebsocket(a.WebSocket, a.tls, timeout, nil, nil)
 		if err != nil {
 			failed <- err
 			return
@@ -59,14 +59,14 @@ func (a access) dialWebSocket(ctx context.Context, timeout time.Duration) (net.C
 	}
 }
 
-// A boundedConn cuts oversized MQTT packets short as they stream in, since the client would
-// set aside memory for all that a packet announces, which can be 256 MB.
+// A boundedConn truncates oversized MQTT packets as they stream in, since paho would
+// allocate the whole length that a packet announces, which can be 256 MB.
 type boundedConn struct {
 	net.Conn
 	in      *bufio.Reader
-	head    []byte // what is left to hand on of this packet's type and length
-	body    int    // and of its body
-	surplus int    // to be skipped after that
+	head    []byte // the unread bytes of this packet's fixed header
+	body    int    // bytes of its body still to be read
+	surplus int    // bytes to be discarded after the body
 }
 
 func bounded(conn net.Conn) *boundedConn { return &boundedConn{Conn: conn, in: bufio.NewReader(conn)} }

@@ -8,7 +8,7 @@ import (
 	"roverd/internal/link/vda"
 )
 
-// Each kind of message has room of its own, so that a flood of one keeps out no other.
+// Each kind of message has its own limit, so that a flood of one kind cannot keep out another.
 const (
 	maxOrders   = 32
 	maxInstant  = 64
@@ -26,40 +26,44 @@ func isOrder(m fleet.Message) bool   { return m.Order != nil }
 func isInstant(m fleet.Message) bool { return len(m.Instant) > 0 }
 func isRefusal(m fleet.Message) bool { return m.Refused != nil }
 
-func holds(m fleet.Message, t fleet.ActionType) bool {
+func hasAction(m fleet.Message, t fleet.ActionType) bool {
 	return slices.ContainsFunc(m.Instant, func(a fleet.Action) bool { return a.Type == t })
 }
 
-func stops(m fleet.Message) bool { return holds(m, fleet.StartPause) || holds(m, fleet.CancelOrder) }
+func stops(m fleet.Message) bool {
+	return hasAction(m, fleet.StartPause) || hasAction(m, fleet.CancelOrder)
+}
 
-// put queues a message, or its refusal if there is no room. One that stops the rover makes room.
+// put queues a message, or its refusal if the queue is full. A message that stops the rover evicts another instead.
 func (b *inbox) put(m fleet.Message) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	switch {
 	case isOrder(m) && b.count(isOrder) >= maxOrders:
-		m = crowdedOut(m)
+		m = overflowRefusal(m)
 	case isInstant(m) && b.count(isInstant) >= maxInstant && stops(m):
-		i := b.spare()
-		b.queue[i] = crowdedOut(b.queue[i])
+		i := b.evictable()
+		b.queue[i] = overflowRefusal(b.queue[i])
 	case isInstant(m) && b.count(isInstant) >= maxInstant:
-		m = crowdedOut(m)
+		m = overflowRefusal(m)
 	case !isOrder(m) && !isInstant(m) && !isRefusal(m):
 		return
 	}
-	if b.queue = append(b.queue, m); b.count(isRefusal) > maxRefusals {
+	b.queue = append(b.queue, m)
+	if b.count(isRefusal) > maxRefusals {
 		i := slices.IndexFunc(b.queue, isRefusal)
 		b.queue = slices.Delete(b.queue, i, i+1)
 	}
 }
 
-// spare returns the oldest message of instant actions that stops nothing, or else the oldest whose stops are all repeated later.
-func (b *inbox) spare() int {
+// evictable returns the index of the oldest instant-action message that does not stop the rover,
+// or else of the oldest whose stops are all repeated later.
+func (b *inbox) evictable() int {
 	if i := slices.IndexFunc(b.queue, func(m fleet.Message) bool { return isInstant(m) && !stops(m) }); i >= 0 {
 		return i
 	}
 	isLast := func(i int, t fleet.ActionType) bool {
-		return holds(b.queue[i], t) && !slices.ContainsFunc(b.queue[i+1:], func(m fleet.Message) bool { return holds(m, t) })
+		return hasAction(b.queue[i], t) && !slices.ContainsFunc(b.queue[i+1:], func(m fleet.Message) bool { return hasAction(m, t) })
 	}
 	i := 0
 	for !isInstant(b.queue[i]) || isLast(i, fleet.StartPause) || isLast(i, fleet.CancelOrder) { // at most two of maxInstant are last
@@ -77,7 +81,7 @@ func (b *inbox) count(is func(fleet.Message) bool) (n int) {
 	return n
 }
 
-// take appends a tick's share, in which an order stands alone: it clears what the messages before it have to report.
+// take appends one tick's messages. An order gets a tick to itself, as it would clear the results of those before it.
 func (b *inbox) take(into []fleet.Message) []fleet.Message {
 	b.mu.Lock()
 	defer b.mu.Unlock()
@@ -90,7 +94,7 @@ func (b *inbox) take(into []fleet.Message) []fleet.Message {
 	return into
 }
 
-func crowdedOut(m fleet.Message) fleet.Message {
+func overflowRefusal(m fleet.Message) fleet.Message {
 	e := &fleet.Error{Text: "messages arrive faster than the rover takes them, so this one is dropped"}
 	if o := m.Order; o != nil {
 		e.Type, e.References = fleet.OrderError, o.References()

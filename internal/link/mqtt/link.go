@@ -29,16 +29,16 @@ type Options struct {
 type timing struct {
 	firstRetry, lastRetry time.Duration
 	steady                time.Duration // a connection that ends sooner counts as a failed attempt
-	answer                time.Duration // for the broker to take or acknowledge anything
+	timeout               time.Duration // for the broker to accept or acknowledge anything
 	keepAlive             time.Duration
-	repeat                time.Duration // for which states repeat a notice
-	calm                  time.Duration // between states that tell only of things that flicker
+	repeat                time.Duration // how long states keep repeating a notice
+	minInterval           time.Duration // the least time between states with only rate-limited changes
 }
 
-func usualTiming() timing {
+func defaultTiming() timing {
 	return timing{
-		firstRetry: 500 * time.Millisecond, lastRetry: 30 * time.Second, steady: 5 * time.Second, answer: 10 * time.Second,
-		keepAlive: 10 * time.Second, repeat: time.Minute, calm: 500 * time.Millisecond,
+		firstRetry: 500 * time.Millisecond, lastRetry: 30 * time.Second, steady: 5 * time.Second, timeout: 10 * time.Second,
+		keepAlive: 10 * time.Second, repeat: time.Minute, minInterval: 500 * time.Millisecond,
 	}
 }
 
@@ -51,21 +51,21 @@ type Link struct {
 	inbox   inbox
 	outbox  outbox
 
-	// The loop's own.
-	now       vda.Snapshot
-	begun     bool
-	requested bool // a state
+	// Only the control loop uses these.
+	now            vda.Snapshot
+	begun          bool
+	stateRequested bool
 
-	closing context.Context // ends when it is time to say goodbye
-	leave   func()
-	alive   context.Context // ends when there is no more time for that
-	abort   func()
-	done    chan struct{}
+	closing    context.Context // ends when Close is called
+	beginClose func()
+	alive      context.Context // ends when Close stops waiting for a clean disconnection
+	abort      func()
+	done       chan struct{}
 }
 
-// Start returns at once, and connects in the background for as long as it takes.
+// Start returns at once, and keeps trying to connect in the background.
 func Start(rover *setup.Rover, options Options) (*Link, error) {
-	return start(rover, options, usualTiming())
+	return start(rover, options, defaultTiming())
 }
 
 func start(rover *setup.Rover, options Options, t timing) (*Link, error) {
@@ -80,7 +80,7 @@ func start(rover *setup.Rover, options Options, t timing) (*Link, error) {
 		l.log = slog.New(slog.DiscardHandler)
 	}
 	l.alive, l.abort = context.WithCancel(context.Background())
-	l.closing, l.leave = context.WithCancel(l.alive)
+	l.closing, l.beginClose = context.WithCancel(l.alive)
 	if options.Go == nil {
 		go l.run()
 	} else {
@@ -91,15 +91,15 @@ func start(rover *setup.Rover, options Options, t timing) (*Link, error) {
 
 // Feed gives a tick the state of the link, and the next few messages.
 func (l *Link) Feed(in *core.Inputs) {
-	in.Link = l.outbox.show()
+	in.Link = l.outbox.linkState()
 	for sample := range in.Samples.Of(sensor.Battery) {
 		l.now.Volts = sample.Battery.Volts
 	}
 	before := len(in.Orders)
 	in.Orders = l.inbox.take(in.Orders)
 	for _, m := range in.Orders[before:] {
-		l.requested = l.requested || holds(m, fleet.StateRequest)
-		if holds(m, fleet.FactsheetRequest) {
+		l.stateRequested = l.stateRequested || hasAction(m, fleet.StateRequest)
+		if hasAction(m, fleet.FactsheetRequest) {
 			l.outbox.requestFactsheet()
 		}
 	}
@@ -126,20 +126,20 @@ func (l *Link) note(out *core.Outputs, moving nav.Twist) {
 	b.Others, otherFaults = keep(a.Others, b.Others)
 	b.WaitingFor, otherWaits = keep(a.WaitingFor, b.WaitingFor)
 
-	news := nothing
+	change := unchanged
 	switch {
-	case !l.begun, l.requested, out.OrderNews, len(out.Notices) > 0, otherFaults, a.Fault != b.Fault, a.HelpRequested != b.HelpRequested,
+	case !l.begun, l.stateRequested, out.OrderNews, len(out.Notices) > 0, otherFaults, a.Fault != b.Fault, a.HelpRequested != b.HelpRequested,
 		a.Mode != b.Mode, a.Paused != b.Paused, a.Mission != b.Mission, (a.Motion == mission.Manual) != (b.Motion == mission.Manual):
-		news = event
+		change = immediate
 	case was.Driving() != now.Driving(), was.Halted != now.Halted, otherWaits, a.State != b.State, a.Cause != b.Cause,
 		a.Placed != b.Placed, (a.Battery < 0) != (b.Battery < 0):
-		news = flicker
+		change = rateLimited
 	}
-	l.begun, l.requested = true, false
-	l.outbox.put(now, out.Notices, news)
+	l.begun, l.stateRequested = true, false
+	l.outbox.put(now, out.Notices, change)
 }
 
-// keep returns a list that nobody changes, with the contents of one that the core will reuse.
+// keep returns an immutable copy of a list that the core will reuse. It allocates only if the list has changed.
 func keep(kept, reused []string) (list []string, changed bool) {
 	if slices.Equal(kept, reused) {
 		return kept, false
@@ -149,7 +149,7 @@ func keep(kept, reused []string) (list []string, changed bool) {
 
 // Close publishes what is waiting and OFFLINE, and disconnects, within half a second.
 func (l *Link) Close() {
-	l.leave()
+	l.beginClose()
 	defer l.abort()
 	select {
 	case <-l.done:

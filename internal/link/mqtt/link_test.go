@@ -16,11 +16,11 @@ import (
 	"roverd/internal/link/vda"
 )
 
-func linked(t *testing.T, waits timing, sets ...string) (*brokertest.Broker, *brokertest.Master, *rig) {
+func linked(t *testing.T, waits timing, sets ...string) (*brokertest.Broker, *brokertest.FleetManager, *rig) {
 	t.Helper()
 	t.Parallel()
 	b := brokertest.StartBroker(t, "")
-	m := brokertest.NewMaster(t, b)
+	m := brokertest.NewFleetManager(t, b)
 	r := newRig(t, waits, b.URL, sets...)
 	r.until("the link", r.up)
 	m.Await(topics+"state", has(`"headerId":0,`))
@@ -29,7 +29,7 @@ func linked(t *testing.T, waits timing, sets ...string) (*brokertest.Broker, *br
 
 func TestPresenceAndFactsheetAreRetained(t *testing.T) {
 	b, m, r := linked(t, quick())
-	late := brokertest.NewMaster(t, b)
+	late := brokertest.NewFleetManager(t, b)
 	late.Await(topics+"connection", has("ONLINE"))
 	late.Await(topics+"factsheet", has("DIFF"))
 	r.out.Status.Paused = true
@@ -48,12 +48,12 @@ func TestPresenceAndFactsheetAreRetained(t *testing.T) {
 	})
 	dying.abort()
 	m.Await(topics+"connection", has("CONNECTIONBROKEN"))
-	brokertest.NewMaster(t, b).Await(topics+"connection", has("CONNECTIONBROKEN"))
+	brokertest.NewFleetManager(t, b).Await(topics+"connection", has("CONNECTIONBROKEN"))
 }
 
 func TestEachReportIsPublishedButFlickerIsNot(t *testing.T) {
 	waits := quick()
-	waits.calm = time.Hour
+	waits.minInterval = time.Hour
 	_, m, r := linked(t, waits, "ground.visualization_hz=20")
 	for i := range 40 {
 		r.now.Report, r.out.OrderNews = fleet.Report{LastNode: fmt.Sprint("n", i)}, true
@@ -90,7 +90,7 @@ func TestStatesFollowRequestsAndMotion(t *testing.T) {
 func TestRetainedAndOversizedOrdersDoNoHarm(t *testing.T) {
 	t.Parallel()
 	b := brokertest.StartBroker(t, "")
-	m := brokertest.NewMaster(t, b)
+	m := brokertest.NewFleetManager(t, b)
 	m.Retain(topics+"order", orderText("stale", 0))
 	r := newRig(t, quick(), b.URL)
 	r.until("the link", r.up)
@@ -119,7 +119,7 @@ func TestNoticesOutliveTheBroker(t *testing.T) {
 	}
 	b.Restart()
 	r.until("the acknowledgement", r.delivered)
-	state := brokertest.NewMaster(t, b).Await(topics+"state", has("note"))
+	state := brokertest.NewFleetManager(t, b).Await(topics+"state", has("note"))
 	if got := strings.Join(regexp.MustCompile(`note \d`).FindAllString(string(state), -1), ","); got != "note 1,note 2,note 3" {
 		t.Errorf("a fleet manager that returns late is told of %s", got)
 	}
@@ -148,8 +148,8 @@ func TestALossBetweenTwoTicksIsShown(t *testing.T) {
 	b := outbox{link: msg.Link{Up: true}}
 	b.down(true)
 	b.link.Up = true
-	b.put(&vda.Snapshot{}, []msg.Notice{{Seq: 2}}, event)
-	if first, second := b.show(), b.show(); first.Up || !second.Up || len(b.waiting) != 0 {
+	b.put(&vda.Snapshot{}, []msg.Notice{{Seq: 2}}, immediate)
+	if first, second := b.linkState(), b.linkState(); first.Up || !second.Up || len(b.waiting) != 0 {
 		t.Errorf("shown %+v and %+v, with %v waiting", first, second, b.waiting)
 	}
 }
@@ -177,7 +177,7 @@ func TestAFloodOfPausesKeepsOutNoCancellation(t *testing.T) {
 	for range 1000 {
 		b.put(fleet.Message{Instant: []fleet.Action{{Type: fleet.StartPause}}})
 	}
-	if got := b.take(nil); !holds(got[0], fleet.CancelOrder) || b.count(isInstant) >= maxInstant {
+	if got := b.take(nil); !hasAction(got[0], fleet.CancelOrder) || b.count(isInstant) >= maxInstant {
 		t.Errorf("took %+v, and left %d", got, b.count(isInstant))
 	}
 }

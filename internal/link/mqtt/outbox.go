@@ -9,38 +9,38 @@ import (
 )
 
 const (
-	maxEvents  = 64   // states that wait for a slow broker; beyond that the oldest go, as later ones supersede them
-	maxWaiting = 1024 // notices, likewise; the core itself keeps fewer
+	maxEvents  = 64   // states queued for a slow broker; the oldest are dropped, as later ones supersede them
+	maxWaiting = 1024 // queued notices, dropped in the same way; the core itself keeps fewer
 )
 
-// An urgency says how soon a tick is to be published.
+// An urgency says how soon a tick's state must be published.
 type urgency int
 
 const (
-	nothing urgency = iota
-	flicker         // before long, and later ticks may stand in for it
-	event           // at once, and as it is
+	unchanged   urgency = iota
+	rateLimited         // soon, and a later state may replace it
+	immediate           // at once, and no later state may replace it
 )
 
-// A frame is a tick, and the Seq of the last notice up to it.
+// A frame is a tick's state, with the Seq of the last notice up to that tick.
 type frame struct {
 	vda.Snapshot
 	seq int
 }
 
-// An outbox is where the loop and the connection meet. Its lock is held only to copy.
+// An outbox passes states from the control loop to the link's goroutine. Its lock is held only to copy.
 type outbox struct {
 	wake chan struct{}
 
-	mu        sync.Mutex
-	link      msg.Link
-	lost      bool // a connection has ended, and the loop has not yet been shown that
-	begun     bool // latest is set
-	latest    frame
-	flickered bool
-	factsheet bool
-	events    []frame
-	waiting   []msg.Notice // for an acknowledgement on this connection
+	mu            sync.Mutex
+	link          msg.Link
+	lost          bool // a connection has ended, and the loop has not seen that yet
+	begun         bool // latest is set
+	latest        frame
+	changePending bool
+	factsheet     bool
+	events        []frame
+	waiting       []msg.Notice // not yet acknowledged on this connection
 }
 
 func (b *outbox) locked(f func()) {
@@ -49,8 +49,9 @@ func (b *outbox) locked(f func()) {
 	f()
 }
 
-// show returns the link for a tick. It is down for at least one after each loss, so that the core repeats its notices.
-func (b *outbox) show() (link msg.Link) {
+// linkState returns the link's state for a tick. After each loss it is down for at least one tick,
+// so that the core repeats its notices.
+func (b *outbox) linkState() (link msg.Link) {
 	b.locked(func() {
 		link = b.link
 		link.Up, b.lost = link.Up && !b.lost, false
@@ -60,10 +61,10 @@ func (b *outbox) show() (link msg.Link) {
 
 func (b *outbox) requestFactsheet() {
 	b.locked(func() { b.factsheet = true })
-	b.rouse()
+	b.notify()
 }
 
-func (b *outbox) put(s *vda.Snapshot, notices []msg.Notice, news urgency) {
+func (b *outbox) put(s *vda.Snapshot, notices []msg.Notice, change urgency) {
 	b.locked(func() {
 		b.latest.Snapshot, b.begun = *s, true
 		if !b.link.Up {
@@ -75,16 +76,17 @@ func (b *outbox) put(s *vda.Snapshot, notices []msg.Notice, news urgency) {
 			b.waiting = b.waiting[max(0, len(b.waiting)-maxWaiting):]
 			b.latest.seq = notices[len(notices)-1].Seq
 		}
-		if b.flickered = news == flicker || b.flickered && news != event; news == event {
+		b.changePending = change == rateLimited || b.changePending && change != immediate
+		if change == immediate {
 			b.events = append(slices.Delete(b.events, 0, max(0, len(b.events)+1-maxEvents)), b.latest)
 		}
 	})
-	if news != nothing {
-		b.rouse()
+	if change != unchanged {
+		b.notify()
 	}
 }
 
-func (b *outbox) rouse() {
+func (b *outbox) notify() {
 	select {
 	case b.wake <- struct{}{}:
 	default:
@@ -92,15 +94,15 @@ func (b *outbox) rouse() {
 }
 
 // next returns the state to publish now, if any, with the notices that are new in it.
-// One is due in any case if overdue is set, and for what has flickered if calm is.
-func (b *outbox) next(overdue, calm bool) (f frame, fresh []msg.Notice, ok bool) {
+// If overdue is set, one is always due. A rate-limited change is due only if intervalPassed is set.
+func (b *outbox) next(overdue, intervalPassed bool) (f frame, fresh []msg.Notice, ok bool) {
 	b.locked(func() {
 		switch {
 		case len(b.events) > 0:
 			f, ok = b.events[0], true
 			b.events = slices.Delete(b.events, 0, 1)
-		case b.begun && (overdue || calm && b.flickered || len(b.waiting) > 0):
-			f, ok, b.flickered = b.latest, true, false
+		case b.begun && (overdue || intervalPassed && b.changePending || len(b.waiting) > 0):
+			f, ok, b.changePending = b.latest, true, false
 		}
 		for _, n := range b.waiting {
 			if ok && n.Seq <= f.seq && len(fresh) < vda.MaxNotices {
@@ -118,7 +120,7 @@ func (b *outbox) acknowledge(seq int) {
 	})
 }
 
-// down ends a connection or an attempt at one, which counts as a failure unless it had become steady.
+// down records the end of a connection or of an attempt. It counts as a failure unless the connection was steady.
 func (b *outbox) down(steady bool) {
 	b.locked(func() {
 		b.lost = b.lost || b.link.Up

@@ -49,8 +49,8 @@ func configured(t *testing.T, broker string, sets ...string) *config.Config {
 }
 
 func quick() timing {
-	t := usualTiming()
-	t.firstRetry, t.lastRetry, t.steady, t.calm = 20*time.Millisecond, 200*time.Millisecond, 300*time.Millisecond, 100*time.Millisecond
+	t := defaultTiming()
+	t.firstRetry, t.lastRetry, t.steady, t.minInterval = 20*time.Millisecond, 200*time.Millisecond, 300*time.Millisecond, 100*time.Millisecond
 	return t
 }
 

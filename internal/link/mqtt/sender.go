@@ -17,20 +17,20 @@ type sender struct {
 	*Link
 	log *slog.Logger
 
-	recent []repeated // oldest first
+	recent []repeatedNotice // oldest first
 
-	complaint string // the cause that was last logged, while the link is down
-	greeted   bool
+	downCause string // the cause that was last logged, while the link is down
+	loggedUp  bool
 	flapping  bool // the last connection ended at once
 
-	upSince   time.Time
-	steady    bool
-	lastState time.Time
-	shown     vda.Snapshot // in the last visualization
+	upSince    time.Time
+	steady     bool
+	lastState  time.Time
+	visualised vda.Snapshot // in the last visualization
 }
 
-// A repeated notice has been acknowledged, but may have died with the broker, or found no fleet manager there.
-type repeated struct {
+// A repeatedNotice has been acknowledged, but is sent again: the broker may have lost it, or had no subscriber.
+type repeatedNotice struct {
 	msg.Notice
 	since time.Time
 }
@@ -43,16 +43,16 @@ func (s *sender) serve(c *connection) error {
 	}
 	s.outbox.locked(func() { s.outbox.link.Up, s.outbox.factsheet = true, true })
 	if !s.flapping {
-		s.rejoice()
+		s.logUp()
 	}
-	var glance <-chan time.Time
+	var visualisation <-chan time.Time
 	if hz := s.config.VisualizationHz; hz > 0 {
 		ticker := time.NewTicker(seconds(1 / hz))
 		defer ticker.Stop()
-		glance = ticker.C
+		visualisation = ticker.C
 	}
-	steady, alarm := time.After(s.timing.steady), time.NewTimer(0)
-	defer alarm.Stop()
+	steady, timer := time.After(s.timing.steady), time.NewTimer(0)
+	defer timer.Stop()
 	for {
 		var err error
 		select {
@@ -63,37 +63,37 @@ func (s *sender) serve(c *connection) error {
 		case <-steady:
 			s.steady = true
 			s.outbox.locked(func() { s.outbox.link.Failures = 0 })
-			s.rejoice()
-		case <-glance:
+			s.logUp()
+		case <-visualisation:
 			err = s.visualise(c)
 		case <-s.outbox.wake:
-		case <-alarm.C:
+		case <-timer.C:
 		}
 		var sent bool
 		if err == nil {
-			sent, err = s.sendNext(c, time.Since(s.lastState) >= s.timing.calm)
+			sent, err = s.sendNext(c, time.Since(s.lastState) >= s.timing.minInterval)
 		}
 		if err != nil {
 			return err
 		}
-		alarm.Reset(s.rest(sent))
+		timer.Reset(s.untilDue(sent))
 	}
 }
 
 func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
-// rest returns how long it is until a state may be due without the loop's doing.
-func (s *sender) rest(busy bool) time.Duration {
+// untilDue returns how long it is until a state may be due, if the loop reports no change.
+func (s *sender) untilDue(busy bool) time.Duration {
 	interval, age := seconds(s.config.StateSec), time.Since(s.lastState)
-	var flickered bool
-	s.outbox.locked(func() { flickered = s.outbox.flickered })
+	var changePending bool
+	s.outbox.locked(func() { changePending = s.outbox.changePending })
 	switch {
 	case busy:
 		return 0
 	case s.lastState.IsZero(): // the loop has not begun
 		return interval
-	case flickered:
-		return min(interval, s.timing.calm) - age
+	case changePending:
+		return min(interval, s.timing.minInterval) - age
 	default:
 		return interval - age
 	}
@@ -107,13 +107,13 @@ func (s *sender) flush(c *connection) (err error) {
 }
 
 // sendNext publishes the factsheet if it is wanted, and then one state if one is due.
-func (s *sender) sendNext(c *connection, calm bool) (sent bool, err error) {
-	f, fresh, due := s.outbox.next(time.Since(s.lastState) >= seconds(s.config.StateSec), calm)
+func (s *sender) sendNext(c *connection, intervalPassed bool) (sent bool, err error) {
+	f, fresh, due := s.outbox.next(time.Since(s.lastState) >= seconds(s.config.StateSec), intervalPassed)
 	if err := s.sendFactsheet(c); err != nil || !due {
 		return false, err
 	}
 	now := time.Now()
-	s.recent = slices.DeleteFunc(s.recent, func(r repeated) bool { return now.Sub(r.since) > s.timing.repeat })
+	s.recent = slices.DeleteFunc(s.recent, func(r repeatedNotice) bool { return now.Sub(r.since) > s.timing.repeat })
 	s.recent = slices.Delete(s.recent, 0, max(0, len(s.recent)+len(fresh)-vda.MaxNotices))
 	var notices []msg.Notice
 	for _, r := range s.recent {
@@ -123,14 +123,15 @@ func (s *sender) sendNext(c *connection, calm bool) (sent bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if s.lastState = now; len(fresh) == 0 {
+	s.lastState = now
+	if len(fresh) == 0 {
 		return true, c.publish(vda.State, 0, payload)
 	}
 	if err := c.publish(vda.State, 1, payload); err != nil {
 		return false, err
 	}
 	for _, n := range fresh {
-		s.recent = append(s.recent, repeated{n, now})
+		s.recent = append(s.recent, repeatedNotice{n, now})
 	}
 	s.outbox.acknowledge(fresh[len(fresh)-1].Seq)
 	return true, nil
@@ -138,7 +139,8 @@ func (s *sender) sendNext(c *connection, calm bool) (sent bool, err error) {
 
 func (s *sender) sendFactsheet(c *connection) error {
 	var wanted bool
-	if s.outbox.locked(func() { wanted, s.outbox.factsheet = s.outbox.factsheet, false }); !wanted {
+	s.outbox.locked(func() { wanted, s.outbox.factsheet = s.outbox.factsheet, false })
+	if !wanted {
 		return nil
 	}
 	payload, err := s.vehicle.Factsheet(time.Now())
@@ -153,11 +155,11 @@ func (s *sender) visualise(c *connection) error {
 	var now vda.Snapshot
 	var begun bool
 	s.outbox.locked(func() { now, begun = s.outbox.latest.Snapshot, s.outbox.begun })
-	a, b := s.shown.Status.Pose, now.Status.Pose
-	if !begun || !now.Driving() && !s.shown.Driving() && a.Dist(b.Point) < jitter && math.Abs(nav.WrapAngle(a.Yaw-b.Yaw)) < jitter {
+	a, b := s.visualised.Status.Pose, now.Status.Pose
+	if !begun || !now.Driving() && !s.visualised.Driving() && a.Dist(b.Point) < jitter && math.Abs(nav.WrapAngle(a.Yaw-b.Yaw)) < jitter {
 		return nil
 	}
-	s.shown = now
+	s.visualised = now
 	payload, err := s.vehicle.Visualization(&now, time.Now())
 	if err != nil {
 		return err

@@ -10,22 +10,22 @@ import (
 	"net/url"
 	"time"
 
-	mqtt "github.com/eclipse/paho.mqtt.golang"
+	paho "github.com/eclipse/paho.mqtt.golang"
 
 	"roverd/internal/link/vda"
 )
 
 // A connection is one MQTT session.
 type connection struct {
-	client  mqtt.Client
+	client  paho.Client
 	open    context.Context // its cause says why the connection ended
 	vehicle *vda.Vehicle
-	answer  time.Duration
+	timeout time.Duration
 }
 
 // session connects, and publishes until the connection ends or the link is closed.
 func (s *sender) session() error {
-	a, err := readAccess(s.config) // anew each time, so that a renewed certificate or password needs no restart
+	a, err := readAccess(s.config) // read each time, so that a renewed certificate or password needs no restart
 	if err != nil {
 		return err
 	}
@@ -33,24 +33,24 @@ func (s *sender) session() error {
 	if err != nil {
 		return err
 	}
-	conn, err := a.dial(s.closing, s.timing.answer)
+	conn, err := a.dial(s.closing, s.timing.timeout)
 	if err != nil {
 		return err
 	}
-	// Closing the socket ends the client's goroutines, and has the broker publish the will unless there was a goodbye.
+	// Closing the socket ends the client's goroutines, and makes the broker publish the will unless the client disconnected.
 	open, end := context.WithCancelCause(s.alive)
 	defer end(nil)
 	context.AfterFunc(open, func() { _ = conn.Close() })
 
 	const mqtt311 = 4
-	options := mqtt.NewClientOptions().AddBroker("tcp://broker").SetProtocolVersion(mqtt311).
-		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return bounded(conn), nil }).
+	options := paho.NewClientOptions().AddBroker("tcp://broker").SetProtocolVersion(mqtt311).
+		SetCustomOpenConnectionFn(func(*url.URL, paho.ClientOptions) (net.Conn, error) { return bounded(conn), nil }).
 		SetClientID(s.config.Manufacturer+":"+s.config.SerialNumber).SetUsername(a.user).SetPassword(a.password).
 		SetCleanSession(true).SetAutoReconnect(false).SetBinaryWill(s.vehicle.Path(vda.Connection), will, 1, true).
 		SetKeepAlive(s.timing.keepAlive).SetPingTimeout(s.timing.keepAlive * 2 / 5).
-		SetConnectTimeout(s.timing.answer).SetWriteTimeout(s.timing.answer).
-		SetDefaultPublishHandler(s.receive).SetConnectionLostHandler(func(_ mqtt.Client, err error) { end(err) })
-	c := &connection{client: mqtt.NewClient(options), open: open, vehicle: s.vehicle, answer: s.timing.answer}
+		SetConnectTimeout(s.timing.timeout).SetWriteTimeout(s.timing.timeout).
+		SetDefaultPublishHandler(s.receive).SetConnectionLostHandler(func(_ paho.Client, err error) { end(err) })
+	c := &connection{client: paho.NewClient(options), open: open, vehicle: s.vehicle, timeout: s.timing.timeout}
 	if err := c.await(c.client.Connect()); err != nil {
 		return err
 	}
@@ -70,13 +70,13 @@ func (s *sender) session() error {
 	return nil
 }
 
-func (c *connection) await(t mqtt.Token) error {
+func (c *connection) await(t paho.Token) error {
 	select {
 	case <-t.Done():
 		return t.Error()
 	case <-c.open.Done():
 		return context.Cause(c.open)
-	case <-time.After(c.answer):
+	case <-time.After(c.timeout):
 		return errors.New("the broker does not answer")
 	}
 }
@@ -88,7 +88,7 @@ func (c *connection) subscribe() error {
 		return err
 	}
 	for _, topic := range []vda.Topic{vda.Order, vda.InstantActions} {
-		if qos, ok := token.(*mqtt.SubscribeToken).Result()[c.vehicle.Path(topic)]; !ok || qos > 2 {
+		if qos, ok := token.(*paho.SubscribeToken).Result()[c.vehicle.Path(topic)]; !ok || qos > 2 {
 			return fmt.Errorf("the broker refuses a subscription to %s; see its access list", c.vehicle.Path(topic))
 		}
 	}
@@ -108,7 +108,7 @@ func (c *connection) publish(topic vda.Topic, qos byte, payload []byte) error {
 	return c.await(c.client.Publish(c.vehicle.Path(topic), qos, topic == vda.Connection || topic == vda.Factsheet, payload))
 }
 
-func (s *sender) receive(_ mqtt.Client, m mqtt.Message) {
+func (s *sender) receive(_ paho.Client, m paho.Message) {
 	for _, topic := range []vda.Topic{vda.Order, vda.InstantActions} {
 		switch {
 		case m.Topic() != s.vehicle.Path(topic), len(m.Payload()) == 0: // which is how a retained message is removed
@@ -129,23 +129,24 @@ func (l *Link) run() {
 	for retry := l.timing.firstRetry; ; retry = min(2*retry, l.timing.lastRetry) {
 		s.upSince, s.steady = time.Time{}, false
 		err := s.session()
-		if l.outbox.down(s.steady); l.closing.Err() != nil {
+		l.outbox.down(s.steady)
+		if l.closing.Err() != nil {
 			return
 		}
-		s.complain(err)
+		s.logDown(err)
 		if s.steady {
 			retry = l.timing.firstRetry
 		}
 		select {
 		case <-l.closing.Done():
 			return
-		case <-time.After(retry - rand.N(retry/4)): // so that a fleet does not return all at once
+		case <-time.After(retry - rand.N(retry/4)): // jitter, so that a fleet does not reconnect all at once
 		}
 	}
 }
 
-// complain logs why the link is down, unless that is what it last logged.
-func (s *sender) complain(err error) {
+// logDown logs why the link is down, unless that is what it last logged.
+func (s *sender) logDown(err error) {
 	if op, ok := errors.AsType[*net.OpError](err); ok {
 		err = op.Err // without port numbers, which differ each time
 	}
@@ -153,19 +154,20 @@ func (s *sender) complain(err error) {
 	if errors.Is(err, io.EOF) {
 		cause = "the broker closed the connection"
 	}
-	if s.flapping = !s.upSince.IsZero() && !s.steady; s.flapping {
+	s.flapping = !s.upSince.IsZero() && !s.steady
+	if s.flapping {
 		cause += ", soon after it was made; has another rover the same ground.serial_number?"
 	}
-	if cause != s.complaint {
+	if cause != s.downCause {
 		s.log.Warn("the ground link is down", "cause", cause)
 	}
-	s.complaint = cause
+	s.downCause = cause
 }
 
-// rejoice logs that the link is up, unless that is what it last logged.
-func (s *sender) rejoice() {
-	if s.complaint != "" || !s.greeted {
+// logUp logs that the link is up, unless that is what it last logged.
+func (s *sender) logUp() {
+	if s.downCause != "" || !s.loggedUp {
 		s.log.Info("the ground link is up")
 	}
-	s.complaint, s.greeted = "", true
+	s.downCause, s.loggedUp = "", true
 }

@@ -73,7 +73,7 @@ func publicOf(key ed25519.PrivateKey) ed25519.PublicKey { return key.Public().(e
 
 func keyText(key ed25519.PublicKey) string { return base64.StdEncoding.EncodeToString(key) }
 
-// Check finds all that would keep Start from working, short of opening a socket.
+// Check reports everything that would keep Start from working, without opening a socket.
 func Check(c *config.Config) error {
 	if !c.HasPeers() {
 		return nil
@@ -112,36 +112,36 @@ func checkedKey(c *config.Config) (ed25519.PrivateKey, error) {
 	return key, c.Explain(l.Err())
 }
 
-// certify wraps a key for TLS. The certificate has no name and no dates, as only its key is ever looked at.
-func certify(key ed25519.PrivateKey) (tls.Certificate, error) {
+// selfSign wraps a key for TLS. The certificate has no name and no dates, as only its key is ever looked at.
+func selfSign(key ed25519.PrivateKey) (tls.Certificate, error) {
 	blank := new(x509.Certificate)
 	der, err := x509.CreateCertificate(rand.Reader, blank, blank, key.Public(), key)
 	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: key}, err
 }
 
-// pinning is for either end. TLS proves that the other holds the key that it shows, and judge says whether that key will do.
-func pinning(own tls.Certificate, judge func(ed25519.PublicKey) error) *tls.Config {
+// pinnedTLS configures a client or a server. TLS proves that the other end owns its key, and verify accepts or refuses that key.
+func pinnedTLS(own tls.Certificate, verify func(ed25519.PublicKey) error) *tls.Config {
 	return &tls.Config{
 		MinVersion:             tls.VersionTLS13,
 		Certificates:           []tls.Certificate{own},
 		NextProtos:             []string{protocol},
 		SessionTicketsDisabled: true,
 		ClientAuth:             tls.RequireAnyClientCert,
-		InsecureSkipVerify:     true, // the pin takes the place of authorities, names and dates
+		InsecureSkipVerify:     true, // the pinned key replaces the checks of authority, name and date
 		VerifyConnection: func(state tls.ConnectionState) error {
 			if state.NegotiatedProtocol != protocol {
 				return errors.New("it does not speak " + protocol)
 			}
-			key := shownKey(state)
+			key := remoteKey(state)
 			if key == nil {
 				return errors.New("it has no Ed25519 key")
 			}
-			return judge(key)
+			return verify(key)
 		},
 	}
 }
 
-func shownKey(state tls.ConnectionState) ed25519.PublicKey {
+func remoteKey(state tls.ConnectionState) ed25519.PublicKey {
 	if len(state.PeerCertificates) == 0 {
 		return nil
 	}

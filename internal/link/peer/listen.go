@@ -15,14 +15,14 @@ import (
 )
 
 const (
-	greetingLimit = 3 * time.Second // to connect, shake hands and be let in
-	silenceLimit  = 4 * heartbeat
-	acceptGap     = time.Millisecond // bounds the processor time that strangers can take
+	handshakeTimeout = 3 * time.Second // to connect, do the TLS handshake and be accepted
+	idleTimeout      = 4 * heartbeat
+	acceptGap        = time.Millisecond // limits the CPU time that unauthenticated connections can use
 )
 
 func (n *Network) listen(listener net.Listener, own tls.Certificate) {
 	defer closeWith(n.closed, listener)()
-	trust := pinning(own, func(key ed25519.PublicKey) error {
+	tlsConfig := pinnedTLS(own, func(key ed25519.PublicKey) error {
 		if n.ownerOf(key) == nil {
 			return fmt.Errorf("its key, %q, is no peer's", keyText(key))
 		}
@@ -31,14 +31,14 @@ func (n *Network) listen(listener net.Listener, own tls.Certificate) {
 	for n.closed.Err() == nil {
 		conn, err := listener.Accept()
 		if err != nil {
-			n.warn(&n.strangers, "a peer cannot be let in: %s", cause(err))
-			pause(n.closed, firstRetry)
+			n.warn(&n.strangerLog, "a peer cannot be let in: %s", cause(err))
+			sleep(n.closed, firstRetry)
 			continue
 		}
 		host, _, _ := net.SplitHostPort(conn.RemoteAddr().String())
-		n.lobby.enter(guest{conn, host})
-		n.launch(&n.servers, func() { n.serve(guest{conn, host}, trust) })
-		pause(n.closed, acceptGap)
+		n.pending.add(incoming{conn, host})
+		n.launch(&n.servers, func() { n.serve(incoming{conn, host}, tlsConfig) })
+		sleep(n.closed, acceptGap)
 	}
 }
 
@@ -51,9 +51,9 @@ func closeWith(ctx context.Context, c io.Closer) func() {
 	}
 }
 
-func (n *Network) warn(m *muffler, format string, args ...any) {
+func (n *Network) warn(m *logLimiter, format string, args ...any) {
 	if n.closed.Err() == nil {
-		m.say(n.log, n.now(), slog.LevelWarn, fmt.Sprintf(format, args...))
+		m.print(n.log, n.now(), slog.LevelWarn, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -64,20 +64,29 @@ func (n *Network) ownerOf(key ed25519.PublicKey) *remote {
 	return nil
 }
 
-func (n *Network) serve(g guest, trust *tls.Config) {
+func (n *Network) serve(g incoming, tlsConfig *tls.Config) {
 	defer closeWith(n.closed, g.conn)()
-	conn := tls.Server(g.conn, trust)
+	conn := tls.Server(g.conn, tlsConfig)
 	p, run := n.identify(conn, g.host)
-	if n.lobby.leave(g); p == nil {
+	n.pending.remove(g)
+	if p == nil {
 		return
 	}
-	p.speaksOn(g.conn, run)
-	for n.answer(conn, taken) == nil && conn.SetDeadline(time.Now().Add(silenceLimit)) == nil {
+	p.setConn(g.conn, run)
+	for {
+		if err := n.answer(conn, accepted); err != nil {
+			return
+		}
+		_ = conn.SetDeadline(time.Now().Add(idleTimeout)) // if it is closed, reading fails too
 		f, err := readFrame(conn, p.id)
 		if errors.Is(err, errMalformed) {
 			n.warn(&p.log, "rover %d is cut off, for %v", p.id, err)
 		}
-		if err != nil || !p.take(g.conn, f, n.now()) {
+		if err != nil {
+			return
+		}
+		current := p.take(g.conn, f, n.now())
+		if !current {
 			return
 		}
 	}
@@ -86,13 +95,14 @@ func (n *Network) serve(g guest, trust *tls.Config) {
 // identify returns the peer at the other end, or nil if it is refused.
 func (n *Network) identify(conn *tls.Conn, host string) (p *remote, run uint64) {
 	const refused = "a connection from %s is refused: "
-	_ = conn.SetDeadline(time.Now().Add(greetingLimit)) // if it is closed, reading fails too
+	_ = conn.SetDeadline(time.Now().Add(handshakeTimeout)) // if it is closed, reading fails too
 	h, err := read[hello](conn)
 	if err != nil {
-		n.warn(&n.strangers, refused+"%s", host, cause(err))
+		n.warn(&n.strangerLog, refused+"%s", host, cause(err))
 		return nil, 0
 	}
-	switch p = n.ownerOf(shownKey(conn.ConnectionState())); {
+	p = n.ownerOf(remoteKey(conn.ConnectionState()))
+	switch {
 	case int(h.From) != p.id:
 		n.warn(&p.log, refused+"it claims to be rover %d, but has the key of rover %d", host, h.From, p.id)
 		_ = n.answer(conn, wrongSender)
@@ -110,14 +120,15 @@ func (n *Network) answer(conn *tls.Conn, v verdict) error {
 	return err
 }
 
-// speaksOn makes conn the peer's only connection.
-func (p *remote) speaksOn(conn net.Conn, run uint64) {
+// setConn makes conn the peer's only connection.
+func (p *remote) setConn(conn net.Conn, run uint64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.conn != nil {
 		_ = p.conn.Close()
 	}
-	if p.conn = conn; run != p.run {
+	p.conn = conn
+	if run != p.run {
 		p.run, p.seq = run, 0
 	}
 }
@@ -128,29 +139,31 @@ func (p *remote) take(conn net.Conn, f frame, now time.Duration) bool {
 	defer p.mu.Unlock()
 	if conn == p.conn && f.Kind != "" && f.seq > p.seq {
 		p.seq = f.seq
-		p.in.put(parcel{f.Peer, min(f.until, now+lifetime)})
+		p.in.put(envelope{f.Peer, min(f.until, now+lifetime)})
 	}
 	return conn == p.conn
 }
 
-const maxUnproven = 64
+const maxPending = 64
 
-// A lobby holds the connections whose other end has not yet proved who it is.
-type lobby struct {
+// A pendingConns holds the connections that are not authenticated yet.
+type pendingConns struct {
 	mu      sync.Mutex
-	waiting []guest // the oldest first
+	waiting []incoming // the oldest first
 }
 
-type guest struct {
+type incoming struct {
 	conn net.Conn
 	host string
 }
 
-// enter makes room at the cost of the host that has the most connections, so that one machine cannot keep the others out.
-func (l *lobby) enter(g guest) {
+// add registers a connection. Over the limit it closes one from the host that has the most,
+// so that one host cannot keep the others out.
+func (l *pendingConns) add(g incoming) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.waiting = append(l.waiting, g); len(l.waiting) <= maxUnproven {
+	l.waiting = append(l.waiting, g)
+	if len(l.waiting) <= maxPending {
 		return
 	}
 	counts, most := map[string]int{}, 0
@@ -158,13 +171,13 @@ func (l *lobby) enter(g guest) {
 		counts[g.host]++
 		most = max(most, counts[g.host])
 	}
-	i := slices.IndexFunc(l.waiting, func(g guest) bool { return counts[g.host] == most })
+	i := slices.IndexFunc(l.waiting, func(g incoming) bool { return counts[g.host] == most })
 	_ = l.waiting[i].conn.Close()
 	l.waiting = slices.Delete(l.waiting, i, i+1)
 }
 
-func (l *lobby) leave(g guest) {
+func (l *pendingConns) remove(g incoming) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.waiting = slices.DeleteFunc(l.waiting, func(other guest) bool { return other == g })
+	l.waiting = slices.DeleteFunc(l.waiting, func(other incoming) bool { return other == g })
 }

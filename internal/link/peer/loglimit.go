@@ -13,32 +13,33 @@ import (
 
 const maxLinesAMinute = 10
 
-// A muffler keeps one source from filling the log: in a minute it lets a few lines through, each once.
-type muffler struct {
+// A logLimiter keeps one source from flooding the log. It passes a few distinct lines a minute.
+type logLimiter struct {
 	mu      sync.Mutex
 	since   time.Duration
-	said    []string
+	printed []string
 	skipped int
 }
 
-func (m *muffler) say(log *slog.Logger, now time.Duration, level slog.Level, text string) {
+func (m *logLimiter) print(log *slog.Logger, now time.Duration, level slog.Level, text string) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if now-m.since >= time.Minute {
-		m.since, m.said = now, nil
+		m.since, m.printed = now, nil
 	}
-	if len(m.said) == maxLinesAMinute || slices.Contains(m.said, text) {
+	if len(m.printed) == maxLinesAMinute || slices.Contains(m.printed, text) {
 		m.skipped++
 		return
 	}
-	if m.said = append(m.said, text); m.skipped > 0 {
+	m.printed = append(m.printed, text)
+	if m.skipped > 0 {
 		text += fmt.Sprintf(" (%d such lines were left out)", m.skipped)
 	}
 	m.skipped = 0
 	log.Log(context.Background(), level, text)
 }
 
-// cause leaves out the ports, which differ each time, and cuts short what a stranger may have chosen.
+// cause describes an error without its ports, which differ each time, and truncates text that a stranger may control.
 func cause(err error) string {
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Net != "" {
 		err = op.Err
@@ -46,5 +47,5 @@ func cause(err error) string {
 	if err.Error() == "remote error: tls: bad certificate" { // crypto/tls does not export the alert's type
 		return "it refuses this rover's key"
 	}
-	return cut(err.Error(), 200)
+	return truncate(err.Error(), 200)
 }

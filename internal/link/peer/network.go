@@ -23,11 +23,11 @@ import (
 )
 
 const (
-	lifetime    = 5 * time.Second // of a message, from Send to Receive
-	queueLength = 32              // for each peer, each way
-	maxPerTick  = 64
-	maxPerPeer  = 4                      // in one tick
-	farewell    = 300 * time.Millisecond // for last messages, and again for the goroutines to end
+	lifetime     = 5 * time.Second // of a message, from Send to Receive
+	queueLength  = 32              // for each peer, each way
+	maxPerTick   = 64
+	maxPerPeer   = 4                      // in one tick
+	closeTimeout = 300 * time.Millisecond // for the last messages to go out, and again for the goroutines to end
 )
 
 // A Network is this rover's links to all its peers. Send and Receive are for one goroutine.
@@ -38,11 +38,11 @@ type Network struct {
 	log   *slog.Logger
 	spawn func(func())
 
-	peers []*remote
-	turn  int // the peer with whom Receive begins
-	lobby lobby
+	peers   []*remote
+	turn    int // the peer with whom Receive begins
+	pending pendingConns
 
-	strangers        muffler
+	strangerLog      logLimiter
 	closing, closed  context.Context
 	beginClose, halt context.CancelFunc
 	senders, servers sync.WaitGroup
@@ -54,11 +54,11 @@ type remote struct {
 	address  string
 	key      ed25519.PublicKey
 	out, in  queue
-	log      muffler
-	lastSaid atomic.Pointer[msg.Kind]
+	log      logLimiter
+	lastSent atomic.Pointer[msg.Kind]
 
 	mu       sync.Mutex
-	conn     net.Conn // on which it speaks
+	conn     net.Conn // the incoming connection
 	run, seq uint64   // of the last frame taken
 }
 
@@ -68,7 +68,7 @@ func Start(c *config.Config, log *slog.Logger, spawn func(func())) (*Network, er
 	if err != nil {
 		return nil, err
 	}
-	own, err := certify(key)
+	own, err := selfSign(key)
 	if err != nil {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func start(c *config.Config, own tls.Certificate, listener net.Listener, log *sl
 	}
 	n.launch(&n.servers, func() { n.listen(listener, own) })
 	for _, p := range n.peers {
-		n.launch(&n.senders, newSender(n, p, own).work)
+		n.launch(&n.senders, newSender(n, p, own).run)
 	}
 	return n
 }
@@ -115,20 +115,21 @@ func (n *Network) Send(messages []msg.Peer) {
 		if i := slices.IndexFunc(n.peers, func(p *remote) bool { return p.id == m.Peer }); i >= 0 {
 			p := n.peers[i]
 			m.Notices = slices.Clone(m.Notices)
-			p.out.put(parcel{m, n.now() + lifetime})
-			p.lastSaid.Store(new(m.Kind))
+			p.out.put(envelope{m, n.now() + lifetime})
+			p.lastSent.Store(new(m.Kind))
 		}
 	}
 }
 
-// Receive appends what has come to into, taking from the peers in turn. It never waits.
+// Receive appends the messages that have arrived, taking from the peers in turn. It never blocks.
 func (n *Network) Receive(into []msg.Peer) []msg.Peer {
 	now, limit := n.now(), len(into)+maxPerTick
 	for range maxPerPeer * len(n.peers) {
 		if len(into) == limit {
 			break
 		}
-		if m, ok := n.peers[n.turn].in.take(now); ok {
+		m, ok := n.peers[n.turn].in.take(now)
+		if ok {
 			into = append(into, m.Peer)
 		}
 		n.turn = (n.turn + 1) % len(n.peers)
@@ -136,10 +137,11 @@ func (n *Network) Receive(into []msg.Peer) []msg.Peer {
 	return into
 }
 
-// Close calls off any help that is under way, gives the last messages a moment to go out, and ends all connections.
+// Close cancels any help that is under way, gives the last messages a moment to go out, and ends all connections.
 func (n *Network) Close() {
 	for _, p := range n.peers {
-		switch last := p.lastSaid.Swap(nil); {
+		last := p.lastSent.Swap(nil)
+		switch {
 		case last == nil:
 		case *last == msg.Assign || *last == msg.Accept:
 			n.Send([]msg.Peer{{Peer: p.id, Kind: msg.Release}})
@@ -154,7 +156,7 @@ func (n *Network) Close() {
 }
 
 func (n *Network) await(groups ...*sync.WaitGroup) {
-	ctx, done := context.WithTimeout(context.Background(), farewell)
+	ctx, done := context.WithTimeout(context.Background(), closeTimeout)
 	n.spawn(func() {
 		defer done()
 		for _, group := range groups {
@@ -164,23 +166,23 @@ func (n *Network) await(groups ...*sync.WaitGroup) {
 	<-ctx.Done()
 }
 
-func pause(ctx context.Context, d time.Duration) {
+func sleep(ctx context.Context, d time.Duration) {
 	select {
 	case <-ctx.Done():
 	case <-time.After(d):
 	}
 }
 
-// A parcel is a message, and the time by this rover's clock at which it goes stale.
-type parcel struct {
+// An envelope is a message with its expiry time, by this rover's clock.
+type envelope struct {
 	msg.Peer
 	until time.Duration
 }
 
-// A queue makes no one wait: when it is full, the oldest goes.
-type queue chan parcel
+// A queue never blocks. When it is full, it drops its oldest message.
+type queue chan envelope
 
-func (q queue) put(p parcel) {
+func (q queue) put(p envelope) {
 	for {
 		select {
 		case q <- p:
@@ -194,8 +196,8 @@ func (q queue) put(p parcel) {
 	}
 }
 
-// take returns the oldest that is not stale.
-func (q queue) take(now time.Duration) (parcel, bool) {
+// take returns the oldest message that has not expired.
+func (q queue) take(now time.Duration) (envelope, bool) {
 	for range len(q) {
 		select {
 		case p := <-q:
@@ -205,5 +207,5 @@ func (q queue) take(now time.Duration) (parcel, bool) {
 		default:
 		}
 	}
-	return parcel{}, false
+	return envelope{}, false
 }

@@ -102,7 +102,7 @@ func TestRepeatsAndStaleFramesAreDropped(t *testing.T) {
 
 func TestAStaleMessageIsNeverSent(t *testing.T) {
 	one, two := pair(t)
-	one.peers[0].out.put(parcel{msg.Peer{Kind: msg.Assign}, one.now()})
+	one.peers[0].out.put(envelope{msg.Peer{Kind: msg.Assign}, one.now()})
 	one.tell(2, msg.Call)
 	two.hears("call<1")
 	one.logs(`"assign" has not reached rover 2 in time`)
@@ -160,7 +160,7 @@ func TestReceivingIsBoundedAndFair(t *testing.T) {
 		n := idle(peers)
 		for _, p := range n.peers {
 			for i := range 2 * queueLength {
-				p.in.put(parcel{msg.Peer{Peer: p.id, Left: float64(i)}, time.Hour})
+				p.in.put(envelope{msg.Peer{Peer: p.id, Left: float64(i)}, time.Hour})
 			}
 		}
 		got, shares := n.Receive(n.Receive(nil)), make([]int, peers)
@@ -181,13 +181,13 @@ func TestAQuietTickAllocatesNothing(t *testing.T) {
 }
 
 func TestTheLogIsNotFlooded(t *testing.T) {
-	var m muffler
+	var m logLimiter
 	var out strings.Builder
 	log := slog.New(slog.NewTextHandler(&out, nil))
 	for i := range 100 {
-		m.say(log, time.Second, slog.LevelWarn, strings.Repeat("x", i/2))
+		m.print(log, time.Second, slog.LevelWarn, strings.Repeat("x", i/2))
 	}
-	m.say(log, time.Minute, slog.LevelWarn, "x")
+	m.print(log, time.Minute, slog.LevelWarn, "x")
 	if text := out.String(); strings.Count(text, "\n") != maxLinesAMinute+1 || !strings.Contains(text, "x (81 such lines were left out)") {
 		t.Error(text)
 	}

@@ -99,7 +99,7 @@ func TestIdleConnectionsKeepNoPeerOutAndAreEnded(t *testing.T) {
 	one, two := newRover(t, 1), newRover(t, 2)
 	one.start(two.entry())
 	var idlers []net.Conn
-	for range 2 * maxUnproven {
+	for range 2 * maxPending {
 		idlers = append(idlers, one.connect())
 	}
 	two.start(one.entry())
@@ -113,17 +113,17 @@ func TestIdleConnectionsKeepNoPeerOutAndAreEnded(t *testing.T) {
 }
 
 func TestTheLobbyTurnsTheGreediestHostOut(t *testing.T) {
-	var l lobby
-	enter := func(host string) net.Conn {
+	var l pendingConns
+	add := func(host string) net.Conn {
 		conn, _ := net.Pipe()
-		l.enter(guest{conn, host})
+		l.add(incoming{conn, host})
 		return conn
 	}
-	modest, first := enter("modest"), enter("greedy")
-	for i := range 2 * maxUnproven {
-		enter([]string{"greedy", "greedy", "greedy", fmt.Sprint(i)}[i%4])
+	modest, first := add("modest"), add("greedy")
+	for i := range 2 * maxPending {
+		add([]string{"greedy", "greedy", "greedy", fmt.Sprint(i)}[i%4])
 	}
-	if len(l.waiting) != maxUnproven || l.waiting[0].conn != modest {
+	if len(l.waiting) != maxPending || l.waiting[0].conn != modest {
 		t.Fatalf("%d wait, and first %s", len(l.waiting), l.waiting[0].host)
 	}
 	if _, err := first.Write([]byte{0}); !errors.Is(err, io.ErrClosedPipe) {

@@ -56,7 +56,7 @@ func newRover(t *testing.T, id int) *rover {
 	must(t, err)
 	key, err := readKey(r.file)
 	must(t, err)
-	r.cert, err = certify(key)
+	r.cert, err = selfSign(key)
 	must(t, err)
 	return r
 }
@@ -150,7 +150,7 @@ func (r *rover) greet(other *rover, run uint64) (*tls.Conn, time.Duration) {
 }
 
 func (r *rover) trusting() *tls.Config {
-	trust := pinning(r.cert, nil)
+	trust := pinnedTLS(r.cert, nil)
 	trust.VerifyConnection = nil
 	return trust
 }

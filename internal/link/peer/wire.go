@@ -28,7 +28,7 @@ const (
 // errMalformed marks what a peer should never have sent.
 var errMalformed = errors.New("a malformed message")
 
-// A hello is the dialler's first word.
+// A hello is the first record that the dialler sends.
 type hello struct {
 	From, To uint16
 	Run      uint64 // random, and new whenever the dialler starts, as its frames are then numbered afresh
@@ -43,12 +43,12 @@ type receipt struct {
 type verdict uint8
 
 const (
-	taken verdict = iota
+	accepted verdict = iota
 	wrongSender
 	wrongAddressee
 )
 
-// A frame carries one message. One of no kind only shows that the connection is alive.
+// A frame carries one message. A frame without a kind is a heartbeat.
 type frame struct {
 	seq   uint64
 	until time.Duration // by the listener's clock
@@ -63,10 +63,10 @@ type frameHead struct {
 	Notices         uint16
 }
 
-// A noticeHead gives the lengths of what follows. It has no place for a rover: a notice is always its sender's.
+// A noticeHead gives the lengths of the strings that follow. It has no rover id, as a notice is always its sender's.
 type noticeHead struct{ Topic, Fault, Text uint16 }
 
-// kinds are in the order of their numbers.
+// kinds lists the kinds of message by their number on the wire.
 func kinds() []msg.Kind {
 	return []msg.Kind{"", msg.Call, msg.Assign, msg.Accept, msg.Refuse, msg.Release,
 		msg.Offer, msg.Decline, msg.Coming, msg.Arrived}
@@ -104,7 +104,7 @@ func (f frame) encode(sender int) ([]byte, error) {
 	var body []byte
 	for _, n := range f.Notices {
 		if n.Rover == sender && head.Notices < maxNotices {
-			topic, fault, text := cut(string(n.Topic), maxNameBytes), cut(n.Fault, maxNameBytes), cut(n.Text, maxTextBytes)
+			topic, fault, text := truncate(string(n.Topic), maxNameBytes), truncate(n.Fault, maxNameBytes), truncate(n.Text, maxTextBytes)
 			body = appendRecord(body, noticeHead{uint16(len(topic)), uint16(len(fault)), uint16(len(text))})
 			body = append(body, topic+fault+text...)
 			head.Notices++
@@ -113,12 +113,12 @@ func (f frame) encode(sender int) ([]byte, error) {
 	return append(appendRecord(nil, head), body...), head.validate()
 }
 
-func cut(text string, limit int) string {
+func truncate(text string, limit int) string {
 	text = strings.ToValidUTF8(text, "\uFFFD")
 	return strings.ToValidUTF8(text[:min(limit, len(text))], "")
 }
 
-// readFrame takes the sender from its caller, since nothing on the wire may say who that is.
+// readFrame takes the sender from its caller, because only the authenticated key can be trusted to identify it.
 func readFrame(r io.Reader, sender int) (frame, error) {
 	h, err := read[frameHead](r)
 	if err == nil {

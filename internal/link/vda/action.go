@@ -10,12 +10,12 @@ import (
 	"roverd/nav"
 )
 
-// actionIDs are those that a message has used so far.
+// actionIDs is the set of action ids that a message has used so far.
 type actionIDs map[string]bool
 
 func (v *Vehicle) readInstant(top *object) (actions []fleet.Action) {
-	// Senders that grew up with version 1.1 keep its key, some beside the new one.
-	key := top.spelling("actions", "instantActions")
+	// Senders written for version 1.1 still use its key, some of them alongside the new one.
+	key := top.firstKey("actions", "instantActions")
 	if string(top.fields[key]) == "[]" && top.has("instantActions") {
 		key = "instantActions"
 	}
@@ -27,18 +27,19 @@ func (v *Vehicle) readInstant(top *object) (actions []fleet.Action) {
 
 func (v *Vehicle) readAction(a *object, seen actionIDs) fleet.Action {
 	action := fleet.Action{ID: a.identify("actionId")}
-	action.Type = fleet.ActionType(a.id(a.spelling("actionType", "actionName")))
+	action.Type = fleet.ActionType(a.id(a.firstKey("actionType", "actionName")))
 	if seen[action.ID] {
 		a.malformed("actionId", "is %q, as is that of an earlier action", action.ID)
 	}
-	if seen[action.ID] = true; len(seen) > fleet.MaxActions {
+	seen[action.ID] = true
+	if len(seen) > fleet.MaxActions {
 		a.malformed("actionId", "is one too many: an order may have %d actions", fleet.MaxActions)
 	}
 	a.need("blockingType")
 	a.oneOf("blockingType", "NONE", "SOFT", "HARD")
 
-	// A flaw in a parameter's value is the action's alone, so it has a verdict of its own.
-	parameters := &object{verdict: &verdict{}, path: "the parameter ", fields: map[string]json.RawMessage{}}
+	// A bad parameter fails only its action and not the message, so its errors are collected apart.
+	parameters := &object{errors: &firstErrors{}, path: "the parameter ", fields: map[string]json.RawMessage{}}
 	a.each("actionParameters", maxParameters, func(p *object) { parameters.fields[p.id("key")] = p.fields["value"] })
 	switch action.Type {
 	case fleet.InitPosition:
@@ -47,8 +48,8 @@ func (v *Vehicle) readAction(a *object, seen actionIDs) fleet.Action {
 		action.Charger = v.readCharger(parameters)
 	default:
 	}
-	if flaw := parameters.verdict.malformed; flaw != nil {
-		return fleet.Action{ID: action.ID, Type: action.Type, Mistake: clip(flaw.Text, maxText)}
+	if problem := parameters.errors.malformed; problem != nil {
+		return fleet.Action{ID: action.ID, Type: action.Type, Mistake: truncate(problem.Text, maxText)}
 	}
 	return action
 }

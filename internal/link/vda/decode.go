@@ -14,33 +14,34 @@ import (
 	"roverd/internal/core/fleet"
 )
 
-// Decode reads a message of the topic Order or InstantActions. Of one that is longer than MaxMessage,
-// any part beyond that length may be left out. An empty list of instant actions gives an empty message.
+// Decode reads a message of the topic Order or InstantActions. A payload that is longer than MaxMessage is refused,
+// so the caller may truncate it beyond that length. An empty list of instant actions gives an empty message.
 func (v *Vehicle) Decode(topic Topic, payload []byte) fleet.Message {
 	if len(payload) <= MaxMessage {
-		payload = bytes.TrimPrefix(payload, []byte("\uFEFF")) // which some Windows programs put first
+		payload = bytes.TrimPrefix(payload, []byte("\uFEFF")) // some Windows programs write a byte order mark
 	}
-	top := &object{verdict: &verdict{}}
+	top := &object{errors: &firstErrors{}}
 	var whole bool
 	top.fields, whole = split(payload[:min(len(payload), MaxMessage)])
-	if cause := illegible(payload, whole); cause != "" {
+	if cause := unreadable(payload, whole); cause != "" {
 		return refusal(topic, top, fleet.Error{Type: fleet.ValidationError, Text: "the message " + cause})
 	}
 	var m fleet.Message
-	if headerID := v.readHeader(top); topic == Order {
+	headerID := v.readHeader(top)
+	if topic == Order {
 		m.Order = v.readOrder(top)
 		m.Order.Header = headerID
 	} else {
 		m.Instant = v.readInstant(top)
 	}
-	if flaw := cmp.Or(top.verdict.malformed, top.verdict.unusable); flaw != nil {
-		return refusal(topic, top, *flaw)
+	if problem := cmp.Or(top.errors.malformed, top.errors.unusable); problem != nil {
+		return refusal(topic, top, *problem)
 	}
 	return m
 }
 
-// illegible says why a payload cannot be read at all, if so.
-func illegible(payload []byte, whole bool) string {
+// unreadable returns why a payload cannot be parsed at all, or "".
+func unreadable(payload []byte, whole bool) string {
 	if len(payload) > MaxMessage {
 		return fmt.Sprintf("is longer than %d bytes", MaxMessage)
 	}
@@ -71,7 +72,7 @@ func (v *Vehicle) readHeader(top *object) (headerID uint32) {
 	return headerID
 }
 
-// refusal adds to an error all that can be read of the message's identity.
+// refusal returns the error with references to whichever of the message's ids can be read.
 func refusal(topic Topic, top *object, e fleet.Error) fleet.Message {
 	references := []fleet.Reference{{Key: "topic", Value: string(topic)}}
 	keys := []string{"headerId"}
@@ -86,12 +87,12 @@ func refusal(topic Topic, top *object, e fleet.Error) fleet.Message {
 			}
 			value = string(bytes.TrimSpace(raw))
 		}
-		references = append(references, fleet.Reference{Key: key, Value: clip(value, maxID)})
+		references = append(references, fleet.Reference{Key: key, Value: truncate(value, maxID)})
 	}
 	if topic == Order && e.Type == fleet.ValidationError {
 		// A fleet manager would take it for the failure of one action, and go on waiting for the order.
 		e.References = slices.DeleteFunc(e.References, func(r fleet.Reference) bool { return r.Key == "actionId" })
 	}
-	e.Text, e.References = clip(e.Text, maxText), append(references, e.References...)
+	e.Text, e.References = truncate(e.Text, maxText), append(references, e.References...)
 	return fleet.Message{Refused: &e}
 }

@@ -88,7 +88,7 @@ func (v *Vehicle) Factsheet(now time.Time) ([]byte, error) {
 	if c.Nav.Localize {
 		f.Type.Localisation = []string{"NATURAL"}
 	}
-	if v.speaks21() {
+	if v.isVersion21() {
 		f.Physical["angularSpeedMax"], f.Vehicle.Versions = c.Motor.Turn, []version{{"roverd", v.software}}
 	}
 	return json.Marshal(f)
@@ -104,7 +104,7 @@ func (v *Vehicle) limits() protocolLimits {
 			"order.nodes": fleet.MaxNodes, "order.edges": fleet.MaxNodes - 1, "node.actions": fleet.MaxActions,
 			"actions.actionsParameters": maxParameters, "instantActions": fleet.MaxInstant,
 			"state.nodeStates": fleet.MaxNodes, "state.edgeStates": fleet.MaxNodes,
-			"state.actionStates": fleet.MaxActions + fleet.MaxInstant, "state.information": maxStanding + MaxNotices,
+			"state.actionStates": fleet.MaxActions + fleet.MaxInstant, "state.information": maxStatusInformation + MaxNotices,
 		},
 		Timing: map[string]float64{
 			"minOrderInterval": rounded(1 / c.Daemon.RateHz), "minStateInterval": rounded(1 / c.Daemon.RateHz), "defaultStateInterval": c.Ground.StateSec,
@@ -118,7 +118,7 @@ func (v *Vehicle) limits() protocolLimits {
 
 type protocolFeatures struct {
 	Optional []optionalField `json:"optionalParameters"`
-	Actions  []ability       `json:"agvActions"`
+	Actions  []agvAction     `json:"agvActions"`
 }
 
 type optionalField struct {
@@ -127,7 +127,7 @@ type optionalField struct {
 	Description string `json:"description,omitempty"`
 }
 
-type ability struct {
+type agvAction struct {
 	Type        fleet.ActionType `json:"actionType"`
 	Description string           `json:"actionDescription"`
 	Scopes      []string         `json:"actionScopes"`
@@ -157,26 +157,26 @@ func (v *Vehicle) features() protocolFeatures {
 			field("edges.rotationAllowed", "If false, the rover stops for a corner at either end. It still steers round obstacles."),
 			field("edges.maxRotationSpeed", fmt.Sprintf("%g rad/s or more.", v.config.Motor.Turn)),
 		},
-		Actions: []ability{
-			able(fleet.StartPause, "Stops the rover, and keeps its order."),
-			able(fleet.StopPause, "Ends the pause."),
-			able(fleet.CancelOrder, "Stops the rover where it is, and drops its order."),
-			able(fleet.InitPosition, "Tells the rover where it stands.",
+		Actions: []agvAction{
+			newAGVAction(fleet.StartPause, "Stops the rover, and keeps its order."),
+			newAGVAction(fleet.StopPause, "Ends the pause."),
+			newAGVAction(fleet.CancelOrder, "Stops the rover where it is, and drops its order."),
+			newAGVAction(fleet.InitPosition, "Tells the rover where it stands.",
 				parameter{"x", "FLOAT", false}, parameter{"y", "FLOAT", false}, parameter{"theta", "FLOAT", false},
 				parameter{"mapId", "STRING", true}, parameter{"lastNodeId", "STRING", true}),
-			able(fleet.StateRequest, "Publishes the state."),
-			able(fleet.FactsheetRequest, "Publishes this factsheet."),
-			able(fleet.StartCharging, "Charges at the charger with the given label, or else at the nearest.", parameter{"charger", "STRING", true}),
-			able(fleet.StopCharging, "Ends charging."),
-			able(fleet.WaitForTrigger, "Waits on the node for the action next."),
-			able(fleet.Reset, "Tries again after a fault. It does not lift the emergency stop."),
-			able(fleet.Next, "Ends a wait for a trigger or for an operator."),
+			newAGVAction(fleet.StateRequest, "Publishes the state."),
+			newAGVAction(fleet.FactsheetRequest, "Publishes this factsheet."),
+			newAGVAction(fleet.StartCharging, "Charges at the charger with the given label, or else at the nearest.", parameter{"charger", "STRING", true}),
+			newAGVAction(fleet.StopCharging, "Ends charging."),
+			newAGVAction(fleet.WaitForTrigger, "Waits on the node for the action next."),
+			newAGVAction(fleet.Reset, "Tries again after a fault. It does not lift the emergency stop."),
+			newAGVAction(fleet.Next, "Ends a wait for a trigger or for an operator."),
 		},
 	}
 }
 
-func able(t fleet.ActionType, description string, parameters ...parameter) ability {
-	a := ability{Type: t, Description: description, Parameters: parameters}
+func newAGVAction(t fleet.ActionType, description string, parameters ...parameter) agvAction {
+	a := agvAction{Type: t, Description: description, Parameters: parameters}
 	if t != fleet.WaitForTrigger {
 		a.Scopes = append(a.Scopes, "INSTANT")
 	}

@@ -13,21 +13,21 @@ import (
 
 const maxFields = 128 // of one object
 
-// A verdict holds the first flaw of each kind that was found in a message.
-type verdict struct {
+// firstErrors holds the first error of each kind that was found in a message.
+type firstErrors struct {
 	malformed, unusable *fleet.Error
 }
 
-// An object is a JSON object whose fields are read one by one, so that a flaw is named by its place.
-// A field that is null counts as absent, and one with a flaw reads as zero.
+// An object is a JSON object whose fields are read one by one, so that an error can name its field's path.
+// A null field counts as absent, and an invalid one reads as zero.
 type object struct {
-	verdict *verdict
-	path    string // empty, or ending in a dot
-	fields  map[string]json.RawMessage
-	about   []fleet.Reference // the node, edge or action that it is part of
+	errors     *firstErrors
+	path       string // empty, or ending in a dot
+	fields     map[string]json.RawMessage
+	references []fleet.Reference // the node, edge or action that it is part of
 }
 
-// split returns the fields of an object; if it is not whole, those before the break.
+// split returns the fields of an object. If the object is broken, it returns those before the break, and false.
 func split(text []byte) (fields map[string]json.RawMessage, whole bool) {
 	fields = map[string]json.RawMessage{}
 	d := json.NewDecoder(bytes.NewReader(text))
@@ -48,21 +48,21 @@ func split(text []byte) (fields map[string]json.RawMessage, whole bool) {
 	return fields, true
 }
 
-func (o *object) flaw(kind fleet.ErrorType, key, cause string) *fleet.Error {
+func (o *object) newError(kind fleet.ErrorType, key, cause string) *fleet.Error {
 	field := o.path + key
-	references := append(slices.Clone(o.about), fleet.Reference{Key: "field", Value: field})
+	references := append(slices.Clone(o.references), fleet.Reference{Key: "field", Value: field})
 	return &fleet.Error{Type: kind, Text: field + " " + cause, References: references}
 }
 
 func (o *object) malformed(key, format string, args ...any) {
-	if o.verdict.malformed == nil {
-		o.verdict.malformed = o.flaw(fleet.ValidationError, key, fmt.Sprintf(format, args...))
+	if o.errors.malformed == nil {
+		o.errors.malformed = o.newError(fleet.ValidationError, key, fmt.Sprintf(format, args...))
 	}
 }
 
 func (o *object) unusable(key, format string, args ...any) {
-	if o.verdict.unusable == nil {
-		o.verdict.unusable = o.flaw(fleet.OrderError, key, fmt.Sprintf(format, args...))
+	if o.errors.unusable == nil {
+		o.errors.unusable = o.newError(fleet.OrderError, key, fmt.Sprintf(format, args...))
 	}
 }
 
@@ -76,8 +76,8 @@ func (o *object) need(keys ...string) {
 	}
 }
 
-// spelling returns the first of the keys that is present, or else the first of all.
-func (o *object) spelling(keys ...string) string {
+// firstKey returns the first of the keys that is present, or keys[0] if none is.
+func (o *object) firstKey(keys ...string) string {
 	return keys[max(0, slices.IndexFunc(keys, o.has))]
 }
 
@@ -124,11 +124,11 @@ func (o *object) id(key string) string {
 	return id
 }
 
-// identify reads the id by which later flaws refer to the object.
+// identify reads the id by which later errors refer to the object.
 func (o *object) identify(key string) string {
 	id := o.id(key)
 	if id != "" {
-		o.about = append(slices.Clip(o.about), fleet.Reference{Key: key, Value: id})
+		o.references = append(slices.Clip(o.references), fleet.Reference{Key: key, Value: id})
 	}
 	return id
 }
@@ -148,7 +148,7 @@ func (o *object) nested(name string, text []byte) *object {
 	if text != nil && !whole {
 		o.malformed(name, "must be an object of at most %d fields", maxFields)
 	}
-	return &object{verdict: o.verdict, path: o.path + name + ".", fields: fields, about: o.about}
+	return &object{errors: o.errors, path: o.path + name + ".", fields: fields, references: o.references}
 }
 
 // each visits the objects of an array, until the message proves to be malformed.
@@ -160,7 +160,7 @@ func (o *object) each(key string, limit int, visit func(*object)) {
 	if open, err := d.Token(); err != nil || open != json.Delim('[') {
 		o.malformed(key, "must be an array")
 	}
-	for i := 0; o.verdict.malformed == nil && d.More(); i++ {
+	for i := 0; o.errors.malformed == nil && d.More(); i++ {
 		var item json.RawMessage
 		if i == limit || d.Decode(&item) != nil {
 			o.malformed(key, "must have at most %d entries", limit)

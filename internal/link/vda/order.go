@@ -7,7 +7,7 @@ import (
 	"roverd/nav"
 )
 
-const sameAngle = 0.02 // radians within which two orientations are one
+const sameAngle = 0.02 // radians within which two orientations count as equal
 
 func (v *Vehicle) readOrder(top *object) *fleet.Order {
 	o := &fleet.Order{ID: top.id("orderId"), UpdateID: top.count("orderUpdateId")}
@@ -30,9 +30,10 @@ func (v *Vehicle) readOrder(top *object) *fleet.Order {
 	}
 	edges := 0
 	top.each("edges", fleet.MaxNodes, func(e *object) {
-		if edges++; edges < len(o.Nodes) {
+		edges++
+		if edges < len(o.Nodes) {
 			o.Edges = append(o.Edges, readEdge(e, o.Nodes[edges-1], o.Nodes[edges]))
-			v.checkManner(e, o.Nodes, edges-1)
+			v.checkConstraints(e, o.Nodes, edges-1)
 			e.each("actions", fleet.MaxActions, func(a *object) {
 				a.unusable("actionType", "is %q, but this rover carries out no action on an edge", v.readAction(a, seen).Type)
 			})
@@ -47,10 +48,11 @@ func (v *Vehicle) readOrder(top *object) *fleet.Order {
 func (v *Vehicle) readNode(n *object, seen actionIDs) fleet.Node {
 	node := fleet.Node{ID: n.identify("nodeId"), Sequence: n.count("sequenceId"), Released: n.flag("released")}
 	n.need("released", "actions")
-	var known bool
 	if n.has("nodePosition") {
 		v.readPosition(n.child("nodePosition"), &node)
-	} else if node.At, known = v.locate(node.ID); !known {
+	} else if at, known := v.locate(node.ID); known {
+		node.At = at
+	} else {
 		n.unusable("nodePosition", "is missing, and this rover knows no place called %q", node.ID)
 	}
 	n.each("actions", fleet.MaxActions, func(a *object) {
@@ -72,7 +74,7 @@ func (v *Vehicle) readPosition(p *object, node *fleet.Node) {
 		node.Heading = new(nav.WrapAngle(p.angle("theta")))
 	}
 	// A huge deviation is a usual way to say "from wherever you are".
-	node.Deviation = min(maxMetres, p.number(p.spelling("allowedDeviationXY", "allowedDeviationXy"), 0, math.MaxFloat64))
+	node.Deviation = min(maxMetres, p.number(p.firstKey("allowedDeviationXY", "allowedDeviationXy"), 0, math.MaxFloat64))
 	node.HeadingDeviation = min(math.Pi, math.Abs(p.angle("allowedDeviationTheta")))
 	if id := p.text("mapId"); id != v.config.Ground.MapID {
 		p.unusable("mapId", "is %.80q, but this rover's map is %q", id, v.config.Ground.MapID)
@@ -95,19 +97,21 @@ func readEdge(e *object, from, to fleet.Node) fleet.Edge {
 		e.malformed("released", "must be as for the node that the edge leads to")
 	}
 	edge.Straight = e.has("rotationAllowed") && !e.flag("rotationAllowed")
+	edge.MaxSpeed = e.number("maxSpeed", 0, math.MaxFloat64)
 	// To read 0 as "no limit" would drive at full speed where the sender may have meant "do not move".
-	if edge.MaxSpeed = e.number("maxSpeed", 0, math.MaxFloat64); e.has("maxSpeed") && edge.MaxSpeed < minSpeed {
+	if e.has("maxSpeed") && edge.MaxSpeed < minSpeed {
 		e.unusable("maxSpeed", "is %g, but this rover needs %g m/s or more; leave it out for no limit", edge.MaxSpeed, minSpeed)
 	}
 	return edge
 }
 
-// checkManner refuses what the rover cannot promise about how it drives the edge from nodes[i].
-func (v *Vehicle) checkManner(e *object, nodes []fleet.Node, i int) {
+// checkConstraints refuses the constraints on the edge from nodes[i] that the rover cannot meet.
+func (v *Vehicle) checkConstraints(e *object, nodes []fleet.Node, i int) {
 	if t := e.child("trajectory"); e.has("trajectory") && string(t.fields["controlPoints"]) != "[]" {
 		e.unusable("trajectory", "cannot be used: this rover plans its own path")
 	}
-	if e.child("corridor"); e.has("corridor") {
+	e.child("corridor") // checks that it is an object
+	if e.has("corridor") {
 		e.unusable("corridor", "cannot be used: this rover does not keep to a corridor")
 	}
 	forwards := 0.0

@@ -83,14 +83,14 @@ func (v *Vehicle) State(s *Snapshot, notices []msg.Notice, now time.Time) ([]byt
 		Nodes: convert(r.Nodes, func(n fleet.Node) nodeState { return nodeState{n.ID, n.Sequence, n.Released} }),
 		Edges: convert(r.Edges, func(e fleet.Edge) edgeState { return edgeState{e.ID, e.Sequence, e.Released} }),
 		Actions: convert(r.Actions, func(a fleet.ActionState) actionState {
-			return actionState{a.ID, a.Type, a.Status, clip(a.Result, maxText)}
+			return actionState{a.ID, a.Type, a.Status, truncate(a.Result, maxText)}
 		}),
 		Driving: s.Driving(), Paused: status.Paused, Mode: "AUTOMATIC",
 		Battery: batteryState{rounded(100 * max(0, min(1, status.Battery))), rounded(s.Volts), status.Mode == supervisor.Charging},
 		Safety:  safetyState{EStop: "NONE", FieldViolation: s.Halted},
-		Errors:  append(faults(status), convert(r.Errors, warning)...), Information: append(standing(status), convert(notices, notice)...),
+		Errors:  append(faults(status), convert(r.Errors, warning)...), Information: append(statusInformation(status), convert(notices, notice)...),
 	}
-	if v.speaks21() {
+	if v.isVersion21() {
 		out.Maps = []mapState{{v.config.Ground.MapID, v.mapVersion, "ENABLED"}}
 	}
 	if status.Motion == mission.Manual {
@@ -111,16 +111,16 @@ func convert[From, To any](list []From, f func(From) To) []To {
 	return out
 }
 
-// A Snapshot is all that a state tells of a rover, but for its notices.
+// A Snapshot holds everything for a state message except the notices.
 type Snapshot struct {
 	Status core.Status
 	Report fleet.Report
 	Moving nav.Twist // as measured
 	Halted bool      // by the guard, for an obstacle
-	Volts  float64   // 0 if they are not known
+	Volts  float64   // 0 if unknown
 }
 
-// Driving reports whether the rover moves or turns. One that the core takes to be at rest does not.
+// Driving reports whether the rover moves or turns. It is false whenever the core considers the rover at rest.
 func (s *Snapshot) Driving() bool {
 	return math.Abs(s.Moving.V) >= 0.01 || math.Abs(s.Moving.W) >= 0.02
 }
@@ -177,16 +177,16 @@ type information struct {
 }
 
 func warning(e fleet.Error) errorState {
-	return errorState{string(e.Type), "WARNING", clip(e.Text, maxText), convert(e.References, func(r fleet.Reference) reference {
-		return reference{r.Key, clip(r.Value, maxID)}
+	return errorState{string(e.Type), "WARNING", truncate(e.Text, maxText), convert(e.References, func(r fleet.Reference) reference {
+		return reference{r.Key, truncate(r.Value, maxID)}
 	})}
 }
 
-// faults refer to no order, as a fleet manager would take that for its refusal.
+// faults lists the faults as errors. They refer to no order, since a fleet manager would take that as a refusal of it.
 func faults(s *core.Status) []errorState {
 	list := []errorState{}
 	if s.Fault != "" {
-		list = append(list, errorState{s.Fault, "FATAL", clip(s.Cause, maxText), []reference{}})
+		list = append(list, errorState{s.Fault, "FATAL", truncate(s.Cause, maxText), []reference{}})
 	}
 	for _, fault := range s.Others {
 		list = append(list, errorState{fault, "FATAL", "", []reference{}})
@@ -197,10 +197,10 @@ func faults(s *core.Status) []errorState {
 	return list
 }
 
-const maxStanding = 3
+const maxStatusInformation = 3
 
-// standing returns the information that holds for as long as its cause does.
-func standing(s *core.Status) []information {
+// statusInformation returns the entries that are repeated for as long as their condition holds.
+func statusInformation(s *core.Status) []information {
 	doing := s.State
 	if len(s.WaitingFor) > 0 {
 		doing += "; waiting for " + strings.Join(s.WaitingFor, ", ")
@@ -208,7 +208,7 @@ func standing(s *core.Status) []information {
 	if s.Guard != "" && s.Guard != guard.Clear {
 		doing += "; " + string(s.Guard)
 	}
-	list := []information{{Type: "status", Level: "INFO", Text: clip(doing, maxText)}}
+	list := []information{{Type: "status", Level: "INFO", Text: truncate(doing, maxText)}}
 	if s.Mission == mission.Complete {
 		list = append(list, information{Type: "mission_complete", Level: "INFO", Text: "the mission is complete"})
 	}
@@ -221,7 +221,7 @@ func standing(s *core.Status) []information {
 func notice(n msg.Notice) information {
 	references := []reference{{"seq", strconv.Itoa(n.Seq)}, {"rover", strconv.Itoa(n.Rover)}}
 	if n.Fault != "" {
-		references = append(references, reference{"fault", clip(n.Fault, maxID)})
+		references = append(references, reference{"fault", truncate(n.Fault, maxID)})
 	}
-	return information{clip(string(n.Topic), maxID), "INFO", clip(n.Text, maxText), references}
+	return information{truncate(string(n.Topic), maxID), "INFO", truncate(n.Text, maxText), references}
 }

@@ -23,7 +23,7 @@ const (
 	maxID         = 200  // bytes
 	maxText       = 500  // bytes
 	maxParameters = 64   // of one action
-	maxMetres     = 1e7  // takes in UTM northings
+	maxMetres     = 1e7  // large enough for UTM northings
 	minSpeed      = 0.01 // m/s
 )
 
@@ -40,7 +40,7 @@ const (
 	Factsheet      Topic = "factsheet"
 )
 
-// A Presence says whether a rover is connected.
+// A Presence is the connectionState of a rover.
 type Presence string
 
 // The presences.
@@ -101,7 +101,7 @@ func (v *Vehicle) nextHeader(t Topic, now time.Time) header {
 	return header{v.sent[t] - 1, now.UTC().Format("2006-01-02T15:04:05.00Z"), g.Version, g.Manufacturer, g.SerialNumber}
 }
 
-func (v *Vehicle) speaks21() bool { return v.config.Ground.Version != "2.0.0" }
+func (v *Vehicle) isVersion21() bool { return v.config.Ground.Version != "2.0.0" }
 
 // Connection returns the next message for that topic.
 func (v *Vehicle) Connection(p Presence, now time.Time) ([]byte, error) {
@@ -113,13 +113,14 @@ func (v *Vehicle) Connection(p Presence, now time.Time) ([]byte, error) {
 
 // rounded keeps a message short, and free of numbers that JSON cannot hold.
 func rounded(x float64) float64 {
-	if x = math.Round(x*1e4) / 1e4; x == 0 || math.IsNaN(x) || math.IsInf(x, 0) {
+	x = math.Round(x*1e4) / 1e4
+	if x == 0 || math.IsNaN(x) || math.IsInf(x, 0) {
 		return 0
 	}
 	return x
 }
 
-func clip(text string, limit int) string {
+func truncate(text string, limit int) string {
 	const more = "..."
 	if len(text) <= limit {
 		return text

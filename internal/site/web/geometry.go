@@ -9,7 +9,7 @@ import (
 	"roverd/nav"
 )
 
-// A Number is written with three decimals at most, and as null if it is not finite or is beyond all reason.
+// A Number is written with at most three decimals, and as null if it is not finite or is absurdly large.
 type Number float64
 
 // MarshalJSON implements json.Marshaler.

@@ -19,14 +19,14 @@ const (
 	maxLabel    = 80  // bytes
 )
 
-// A Site is all that a Scene draws that does not move, and the rover's outline.
+// A Site holds the static things that a Scene draws, and the rover's footprint.
 type Site struct {
 	Map       *Map      `json:"map"`
 	Footprint []Point   `json:"footprint"` // anticlockwise from the front left
 	Places    []Place   `json:"places"`
 	Chargers  []Place   `json:"chargers"`
 	Keepouts  []Keepout `json:"keepouts"`
-	// Simplified says that places, zones or their corners were too many, and some are left out.
+	// Simplified is set if some places, zones or corners are left out because there are too many.
 	Simplified bool `json:"simplified"`
 }
 
@@ -113,7 +113,7 @@ type Map struct {
 	Shrunk int    `json:"shrunk"` // cells along the side of a pixel
 }
 
-// NewMap encodes a map, or returns nil if there is none. One that is too large is made coarser, and loses no wall.
+// NewMap encodes a map, or returns nil if there is none. A map that is too large is downsampled without losing any wall.
 func NewMap(m *grid.Map) (*Map, error) {
 	if m == nil || m.Width <= 0 || m.Height <= 0 {
 		return nil, nil

@@ -1,7 +1,7 @@
-import { blankCanvas, clamp, colour, keepDrawn } from '/dom.js';
+import { blankCanvas, clamp, clockText, colour, keepDrawn } from '/dom.js';
 import { watchGestures } from '/gestures.js';
 import { indexAt, latest } from './run.js';
-import { clockText, figure, guardTone, incidentKinds, modeTone } from './words.js';
+import { figure, guardTone, incidentKinds, modeTone } from './words.js';
 
 // Charts draws the timeline of states and the plots, over one axis of time that can be panned and zoomed.
 export class Charts {
@@ -38,7 +38,7 @@ export class Charts {
     return (x >= Charts.left && lane && latest(lane.spans, this.timeAt(x))?.text) || '';
   }
 
-  // frame chooses the stretch of time that is shown.
+  // frame sets the time range that is shown.
   frame(from, span) {
     this.span = Math.min(span, this.whole);
     this.from = clamp(from, 0, this.whole - this.span);
@@ -54,7 +54,7 @@ export class Charts {
     else this.draw();
   }
 
-  // draw keeps a picture of all that does not move with the cursor.
+  // draw caches everything that does not move with the cursor as an image.
   draw() {
     const { canvas, run } = this, g = this.g = blankCanvas(canvas), height = canvas.clientHeight;
     if (!canvas.width || !canvas.height) return;

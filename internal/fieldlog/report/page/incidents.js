@@ -1,5 +1,5 @@
-import { clamp, element, joined } from '/dom.js';
-import { clockText, incidentKinds, lengthText } from './words.js';
+import { clamp, clockText, element, joined } from '/dom.js';
+import { incidentKinds, durationText } from './words.js';
 
 // An IncidentList shows the incidents, with a switch for each kind.
 export class IncidentList {
@@ -24,7 +24,7 @@ export class IncidentList {
 
   row(incident) {
     const { t, kind, title, cause, lasted, open, state, lead } = incident;
-    const length = open ? 'not over when the log ends' : lasted ? `lasted ${lengthText(lasted)}` : '';
+    const length = open ? 'not over when the log ends' : lasted ? `lasted ${durationText(lasted)}` : '';
     const button = element('button', '',
       element('b', incidentKinds[kind].tone, title), element('span', 'muted', clockText(t)),
       element('span', 'wide', cause),

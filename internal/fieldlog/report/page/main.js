@@ -1,15 +1,15 @@
-// Ties the parts of the report to one moment in time, and to the controls that move it.
-import { byId, clamp } from '/dom.js';
+// Keeps the parts of the report at one moment in time, and wires the controls that move it.
+import { byId, clamp, clockText } from '/dom.js';
 import { Scene } from '/scene.js';
 import { Charts } from './charts.js';
 import { IncidentList } from './incidents.js';
 import { showMoment } from './moment.js';
 import { indexAt, Run } from './run.js';
-import { clockText, incidentKinds } from './words.js';
+import { incidentKinds } from './words.js';
 
 const run = new Run(JSON.parse(byId('data').textContent));
 let now = 0;
-let playing = 0; // the animation frame that is awaited
+let playing = 0; // the id of the requested animation frame
 
 const scene = new Scene(run.site, seekPlace);
 const charts = new Charts(byId('charts'), run, { onSeek: seek, onZoom: (zoomed) => { byId('whole').hidden = !zoomed; } });
@@ -82,7 +82,7 @@ const keys = {
 };
 
 for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
-// After a click, Space is to play, and not to press the same button again.
+// After a click, Space should play rather than press the same button again.
 addEventListener('click', (e) => e.detail && e.target.closest('button')?.blur());
 addEventListener('keydown', (e) => {
   const action = keys[e.key] ?? keys[e.key.toLowerCase()];

@@ -1,13 +1,13 @@
-import { element, poseText } from '/dom.js';
+import { clockText, element, poseText } from '/dom.js';
 import { latest } from './run.js';
-import { clockText, guardTone, lengthText, modeTone, twistText } from './words.js';
+import { guardTone, durationText, modeTone, twistText } from './words.js';
 
 // momentRows says what the rover was doing at t, as [name, text, tone].
 function momentRows(run, t) {
   const sample = run.sampleAt(t), gap = run.gapAt(t);
-  if (!sample) return [['No data', gap ? `Nothing is recorded for ${lengthText(gap.end - gap.t)} here.` : 'No tick is shown here.']];
+  if (!sample) return [['No data', gap ? `Nothing is recorded for ${durationText(gap.end - gap.t)} here.` : 'No tick is shown here.']];
   const { status, pose } = sample, view = run.viewAt(t), event = latest(run.events, t);
-  const age = (since) => (t - since > 0.5 ? `${lengthText(t - since)} earlier` : '');
+  const age = (since) => (t - since > 0.5 ? `${durationText(t - since)} earlier` : '');
   const rows = [
     ['Mode', `${status.mode} · ${status.activity}`, modeTone(status.mode)],
     ['State', status.state.replaceAll('/', ' › ')],

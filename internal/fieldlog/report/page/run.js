@@ -13,7 +13,7 @@ export class Run {
       name,
       spans: this.samples.map((s) => ({ t: s.t, text: s.status[name.toLowerCase()] })).filter((s, i, all) => s.text !== all[i - 1]?.text),
     }));
-    this.stretches = [[]]; // of samples, with a gap between one and the next
+    this.stretches = [[]]; // runs of samples, split at the gaps
     this.samples.forEach((s, i) => {
       if (i && this.gapBetween(this.samples[i - 1].t, s.t)) this.stretches.push([]);
       this.stretches.at(-1).push(s);
@@ -46,7 +46,7 @@ export class Run {
     return route && t < route.end ? route.points : [];
   }
 
-  // tracks returns the way driven up to t, and the way after it.
+  // tracks returns the track driven up to t, and the track after it.
   tracks(t) {
     const cuts = this.stretches.map((list) => indexAt(list, t)), poses = (list) => list.map((s) => s.pose);
     return {

@@ -1,12 +1,7 @@
-// How times, figures and kinds are written and coloured.
+// How durations, figures and kinds are written and coloured.
+import { clockText } from '/dom.js';
 
-export function clockText(seconds, decimals = 1) {
-  const unit = 10 ** decimals, t = Math.round(seconds * unit) / unit, minutes = Math.floor(t / 60);
-  const rest = (t % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, '0');
-  return minutes < 60 ? `${minutes}:${rest}` : `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, '0')}:${rest}`;
-}
-
-export const lengthText = (seconds) => (seconds < 60 ? `${+seconds.toFixed(2)} s` : clockText(seconds, 0));
+export const durationText = (seconds) => (seconds < 60 ? `${+seconds.toFixed(2)} s` : clockText(seconds, 0));
 export const figure = (value, decimals, unit) => (value == null ? '–' : `${(+value.toFixed(decimals)).toFixed(decimals)} ${unit}`);
 export const twistText = (speed, turn) => `${figure(speed, 2, 'm/s')}, ${figure(turn == null ? null : turn * 180 / Math.PI, 0, '°/s')}`;
 

@@ -1,4 +1,4 @@
-// Faults in an operator's words: a title, and what to do. docs/faults.md has the whole of it.
+// Faults in an operator's words: a title, and what to do. docs/faults.md has the details.
 
 const faultWords = {
   emergency_stop: ['Emergency stop', 'Release the rover’s stop button if it is down, see that the way is clear, then press Reset.'],

@@ -1,4 +1,4 @@
-// Requests to the daemon, and what the operator is told of their answers.
+// Requests to the daemon, and how their results are shown.
 import { byId } from '/dom.js';
 
 export const tokenKey = 'roverd-token';
@@ -21,7 +21,7 @@ async function reasonOf(response) {
   return body?.error || `HTTP status ${response.status}`;
 }
 
-// send gives a command. It returns '' if that was done, and otherwise a sentence that says why not.
+// send posts a command. It returns '' on success, and otherwise a sentence that says why not.
 export async function send(command, { routeVersion, timeoutMs = 30000, keepalive = false } = {}) {
   try {
     const response = await request('command', {

@@ -2,7 +2,7 @@ import { byId, clamp } from '/dom.js';
 import { send, showAnswer } from './api.js';
 import { Link } from './link.js';
 
-// A Teleop repeats `drive` while a key or the pad is held. Whatever ends a hold ends it for good:
+// A Teleop repeats `drive` while a key or the pad is held. Once anything interrupts the hold,
 // only a new press moves the rover again.
 export class Teleop {
   static periodMs = 100;
@@ -31,7 +31,10 @@ export class Teleop {
       if (!e.repeat) this.held.add(e.code);
       this.changed();
     });
-    addEventListener('keyup', (e) => { if (this.held.delete(e.code)) this.changed(); });
+    addEventListener('keyup', (e) => {
+      const wasHeld = this.held.delete(e.code);
+      if (wasHeld) this.changed();
+    });
   }
 
   watchPad(pad) {
@@ -76,7 +79,7 @@ export class Teleop {
     else if (!this.running) this.run();
   }
 
-  // run has one command out at a time, so none can queue up or overtake the zero at the end.
+  // run sends one command at a time, so that none can queue up or overtake the final zero.
   async run() {
     this.running = true;
     while (this.holding()) {

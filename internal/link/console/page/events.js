@@ -1,19 +1,13 @@
 // The list of recent events, the newest first.
-import { byId, element } from '/dom.js';
+import { byId, clockText, element } from '/dom.js';
 
 export function showEvent({ at_sec: at, level, kind, text }) {
   const kept = 100, list = byId('events'), key = `${at} ${text}`;
   // The daemon may repeat its latest events to a page that connects again.
   if (level.startsWith('DEBUG') || [...list.children].some((item) => item.dataset.key === key)) return;
   const tone = level.startsWith('ERROR') ? 'bad' : level.startsWith('WARN') ? 'warn' : kind === 'mark' ? 'note' : '';
-  const item = element('li', '', element('span', 'muted', uptime(at)), element('span', tone, text));
+  const item = element('li', '', element('span', 'muted', clockText(Math.floor(at), 0)), element('span', tone, text));
   item.dataset.key = key;
   list.prepend(item);
   list.children[kept]?.remove();
-}
-
-function uptime(seconds) {
-  const two = (n) => String(Math.floor(n) % 60).padStart(2, '0');
-  const hours = Math.floor(seconds / 3600);
-  return `${hours ? `${hours}:${two(seconds / 60)}` : Math.floor(seconds / 60)}:${two(seconds)}`;
 }

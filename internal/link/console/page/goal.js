@@ -3,7 +3,7 @@ import { onSubmit, send, showAnswer } from './api.js';
 import { setText } from './status.js';
 
 // A GoalForm holds a change of route until the operator confirms it. The change carries the version
-// of the route that was on show when it was begun, so the daemon refuses it if that has been replaced.
+// of the route that was shown when editing began, so the daemon refuses it if that has been replaced.
 export class GoalForm {
   constructor(rover, map) {
     Object.assign(this, { rover, map, places: [], checkpoints: [], version: null });
@@ -30,7 +30,7 @@ export class GoalForm {
     this.edited();
   }
 
-  // copyRoute begins a change from the goal in force and the checkpoints that are still ahead.
+  // copyRoute starts an edit from the current goal and the checkpoints that are still ahead.
   copyRoute() {
     const { mission, route } = this.rover;
     if (!mission || !route) return showAnswer('There is no route to edit.', 'warn');
@@ -70,14 +70,14 @@ export class GoalForm {
     const command = `goto ${byId('goal').value.trim()}${way}`;
     byId('go').disabled = byId('refusal').hidden = true;
     const failure = await send(command, { routeVersion: this.version });
-    const doubleClickMs = 600; // its second half must not confirm a change that was refused
+    const doubleClickMs = 600; // the second click must not confirm a change that was refused
     setTimeout(() => { byId('go').disabled = false; }, doubleClickMs);
     if (!failure) {
       showAnswer('Done: ' + command, 'good');
       return this.discard();
     }
     Object.assign(byId('refusal'), { textContent: failure, hidden: false });
-    this.version = null; // the operator has been told, and may confirm again for the route now on show
+    this.version = null; // the operator has been told, and may confirm again for the route now shown
     this.edited();
   }
 

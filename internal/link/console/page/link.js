@@ -1,7 +1,7 @@
 import { byId } from '/dom.js';
 import { get, tokenKey } from './api.js';
 
-// A Link keeps the stream of events open. Its state is connecting, up, lost, or locked for want of a token.
+// A Link keeps the stream of events open. Its state is connecting, up, lost, or locked until a token is given.
 // It is up only while statuses arrive: an open connection proves nothing.
 export class Link {
   static silenceMs = 2000; // ten statuses
@@ -27,7 +27,9 @@ export class Link {
   }
 
   enter(state) {
-    if (state !== this.state) this.onState(this.state = state);
+    if (state === this.state) return;
+    this.state = state;
+    this.onState(state);
   }
 
   async listen() {
@@ -36,7 +38,7 @@ export class Link {
     const allow = (ms) => { clearTimeout(timer); timer = setTimeout(() => connection.abort(), ms); };
     try {
       allow(Link.openingMs);
-      this.onSite(await (await get('site', { signal })).json()); // anew, as a restart may have changed it
+      this.onSite(await (await get('site', { signal })).json()); // each time, as a restart may have changed it
       await readEvents(await get('events', { signal }), (name, data) => {
         if (Object.hasOwn(this.topics, name)) this.topics[name](JSON.parse(data));
         if (name !== 'status') return;
@@ -50,11 +52,11 @@ export class Link {
   }
 }
 
-// readEvents reads server-sent events to their end. EventSource will not do, as it cannot send the token.
+// readEvents reads server-sent events to their end. EventSource cannot be used, as it cannot send the token.
 async function readEvents(response, deliver) {
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let rest = '';
-  for (let chunk; !(chunk = await reader.read()).done;) {
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
     const blocks = (rest + chunk.value).split('\n\n');
     rest = blocks.pop();
     for (const lines of blocks.map((block) => block.split('\n'))) {

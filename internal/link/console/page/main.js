@@ -62,14 +62,14 @@ function showTab(name) {
   if (name === 'logs') showLogs();
 }
 
-// stopRover is tried whatever the state of the link.
+// stopRover sends a stop even if the link seems to be down.
 async function stopRover() {
   teleop.release();
   const failure = await send('stop', { timeoutMs: Link.silenceMs, keepalive: true });
   showAnswer(failure ? `STOP IS NOT CONFIRMED. Use the button on the rover. ${failure}` : 'Done: stop', failure ? 'bad' : 'good');
 }
 
-// A second finger, or one that slips, makes no click. A click without a count comes from the keyboard.
+// Use pointerdown, as a second finger or one that slips fires no click. A click with detail 0 comes from the keyboard.
 byId('stop').addEventListener('pointerdown', stopRover);
 byId('stop').addEventListener('click', (e) => { if (!e.detail) stopRover(); });
 for (const button of byId('commands').children) button.addEventListener('click', () => runCommand(button.id));

@@ -11,7 +11,7 @@ export function setText(id, text, tone) {
 
 export const hasPose = (status) => Boolean(status?.pose?.every(Number.isFinite));
 
-// COMPLETED is said of an update, and would be taken to mean that the rover has arrived.
+// COMPLETED refers to a route update, but an operator would read it as arrival.
 const routeStatus = (name) => name === 'COMPLETED' ? 'updated' : name.toLowerCase();
 
 // routeInUse returns null for the route of a mission that is over, which the daemon keeps until the next.

@@ -1,4 +1,4 @@
-// Reads what the Go side encodes: see Map and Scan there.
+// Decodes the Go package's Map and Scan.
 import { colour, element } from './dom.js';
 
 // scanPoints returns a scan's echoes as points on the map.

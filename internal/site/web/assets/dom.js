@@ -13,6 +13,12 @@ export const joined = (...parts) => parts.filter(Boolean).join(' · ');
 export const degrees = (radians) => Math.round(radians * 180 / Math.PI);
 export const poseText = ([x, y, yaw]) => `${x.toFixed(2)}, ${y.toFixed(2)} m, ${degrees(yaw)}°`;
 
+export function clockText(seconds, decimals = 1) {
+  const unit = 10 ** decimals, t = Math.round(seconds * unit) / unit, minutes = Math.floor(t / 60);
+  const rest = (t % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, '0');
+  return minutes < 60 ? `${minutes}:${rest}` : `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, '0')}:${rest}`;
+}
+
 // colour returns one of the style sheet's colours, by its name without the dashes.
 export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue('--' + name).trim();
 

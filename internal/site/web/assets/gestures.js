@@ -32,7 +32,8 @@ export function watchGestures(target, { pan, zoom, tap }) {
     }
   });
   target.addEventListener('pointerup', (e) => {
-    if (down.delete(e.pointerId) && travelled < tapSlack) tap(...place(e));
+    const wasDown = down.delete(e.pointerId);
+    if (wasDown && travelled < tapSlack) tap(...place(e));
   });
   target.addEventListener('pointercancel', (e) => down.delete(e.pointerId));
   target.addEventListener('wheel', (e) => {

@@ -60,7 +60,7 @@ export class Scene {
     this.draw();
   }
 
-  // fit shows the whole site and all of the rover's way.
+  // fit shows the whole site and the rover's whole route and track.
   fit() {
     const { map, places, chargers } = this.site, { pose, route, track, future } = this.shown;
     const corners = map ? [[0, 0], [map.size[0], 0], map.size, [0, map.size[1]]].map((p) => toMapFrame(map.origin, p)) : [];

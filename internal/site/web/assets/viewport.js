@@ -5,7 +5,7 @@ export class Viewport {
   constructor(canvas) {
     this.canvas = canvas;
     this.centre = [0, 0];
-    this.scale = 50; // pixels a metre
+    this.scale = 50; // pixels per metre
     this.resize();
   }
 
