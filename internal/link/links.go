@@ -1,4 +1,4 @@
-// Package link joins a control loop to the ground and to its peers, as far as those are configured.
+// Package link connects a control loop to the fleet manager and to other rovers, if those are configured.
 package link
 
 import (
@@ -12,16 +12,16 @@ import (
 	"roverd/internal/link/peer"
 )
 
-// Options is what the links are given besides their rover.
+// Options are the links' dependencies.
 type Options struct {
 	Version string
 	Log     *slog.Logger      // must not block
 	Go      func(work func()) // starts a goroutine
 }
 
-// Links are one rover's. Feed and Take are the loop's: they never wait, and allocate nothing on a steady tick.
+// Links are one rover's network connections. Feed and Take are the loop's: they never wait, and allocate nothing on a steady tick.
 type Links struct {
-	ground *mqtt.Link    // nil without a broker
+	fleet  *mqtt.Link    // nil without a broker
 	peers  *peer.Network // nil without peers
 	logged int           // without a broker, the last notice that has gone out
 }
@@ -38,7 +38,7 @@ func Start(rover *setup.Rover, o Options) (l *Links, err error) {
 		}
 	}
 	if rover.Config.Ground.Broker != "" {
-		if l.ground, err = mqtt.Start(rover, mqtt.Options{Log: o.Log, Go: o.Go, Version: o.Version}); err != nil {
+		if l.fleet, err = mqtt.Start(rover, mqtt.Options{Log: o.Log, Go: o.Go, Version: o.Version}); err != nil {
 			l.Close()
 			return nil, err
 		}
@@ -51,9 +51,9 @@ func (l *Links) Feed(in *core.Inputs) {
 	if l.peers != nil {
 		in.Messages = l.peers.Receive(in.Messages)
 	}
-	if l.ground != nil {
-		l.ground.Feed(in)
-	} else { // notices end in the field log
+	if l.fleet != nil {
+		l.fleet.Feed(in)
+	} else { // without a broker, the field log is the notices' only destination
 		in.Link.Up, in.Link.Delivered = true, l.logged
 	}
 }
@@ -63,17 +63,17 @@ func (l *Links) Take(out *core.Outputs, mind *core.Core) {
 	if l.peers != nil {
 		l.peers.Send(out.Messages)
 	}
-	if l.ground != nil {
-		l.ground.Take(out, mind)
+	if l.fleet != nil {
+		l.fleet.Take(out, mind)
 	} else if n := len(out.Notices); n > 0 {
 		l.logged = out.Notices[n-1].Seq
 	}
 }
 
-// Close takes leave of the ground and the peers, within a limited time.
+// Close disconnects from the fleet manager and the peers, within a limited time.
 func (l *Links) Close() {
-	if l.ground != nil {
-		l.ground.Close()
+	if l.fleet != nil {
+		l.fleet.Close()
 	}
 	if l.peers != nil {
 		l.peers.Close()

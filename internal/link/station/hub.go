@@ -30,7 +30,7 @@ type Message struct {
 	JSON  []byte
 }
 
-// A hub hands each message to every subscriber. The loop never touches it.
+// A hub sends each message to every subscriber. The control loop never uses it.
 type hub struct {
 	mu          sync.Mutex
 	subscribers map[chan Message]struct{}

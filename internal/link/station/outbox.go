@@ -11,10 +11,10 @@ import (
 	"roverd/nav/route"
 )
 
-const maxNotes = 512
+const maxPublications = 512
 
-// A note is one publication on its way from the loop. Its topic says which field holds it.
-type note struct {
+// A publication is a message on its way from the loop, not yet encoded. Its topic says which field holds it.
+type publication struct {
 	topic Topic
 	route *route.Route
 	info  json.RawMessage
@@ -22,8 +22,8 @@ type note struct {
 	event event.Event
 }
 
-// A shownEvent has its time in seconds, like the status.
-type shownEvent struct {
+// An eventJSON has its time in seconds, like the status.
+type eventJSON struct {
 	At      float64    `json:"at_sec"`
 	Level   slog.Level `json:"level"`
 	Kind    event.Kind `json:"kind"`
@@ -31,9 +31,9 @@ type shownEvent struct {
 	Text    string     `json:"text"`
 }
 
-// An outbox carries publications off the loop. Those that are not repeated wait until there is room.
+// An outbox carries publications off the loop. The route and the mission are published only once, so they wait for room.
 type outbox struct {
-	notes chan note
+	queue chan publication
 	lost  atomic.Int64
 	route *route.Route
 	info  json.RawMessage
@@ -49,32 +49,34 @@ func (o *outbox) post(out *core.Outputs) {
 		r.Waypoints, r.Labels = slices.Clone(r.Waypoints), slices.Clone(r.Labels)
 		o.route = &r
 	}
-	if o.info != nil && o.send(note{topic: MissionInfoTopic, info: o.info}) {
+	if o.info != nil && o.hasRoom() {
+		o.send(publication{topic: MissionInfoTopic, info: o.info})
 		o.info = nil
 	}
-	if o.route != nil && o.send(note{topic: ActiveRouteTopic, route: o.route}) {
+	if o.route != nil && o.hasRoom() {
+		o.send(publication{topic: ActiveRouteTopic, route: o.route})
 		o.route = nil
 	}
-	if p.RouteState != nil && !o.send(note{topic: RouteStateTopic, state: *p.RouteState}) {
-		o.lost.Add(1)
+	if p.RouteState != nil {
+		o.send(publication{topic: RouteStateTopic, state: *p.RouteState})
 	}
 	for _, e := range out.Events {
-		if !o.send(note{topic: EventTopic, event: e}) {
-			o.lost.Add(1)
-		}
+		o.send(publication{topic: EventTopic, event: e})
 	}
 }
 
-func (o *outbox) send(n note) bool {
+// hasRoom stays true until the next send, because only the loop sends.
+func (o *outbox) hasRoom() bool { return len(o.queue) < cap(o.queue) }
+
+func (o *outbox) send(n publication) {
 	select {
-	case o.notes <- n:
-		return true
+	case o.queue <- n:
 	default:
-		return false
+		o.lost.Add(1)
 	}
 }
 
-func (s *Station) publishNote(n note) {
+func (s *Station) encodeAndPublish(n publication) {
 	switch n.topic {
 	case ActiveRouteTopic:
 		publish(s, n.topic, n.route)
@@ -84,7 +86,7 @@ func (s *Station) publishNote(n note) {
 		publish(s, n.topic, n.state)
 	default:
 		e := &n.event
-		publish(s, n.topic, shownEvent{e.At.Seconds(), e.Level, e.Kind, e.Subject, e.Text})
+		publish(s, n.topic, eventJSON{e.At.Seconds(), e.Level, e.Kind, e.Subject, e.Text})
 	}
 }
 

@@ -37,12 +37,12 @@ var (
 // A request is a command on its way to the core and back.
 type request struct {
 	command.Command
-	tuned   *setup.Rover // for a reload
-	expires time.Time
-	claimed atomic.Bool // by the loop to feed it, or by its sender to withdraw it
-	replied bool        // the loop's own
-	refusal error       // to be read once done is closed
-	done    chan struct{}
+	reloaded *setup.Rover // for a reload
+	expires  time.Time
+	claimed  atomic.Bool // set by whoever comes first: the loop to run it, or its sender to withdraw it
+	replied  bool        // used only by the loop
+	refusal  error       // to be read once done is closed
+	done     chan struct{}
 }
 
 func (r *request) finish(refusal error) {
@@ -55,7 +55,7 @@ func (s *Station) do(ctx context.Context, cmd command.Command) (err error) {
 	defer cancel()
 	r := &request{Command: cmd, done: make(chan struct{})}
 	if cmd.Verb == command.Reload {
-		if r.tuned, err = s.load(ctx); err != nil {
+		if r.reloaded, err = s.load(ctx); err != nil {
 			for line := range strings.Lines(err.Error()) {
 				s.options.Log.Error("the reload is refused, and the old settings stay: " + strings.TrimSpace(line))
 			}
@@ -68,7 +68,7 @@ func (s *Station) do(ctx context.Context, cmd command.Command) (err error) {
 	return s.await(ctx, r)
 }
 
-// submit returns the request to wait for: stops that come within one tick share one.
+// submit queues a request and returns the one to wait for. Stops that arrive within one tick share a request.
 func (s *Station) submit(r *request) (*request, error) {
 	r.expires = time.Now().Add(maxQueueTime)
 	switch r.Verb {
@@ -80,7 +80,8 @@ func (s *Station) submit(r *request) (*request, error) {
 		}
 	case command.Drive:
 		r.expires = time.Now().Add(Period(s.rover) + driveGrace)
-		if old := s.drive.Swap(r); old != nil {
+		old := s.drive.Swap(r)
+		if old != nil {
 			old.finish(errReplaced)
 		}
 	default:
@@ -95,19 +96,21 @@ func (s *Station) submit(r *request) (*request, error) {
 
 func (s *Station) await(ctx context.Context, r *request) error {
 	withdraw := func() bool { return r.Verb != command.Stop && r.claimed.CompareAndSwap(false, true) }
-	for untaken := time.After(maxQueueTime); ; {
+	for queueTimeout := time.After(maxQueueTime); ; {
 		select {
 		case <-r.done:
 			return r.refusal
 		case <-s.ended:
 			withdraw()
 			return errEnded
-		case <-untaken:
-			if withdraw() {
+		case <-queueTimeout:
+			withdrawn := withdraw()
+			if withdrawn {
 				return errLate
 			}
 		case <-ctx.Done():
-			if withdraw() {
+			withdrawn := withdraw()
+			if withdrawn {
 				return errLate
 			}
 			return errNoAnswer
@@ -143,15 +146,19 @@ func (s *Station) load(ctx context.Context) (*setup.Rover, error) {
 }
 
 func (s *Station) feed(in *core.Inputs, r *request) {
-	if r == nil || !r.claimed.CompareAndSwap(false, true) {
+	if r == nil {
+		return
+	}
+	withdrawn := r.claimed.Swap(true)
+	if withdrawn {
 		return
 	}
 	if r.Verb != command.Stop && time.Now().After(r.expires) {
 		r.finish(errLate)
 		return
 	}
-	if r.tuned != nil {
-		if err := s.options.Retune(r.tuned); err != nil {
+	if r.reloaded != nil {
+		if err := s.options.Retune(r.reloaded); err != nil {
 			s.options.Log.Error("the reload has failed, and the old settings stay: " + err.Error())
 			r.finish(err)
 			return
@@ -169,14 +176,15 @@ func (s *Station) noteReplies(replies []command.Reply) {
 			if r.ID != reply.ID {
 				continue
 			}
-			if r.replied = true; reply.Refusal != "" {
+			r.replied = true
+			if reply.Refusal != "" {
 				r.refusal = errors.New(reply.Refusal)
 			}
 		}
 	}
 }
 
-// answer hands the replies on, and forgets the requests for which no one can still be waiting.
+// answer delivers the replies, and drops the requests whose senders must have stopped waiting.
 func (s *Station) answer() {
 	s.fed = slices.DeleteFunc(s.fed, func(r *request) bool {
 		if r.replied {

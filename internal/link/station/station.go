@@ -1,6 +1,6 @@
-// Package station stands between the control loop and everyone who watches or steers the rover.
+// Package station connects the control loop to the operators who watch or command the rover.
 // Feed and Take are the loop's: they never wait, and allocate nothing on a steady tick.
-// The rest is for any goroutine.
+// Any goroutine may call the other methods.
 package station
 
 import (
@@ -15,7 +15,7 @@ import (
 	"roverd/internal/core/command"
 )
 
-// Options is what a station is given besides its rover.
+// Options are a station's dependencies.
 type Options struct {
 	Log       *slog.Logger // must not block
 	Simulated bool
@@ -35,16 +35,16 @@ type Station struct {
 	stop      atomic.Pointer[request]
 	drive     atomic.Pointer[request]
 	reloading chan struct{} // holds a token while the configuration is read
-	fed       []*request    // the loop's own: those that the core has yet to answer
+	fed       []*request    // used only by the loop: requests that the core has yet to answer
 	lastID    int
 	done      atomic.Int64
 	refused   atomic.Int64
 
-	trail  trail         // the loop's own
-	ticks  int64         // likewise
-	first  chan struct{} // closed once there is a view
-	viewMu sync.Mutex    // the loop only ever tries it
-	view   view
+	history poseHistory   // used only by the loop
+	ticks   int64         // likewise
+	first   chan struct{} // closed once there is a view
+	viewMu  sync.Mutex    // the loop uses TryLock, so that it never waits
+	view    view
 
 	outbox outbox
 	hub    hub
@@ -56,7 +56,7 @@ func New(rover *setup.Rover, options Options) *Station {
 		options: options, rover: rover, ended: make(chan struct{}), first: make(chan struct{}),
 		queue: make(chan *request, maxQueued), reloading: make(chan struct{}, 1),
 		view:   view{scans: make([]placedScan, len(rover.Core.Senses.Lidars))},
-		outbox: outbox{notes: make(chan note, maxNotes)},
+		outbox: outbox{queue: make(chan publication, maxPublications)},
 		hub:    hub{subscribers: map[chan Message]struct{}{}, latest: map[Topic]Message{}},
 	}
 }
@@ -72,11 +72,11 @@ func (s *Station) Run(ctx context.Context) {
 		select {
 		case <-ctx.Done():
 			return
-		case n := <-s.outbox.notes:
-			s.publishNote(n)
+		case n := <-s.outbox.queue:
+			s.encodeAndPublish(n)
 		case <-ticker.C:
 			// A loop that hangs must not look alive.
-			if v := s.look(); v.ticks > shown {
+			if v := s.copyView(); v.ticks > shown {
 				shown = v.ticks
 				publish(s, StatusTopic, s.statusOf(&v))
 				publish(s, SceneTopic, v.scene())
@@ -99,7 +99,7 @@ func (s *Station) Feed(in *core.Inputs) {
 // Take takes what a tick has brought. It keeps nothing that points into its arguments.
 func (s *Station) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
 	s.ticks++
-	s.trail.add(in.Now, out.Status.Pose)
+	s.history.add(in.Now, out.Status.Pose)
 	s.outbox.post(out)
 	s.noteReplies(out.Replies)
 	if !s.viewMu.TryLock() {
@@ -110,10 +110,10 @@ func (s *Station) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
 	}
 	s.updateView(in, out, mind)
 	s.viewMu.Unlock()
-	s.answer() // only now, so that a status asked for after an answer shows its effect
+	s.answer() // after the view's update, so that a status request that follows a reply shows the command's effect
 }
 
-// Do has a command carried out, and returns nil or why not. It waits for a limited time.
+// Do sends a command to the core, and returns nil or why it was not carried out. It waits for a limited time.
 func (s *Station) Do(ctx context.Context, cmd command.Command) error {
 	err := s.do(ctx, cmd)
 	if err == nil {

@@ -220,7 +220,7 @@ func TestALateSubscriberGetsTheLastOfEverything(t *testing.T) {
 	onBench(t, func(b *bench) {
 		for version := range 3 {
 			// More events than there is room for must not crowd the route out.
-			b.post(&core.Outputs{Events: make([]event.Event, 2*maxNotes), Published: route.Publications{
+			b.post(&core.Outputs{Events: make([]event.Event, 2*maxPublications), Published: route.Publications{
 				ActiveRoute: &route.Route{Version: version}, MissionInfo: &route.MissionInfo{Description: fmt.Sprint("trip ", version)},
 			}})
 		}

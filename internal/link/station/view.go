@@ -34,7 +34,7 @@ type Status struct {
 	MotorPort   string       `json:"motor_port"` // tells the rovers of one machine apart
 }
 
-// A view is a copy of what the loop last had before it.
+// A view is a copy of the loop's latest state.
 type view struct {
 	ticks    int64
 	taken    time.Time
@@ -67,12 +67,12 @@ func (s *Station) updateView(in *core.Inputs, out *core.Outputs, mind *core.Core
 	for sample := range in.Samples.Of(sensor.Lidar) {
 		scan, to := sample.Scan, &v.scans[sample.Index]
 		scan.Ranges = append(to.Ranges[:0], scan.Ranges...)
-		*to = placedScan{scan, s.trail.at(scan.At).Compose(s.rover.Core.Senses.Lidars[sample.Index].Mount())}
+		*to = placedScan{scan, s.history.at(scan.At).Compose(s.rover.Core.Senses.Lidars[sample.Index].Mount())}
 	}
 }
 
-// look returns a copy of the view.
-func (s *Station) look() view {
+// copyView returns a copy of the view.
+func (s *Station) copyView() view {
 	s.viewMu.Lock()
 	defer s.viewMu.Unlock()
 	v := s.view
@@ -91,7 +91,7 @@ func (s *Station) Status(ctx context.Context) (Status, error) {
 	case <-ctx.Done():
 	case <-time.After(staleView):
 	}
-	v := s.look()
+	v := s.copyView()
 	if time.Since(v.taken) > staleView {
 		return Status{}, errors.New("the control loop is not running")
 	}
@@ -107,7 +107,7 @@ func (s *Station) statusOf(v *view) Status {
 	}
 }
 
-// A scene is what moves in the console's picture, but for the rover itself.
+// A scene holds the parts of the console's map that change, other than the rover itself.
 type scene struct {
 	Scans    []web.Scan  `json:"scans"`
 	Band     []web.Point `json:"band"`
@@ -124,20 +124,20 @@ func (v *view) scene() scene {
 	return shown
 }
 
-// A trail is the last poses, since a scan arrives after the rover has moved on.
-type trail struct {
+// A poseHistory holds the recent poses, since a scan arrives after the rover has moved on.
+type poseHistory struct {
 	newest int
 	times  [32]time.Duration
 	poses  [32]nav.Pose
 }
 
-func (t *trail) add(now time.Duration, pose nav.Pose) {
+func (t *poseHistory) add(now time.Duration, pose nav.Pose) {
 	t.newest = (t.newest + 1) % len(t.poses)
 	t.times[t.newest], t.poses[t.newest] = now, pose
 }
 
 // at returns the pose that is nearest in time.
-func (t *trail) at(when time.Duration) nav.Pose {
+func (t *poseHistory) at(when time.Duration) nav.Pose {
 	best := t.newest
 	for i, then := range t.times {
 		if then > 0 && (then-when).Abs() < (t.times[best]-when).Abs() {
