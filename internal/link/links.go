@@ -38,7 +38,7 @@ func Start(rover *setup.Rover, o Options) (l *Links, err error) {
 		}
 	}
 	if rover.Config.Ground.Broker != "" {
-		if l.fleet, err = mqtt.Start(rover, mqtt.Options{Log: o.Log, Go: o.Go, Version: o.Version}); err != nil {
+		if l.fleet, err = mqtt.Start(rover, o.Version, o.Log, o.Go); err != nil {
 			l.Close()
 			return nil, err
 		}

@@ -20,7 +20,7 @@ const stop = `{"command": "stop"}`
 
 func (r *rig) neverStopped() {
 	r.t.Helper()
-	if c := r.desk.Counts(); c.Done+c.Refused > 0 {
+	if c := r.station.Counts(); c.Done+c.Refused > 0 {
 		r.t.Errorf("a command got through: %+v", c)
 	}
 }
@@ -147,7 +147,7 @@ func TestATakenPortOrSocketIsLeftAloneAndTheRoverRuns(t *testing.T) {
 	if said := second.said.String(); strings.Count(said, "level=WARN") != 2 || second.URL != "" {
 		t.Errorf("it said: %s", said)
 	}
-	_, err := second.desk.Status(t.Context())
+	_, err := second.station.Status(t.Context())
 	must(t, err)
 	second.Close()
 	must(t, first.Do(t.Context(), Request{Command: "pause"}))
@@ -209,7 +209,7 @@ func BenchmarkNoClients(b *testing.B) { serveClients(b, 0) }
 func serveClients(b *testing.B, clients int) {
 	r := newRig(b)
 	r.await(map[string]string{"route_state": "ACTIVE"})
-	before, err := r.desk.Status(b.Context())
+	before, err := r.station.Status(b.Context())
 	must(b, err)
 	for i := range clients {
 		conn := r.dial()
@@ -221,10 +221,10 @@ func serveClients(b *testing.B, clients int) {
 	for b.Loop() {
 		time.Sleep(time.Second)
 	}
-	after, err := r.desk.Status(b.Context())
+	after, err := r.station.Status(b.Context())
 	must(b, err)
 	b.ReportMetric(float64(after.Ticks-before.Ticks), "ticks")
 	b.ReportMetric(float64(after.Pace.Overruns-before.Pace.Overruns), "missed-ticks")
 	b.ReportMetric(1000*after.Pace.MaxLate, "latest-ms")
-	b.ReportMetric(float64(r.desk.Counts().Subscribers), "clients-left")
+	b.ReportMetric(float64(r.station.Counts().Subscribers), "clients-left")
 }

@@ -40,7 +40,7 @@ type rig struct {
 	Client
 	t       testing.TB
 	dir     string
-	desk    *station.Station
+	station *station.Station
 	said    strings.Builder // until the start is complete
 	log     string
 	finish  func() // ends the run and its field log
@@ -67,15 +67,15 @@ func newRig(t testing.TB, sets ...string) *rig {
 	recorder, err := fieldlog.Create(r.log, fieldlog.Origin{Start: time.Now(), Simulated: true})
 	must(t, err)
 	run.Record(recorder)
-	r.desk = station.New(rover, station.Options{Log: slog.New(slog.DiscardHandler)})
-	run.Attach(r.desk)
-	r.Server, err = Start(rover, Options{Station: r.desk, Log: slog.New(slog.NewTextHandler(&r.said, nil)), Logs: Logs{Dir: filepath.Dir(r.log)}})
+	r.station = station.New(rover, station.Options{Log: slog.New(slog.DiscardHandler)})
+	run.Attach(r.station)
+	r.Server, err = Start(rover, Options{Station: r.station, Log: slog.New(slog.NewTextHandler(&r.said, nil)), Logs: Logs{Dir: filepath.Dir(r.log)}})
 	must(t, err)
 	r.Socket = c.Daemon.Socket
 
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
-	running.Go(func() { r.desk.Run(ctx) })
+	running.Go(func() { r.station.Run(ctx) })
 	running.Go(func() {
 		if _, err := run.RunRealtime(ctx, func(sim.Frame) {}); err != nil {
 			t.Error(err)

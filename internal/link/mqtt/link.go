@@ -18,13 +18,6 @@ import (
 	"roverd/nav/guard"
 )
 
-// Options are what a link needs from its host.
-type Options struct {
-	Log     *slog.Logger
-	Go      func(func()) // starts a goroutine
-	Version string       // roverd's
-}
-
 // timing holds the waits that tests shorten.
 type timing struct {
 	firstRetry, lastRetry time.Duration
@@ -64,28 +57,21 @@ type Link struct {
 }
 
 // Start returns at once, and keeps trying to connect in the background.
-func Start(rover *setup.Rover, options Options) (*Link, error) {
-	return start(rover, options, defaultTiming())
+func Start(rover *setup.Rover, version string, log *slog.Logger, spawn func(func())) (*Link, error) {
+	return start(rover, version, log, spawn, defaultTiming())
 }
 
-func start(rover *setup.Rover, options Options, t timing) (*Link, error) {
+func start(rover *setup.Rover, version string, log *slog.Logger, spawn func(func()), t timing) (*Link, error) {
 	if _, err := readAccess(rover.Config.Ground); err != nil {
 		return nil, err
 	}
 	l := &Link{
-		config: rover.Config.Ground, log: options.Log, timing: t, vehicle: vda.New(rover, options.Version),
+		config: rover.Config.Ground, log: log, timing: t, vehicle: vda.New(rover, version),
 		outbox: outbox{wake: make(chan struct{}, 1)}, done: make(chan struct{}),
-	}
-	if l.log == nil {
-		l.log = slog.New(slog.DiscardHandler)
 	}
 	l.alive, l.abort = context.WithCancel(context.Background())
 	l.closing, l.beginClose = context.WithCancel(l.alive)
-	if options.Go == nil {
-		go l.run()
-	} else {
-		options.Go(l.run)
-	}
+	spawn(l.run)
 	return l, nil
 }
 

@@ -59,7 +59,7 @@ func newRig(t *testing.T, waits timing, broker string, sets ...string) *rig {
 	rover, err := setup.Load(configured(t, broker, sets...))
 	must(t, err)
 	r := &rig{t: t}
-	r.Link, err = start(rover, Options{Log: slog.New(slog.NewTextHandler(r, nil))}, waits)
+	r.Link, err = start(rover, "", slog.New(slog.NewTextHandler(r, nil)), func(work func()) { go work() }, waits)
 	must(t, err)
 	t.Cleanup(r.Close)
 	return r
