@@ -8,15 +8,15 @@ import (
 	"slices"
 )
 
-// A flattener copies values of one type into bytes and back, whatever fields the type may gain.
-// It lets the loop hand a tick over without allocating. The bytes never leave the process.
-type flattener struct {
+// A codec copies values of one type into bytes and back, whatever fields the type may gain.
+// It lets the loop queue a tick without allocating. The bytes never leave the process.
+type codec struct {
 	put func(b []byte, v reflect.Value) []byte
-	get func(b []byte, v reflect.Value) (rest []byte) // reuses what v has
+	get func(b []byte, v reflect.Value) (rest []byte) // reuses v's memory
 }
 
-func word(read func(reflect.Value) uint64, write func(reflect.Value, uint64)) flattener {
-	return flattener{
+func wordCodec(read func(reflect.Value) uint64, write func(reflect.Value, uint64)) codec {
+	return codec{
 		put: func(b []byte, v reflect.Value) []byte { return binary.AppendUvarint(b, read(v)) },
 		get: func(b []byte, v reflect.Value) []byte {
 			w, n := binary.Uvarint(b)
@@ -33,29 +33,29 @@ func bit(set bool) uint64 {
 	return 0
 }
 
-// flattenerOf needs a type that does not contain itself.
-func flattenerOf(t reflect.Type) flattener {
+// codecFor needs a type that does not contain itself.
+func codecFor(t reflect.Type) codec {
 	switch zero := reflect.Zero(t); {
 	case reflect.PointerTo(t).Implements(reflect.TypeFor[json.Marshaler]()) && t.Kind() == reflect.Struct:
 	case t.Kind() == reflect.Bool:
-		return word(func(v reflect.Value) uint64 { return bit(v.Bool()) }, func(v reflect.Value, w uint64) { v.SetBool(w == 1) })
+		return wordCodec(func(v reflect.Value) uint64 { return bit(v.Bool()) }, func(v reflect.Value, w uint64) { v.SetBool(w == 1) })
 	case zero.CanInt():
-		return word(func(v reflect.Value) uint64 { return uint64(v.Int()) }, func(v reflect.Value, w uint64) { v.SetInt(int64(w)) })
+		return wordCodec(func(v reflect.Value) uint64 { return uint64(v.Int()) }, func(v reflect.Value, w uint64) { v.SetInt(int64(w)) })
 	case zero.CanUint():
-		return word(reflect.Value.Uint, reflect.Value.SetUint)
+		return wordCodec(reflect.Value.Uint, reflect.Value.SetUint)
 	case zero.CanFloat():
-		return word(func(v reflect.Value) uint64 { return math.Float64bits(v.Float()) },
+		return wordCodec(func(v reflect.Value) uint64 { return math.Float64bits(v.Float()) },
 			func(v reflect.Value, w uint64) { v.SetFloat(math.Float64frombits(w)) })
 	case t.Kind() == reflect.String:
-		return flattener{putString, getString}
+		return codec{putString, getString}
 	case t.Kind() == reflect.Struct:
-		return flatStruct(t)
+		return structCodec(t)
 	case t.Kind() == reflect.Pointer:
-		return flatPointer(t)
+		return pointerCodec(t)
 	case t.Kind() == reflect.Slice:
-		return flatSlice(t)
+		return sliceCodec(t)
 	}
-	return flattener{putJSON, getJSON}
+	return codec{putJSON, getJSON}
 }
 
 func putString(b []byte, v reflect.Value) []byte {
@@ -75,7 +75,7 @@ func getString(b []byte, v reflect.Value) []byte {
 	return rest
 }
 
-// putJSON serves for the rare kinds, such as maps, at the cost of allocating. What JSON cannot hold is lost,
+// putJSON handles the rare kinds, such as maps, at the cost of allocating. What JSON cannot hold is lost,
 // and a replay then says that it differs.
 func putJSON(b []byte, v reflect.Value) []byte {
 	text, _ := json.Marshal(v.Addr().Interface())
@@ -89,15 +89,15 @@ func getJSON(b []byte, v reflect.Value) []byte {
 	return rest
 }
 
-func flatStruct(t reflect.Type) flattener {
+func structCodec(t reflect.Type) codec {
 	var indexes []int
-	var fields []flattener
+	var fields []codec
 	for f := range t.Fields() {
 		if f.IsExported() || f.Anonymous && f.Type.Kind() == reflect.Struct {
-			indexes, fields = append(indexes, f.Index[0]), append(fields, flattenerOf(f.Type))
+			indexes, fields = append(indexes, f.Index[0]), append(fields, codecFor(f.Type))
 		}
 	}
-	return flattener{
+	return codec{
 		put: func(b []byte, v reflect.Value) []byte {
 			for i, f := range fields {
 				b = f.put(b, v.Field(indexes[i]))
@@ -113,9 +113,9 @@ func flatStruct(t reflect.Type) flattener {
 	}
 }
 
-func flatPointer(t reflect.Type) flattener {
-	target := flattenerOf(t.Elem())
-	return flattener{
+func pointerCodec(t reflect.Type) codec {
+	target := codecFor(t.Elem())
+	return codec{
 		put: func(b []byte, v reflect.Value) []byte {
 			if v.IsNil() {
 				return append(b, 0)
@@ -135,13 +135,14 @@ func flatPointer(t reflect.Type) flattener {
 	}
 }
 
-// flatSlice keeps nil and empty apart, as JSON does: it stores 0 for nil, and else the length and one.
-func flatSlice(t reflect.Type) flattener {
-	element := flattenerOf(t.Elem())
+// sliceCodec keeps nil and empty apart, as JSON does: it stores 0 for nil, and otherwise the length plus one.
+func sliceCodec(t reflect.Type) codec {
+	element := codecFor(t.Elem())
 	isRanges := t == reflect.TypeFor[[]float32]() // the bulk of the data
-	return flattener{
+	return codec{
 		put: func(b []byte, v reflect.Value) []byte {
-			if b = binary.AppendUvarint(b, uint64(v.Len())+bit(!v.IsNil())); isRanges {
+			b = binary.AppendUvarint(b, uint64(v.Len())+bit(!v.IsNil()))
+			if isRanges {
 				ranges, _ := reflect.TypeAssert[[]float32](v)
 				b = slices.Grow(b, 4*len(ranges))
 				for _, r := range ranges {
@@ -157,7 +158,8 @@ func flatSlice(t reflect.Type) flattener {
 		get: func(b []byte, v reflect.Value) []byte {
 			stored, n := binary.Uvarint(b)
 			size := int(stored) - 1
-			switch b = b[n:]; {
+			b = b[n:]
+			switch {
 			case size < 0:
 				v.SetZero()
 			case v.IsNil() || v.Cap() < size:

@@ -24,7 +24,7 @@ type decoder struct {
 	postponed bool  // entry comes after a gap that has been returned first
 	due       int64 // the number of the next tick
 	missing   int64 // ticks before entry that no recorded gap explains
-	holed     bool  // there have been some
+	hasHoles  bool  // some ticks have been missing
 
 	tick        storedTick
 	status      Status
@@ -51,7 +51,8 @@ func (r *Reader) decode(m *message) (err error) {
 		return r.decodeTick(m)
 	case is(TopicStatus, Statuses):
 		r.status, e.Status = Status{}, &r.status
-		if err = json.Unmarshal(m.Data, e.Status); r.want&Ticks == 0 {
+		err = json.Unmarshal(m.Data, e.Status)
+		if r.want&Ticks == 0 {
 			r.count(r.status.Tick+1-r.status.Ticks, r.status.Ticks)
 		}
 	case is(TopicEvents, Events):
@@ -67,7 +68,8 @@ func (r *Reader) decode(m *message) (err error) {
 	case is(TopicSnapshot, Snapshots):
 		var s storedSnapshot
 		err = json.Unmarshal(m.Data, &s)
-		if e.Snapshot = (&Snapshot{s.Reason, s.State}); r.want&(Ticks|Statuses) != 0 {
+		e.Snapshot = &Snapshot{s.Reason, s.State}
+		if r.want&(Ticks|Statuses) != 0 {
 			r.count(s.Next, 0)
 		}
 	case m.Topic == TopicGap:
@@ -87,10 +89,10 @@ func decodeNew[T any](m *message, target **T) error {
 	return json.Unmarshal(m.Data, *target)
 }
 
-// count notices when ticks have gone with a damaged chunk.
+// count detects ticks that were lost with a damaged chunk.
 func (d *decoder) count(first, ticks int64) {
 	if d.due != unknown && first > d.due {
-		d.missing, d.holed = first-d.due, true
+		d.missing, d.hasHoles = first-d.due, true
 	}
 	d.due = first + ticks
 }

@@ -38,7 +38,7 @@ func newDifference(t *Tick, changes []Change) *Difference {
 	return &Difference{At: t.Inputs.Now.Seconds(), Pose: [3]float64{s.Pose.X, s.Pose.Y, s.Pose.Yaw}, State: s.State, Changes: changes[:min(len(changes), most)]}
 }
 
-// decisions returns how the rover acts otherwise in now than in was.
+// decisions lists the decisions that differ between two outputs.
 func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 	add := func(what, a, b string) {
 		if a != b && strings.ToValidUTF8(a, "\ufffd") != string([]rune(b)) { // JSON has mended any text that was not UTF-8
@@ -50,9 +50,9 @@ func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 		add(what, before[i], after[i])
 	}
 	if deviation(was.Command, now.Command) > tolerance {
-		a, b := apart(was.Command.V, now.Command.V, tolerance)
+		a, b := formatPair(was.Command.V, now.Command.V, tolerance)
 		add("speed (m/s)", a, b)
-		a, b = apart(was.Command.W, now.Command.W, tolerance)
+		a, b = formatPair(was.Command.W, now.Command.W, tolerance)
 		add("turn (rad/s)", a, b)
 	}
 	add("transitions", transitions(was.Events), transitions(now.Events))
@@ -63,7 +63,7 @@ func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 	if len(asked) != len(asks) {
 		add("routes asked for", fmt.Sprint(len(asked)), fmt.Sprint(len(asks)))
 	} else {
-		// The recorded answer would not be the answer to another question.
+		// The recorded answer is valid only for the same request.
 		for i := range asked {
 			add("route asked for", goalOf(asked[i]), goalOf(asks[i]))
 		}
@@ -72,7 +72,7 @@ func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 		add("devices restarted", fmt.Sprint(was.Restart), fmt.Sprint(now.Restart))
 	}
 	if len(changes) > 0 {
-		add("it says", sayings(was.Events), sayings(now.Events))
+		add("it says", eventTexts(was.Events), eventTexts(now.Events))
 		add("waiting for", strings.Join(was.Status.WaitingFor, "; "), strings.Join(now.Status.WaitingFor, "; "))
 	}
 	return changes
@@ -100,8 +100,8 @@ func samePose(a, b nav.Pose, tolerance float64) bool {
 
 func place(p nav.Pose) string { return fmt.Sprintf("(%.7f, %.7f), heading %.7f rad", p.X, p.Y, p.Yaw) }
 
-// apart writes two numbers with as many digits as it takes to tell them apart.
-func apart(a, b, tolerance float64) (string, string) {
+// formatPair writes two numbers with as many digits as it takes to tell them apart.
+func formatPair(a, b, tolerance float64) (string, string) {
 	if math.Abs(a-b) <= tolerance {
 		return "", ""
 	}
@@ -125,7 +125,7 @@ func transitions(events []event.Event) string {
 	return strings.Join(moves, "; ")
 }
 
-func sayings(events []event.Event) string {
+func eventTexts(events []event.Event) string {
 	var texts []string
 	for _, e := range events {
 		texts = append(texts, e.Text)
@@ -133,7 +133,7 @@ func sayings(events []event.Event) string {
 	return strings.Join(texts, "; ")
 }
 
-// jsonChanges names the values that differ by their places, such as status.battery.
+// jsonChanges names the values that differ by their JSON paths, such as status.battery.
 func jsonChanges(before, after []byte) []Change {
 	was, now := map[string]string{}, map[string]string{}
 	leaves(before, "", was)
@@ -141,8 +141,8 @@ func jsonChanges(before, after []byte) []Change {
 	return leafChanges(was, now)
 }
 
-// oddDetails compares the numbers of outputs that JSON cannot hold.
-func oddDetails(before, after *core.Outputs) []Change {
+// floatChanges compares the numbers of outputs that JSON cannot hold.
+func floatChanges(before, after *core.Outputs) []Change {
 	was, now := map[string]string{}, map[string]string{}
 	eachFloat(reflect.ValueOf(before), "", func(place string, v reflect.Value) { was[place] = fmt.Sprint(v.Float()) })
 	eachFloat(reflect.ValueOf(after), "", func(place string, v reflect.Value) { now[place] = fmt.Sprint(v.Float()) })

@@ -1,4 +1,4 @@
-// Package fieldlog records all that the core is told and decides in MCAP files, reads them, and replays them.
+// Package fieldlog records the core's inputs and outputs in MCAP files, reads them, and replays them.
 //
 // Every time.Duration here is on the control loop's clock, which is zero at Header.Start.
 package fieldlog
@@ -37,7 +37,7 @@ type Header struct {
 // A Kind is a kind of entry. Kinds are joined with | to say which are wanted.
 type Kind uint
 
-// The kinds of entry. Ticks are by far the dearest to read; Statuses|Events|Gaps is enough for a summary.
+// The kinds of entry. Ticks are by far the slowest to read; Statuses|Events|Gaps is enough for a summary.
 const (
 	Ticks Kind = 1 << iota
 	Statuses
@@ -59,7 +59,7 @@ type Entry struct {
 	Tick     *Tick
 	Stored   []byte // with Tick: its JSON, as the release that recorded it wrote it
 	Status   *Status
-	Event    *event.Event // the core's, which are in their tick too, and those about a restart; marks are events
+	Event    *event.Event // from the core (also in its tick) or about a restart; marks are events
 	Line     *Line
 	Band     []nav.Point // on the map; some four times a second while it changes; empty when it has gone
 	Route    []nav.Point // on the map, whenever another comes into force, and at the start of a file
@@ -141,7 +141,7 @@ type Snapshot struct {
 	State  []byte // for core.Restore
 }
 
-// A Gap stands for what is missing just before it.
+// A Gap counts what is missing just before it.
 type Gap struct {
 	Ticks int64  `json:"ticks"`
 	Lines int64  `json:"lines"`

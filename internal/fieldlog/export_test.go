@@ -31,7 +31,7 @@ func (cardFile) Sync() error { return nil }
 
 // StartOn is Start on a card of the test's, with a writer that keeps up with a simulation.
 func StartOn(card Card, folder Folder, origin Origin, log *slog.Logger) *Recorder {
-	s := &shelf{Folder: folder, free: freeBytes, open: func(path string) (destination, error) {
+	s := &store{Folder: folder, free: freeBytes, open: func(path string) (destination, error) {
 		dst, err := openLocked(path)
 		file, _ := dst.(*os.File)
 		return cardFile{file, card}, err
@@ -39,13 +39,13 @@ func StartOn(card Card, folder Folder, origin Origin, log *slog.Logger) *Recorde
 	if card.Free != nil {
 		s.free = func(string) (int64, error) { return card.Free(), nil }
 	}
-	return serve(s, origin, log, pace{drain: time.Millisecond, sync: 5 * time.Millisecond, closing: time.Minute})
+	return serve(s, origin, log, intervals{drain: time.Millisecond, sync: 5 * time.Millisecond, closing: time.Minute})
 }
 
 // Idle returns a recorder whose queue is emptied, and not written.
 func Idle() *Recorder {
 	r, spare := newRecorder(), batch{items: newItems()}
-	r.handOver = func() { spare = r.queue.swap(spare) }
+	r.afterTick = func() { spare = r.queue.swap(spare) }
 	return r
 }
 

@@ -34,7 +34,7 @@ type storedHeader struct {
 	Grid *storedGrid `json:"map,omitempty"` // if the map follows
 }
 
-// storedGrid is what an OccupancyGrid would round.
+// storedGrid holds the exact values that an OccupancyGrid would round.
 type storedGrid struct {
 	Resolution float64  `json:"resolution"`
 	Origin     nav.Pose `json:"origin"`
@@ -62,7 +62,7 @@ type file struct {
 	at          time.Duration // of what is being written; it never goes back
 	opening     int64         // bytes up to the first tick
 	unsynced    int64         // ticks
-	ending      bool          // the next has been asked for
+	ending      bool          // the next file has been requested
 	digest      digest
 	odometryDue time.Duration
 
@@ -119,7 +119,7 @@ func numbered(name string, sensor int) string {
 	return name + "_" + strconv.Itoa(sensor)
 }
 
-// header writes what is in force, and what never changes if the file is new.
+// header writes the current configuration. A new file also gets the map, the mounts and the footprint.
 func (f *file) header(rover *setup.Rover, isNew bool) {
 	c, site := rover.Config, rover.Site.Map
 	record, err := rover.Record()
@@ -156,7 +156,7 @@ func (f *file) event(e *event.Event) {
 	f.line(string(e.Kind), Line{e.Level, e.Text})
 }
 
-// ownName is that of the daemon's lines in TopicLog, where events are repeated under the names of their kinds.
+// ownName is the logger name of the daemon's lines in TopicLog. Events are repeated there, named by their kind.
 const ownName = "roverd"
 
 // levelStep is how far apart slog's levels are; those of ROS are rosmsg.Debug apart.
@@ -168,21 +168,25 @@ func (f *file) line(name string, l Line) {
 }
 
 func (f *file) note(n *note) {
-	if f.advance(n.At); n.Event != nil {
+	f.advance(n.At)
+	if n.Event != nil {
 		f.event(n.Event)
 	} else {
 		f.line(ownName, *n.Line)
 	}
 }
 
-// sync closes the chunk, and waits until the card has it.
+// try runs step, unless the file has already failed.
+func (f *file) try(step func() error) {
+	if f.err == nil {
+		f.err = step()
+	}
+}
+
+// sync closes the chunk, and waits until it is on disk.
 func (f *file) sync() {
-	if f.err == nil {
-		f.err = f.mcap.Flush()
-	}
-	if f.err == nil {
-		f.err = f.dst.Sync()
-	}
+	f.try(f.mcap.Flush)
+	f.try(f.dst.Sync)
 	if f.err == nil {
 		f.unsynced = 0
 	}
@@ -190,14 +194,8 @@ func (f *file) sync() {
 
 func (f *file) close() error {
 	f.status()
-	if f.err == nil {
-		f.err = f.mcap.WriteMetadata(mcap.Metadata{Name: endMark})
-	}
-	if f.err == nil {
-		f.err = f.mcap.Close()
-	}
-	if f.err == nil {
-		f.err = f.dst.Sync()
-	}
+	f.try(func() error { return f.mcap.WriteMetadata(mcap.Metadata{Name: endMark}) })
+	f.try(f.mcap.Close)
+	f.try(f.dst.Sync)
 	return cmp.Or(f.err, f.dst.Close())
 }

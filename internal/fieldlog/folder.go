@@ -31,8 +31,8 @@ const (
 	maxFiles    = 10000
 )
 
-// A shelf keeps a folder in order. It touches only files with our names.
-type shelf struct {
+// A store creates, prunes and repairs the logs in a folder. It touches only files that match namePattern.
+type store struct {
 	Folder
 	open   func(path string) (destination, error)
 	free   func(dir string) (int64, error)
@@ -40,30 +40,30 @@ type shelf struct {
 	newest string // its path
 }
 
-type shelved struct {
+type logFile struct {
 	path         string
 	number, size int64
 }
 
-func (s *shelf) fileLimit() int64 { return min(s.FileBytes, s.BudgetBytes/4) }
+func (s *store) fileLimit() int64 { return min(s.FileBytes, s.BudgetBytes/4) }
 
-// list returns the logs, oldest first. A folder that cannot be read shows when a file is created.
-func (s *shelf) list() (logs []shelved) {
+// list returns the logs, oldest first. An unreadable folder is reported later, by create.
+func (s *store) list() (logs []logFile) {
 	entries, _ := os.ReadDir(s.Dir)
 	ours := regexp.MustCompile("^" + namePattern + "$")
 	for _, e := range entries {
 		if match := ours.FindStringSubmatch(e.Name()); match != nil && e.Type().IsRegular() {
 			if info, err := e.Info(); err == nil {
 				number, _ := strconv.ParseInt(match[1], 10, 64)
-				logs = append(logs, shelved{filepath.Join(s.Dir, e.Name()), number, info.Size()})
+				logs = append(logs, logFile{filepath.Join(s.Dir, e.Name()), number, info.Size()})
 			}
 		}
 	}
-	slices.SortStableFunc(logs, func(a, b shelved) int { return cmp.Compare(a.number, b.number) })
+	slices.SortStableFunc(logs, func(a, b logFile) int { return cmp.Compare(a.number, b.number) })
 	return logs
 }
 
-func (s *shelf) create(now time.Time) (destination, error) {
+func (s *store) create(now time.Time) (destination, error) {
 	if err := os.MkdirAll(s.Dir, 0o750); err != nil {
 		return nil, err
 	}
@@ -85,14 +85,14 @@ func (s *shelf) create(now time.Time) (destination, error) {
 	return s.open(s.newest)
 }
 
-// keepFree removes the oldest logs until the card has its least free space. If something else has filled
-// the card, so that removing all would not do, it removes none.
-func (s *shelf) keepFree() error {
+// keepFree removes the oldest logs until the card has FreeBytes free. If something else has filled
+// the card, so that removing all would not be enough, it removes none.
+func (s *store) keepFree() error {
 	free, err := s.free(s.Dir)
 	if err != nil || free >= s.FreeBytes {
 		return err
 	}
-	logs := slices.DeleteFunc(s.list(), func(l shelved) bool { return inUse(l.path) })
+	logs := slices.DeleteFunc(s.list(), func(l logFile) bool { return inUse(l.path) })
 	reachable := free
 	for _, l := range logs {
 		reachable += l.size
@@ -110,8 +110,8 @@ func (s *shelf) keepFree() error {
 
 func remove(path string) bool { return !inUse(path) && os.Remove(path) == nil }
 
-// repair finishes the unfinished among logs, newest first, and clears up after a repair that was cut short.
-func (s *shelf) repair(ctx context.Context, logs []shelved, log *slog.Logger) {
+// repair completes the unfinished logs, newest first, and removes what an interrupted repair left behind.
+func (s *store) repair(ctx context.Context, logs []logFile, log *slog.Logger) {
 	entries, _ := os.ReadDir(s.Dir)
 	leftover := regexp.MustCompile(`^\.` + namePattern + `\d+$`)
 	for _, e := range entries {

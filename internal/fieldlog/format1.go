@@ -41,7 +41,7 @@ type tickFormat1 struct {
 func (t *storedTick) addFormat1(data []byte) error {
 	var old tickFormat1
 	err := json.Unmarshal(data, &old)
-	restoreOdd(&old, t.Odd)
+	restoreNonFinite(&old, t.NonFinite)
 	in, out := &t.Inputs, &t.Outputs
 	if old.In.Drive != nil {
 		in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Drive}, Drive: *old.In.Drive})

@@ -7,7 +7,7 @@ import (
 	"roverd/internal/config/setup"
 )
 
-// queueBytes is some ten seconds of a rover with one LiDAR.
+// queueBytes holds about ten seconds of a rover with one LiDAR.
 const queueBytes = 512 << 10
 
 const maxStarts = 8
@@ -52,8 +52,17 @@ func (q *queue) load() float64 {
 	return max(float64(len(b.items)-b.largest)/queueBytes, float64(len(b.starts))/maxStarts)
 }
 
+// addStart queues s, with the count of the lines that were dropped before it.
+func (q *queue) addStart(s start) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	s.lost.Lines, q.lostLines = q.lostLines, 0
+	q.filling.items, q.filling.starts = append(q.filling.items, itemStart), append(q.filling.starts, s)
+}
+
 func (q *queue) swap(written batch) batch {
-	if clear(written.starts); cap(written.items) > 2*queueBytes {
+	clear(written.starts)
+	if cap(written.items) > 2*queueBytes {
 		written.items = newItems()
 	}
 	q.mu.Lock()

@@ -74,7 +74,8 @@ func (r *Reader) readOpening() error {
 	} else if err != nil {
 		return err
 	}
-	if r.held = m.Topic != TopicMap; r.held {
+	r.held = m.Topic != TopicMap
+	if r.held {
 		return nil
 	}
 	var site rosmsg.OccupancyGrid
@@ -123,13 +124,6 @@ func (r *Reader) loopTime(stamp uint64) time.Duration {
 	return time.Duration(int64(stamp) - r.header.Start.UnixNano())
 }
 
-func (r *Reader) named(err error) error {
-	if err == nil || errors.Is(err, io.EOF) {
-		return err
-	}
-	return fmt.Errorf("%s: %w", r.path, err)
-}
-
 // Header returns the header, with the configuration that is in force at the last entry read.
 func (r *Reader) Header() *Header { return &r.header }
 
@@ -142,8 +136,10 @@ func (r *Reader) Next() (*Entry, error) {
 	}
 	for {
 		m, err := r.read()
-		if err != nil {
-			return nil, r.named(err)
+		if errors.Is(err, io.EOF) {
+			return nil, err
+		} else if err != nil {
+			return nil, fmt.Errorf("%s: %w", r.path, err)
 		}
 		r.entry, r.missing = Entry{At: m.At}, 0
 		if err := r.decode(m); err != nil {
@@ -176,7 +172,7 @@ func (r *Reader) Each(visit func(*Entry) error) error {
 }
 
 // Truncated reports, after the last entry, whether the file was unfinished or damaged, now or before a repair.
-func (r *Reader) Truncated() bool { return !r.ended || r.holed || r.mcap.Damage() != mcap.Damage{} }
+func (r *Reader) Truncated() bool { return !r.ended || r.hasHoles || r.mcap.Damage() != mcap.Damage{} }
 
 // Close closes the file.
 func (r *Reader) Close() error { return r.file.Close() }

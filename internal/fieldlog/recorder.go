@@ -29,12 +29,12 @@ type Origin struct {
 type sample struct {
 	Tick    Tick
 	Glimpse core.Glimpse
-	// Due says that a Status is, and that Route and Tick.Band have been looked at.
+	// Due is set when a Status is to be written. Only then are the route and the band checked for changes.
 	Due, NewBand, NewRoute bool
 	Route                  []nav.Point
 }
 
-// A note is a line, or an event that is not of any tick.
+// A note is a line, or an event that belongs to no tick.
 type note struct {
 	At    time.Duration
 	Line  *Line
@@ -44,14 +44,14 @@ type note struct {
 // A Recorder takes ticks from the loop, and only copies them; a writer does the rest.
 // Before, Tick and Close belong to the loop's goroutine.
 type Recorder struct {
-	queue    queue
-	samples  flattener
-	notes    flattener
-	now      atomic.Int64 // of the last tick
-	wanted   atomic.Bool  // the writer waits for a snapshot, to begin a file with
-	dropped  atomic.Int64
-	handOver func() // called after each tick
-	finish   func() error
+	queue     queue
+	samples   codec
+	notes     codec
+	now       atomic.Int64 // of the last tick
+	wanted    atomic.Bool  // the writer waits for a snapshot, to begin a file with
+	dropped   atomic.Int64
+	afterTick func() // called after each tick
+	finish    func() error
 
 	rover       *setup.Rover
 	core        *core.Core
@@ -61,22 +61,22 @@ type Recorder struct {
 	seen        phase
 	statusDue   time.Duration
 	bandDue     time.Duration
-	band, route trace
+	band, route polyline
 }
 
 func newRecorder() *Recorder {
-	r := &Recorder{samples: flattenerOf(reflect.TypeFor[sample]()), notes: flattenerOf(reflect.TypeFor[note]())}
+	r := &Recorder{samples: codecFor(reflect.TypeFor[sample]()), notes: codecFor(reflect.TypeFor[note]())}
 	r.queue.filling.items = newItems()
 	return r
 }
 
 func newItems() []byte { return make([]byte, 0, queueBytes+queueBytes/8) }
 
-// Before is called before each step of mind, with the rover that it was built from. It takes a snapshot if one is
-// needed: at the start, for a new file, after a gap, and when either is another than on the last tick.
-func (r *Recorder) Before(now time.Duration, rover *setup.Rover, mind *core.Core) {
+// Before is called before each step of the core c, with the rover that it was built from. It takes a snapshot if one is
+// needed: at the start, for a new file, after a gap, and when the core or the rover has been replaced.
+func (r *Recorder) Before(now time.Duration, rover *setup.Rover, c *core.Core) {
 	r.now.Store(int64(now))
-	s := start{at: now, next: r.ticks, rover: rover}
+	s := start{at: now, next: r.ticks, rover: rover, lost: Gap{Ticks: r.lost}}
 	switch {
 	case r.lost > 0:
 		s.reason = AfterGap
@@ -84,14 +84,14 @@ func (r *Recorder) Before(now time.Duration, rover *setup.Rover, mind *core.Core
 		s.reason = Started
 	case rover != r.rover:
 		s.reason = Reloaded
-	case mind != r.core:
+	case c != r.core:
 		s.reason = Restarted
 	case r.wanted.Load():
 		s.reason = Rotated
 	default:
 		return
 	}
-	// Waiting for real room keeps a slow card from costing a snapshot on every other tick.
+	// Waiting until the queue is half empty keeps a slow card from costing a snapshot on every other tick.
 	if r.queue.load() > 0.5 {
 		if s.reason != Rotated {
 			r.core = nil
@@ -99,16 +99,12 @@ func (r *Recorder) Before(now time.Duration, rover *setup.Rover, mind *core.Core
 		return
 	}
 	var err error
-	if s.state, err = mind.Save(); err != nil {
+	if s.state, err = c.Save(); err != nil {
 		s.state = []byte("null") // the ticks are still worth having, and a replay says what is wrong
 	}
 	s.rotate = r.wanted.Swap(false)
-	q := &r.queue
-	q.mu.Lock()
-	s.lost, q.lostLines = Gap{Ticks: r.lost, Lines: q.lostLines}, 0
-	q.filling.items, q.filling.starts = append(q.filling.items, itemStart), append(q.filling.starts, s)
-	q.mu.Unlock()
-	r.rover, r.core, r.lost, r.fresh = rover, mind, 0, true
+	r.queue.addStart(s)
+	r.rover, r.core, r.lost, r.fresh = rover, c, 0, true
 }
 
 // Tick records the step that followed Before. If there is no room it drops the tick, and counts it.
@@ -122,14 +118,14 @@ func (r *Recorder) Tick(in *core.Inputs, out *core.Outputs) {
 	}
 	s := &r.sample
 	*s = sample{Tick: Tick{Number: r.ticks - 1, Inputs: *in, Outputs: *out}, Glimpse: r.core.Glimpse()}
-	r.look(s)
+	r.addPeriodic(s)
 	q := &r.queue
 	q.mu.Lock()
 	before := len(q.filling.items)
 	q.filling.items = r.samples.put(append(q.filling.items, itemTick), reflect.ValueOf(s).Elem())
 	q.filling.largest = max(q.filling.largest, len(q.filling.items)-before)
 	q.mu.Unlock()
-	r.handOver()
+	r.afterTick()
 }
 
 // A phase is the part of the status whose every change is worth a Status.
@@ -139,29 +135,32 @@ func phaseOf(s *core.Status) phase {
 	return phase{string(s.Mode), string(s.Activity), s.Fault, s.State, string(s.Motion), string(s.Guard), string(s.Mission)}
 }
 
-// look adds what is recorded less often than every tick.
-func (r *Recorder) look(s *sample) {
+// addPeriodic adds what is recorded less often than every tick.
+func (r *Recorder) addPeriodic(s *sample) {
 	now, current := s.Tick.Inputs.Now, phaseOf(&s.Tick.Outputs.Status)
-	if s.Due = r.fresh || now >= r.statusDue || current != r.seen; !s.Due {
+	s.Due = r.fresh || now >= r.statusDue || current != r.seen
+	if !s.Due {
 		return
 	}
 	r.seen, r.statusDue = current, now.Truncate(statusPeriod)+statusPeriod
-	if s.NewRoute = r.route.update(r.core.AppendRoute(r.route.spare[:0]), r.fresh); s.NewRoute {
+	s.NewRoute = r.route.update(r.core.AppendRoute(r.route.spare[:0]), r.fresh)
+	if s.NewRoute {
 		s.Route = r.route.points
 	}
 	if r.fresh || now >= r.bandDue {
 		r.bandDue = now.Truncate(bandPeriod) + bandPeriod
-		if s.NewBand = r.band.update(r.core.AppendBand(r.band.spare[:0]), r.fresh); s.NewBand {
+		s.NewBand = r.band.update(r.core.AppendBand(r.band.spare[:0]), r.fresh)
+		if s.NewBand {
 			s.Tick.Band = r.band.points
 		}
 	}
 	r.fresh = false
 }
 
-// A trace is a line that is recorded when it changes.
-type trace struct{ points, spare []nav.Point }
+// A polyline is a line that is recorded when it changes.
+type polyline struct{ points, spare []nav.Point }
 
-func (t *trace) update(points []nav.Point, again bool) (worthRecording bool) {
+func (t *polyline) update(points []nav.Point, again bool) (worthRecording bool) {
 	t.points, t.spare = points, t.points
 	return !slices.Equal(t.points, t.spare) || again && len(points) > 0
 }
@@ -185,15 +184,11 @@ func (r *Recorder) note(n note) {
 	q.filling.items = r.notes.put(append(q.filling.items, itemNote), reflect.ValueOf(&n).Elem())
 }
 
-// Dropped returns how many ticks have not been recorded, for want of room in the queue or on the card.
+// Dropped returns how many ticks have not been recorded, for lack of room in the queue or on the card.
 func (r *Recorder) Dropped() int64 { return r.dropped.Load() }
 
 // Close writes what is left, and finishes the file.
 func (r *Recorder) Close() error {
-	q := &r.queue
-	q.mu.Lock()
-	last := start{at: time.Duration(r.now.Load()), lost: Gap{Ticks: r.lost, Lines: q.lostLines}}
-	q.filling.items, q.filling.starts = append(q.filling.items, itemStart), append(q.filling.starts, last)
-	q.mu.Unlock()
+	r.queue.addStart(start{at: time.Duration(r.now.Load()), lost: Gap{Ticks: r.lost}})
 	return r.finish()
 }

@@ -14,7 +14,7 @@ import (
 // tolerance is how far a command (m/s, rad/s) or a pose (m, rad) may be from one recorded on another architecture.
 const tolerance = 1e-6
 
-// noticeable is the least change of a command (m/s, rad/s) that counts as acting otherwise under other settings.
+// noticeable is the least change of a command (m/s, rad/s) that counts as a different decision under other settings.
 const noticeable = 0.01
 
 // Changes are the settings to replay with, instead of the recorded ones.
@@ -27,13 +27,13 @@ type Changes struct {
 func (c Changes) Any() bool { return c.Config != "" || len(c.Sets) > 0 }
 
 // A Comparison is the outcome of a replay. That ends at the first decision that differs,
-// since the inputs from there on answer to what the rover really did.
+// since the later inputs depend on what the rover really did.
 type Comparison struct {
 	Ticks     int64 `json:"ticks"` // in the log
 	Identical bool  `json:"identical"`
 	// FirstDifference is nil if there is none.
 	FirstDifference *float64 `json:"first_difference_sec"`
-	// Decision is the first tick on which the rover would have acted otherwise; Detail is an earlier
+	// Decision is the first tick on which the rover would have acted differently; Detail is an earlier
 	// one on which only something that it reports differs, or a command by less than is noticeable.
 	Decision *Difference `json:"decision,omitempty"`
 	Detail   *Difference `json:"detail,omitempty"`
@@ -89,7 +89,8 @@ func (r *replay) run(ctx context.Context) (err error) {
 		}
 	}()
 	return r.reader.Each(func(e *Entry) error {
-		switch at = e.At; e.Kind {
+		at = e.At
+		switch e.Kind {
 		case Ticks:
 			r.tick(e.Tick)
 		case Snapshots:
@@ -97,7 +98,8 @@ func (r *replay) run(ctx context.Context) (err error) {
 				return fmt.Errorf("%s: at %.2f s: %w", r.reader.path, at.Seconds(), err)
 			}
 		default:
-			if r.Lost += e.Gap.Ticks; e.Gap.Ticks > 0 {
+			r.Lost += e.Gap.Ticks
+			if e.Gap.Ticks > 0 {
 				r.core = nil
 			}
 		}
@@ -113,7 +115,7 @@ func (r *replay) restore(s *Snapshot) (err error) {
 		}
 		r.reader.reconfigured = false
 	}
-	if h.Format == 1 && freshFormat1(s.State) || r.changes.Any() && untouched(h, s.State) {
+	if h.Format == 1 && freshFormat1(s.State) || r.changes.Any() && isInitialState(h, s.State) {
 		r.core, err = core.New(r.rover.Core) // so that settings such as the first pose count too
 		return err
 	}
@@ -123,22 +125,23 @@ func (r *replay) restore(s *Snapshot) (err error) {
 	return err
 }
 
-// untouched reports whether state is that of a new core, which has recalled nothing.
-func untouched(h *Header, state []byte) bool {
+// isInitialState reports whether state is that of a new core, with nothing loaded from a state file.
+func isInitialState(h *Header, state []byte) bool {
 	recorded, err := h.Setup.Rebuild(h.Map, "", nil)
 	if err != nil {
 		return false
 	}
-	mind, err := core.New(recorded.Core)
+	c, err := core.New(recorded.Core)
 	if err != nil {
 		return false
 	}
-	fresh, err := mind.Save()
+	fresh, err := c.Save()
 	return err == nil && bytes.Equal(fresh, state)
 }
 
 func (r *replay) tick(t *Tick) {
-	if r.Ticks++; r.Decision != nil {
+	r.Ticks++
+	if r.Decision != nil {
 		return
 	}
 	if r.core == nil {
@@ -167,7 +170,8 @@ func (r *replay) tick(t *Tick) {
 	}
 }
 
-// details compares all of the outputs as they are stored, which is bit for bit; of another architecture or format, only commands and poses.
+// details compares all of the outputs as they are stored, which is bit for bit.
+// For a log of another architecture or format it compares only commands and poses.
 func (r *replay) details(was, now *core.Outputs) []Change {
 	if !r.Exact || r.reader.Header().Format != format {
 		changes := decisions(was, now, r.Tolerance)
@@ -179,7 +183,7 @@ func (r *replay) details(was, now *core.Outputs) []Change {
 	before, errBefore := encodeJSON(&r.was, was)
 	after, errAfter := encodeJSON(&r.now, now)
 	if errBefore != nil || errAfter != nil {
-		return oddDetails(was, now)
+		return floatChanges(was, now)
 	}
 	if bytes.Equal(before, after) {
 		return nil

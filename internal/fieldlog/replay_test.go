@@ -133,7 +133,7 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 	path, rover := filepath.Join(t.TempDir(), "odd.mcap"), roverOf(t, "", straight)
 	r, err := fieldlog.Create(path, origin())
 	must(t, err)
-	mind, err := core.New(rover.Core)
+	rcore, err := core.New(rover.Core)
 	must(t, err)
 	nan, inf := math.NaN(), float32(math.Inf(1))
 	in := core.Inputs{Samples: sensor.Samples{
@@ -142,8 +142,8 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 	}}
 	var out core.Outputs
 	for _, rover := range []*setup.Rover{rover, roverOf(t, "", straight, "nav.target_velocity=0.2")} {
-		r.Before(in.Now, rover, mind)
-		mind.Step(&in, &out)
+		r.Before(in.Now, rover, rcore)
+		rcore.Step(&in, &out)
 		r.Tick(&in, &out)
 	}
 	must(t, r.Close())
@@ -225,18 +225,18 @@ func TestOtherFilesAreRefused(t *testing.T) {
 
 func TestASteadyTickAllocatesNothing(t *testing.T) {
 	rover := roverOf(t, "", endless, "sim.event=[]")
-	mind, err := core.New(rover.Core)
+	rcore, err := core.New(rover.Core)
 	must(t, err)
 	r, run := fieldlog.Idle(), simulate(t, rover, nil)
 	var frame sim.Frame
 	var out core.Outputs
 	for frame.Now < 3*time.Second || frame.Inputs.Samples.Count(sensor.Lidar) == 0 {
 		frame = run.Step()
-		mind.Step(frame.Inputs, &out)
+		rcore.Step(frame.Inputs, &out)
 	}
 	tick := func() {
 		frame.Inputs.Now += time.Second // so that the status and the band are due too
-		r.Before(frame.Inputs.Now, rover, mind)
+		r.Before(frame.Inputs.Now, rover, rcore)
 		r.Tick(frame.Inputs, &out)
 	}
 	tick()

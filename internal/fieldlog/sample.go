@@ -13,10 +13,10 @@ import (
 type digest struct {
 	Status
 	odometer float64
-	counting bool // the odometer is that of the same core
+	counting bool // odometer was read from the current core
 }
 
-// sample writes one tick. It spoils s.
+// sample writes one tick. It overwrites parts of s.
 func (f *file) sample(s *sample) {
 	in := &s.Tick.Inputs
 	f.advance(in.Now)
@@ -49,7 +49,7 @@ func (f *file) sample(s *sample) {
 	}
 }
 
-// What is only to be looked at is rounded to a power of two, which leaves most of its bytes zero.
+// Values that are only displayed are rounded to a power of two, so that most of their bytes are zero and compress well.
 const (
 	pathScale   = 1 << 8  // 4 mm
 	motionScale = 1 << 13 // 0.1 mm
@@ -83,7 +83,8 @@ func (f *file) motion(s *sample) {
 
 // rounded also turns what JSON cannot hold into 0.
 func rounded(x, scale float64) float64 {
-	if x = math.Round(x*scale) / scale; math.IsNaN(x) || math.IsInf(x, 0) || x == 0 {
+	x = math.Round(x*scale) / scale
+	if math.IsNaN(x) || math.IsInf(x, 0) || x == 0 {
 		return 0
 	}
 	return x

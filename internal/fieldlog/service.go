@@ -8,24 +8,24 @@ import (
 	"time"
 )
 
-// A pace says how often the writer does what.
-type pace struct{ drain, sync, retry, closing time.Duration }
+// intervals are the periods of the writer's tasks.
+type intervals struct{ drain, sync, retry, closing time.Duration }
 
 // Start returns a recorder that never waits, and keeps its files in a folder. It repairs those
-// that were left unfinished. Trouble with the card is no error: it is told to log, and tried again.
+// that were left unfinished. Disk errors are logged, and writing is retried.
 func Start(folder Folder, origin Origin, log *slog.Logger) *Recorder {
-	return serve(&shelf{Folder: folder, open: openLocked, free: freeBytes}, origin, log,
-		pace{drain: chunkPeriod / 6, sync: chunkPeriod, retry: 10 * time.Second, closing: 2 * time.Second})
+	return serve(&store{Folder: folder, open: openLocked, free: freeBytes}, origin, log,
+		intervals{drain: chunkPeriod / 6, sync: chunkPeriod, retry: 10 * time.Second, closing: 2 * time.Second})
 }
 
-func serve(s *shelf, origin Origin, log *slog.Logger, p pace) *Recorder {
+func serve(s *store, origin Origin, log *slog.Logger, p intervals) *Recorder {
 	w := newWriter(origin, log, nil)
 	r := w.recorder
 	w.create = func() (destination, error) { return s.create(w.origin.Start.Add(time.Duration(r.now.Load()))) }
 	w.discard = func() { remove(s.newest) }
 	ctx, stop := context.WithCancel(context.Background())
 	wake, done := make(chan struct{}, 1), make(chan error, 1)
-	r.handOver = func() {
+	r.afterTick = func() {
 		if r.queue.load() > 0.25 {
 			select {
 			case wake <- struct{}{}:
@@ -43,10 +43,10 @@ func serve(s *shelf, origin Origin, log *slog.Logger, p pace) *Recorder {
 		}
 	}
 	go func() {
-		defer survive(log)
+		defer logPanic(log)
 		earlier := s.list()
 		go func() {
-			defer survive(log)
+			defer logPanic(log)
 			s.repair(ctx, earlier, log)
 		}()
 		w.run(ctx, s, p, wake)
@@ -55,14 +55,14 @@ func serve(s *shelf, origin Origin, log *slog.Logger, p pace) *Recorder {
 	return r
 }
 
-// survive keeps a fault in the log from ending the daemon.
-func survive(log *slog.Logger) {
+// logPanic keeps a panic in the recorder from ending the daemon.
+func logPanic(log *slog.Logger) {
 	if cause := recover(); cause != nil {
 		log.Error(fmt.Sprint("the field log has stopped after an internal error: ", cause))
 	}
 }
 
-func (w *writer) run(ctx context.Context, s *shelf, p pace, wake <-chan struct{}) {
+func (w *writer) run(ctx context.Context, s *store, p intervals, wake <-chan struct{}) {
 	drain, sync := time.NewTicker(p.drain), time.NewTicker(p.sync)
 	defer drain.Stop()
 	defer sync.Stop()
@@ -77,8 +77,9 @@ func (w *writer) run(ctx context.Context, s *shelf, p pace, wake <-chan struct{}
 			w.drain()
 		case <-sync.C:
 			w.drain()
-			if w.sync(); w.file != nil {
-				w.tend(s)
+			w.sync()
+			if w.file != nil {
+				w.checkSpace(s)
 			} else if w.failure != nil && time.Since(tried) >= p.retry {
 				tried = time.Now()
 				w.recorder.wanted.Store(true)
@@ -87,8 +88,8 @@ func (w *writer) run(ctx context.Context, s *shelf, p pace, wake <-chan struct{}
 	}
 }
 
-// tend asks for a new file when this one is large enough, and finishes it when the card is too full.
-func (w *writer) tend(s *shelf) {
+// checkSpace asks for a new file when this one is large enough, and finishes it when the card is too full.
+func (w *writer) checkSpace(s *store) {
 	f := w.file
 	if err := s.keepFree(); err != nil {
 		w.closeFile()

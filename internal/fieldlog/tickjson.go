@@ -12,8 +12,8 @@ import (
 // storedTick is a tick as JSON holds it. Its scans have no ranges: those are in the messages just before it.
 type storedTick struct {
 	Tick
-	// Odd has the numbers that JSON lacks, such as NaN, by their place in the tick, where 0 stands for them.
-	Odd map[string]string `json:"odd,omitempty"`
+	// NonFinite holds NaN and infinities, which JSON lacks, by their path in the tick. The tick has 0 in their place.
+	NonFinite map[string]string `json:"odd,omitempty"`
 }
 
 // A jsonBuffer encodes one value after another into the same memory.
@@ -23,23 +23,24 @@ type jsonBuffer struct {
 }
 
 func encodeJSON[T any](b *jsonBuffer, v *T) ([]byte, error) {
-	if b.Reset(); b.encoder == nil {
+	b.Reset()
+	if b.encoder == nil {
 		b.encoder = json.NewEncoder(&b.Buffer)
 	}
 	err := b.encoder.Encode(v)
 	return bytes.TrimSuffix(b.Bytes(), []byte("\n")), err
 }
 
-// encode leaves 0 in place of the odd numbers.
+// encode leaves 0 in place of NaN and infinities.
 func (t *storedTick) encode(b *jsonBuffer) ([]byte, error) {
-	t.Odd = nil
+	t.NonFinite = nil
 	if data, err := encodeJSON(b, t); err == nil {
 		return data, nil
 	}
-	t.Odd = map[string]string{}
+	t.NonFinite = map[string]string{}
 	eachFloat(reflect.ValueOf(&t.Tick), "", func(place string, v reflect.Value) {
 		if x := v.Float(); math.IsNaN(x) || math.IsInf(x, 0) {
-			t.Odd[place] = strconv.FormatFloat(x, 'g', -1, 64)
+			t.NonFinite[place] = strconv.FormatFloat(x, 'g', -1, 64)
 			v.SetFloat(0)
 		}
 	})
@@ -51,19 +52,19 @@ func (t *storedTick) decode(data []byte, format int) error {
 	if err := json.Unmarshal(data, t); err != nil {
 		return err
 	}
-	restoreOdd(&t.Tick, t.Odd)
+	restoreNonFinite(&t.Tick, t.NonFinite)
 	if format == 1 {
 		return t.addFormat1(data)
 	}
 	return nil
 }
 
-func restoreOdd[T any](tick *T, odd map[string]string) {
-	if odd == nil {
+func restoreNonFinite[T any](tick *T, nonFinite map[string]string) {
+	if nonFinite == nil {
 		return
 	}
 	eachFloat(reflect.ValueOf(tick), "", func(place string, v reflect.Value) {
-		if x, err := strconv.ParseFloat(odd[place], 64); err == nil {
+		if x, err := strconv.ParseFloat(nonFinite[place], 64); err == nil {
 			v.SetFloat(x)
 		}
 	})

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// Longer chunks pack better. This leaves the card half a second to sync, if a power cut may lose two.
+	// Longer chunks compress better. A power cut may lose 2 s, so this leaves 0.5 s for the sync.
 	chunkPeriod = 1500 * time.Millisecond
 	maxWaiting  = 100 // notes that wait for a file
 )
@@ -59,7 +59,7 @@ func Create(path string, origin Origin) (*Recorder, error) {
 		return unsynced{dst}, nil
 	}
 	r, due := w.recorder, chunkPeriod
-	r.handOver = func() {
+	r.afterTick = func() {
 		if now := time.Duration(r.now.Load()); now >= due {
 			due = now + chunkPeriod
 			w.drain()
@@ -87,15 +87,17 @@ func (w *writer) drain() {
 	w.batch = r.queue.swap(w.batch)
 	for items, starts := w.batch.items, w.batch.starts; len(items) > 0; w.check() {
 		kind := items[0]
-		switch items = items[1:]; kind {
+		items = items[1:]
+		switch kind {
 		case itemStart:
 			w.start(&starts[0])
 			starts = starts[1:]
 		case itemTick:
-			if items = r.samples.get(items, reflect.ValueOf(&w.sample).Elem()); w.file != nil {
+			items = r.samples.get(items, reflect.ValueOf(&w.sample).Elem())
+			if w.file != nil {
 				w.file.sample(&w.sample)
 			} else {
-				w.lose(1)
+				w.countLost(1)
 			}
 		case itemNote:
 			var n note
@@ -116,7 +118,7 @@ func (w *writer) note(n note) {
 	}
 }
 
-func (w *writer) lose(ticks int64) {
+func (w *writer) countLost(ticks int64) {
 	w.lost.Ticks += ticks
 	w.recorder.dropped.Add(ticks)
 }
@@ -153,7 +155,8 @@ func (w *writer) start(s *start) {
 		for i := range w.waiting {
 			f.note(&w.waiting[i])
 		}
-		if f.sync(); f.err != nil {
+		f.sync()
+		if f.err != nil {
 			return
 		}
 		f.opening, w.waiting, w.failure = f.mcap.Size(), nil, nil
@@ -178,7 +181,7 @@ func (w *writer) sync() {
 	}
 }
 
-// check gives up a file that has failed.
+// check closes a file that has failed.
 func (w *writer) check() {
 	if w.file != nil && w.file.err != nil {
 		w.closeFile()
@@ -187,8 +190,9 @@ func (w *writer) check() {
 
 func (w *writer) closeFile() {
 	if err := w.file.close(); err != nil {
-		w.lose(w.file.unsynced)
-		if w.fail(err); w.file.opening == 0 {
+		w.countLost(w.file.unsynced)
+		w.fail(err)
+		if w.file.opening == 0 {
 			w.discard()
 		}
 	}
@@ -203,7 +207,8 @@ func (w *writer) fail(err error) {
 }
 
 func (w *writer) finish() error {
-	if w.drain(); w.file != nil {
+	w.drain()
+	if w.file != nil {
 		w.closeFile()
 	}
 	if w.failure != nil {

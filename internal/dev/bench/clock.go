@@ -8,14 +8,14 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// processorTime reads one of the clocks that stand still while a neighbour has the processor.
+// processorTime reads a CPU-time clock, which other processes do not affect.
 func processorTime(clock int32) time.Duration {
 	var t unix.Timespec
 	_ = unix.ClockGettime(clock, &t) // it fails only for a clock that does not exist
 	return time.Duration(t.Nano())
 }
 
-// medianMS returns the processor time that work takes, garbage collection included, as the median of so many runs.
+// medianMS returns the processor time that work takes, garbage collection included, as the median of several runs.
 func medianMS(runs int, work func() error) (float64, error) {
 	ms := make([]float64, runs)
 	for i := range ms {

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	patience = 20 * time.Second
+	timeout = 20 * time.Second
 
 	oneLidar = `
 [[lidar]]
@@ -82,11 +82,12 @@ func watch(p *process, devices *emulate.Rover, logs string, span time.Duration) 
 		return nil, err
 	}
 	for c := devices.Motors.Commands(); c.Count == 0 || c.Standing; c = devices.Motors.Commands() {
-		if time.Sleep(2 * time.Millisecond); time.Since(ready) > patience {
-			return nil, fmt.Errorf("the rover has not moved off in %v", patience)
+		time.Sleep(2 * time.Millisecond)
+		if time.Since(ready) > timeout {
+			return nil, fmt.Errorf("the rover has not moved off in %v", timeout)
 		}
 	}
-	moved, connected := time.Now(), p.lastSaid("is connected")
+	moved, connected := time.Now(), p.lastLogged("is connected")
 	before, err := p.usage()
 	if err != nil {
 		return nil, err

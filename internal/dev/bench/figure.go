@@ -18,13 +18,13 @@ type figure struct {
 	met                           bool
 }
 
-// atMost holds a value against a limit in the same unit.
+// atMost compares a value with a limit in the same unit.
 func atMost(name string, value, limit float64, unit string) figure {
 	return figure{name: name, measured: fmt.Sprintf("%.3g %s", value, unit), target: fmt.Sprintf("<= %g %s", limit, unit), met: value <= limit}
 }
 
-// beside holds a value against a share of the yardstick's.
-func beside(name string, value float64, unit string, of mark, limit float64) figure {
+// relativeTo compares a value with a fraction of the yardstick's.
+func relativeTo(name string, value float64, unit string, of baseline, limit float64) figure {
 	f, ratio := atMost(name, value, limit*of.value, unit), value/of.value
 	f.ratio, f.target = fmt.Sprintf("%.3f of %s", ratio, of.name), fmt.Sprintf("<= %g", limit)
 	return f
@@ -40,10 +40,10 @@ func (f figure) print() {
 	fmt.Printf(row, f.name, f.measured, f.ratio, f.target, result)
 }
 
-// The yardstick is a textbook planner and localiser that have been timed beside Nav2's.
-type yardstick struct{ dijkstra, path, field mark }
+// The yardstick is a textbook planner and localiser that have been timed against Nav2's.
+type yardstick struct{ dijkstra, path, field baseline }
 
-type mark struct {
+type baseline struct {
 	name  string
 	value float64
 }
@@ -53,7 +53,7 @@ func (y yardstick) String() string {
 }
 
 func (b *bench) runYardstick() (yardstick, error) {
-	y := yardstick{mark{name: "go_dijkstra"}, mark{name: "go_path_m"}, mark{name: "go_field"}}
+	y := yardstick{baseline{name: "go_dijkstra"}, baseline{name: "go_path_m"}, baseline{name: "go_field"}}
 	cmd := exec.Command("go", "run", ".", "-map", "../data/rosmaps/warehouse/warehouse.pgm", "-res", "0.03")
 	cmd.Dir, cmd.Stderr = filepath.Join(b.shared, "baseline"), os.Stderr
 	if _, err := os.Stat(cmd.Dir); err != nil {
@@ -64,7 +64,7 @@ func (b *bench) runYardstick() (yardstick, error) {
 		return y, fmt.Errorf("the yardstick: %w", err)
 	}
 	words := strings.Fields(string(out))
-	for _, m := range []*mark{&y.dijkstra, &y.path, &y.field} {
+	for _, m := range []*baseline{&y.dijkstra, &y.path, &y.field} {
 		if i := slices.Index(words, m.name); i >= 0 && i+1 < len(words) {
 			m.value, _ = strconv.ParseFloat(words[i+1], 64)
 		}

@@ -12,11 +12,11 @@ import (
 
 // A trial is one site at one size.
 type trial struct {
-	bench  bench
-	rover  *setup.Rover
-	answer route.Answer
-	heldMB float64 // once it has planned
-	tape   *tape
+	bench     bench
+	rover     *setup.Rover
+	answer    route.Answer
+	heldMB    float64 // once it has planned
+	recording *recording
 }
 
 func (b *bench) growth() (figures []figure, err error) {
@@ -44,7 +44,7 @@ func (b *bench) grow(s site) (figure, error) {
 	}
 	var ms, by [3]float64
 	for i, measure := range []func(*trial) (float64, error){(*trial).load, (*trial).plan, (*trial).meanTick} {
-		if ms[i], by[i], err = inTurns(small, large, measure); err != nil {
+		if ms[i], by[i], err = alternate(small, large, measure); err != nil {
 			return figure{}, err
 		}
 	}
@@ -58,9 +58,9 @@ func (b *bench) grow(s site) (figure, error) {
 	}, nil
 }
 
-// inTurns returns the medians of the large trial's time, and of its ratio to
+// alternate returns the medians of the large trial's time, and of its ratio to
 // the small one's. They take turns, since a shared machine's speed drifts.
-func inTurns(small, large *trial, measure func(*trial) (float64, error)) (ms, ratio float64, err error) {
+func alternate(small, large *trial, measure func(*trial) (float64, error)) (ms, ratio float64, err error) {
 	var times, ratios []float64
 	for range 5 {
 		from, failed := measure(small)
@@ -91,7 +91,7 @@ func (b *bench) newTrial(s site, size int) (*trial, error) {
 		return nil, err
 	}
 	t.heldMB = liveMB() - before
-	t.tape, err = record(t.rover)
+	t.recording, err = record(t.rover)
 	return t, err
 }
 
@@ -106,7 +106,8 @@ func (t *trial) plan() (float64, error) {
 	request, _ := t.rover.FirstRequest()
 	request.From = t.rover.Core.Senses.Start
 	return medianMS(1, func() error {
-		if t.answer = t.rover.Planner.Answer(request); t.answer.Outcome != route.Planned {
+		t.answer = t.rover.Planner.Answer(request)
+		if t.answer.Outcome != route.Planned {
 			return errors.New(t.answer.Message)
 		}
 		return nil
@@ -114,8 +115,8 @@ func (t *trial) plan() (float64, error) {
 }
 
 func (t *trial) meanTick() (mean float64, err error) {
-	times, err := t.tape.play(threadMilliseconds)
-	times = t.tape.following(times)
+	times, err := t.recording.play(threadMilliseconds)
+	times = t.recording.following(times)
 	for _, ms := range times {
 		mean += ms / float64(len(times))
 	}

@@ -22,7 +22,7 @@ func (b *bench) tick() ([]figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	if t.result.Outcome != sim.Completed || slices.ContainsFunc(t.ticks, func(k tapedTick) bool { return k.following && k.in.Samples.Count(sensor.Lidar) != 2 }) {
+	if t.result.Outcome != sim.Completed || slices.ContainsFunc(t.ticks, func(k recordedTick) bool { return k.following && k.in.Samples.Count(sensor.Lidar) != 2 }) {
 		return nil, fmt.Errorf("the crossing is not whole, or a tick lacks a scan: %+v", t.result)
 	}
 	times, err := t.play(threadMilliseconds)
@@ -36,13 +36,13 @@ func (b *bench) tick() ([]figure, error) {
 	// A tick that reports an event has to allocate its text.
 	quiet, allocated := 0, 0.0
 	for i, k := range t.ticks {
-		if k.following && !k.eventful {
+		if k.following && !k.hasEvents {
 			quiet, allocated = quiet+1, allocated+counts[i]
 		}
 	}
 	times = t.following(times)
 	return []figure{
-		beside("Tick, two new scans: 99th percentile", percentile(times, 99), "ms", b.yardstick.field, 0.25),
+		relativeTo("Tick, two new scans: 99th percentile", percentile(times, 99), "ms", b.yardstick.field, 0.25),
 		{
 			name: "Tick, two new scans: allocations", measured: fmt.Sprintf("%.0f in %d ticks", allocated, quiet),
 			ratio: fmt.Sprintf("%d with events aside", len(times)-quiet), target: "0", met: allocated == 0,
@@ -70,8 +70,8 @@ func (b *bench) plan() ([]figure, error) {
 		length += path[i].Dist(path[i-1])
 	}
 	return []figure{
-		beside("Plan, corner to corner: time", ms, "ms", b.yardstick.dijkstra, 0.055),
-		beside("Plan, corner to corner: length", length, "m", b.yardstick.path, 1.03),
+		relativeTo("Plan, corner to corner: time", ms, "ms", b.yardstick.dijkstra, 0.055),
+		relativeTo("Plan, corner to corner: length", length, "m", b.yardstick.path, 1.03),
 	}, nil
 }
 

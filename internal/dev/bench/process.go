@@ -15,17 +15,17 @@ import (
 	"time"
 )
 
-// A process is a running roverd, to which the bench stands in for systemd.
+// A process is a running roverd, for which the bench acts as systemd.
 type process struct {
 	cmd     *exec.Cmd
 	began   time.Time
 	notices net.PacketConn
 
-	mu   sync.Mutex
-	said []saying
+	mu    sync.Mutex
+	lines []logLine
 }
 
-type saying struct {
+type logLine struct {
 	at   time.Time
 	text string
 }
@@ -47,7 +47,7 @@ func launch(dir string, args []string) (*process, error) {
 
 func (p *process) stop() {
 	_ = p.cmd.Process.Signal(syscall.SIGTERM)
-	defer time.AfterFunc(patience, func() { _ = p.cmd.Process.Kill() }).Stop()
+	defer time.AfterFunc(timeout, func() { _ = p.cmd.Process.Kill() }).Stop()
 	_ = p.cmd.Wait()
 	_ = p.notices.Close()
 }
@@ -56,7 +56,7 @@ func (p *process) stop() {
 func (p *process) Write(data []byte) (int, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.said = append(p.said, saying{time.Now(), string(data)})
+	p.lines = append(p.lines, logLine{time.Now(), string(data)})
 	return len(data), nil
 }
 
@@ -64,17 +64,17 @@ func (p *process) log() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var all strings.Builder
-	for _, s := range p.said {
+	for _, s := range p.lines {
 		all.WriteString(s.text)
 	}
 	return all.String()
 }
 
-// lastSaid returns when the log last held text, or else when the process began.
-func (p *process) lastSaid(text string) time.Time {
+// lastLogged returns when the log last held text, or else when the process began.
+func (p *process) lastLogged(text string) time.Time {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for _, s := range slices.Backward(p.said) {
+	for _, s := range slices.Backward(p.lines) {
 		if strings.Contains(s.text, text) {
 			return s.at
 		}
@@ -83,7 +83,7 @@ func (p *process) lastSaid(text string) time.Time {
 }
 
 func (p *process) awaitReady() (time.Time, error) {
-	err := p.notices.SetReadDeadline(p.began.Add(patience))
+	err := p.notices.SetReadDeadline(p.began.Add(timeout))
 	for notice := make([]byte, 4096); err == nil; {
 		var n int
 		if n, _, err = p.notices.ReadFrom(notice); strings.Contains(string(notice[:n]), "READY=1") {
@@ -93,7 +93,7 @@ func (p *process) awaitReady() (time.Time, error) {
 	return time.Time{}, fmt.Errorf("the daemon has not said that it is ready: %w", err)
 }
 
-// usage is what a process has taken since it began.
+// usage is what a process has used since it began.
 type usage struct {
 	processor time.Duration
 	peakMB    float64

@@ -16,29 +16,29 @@ import (
 	"roverd/nav"
 )
 
-// A tape is the inputs of a simulated run, so that a core can be measured with no simulator beside it.
-type tape struct {
+// A recording is the inputs of a simulated run, so that a core can be measured with no simulator beside it.
+type recording struct {
 	setup  core.Setup
-	ticks  []tapedTick
+	ticks  []recordedTick
 	result sim.Result
 }
 
-type tapedTick struct {
+type recordedTick struct {
 	in        core.Inputs
 	command   nav.Twist
 	following bool
-	eventful  bool // it has put an event into words
+	hasEvents bool
 }
 
-func record(rover *setup.Rover) (*tape, error) {
+func record(rover *setup.Rover) (*recording, error) {
 	run, err := sim.New(rover, 1)
 	if err != nil {
 		return nil, err
 	}
-	t := &tape{setup: rover.Core}
+	t := &recording{setup: rover.Core}
 	t.result, err = run.Run(context.Background(), func(f sim.Frame) {
 		out := f.Outputs
-		t.ticks = append(t.ticks, tapedTick{cloneInputs(*f.Inputs), out.Command, out.Status.Motion == mission.Follow, len(out.Events) > 0})
+		t.ticks = append(t.ticks, recordedTick{cloneInputs(*f.Inputs), out.Command, out.Status.Motion == mission.Follow, len(out.Events) > 0})
 	})
 	if err == nil && (len(t.result.Faults) > 0 || t.result.Outcome == sim.Collided || t.result.Distance < 1) {
 		err = fmt.Errorf("the drive went wrong: %+v", t.result)
@@ -54,9 +54,9 @@ func cloneInputs(in core.Inputs) core.Inputs {
 	return in
 }
 
-// play feeds the tape to a new core, and returns by how much meter rose during each Step.
-func (t *tape) play(meter func() float64) ([]float64, error) {
-	mind, err := core.New(t.setup)
+// play feeds the recording to a new core, and returns by how much meter rose during each Step.
+func (t *recording) play(meter func() float64) ([]float64, error) {
+	c, err := core.New(t.setup)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (t *tape) play(meter func() float64) ([]float64, error) {
 	defer runtime.UnlockOSThread()
 	for i := range t.ticks {
 		before := meter()
-		mind.Step(&t.ticks[i].in, &out)
+		c.Step(&t.ticks[i].in, &out)
 		rises[i] = meter() - before
 		if out.Command != t.ticks[i].command {
 			return nil, fmt.Errorf("tick %d differs from the one that was simulated", i)
@@ -77,7 +77,7 @@ func (t *tape) play(meter func() float64) ([]float64, error) {
 }
 
 // following keeps the values of the ticks on which the rover followed its route.
-func (t *tape) following(values []float64) (kept []float64) {
+func (t *recording) following(values []float64) (kept []float64) {
 	for i, value := range values {
 		if t.ticks[i].following {
 			kept = append(kept, value)

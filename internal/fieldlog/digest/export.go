@@ -98,7 +98,8 @@ func TopicNames() []string { return slices.Sorted(maps.Keys(topics())) }
 // Check reports what is wrong with the selection, and fills in its default topics.
 func (s *Selection) Check() error {
 	if len(s.Topics) == 0 {
-		if s.Topics = []string{"status", "events", "log", "gap"}; s.CSV {
+		s.Topics = []string{"status", "events", "log", "gap"}
+		if s.CSV {
 			s.Topics = s.Topics[:1]
 		}
 	}

@@ -85,7 +85,7 @@ func NewSummary() *Summary {
 	}
 }
 
-// Add takes a log's next entry in.
+// Add updates the summary with a log's next entry.
 func (s *Summary) Add(e *fieldlog.Entry) {
 	switch e.Kind {
 	case fieldlog.Statuses:
@@ -127,7 +127,8 @@ func leastKnown(a, b float64) float64 {
 func (s *Summary) addEvent(at time.Duration, e *event.Event) {
 	switch {
 	case e.Kind == event.Fault && e.Subject != "":
-		if s.Faults = appendListed(s.Faults, e.Subject); len(s.FaultCount) < maxListed {
+		s.Faults = appendListed(s.Faults, e.Subject)
+		if len(s.FaultCount) < maxListed {
 			s.FaultCount[e.Subject]++
 		}
 	case e.Kind == event.Visit:

@@ -33,13 +33,13 @@ func Read(path string) (*laserlog.Log, error) {
 
 // A recording integrates a field log's wheel readings again, so that the odometry is free of localisation's corrections.
 type recording struct {
-	log      *laserlog.Log
-	body     nav.Footprint
-	lidars   []lidar.Config
-	odometry *drive.Odometry
-	rolling  bool                  // the drive has reported
-	newest   map[int]time.Duration // scan of each LiDAR
-	spare    []nav.Point
+	log         *laserlog.Log
+	body        nav.Footprint
+	lidars      []lidar.Config
+	odometry    *drive.Odometry
+	hasOdometry bool                  // the drive has reported
+	newest      map[int]time.Duration // scan of each LiDAR
+	spare       []nav.Point
 }
 
 func readFieldLog(path string) (*laserlog.Log, error) {
@@ -86,14 +86,14 @@ func (r *recording) tick(tick *fieldlog.Tick) error {
 	for sample := range in.Samples.Of(sensor.Drive) {
 		if sample.Drive.At <= in.Now+clockSlack {
 			r.odometry.Update(sample.Drive)
-			r.rolling = true
+			r.hasOdometry = true
 		}
 	}
 	for sample := range in.Samples.Of(sensor.Lidar) {
 		scan := &sample.Scan
 		newest, seen := r.newest[sample.Index]
 		stale := seen && scan.At <= newest // a frozen LiDAR repeats itself
-		if !r.rolling || stale || scan.At > in.Now+clockSlack || sample.Index >= len(r.lidars) {
+		if !r.hasOdometry || stale || scan.At > in.Now+clockSlack || sample.Index >= len(r.lidars) {
 			continue
 		}
 		r.newest[sample.Index] = scan.At

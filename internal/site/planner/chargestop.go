@@ -15,11 +15,11 @@ const (
 	maxChargers = 64
 	maxRange    = 1e9 // m; keeps costs finite
 	atCharger   = 1.5 // m; a rover this close to a charger's point stands at it
-	asWell      = 0.1 // of a full range: a smaller gain at the goal is not worth a stop
+	minGain     = 0.1 // of a full range: a smaller gain at the goal is not worth a stop
 )
 
 // ChargeStop says where to charge on the way that lies ahead. It never panics.
-// Charger is -1 if the question names none.
+// Charger is -1 if the request names none.
 func (p *Planner) ChargeStop(q msg.ChargeStopRequest) (it msg.ChargeStop) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -29,9 +29,9 @@ func (p *Planner) ChargeStop(q msg.ChargeStopRequest) (it msg.ChargeStop) {
 			it = msg.ChargeStop{Verdict: msg.PlanFailed, Message: fmt.Sprint("the planner broke down: ", cause)}
 		}
 	}()
-	err := checkQuestion(q)
+	err := checkStopRequest(q)
 	if err == nil {
-		it, err = p.newJourney(q).answer()
+		it, err = p.newStopSearch(q).answer()
 	}
 	if err != nil {
 		it = msg.ChargeStop{Verdict: msg.PlanFailed, Message: err.Error()}
@@ -39,7 +39,7 @@ func (p *Planner) ChargeStop(q msg.ChargeStopRequest) (it msg.ChargeStop) {
 	return it
 }
 
-func checkQuestion(q msg.ChargeStopRequest) error {
+func checkStopRequest(q msg.ChargeStopRequest) error {
 	switch {
 	case len(q.Chargers) > maxChargers:
 		return fmt.Errorf("there are %d chargers, but may be at most %d", len(q.Chargers), maxChargers)
@@ -54,10 +54,10 @@ func checkQuestion(q msg.ChargeStopRequest) error {
 	return nil
 }
 
-// A journey is the work on one question.
-type journey struct {
+// A stopSearch finds the charging stops for one request.
+type stopSearch struct {
 	msg.ChargeStopRequest
-	ruler
+	measurer
 	along  []float64 // metres from the rover to each waypoint ahead
 	here   []link    // from the rover to each charger
 	exits  []exit    // the first is where the rover stands
@@ -65,9 +65,9 @@ type journey struct {
 	rounds int
 }
 
-func (p *Planner) newJourney(q msg.ChargeStopRequest) *journey {
+func (p *Planner) newStopSearch(q msg.ChargeStopRequest) *stopSearch {
 	q.Range, q.LastRange, q.FullRange = min(q.Range, maxRange), min(max(q.LastRange, q.Range), maxRange), max(0, min(q.FullRange, maxRange))
-	j := &journey{ChargeStopRequest: q, ruler: p.newRuler(q.Keepouts), along: make([]float64, len(q.Ahead))}
+	j := &stopSearch{ChargeStopRequest: q, measurer: p.newMeasurer(q.Keepouts), along: make([]float64, len(q.Ahead))}
 	at, sum := q.From.Point, 0.0
 	for i, w := range q.Ahead {
 		sum += at.Dist(w.Point)
@@ -77,19 +77,19 @@ func (p *Planner) newJourney(q msg.ChargeStopRequest) *journey {
 	return j
 }
 
-func (j *journey) toChargers(from nav.Pose, on route.Edge) []link {
+func (j *stopSearch) toChargers(from nav.Pose, on route.Edge) []link {
 	links := make([]link, len(j.Chargers))
 	for c, at := range j.Chargers {
-		links[c] = j.link(errand{from: from, to: at, on: on, direct: true})
+		links[c] = j.link(lengthQuery{from: from, to: at, on: on, direct: true})
 	}
 	return links
 }
 
-func (j *journey) fullAt(charger int) bool {
+func (j *stopSearch) fullAt(charger int) bool {
 	return j.Range >= j.FullRange && j.From.Dist(j.Chargers[charger]) <= atCharger
 }
 
-func (j *journey) answer() (msg.ChargeStop, error) {
+func (j *stopSearch) answer() (msg.ChargeStop, error) {
 	if len(j.Ahead) == 0 {
 		return j.standing(), nil
 	}
@@ -100,8 +100,8 @@ func (j *journey) answer() (msg.ChargeStop, error) {
 	if enough.Need <= j.Range {
 		return enough, nil
 	}
-	j.layOut()
-	best, err := j.settle(terms{tail: tail})
+	j.chooseExits()
+	best, err := j.settle(conditions{tail: tail})
 	if err != nil {
 		return msg.ChargeStop{}, err
 	}
@@ -109,7 +109,7 @@ func (j *journey) answer() (msg.ChargeStop, error) {
 		return j.firstStop(best, fmt.Sprintf("the goal and a charger after it are %.0f m away, and the range is %.0f m", enough.Need, j.Range)), nil
 	}
 	if j.Final {
-		if best, err = j.settle(terms{oneWay: true}); err != nil {
+		if best, err = j.settle(conditions{oneWay: true}); err != nil {
 			return msg.ChargeStop{}, err
 		}
 	}
@@ -121,17 +121,17 @@ func (j *journey) answer() (msg.ChargeStop, error) {
 			enough.Message = "the way takes more than was expected, and uses some of the reserve"
 			return enough, nil
 		}
-		return j.hopeless(), nil
+		return j.unreachable(), nil
 	}
 	const why = "the rover will not reach a charger from the goal"
-	if toGoal <= j.Range && j.Range-toGoal >= best.spare-asWell*j.FullRange {
+	if toGoal <= j.Range && j.Range-toGoal >= best.spare-minGain*j.FullRange {
 		enough.Need, enough.Message = toGoal, why
 		return enough, nil
 	}
 	return j.firstStop(best, why+", so it charges as near to the goal as it can"), nil
 }
 
-func (j *journey) firstStop(end *stop, why string) msg.ChargeStop {
+func (j *stopSearch) firstStop(end *stop, why string) msg.ChargeStop {
 	first := end
 	for first.before != nil {
 		first = first.before
@@ -143,7 +143,7 @@ func (j *journey) firstStop(end *stop, why string) msg.ChargeStop {
 }
 
 // standing answers for a rover that has nowhere to go.
-func (j *journey) standing() msg.ChargeStop {
+func (j *stopSearch) standing() msg.ChargeStop {
 	c, dist := j.nearest(j.here)
 	switch {
 	case dist <= j.Range || c >= 0 && j.fullAt(c) && dist <= maxRange:
@@ -154,10 +154,10 @@ func (j *journey) standing() msg.ChargeStop {
 			Message: fmt.Sprintf("the nearest charger is %.0f m away, and the range is %.0f m", dist, j.Range),
 		}
 	}
-	return j.hopeless()
+	return j.unreachable()
 }
 
-func (j *journey) hopeless() msg.ChargeStop {
+func (j *stopSearch) unreachable() msg.ChargeStop {
 	c, dist := j.nearest(j.here)
 	switch {
 	case math.IsInf(dist, 1):

@@ -25,11 +25,11 @@ type exit struct {
 	evadesStop []bool // for each charger: the way there would go round a stop line
 }
 
-func (j *journey) mandatory(i int) bool {
+func (j *stopSearch) mandatory(i int) bool {
 	return j.Ahead[i].Visit != "" || j.Ahead[i].Row > 0 || i == len(j.Ahead)-1
 }
 
-func (j *journey) poseAt(i int) nav.Pose {
+func (j *stopSearch) poseAt(i int) nav.Pose {
 	before := j.From.Point
 	if i > 0 {
 		before = j.Ahead[i-1].Point
@@ -38,16 +38,16 @@ func (j *journey) poseAt(i int) nav.Pose {
 }
 
 // fromChargers lists the ways from each charger to a point.
-func (j *journey) fromChargers(to nav.Point, label string, direct bool) []link {
+func (j *stopSearch) fromChargers(to nav.Point, label string, direct bool) []link {
 	links := make([]link, len(j.Chargers))
 	for c, at := range j.Chargers {
-		links[c] = j.link(errand{from: nav.Pose{Point: at, Yaw: to.Sub(at).Angle()}, to: to, label: label, direct: direct})
+		links[c] = j.link(lengthQuery{from: nav.Pose{Point: at, Yaw: to.Sub(at).Angle()}, to: to, label: label, direct: direct})
 	}
 	return links
 }
 
-// layOut chooses the exits, and sets up their links and those between chargers.
-func (j *journey) layOut() {
+// chooseExits picks where the rover may leave the route, and sets up the links to and between chargers.
+func (j *stopSearch) chooseExits() {
 	for _, at := range j.Chargers {
 		j.hops = append(j.hops, j.fromChargers(at, "", true))
 	}
@@ -67,7 +67,7 @@ func (j *journey) layOut() {
 	j.markEvadedStops()
 }
 
-func (j *journey) addExit(after int, out []link) {
+func (j *stopSearch) addExit(after int, out []link) {
 	e := exit{after: after, rejoin: after, out: out, evadesStop: make([]bool, len(out))}
 	for !j.mandatory(e.rejoin) {
 		e.rejoin++
@@ -79,7 +79,7 @@ func (j *journey) addExit(after int, out []link) {
 
 // sampleRows marks the rows worth turning off at. It samples by row number, so that
 // a later request about the same route finds the same exits.
-func (j *journey) sampleRows() []bool {
+func (j *stopSearch) sampleRows() []bool {
 	wanted, list := make([]bool, len(j.Ahead)), j.job.site.List
 	var rows []int
 	for i, w := range j.Ahead {
@@ -112,7 +112,7 @@ func (j *journey) sampleRows() []bool {
 
 // markEvadedStops finds the chargers that a stop line of the list separates from an exit.
 // A grid leg to such a charger would not stop at the line, as a way over a graph does.
-func (j *journey) markEvadedStops() {
+func (j *stopSearch) markEvadedStops() {
 	list := j.job.site.List
 	if !slices.ContainsFunc(list, isStop) {
 		return

@@ -8,10 +8,10 @@ import (
 	"roverd/nav/route"
 )
 
-const maxLengths = 4096 // remembered between questions
+const maxLengths = 4096 // remembered between requests
 
-// An errand is a way whose length is wanted.
-type errand struct {
+// A lengthQuery is a way whose length is wanted.
+type lengthQuery struct {
 	from   nav.Pose
 	on     route.Edge
 	to     nav.Point
@@ -19,9 +19,9 @@ type errand struct {
 	direct bool
 }
 
-// A link is an errand and its length: the straight line until it is measured, infinite if there is no way.
+// A link is a lengthQuery and its length: the straight line until it is measured, infinite if there is no way.
 type link struct {
-	errand
+	lengthQuery
 	length   float64
 	measured bool
 }
@@ -29,31 +29,31 @@ type link struct {
 // lengths remembers what has been measured with one set of keep-out zones in force.
 type lengths struct {
 	keepouts []string
-	known    map[errand]float64
+	known    map[lengthQuery]float64
 }
 
-// A ruler measures errands by the search that would plan them.
-type ruler struct {
+// A measurer measures a way with the same search that would plan it.
+type measurer struct {
 	job   *job
 	spots map[string]spot
-	known map[errand]float64
+	known map[lengthQuery]float64
 }
 
-func (p *Planner) newRuler(keepouts []string) ruler {
+func (p *Planner) newMeasurer(keepouts []string) measurer {
 	if p.lengths.known == nil || len(p.lengths.known) > maxLengths || !slices.Equal(keepouts, p.lengths.keepouts) {
-		p.lengths = lengths{slices.Clone(keepouts), map[errand]float64{}}
+		p.lengths = lengths{slices.Clone(keepouts), map[lengthQuery]float64{}}
 	}
-	return ruler{p.newJob(route.Request{Keepouts: keepouts}), p.spots, p.lengths.known}
+	return measurer{p.newJob(route.Request{Keepouts: keepouts}), p.spots, p.lengths.known}
 }
 
-func (r ruler) link(e errand) link {
+func (r measurer) link(e lengthQuery) link {
 	if length, ok := r.known[e]; ok {
 		return link{e, length, true}
 	}
 	return link{e, e.from.Dist(e.to), false}
 }
 
-func (r ruler) measure(l *link) {
+func (r measurer) measure(l *link) {
 	goal := spot{at: l.to, node: offGraph}
 	if s, ok := r.spots[l.label]; ok && s.node != offGraph {
 		goal = s
@@ -64,11 +64,11 @@ func (r ruler) measure(l *link) {
 	} else {
 		l.length = max(l.length, l.from.Dist(way.waypoints[0].Point)+way.length())
 	}
-	l.measured, r.known[l.errand] = true, l.length
+	l.measured, r.known[l.lengthQuery] = true, l.length
 }
 
 // nearest returns the shortest link, measuring no more than it must; -1 if there are none.
-func (r ruler) nearest(links []link) (index int, length float64) {
+func (r measurer) nearest(links []link) (index int, length float64) {
 	for len(links) > 0 {
 		for i := range links {
 			if links[i].length < links[index].length {

@@ -18,11 +18,11 @@ const (
 
 	chargersTried = 6   // from each exit, the nearest
 	exactRounds   = 24  // after these, links already measured are favoured more and more
-	maxRounds     = 400 // for one question
+	maxRounds     = 400 // for one request
 )
 
-// terms are the conditions that a plan must meet.
-type terms struct {
+// conditions are what a plan must satisfy.
+type conditions struct {
 	tail    float64 // metres to be driven after the goal
 	oneWay  bool    // the plan ends at the goal, with as much left as can be
 	reserve bool    // the first stretch goes straight to a charger, and may use the reserve
@@ -48,7 +48,7 @@ type departure struct {
 
 // settle returns the end of the best plan, or nil; it uses the reserve only if it must. It plans
 // with straight lines, measures the links of that plan, and plans again until all are measured.
-func (j *journey) settle(t terms) (*stop, error) {
+func (j *stopSearch) settle(t conditions) (*stop, error) {
 	for ; j.rounds < maxRounds; j.rounds++ {
 		end, settled := j.cheapest(t), true
 		if end == nil && !t.reserve {
@@ -71,7 +71,7 @@ func (j *journey) settle(t terms) (*stop, error) {
 }
 
 // unmeasuredCost is the cost added to a link for not having been measured.
-func (j *journey) unmeasuredCost(l *link) float64 {
+func (j *stopSearch) unmeasuredCost(l *link) float64 {
 	if l.measured || j.rounds <= exactRounds {
 		return 0
 	}
@@ -83,7 +83,7 @@ func stretchCost(length, budget float64) float64 {
 }
 
 // cheapest finds the best plan by the lengths known so far, exit by exit.
-func (j *journey) cheapest(t terms) *stop {
+func (j *stopSearch) cheapest(t conditions) *stop {
 	var open []departure
 	if !t.reserve {
 		open = append(open, departure{budget: j.Range})
@@ -118,7 +118,7 @@ func (j *journey) cheapest(t terms) *stop {
 }
 
 // stopPenalty is the cost of stopping at a charger, beyond the metres driven.
-func (j *journey) stopPenalty(l *link, evadesStop bool) float64 {
+func (j *stopSearch) stopPenalty(l *link, evadesStop bool) float64 {
 	cost := 1 + stopCost*j.FullRange + j.unmeasuredCost(l)
 	if evadesStop {
 		cost += evadeStopCost * j.FullRange
@@ -127,7 +127,7 @@ func (j *journey) stopPenalty(l *link, evadesStop bool) float64 {
 }
 
 // goStraight fills in the stops that the rover can make before it passes any waypoint.
-func (j *journey) goStraight(full []stop, t terms) {
+func (j *stopSearch) goStraight(full []stop, t conditions) {
 	for c := range full {
 		l := &j.here[c]
 		budget, cost := j.Range, stretchCost(l.length, j.Range)
@@ -144,7 +144,7 @@ func (j *journey) goStraight(full []stop, t terms) {
 }
 
 // turnOff fills in the stops that are reached by leaving the route at exit i.
-func (j *journey) turnOff(full []stop, i int, open []departure) {
+func (j *stopSearch) turnOff(full []stop, i int, open []departure) {
 	e := &j.exits[i]
 	order := byLength(e.out)
 	for _, c := range order[:min(len(order), chargersTried)] {
@@ -160,7 +160,7 @@ func (j *journey) turnOff(full []stop, i int, open []departure) {
 }
 
 // hop adds the stops that are reached from charger to charger, by Dijkstra's algorithm.
-func (j *journey) hop(full []stop) {
+func (j *stopSearch) hop(full []stop) {
 	done := make([]bool, len(full))
 	for {
 		from, least := -1, math.Inf(1)
@@ -187,7 +187,7 @@ func (j *journey) hop(full []stop) {
 }
 
 // departures lists the ways back to the route, but none that is both longer and costlier than another.
-func (j *journey) departures(full []stop, e *exit) (all []departure) {
+func (j *stopSearch) departures(full []stop, e *exit) (all []departure) {
 	least := math.Inf(1)
 	for _, c := range byLength(e.back) {
 		l := &e.back[c]
