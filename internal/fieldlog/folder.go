@@ -73,8 +73,8 @@ func (s *store) create(now time.Time) (destination, error) {
 		s.last = max(s.last, l.number)
 	}
 	for i, l := range logs {
-		if (total > s.BudgetBytes || len(logs)-i >= maxFiles) && remove(l.path) {
-			total -= l.size
+		if total > s.BudgetBytes || len(logs)-i >= maxFiles {
+			total -= l.remove()
 		}
 	}
 	if err := s.keepFree(); err != nil {
@@ -98,8 +98,8 @@ func (s *store) keepFree() error {
 		reachable += l.size
 	}
 	for _, l := range logs {
-		if free < s.FreeBytes && reachable >= s.FreeBytes && remove(l.path) {
-			free += l.size
+		if free < s.FreeBytes && reachable >= s.FreeBytes {
+			free += l.remove()
 		}
 	}
 	if free < s.FreeBytes {
@@ -108,7 +108,13 @@ func (s *store) keepFree() error {
 	return nil
 }
 
-func remove(path string) bool { return !inUse(path) && os.Remove(path) == nil }
+// remove deletes a log unless it is being written, and returns the bytes freed.
+func (l logFile) remove() int64 {
+	if inUse(l.path) || os.Remove(l.path) != nil {
+		return 0
+	}
+	return l.size
+}
 
 // repair completes the unfinished logs, newest first, and removes what an interrupted repair left behind.
 func (s *store) repair(ctx context.Context, logs []logFile, log *slog.Logger) {
@@ -116,7 +122,7 @@ func (s *store) repair(ctx context.Context, logs []logFile, log *slog.Logger) {
 	leftover := regexp.MustCompile(`^\.` + namePattern + `\d+$`)
 	for _, e := range entries {
 		if leftover.MatchString(e.Name()) {
-			remove(filepath.Join(s.Dir, e.Name()))
+			logFile{path: filepath.Join(s.Dir, e.Name())}.remove()
 		}
 	}
 	for _, l := range slices.Backward(logs) {
@@ -132,7 +138,7 @@ func (s *store) repair(ctx context.Context, logs []logFile, log *slog.Logger) {
 		case ctx.Err() != nil:
 			return
 		case errors.Is(err, errNothingLeft), errors.Is(err, mcap.ErrEmpty):
-			remove(l.path)
+			l.remove()
 		case err != nil:
 			log.Warn("an unfinished field log cannot be repaired: " + err.Error())
 		default:

@@ -22,7 +22,7 @@ func serve(s *store, origin Origin, log *slog.Logger, p intervals) *Recorder {
 	w := newWriter(origin, log, nil)
 	r := w.recorder
 	w.create = func() (destination, error) { return s.create(w.origin.Start.Add(time.Duration(r.now.Load()))) }
-	w.discard = func() { remove(s.newest) }
+	w.discard = func() { logFile{path: s.newest}.remove() }
 	ctx, stop := context.WithCancel(context.Background())
 	wake, done := make(chan struct{}, 1), make(chan error, 1)
 	r.afterTick = func() {

@@ -130,7 +130,10 @@ func (w *writer) start(s *start) {
 		w.closeFile()
 	}
 	isNew := w.file == nil
-	if isNew && (s.rover == nil || !w.open()) {
+	if isNew && s.rover != nil {
+		w.open()
+	}
+	if w.file == nil {
 		return
 	}
 	f := w.file
@@ -164,14 +167,12 @@ func (w *writer) start(s *start) {
 	w.lost = Gap{}
 }
 
-func (w *writer) open() bool {
-	dst, err := w.create()
-	if err != nil {
+func (w *writer) open() {
+	if dst, err := w.create(); err != nil {
 		w.fail(err)
-		return false
+	} else {
+		w.file = newFile(dst, w.origin)
 	}
-	w.file = newFile(dst, w.origin)
-	return true
 }
 
 func (w *writer) sync() {

@@ -2,11 +2,13 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+
+	"roverd/internal/format/rosmap"
+	"roverd/nav/grid"
 )
 
 // A site can be made in any size. write puts its files in a folder, and returns a configuration that crosses it.
@@ -24,20 +26,17 @@ func sites() []site {
 func writeHall(dir string, cells int) (string, error) {
 	const resolution = 0.05
 	side := int(math.Sqrt(float64(cells)))
-	image := fmt.Appendf(nil, "P5 %d %d 255\n", side, side)
-	for y := side - 1; y >= 0; y-- {
-		for x := range side {
-			shade := byte(254)
-			if wall, rack := min(x, y, side-1-x, side-1-y) < 2, x%200 >= 60 && y%80 >= 60; wall || rack && max(x, y) < side-60 {
-				shade = 0
-			}
-			image = append(image, shade)
+	m := &grid.Map{Width: side, Height: side, Resolution: resolution, Cells: make([]grid.Cell, side*side)}
+	for i := range m.Cells {
+		x, y := i%side, i/side
+		m.Cells[i] = grid.Free
+		if wall, rack := min(x, y, side-1-x, side-1-y) < 2, x%200 >= 60 && y%80 >= 60; wall || rack && max(x, y) < side-60 {
+			m.Cells[i] = grid.Occupied
 		}
 	}
-	yaml := fmt.Appendf(nil, "image: hall.pgm\nresolution: %g\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.2\n", resolution)
 	far := float64(side)*resolution - 1.5
 	return fmt.Sprintf("map.file = 'hall.yaml'\nnav.initial_pose = [1.5, 1.5, 0]\nroute.goal = [%f, %[1]f]\n", far),
-		errors.Join(os.WriteFile(filepath.Join(dir, "hall.pgm"), image, 0o600), os.WriteFile(filepath.Join(dir, "hall.yaml"), yaml, 0o600))
+		rosmap.Write(filepath.Join(dir, "hall.yaml"), m)
 }
 
 // writeList makes a list that mows a field, in lanes of 100 m.

@@ -2,7 +2,9 @@
 package picture
 
 import (
+	"bytes"
 	"fmt"
+	"image/png"
 
 	"roverd/nav"
 	"roverd/nav/graph"
@@ -45,7 +47,12 @@ func PNG(s Scene, size int) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return encode(c.image)
+	var out bytes.Buffer
+	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
+	if err := encoder.Encode(&out, c.image.paletted()); err != nil {
+		return nil, fmt.Errorf("encoding the picture: %w", err)
+	}
+	return out.Bytes(), nil
 }
 
 func compose(s *Scene, size int) (*canvas, error) {

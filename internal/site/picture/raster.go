@@ -1,11 +1,8 @@
 package picture
 
 import (
-	"bytes"
-	"fmt"
 	"image"
 	"image/color"
-	"image/png"
 )
 
 // coverageLevels is the number of antialiasing levels. Having few keeps most pictures
@@ -42,15 +39,6 @@ func (r raster) blend(mask *image.Alpha, shade colour, opacity float64) {
 			row[x] = redBlue | green
 		}
 	}
-}
-
-func encode(r raster) ([]byte, error) {
-	var out bytes.Buffer
-	encoder := png.Encoder{CompressionLevel: png.BestSpeed}
-	if err := encoder.Encode(&out, r.paletted()); err != nil {
-		return nil, fmt.Errorf("encoding the picture: %w", err)
-	}
-	return out.Bytes(), nil
 }
 
 // paletted gives each named colour an exact palette entry. Blends take the remaining

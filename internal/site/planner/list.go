@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"slices"
 
 	"roverd/nav/route"
@@ -100,10 +101,7 @@ func (j *job) rowVisits(checkpoints []spot, from, to int) []rowVisit {
 		}
 		row := slices.MinFunc(s.rows, func(a, b int) int {
 			detour := func(row int) int { return abs(row-at) + abs(to-row) }
-			if detour(a) != detour(b) {
-				return detour(a) - detour(b)
-			}
-			return abs(a-at) - abs(b-at)
+			return cmp.Or(detour(a)-detour(b), abs(a-at)-abs(b-at))
 		})
 		all = append(all, rowVisit{row, s.label, true})
 		if j.req.Mission.KeepOrder {

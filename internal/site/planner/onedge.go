@@ -81,10 +81,8 @@ func (n *network) continueAhead(f projection, line []route.Waypoint) (connector,
 func (n *network) retreat(f projection, line []route.Waypoint) (connector, error) {
 	back := backwards(cut(line, 0, f.along))
 	p := connector{node: n.whole.Edges[f.edge].From, edge: noEdge, stretch: back}
-	var (
-		leg path
-		err error
-	)
+	var leg path
+	var err error
 	if zone := n.zones.along(back); zone != nil {
 		// The zone came into force round the rover or behind it: leave by the grid.
 		p.stretch = back[len(back)-1:]
