@@ -36,36 +36,51 @@ type decoder struct {
 	band, route []nav.Point
 }
 
+// kindOf returns the kind of entry that each message of a topic is by itself, or 0.
+func kindOf(topic string) Kind {
+	switch topic {
+	case TopicTick:
+		return Ticks
+	case TopicStatus:
+		return Statuses
+	case TopicEvents:
+		return Events
+	case TopicLog:
+		return Lines
+	case TopicBand:
+		return Bands
+	case TopicRoute:
+		return Routes
+	case TopicSnapshot:
+		return Snapshots
+	}
+	return 0
+}
+
 // decode fills the entry in, or leaves it without a kind.
 func (r *Reader) decode(m *message) (err error) {
 	e := &r.entry
-	is := func(topic string, kind Kind) bool {
-		if m.Topic != topic || r.want&kind == 0 {
-			return false
-		}
-		e.Kind = kind
-		return true
-	}
+	e.Kind = kindOf(m.Topic) & r.want
 	switch {
-	case is(TopicTick, Ticks):
+	case e.Kind == Ticks:
 		return r.decodeTick(m)
-	case is(TopicStatus, Statuses):
+	case e.Kind == Statuses:
 		r.status, e.Status = Status{}, &r.status
 		err = json.Unmarshal(m.Data, e.Status)
 		if r.want&Ticks == 0 {
 			r.count(r.status.Tick+1-r.status.Ticks, r.status.Ticks)
 		}
-	case is(TopicEvents, Events):
+	case e.Kind == Events:
 		return decodeNew(m, &e.Event)
-	case is(TopicLog, Lines):
+	case e.Kind == Lines:
 		return r.decodeLine(m)
-	case is(TopicBand, Bands):
+	case e.Kind == Bands:
 		r.band, err = r.decodePath(m, r.band[:0])
 		e.Band = r.band
-	case is(TopicRoute, Routes):
+	case e.Kind == Routes:
 		r.route, err = r.decodePath(m, r.route[:0])
 		e.Route = r.route
-	case is(TopicSnapshot, Snapshots):
+	case e.Kind == Snapshots:
 		var s storedSnapshot
 		err = json.Unmarshal(m.Data, &s)
 		e.Snapshot = &Snapshot{s.Reason, s.State}

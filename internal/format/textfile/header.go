@@ -33,7 +33,11 @@ func (t *Table) findHeader(text string) error {
 				candidates = declared
 			}
 			names, isComment := uncomment(line)
-			if isComment == commented && t.tryHeader(names, candidates) {
+			if isComment != commented {
+				continue
+			}
+			found := t.tryHeader(names, candidates)
+			if found {
 				t.line, t.body = i+1, text[min(offset, len(text)):]
 				return t.checkHeader(lines[:i])
 			}
