@@ -15,7 +15,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/fieldlog"
 	"roverd/internal/format/logline"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 	"roverd/internal/hw/port"
 	"roverd/internal/link"
 	"roverd/internal/link/console"
@@ -37,12 +37,12 @@ type Options struct {
 
 type daemon struct {
 	Options
-	env     device.Env
+	env     hw.Env
 	crashed context.CancelCauseFunc
 
 	rover    *setup.Rover
 	core     *core.Core
-	hardware *hardware
+	hardware *hw.Hardware
 	jobs     *jobs
 	server   *console.Server
 	keeper   *stateKeeper
@@ -81,10 +81,10 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	}, fieldlog.Origin{Version: d.Version, Start: start}, d.Log)
 	defer d.closeLog()
 	d.Log = d.recorder.Logger(d.Log)
-	d.env = device.Env{Now: func() time.Duration { return time.Since(start) }, Log: d.Log, Go: d.spawn}
+	d.env = hw.Env{Now: func() time.Duration { return time.Since(start) }, Log: d.Log, Go: d.spawn}
 
 	// The devices come first, since outputs may have been left on by a crash.
-	if d.hardware, err = startHardware(d.env, c); err != nil {
+	if d.hardware, err = hw.Start(d.env, c); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.shutDown()) }()
@@ -115,7 +115,7 @@ func claim(rover *setup.Rover) error {
 	for _, l := range rover.Config.Lidars {
 		ports = append(ports, l.Path)
 	}
-	if err := device.Claimed(rover.Config.Motor, ports...); err != nil {
+	if err := hw.Claimed(rover.Config.Motor, ports...); err != nil {
 		return fmt.Errorf("is another roverd running? %w", err)
 	}
 	return nil
@@ -163,7 +163,7 @@ func (d *daemon) guarded(work func()) {
 func (d *daemon) shutDown() error {
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownTime)
 	defer cancel()
-	err := d.hardware.stop(ctx)
+	err := d.hardware.Stop(ctx)
 	d.Log.Info("the wheels are stopped, and roverd ends")
 	if d.server != nil {
 		d.server.Close()

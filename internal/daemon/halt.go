@@ -15,7 +15,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core/command"
 	"roverd/internal/format/textfile"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 	"roverd/internal/hw/pins"
 	"roverd/internal/hw/port"
 	"roverd/internal/link/console"
@@ -82,5 +82,5 @@ func (o outputs) halt() error {
 	if o.Motor.Port == "" && o.Motor.Driver != "gpio" {
 		return errors.Join(errors.New("the configuration names no motor.port"), pins.Halt(o.Pins))
 	}
-	return errors.Join(device.Halt(o.Motor), pins.Halt(o.Pins))
+	return errors.Join(hw.Halt(o.Motor), pins.Halt(o.Pins))
 }

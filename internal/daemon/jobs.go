@@ -6,7 +6,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/msg"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 )
 
 // maxJobs may wait for the planner. One more is dropped, and the core's own time limit deals with that.
@@ -19,7 +19,7 @@ type jobs struct {
 	done    chan msg.JobResult
 }
 
-func startJobs(ctx context.Context, env device.Env, rover *setup.Rover) *jobs {
+func startJobs(ctx context.Context, env hw.Env, rover *setup.Rover) *jobs {
 	j := &jobs{rover: rover, waiting: make(chan msg.Job, maxJobs), done: make(chan msg.JobResult, maxJobs)}
 	env.Go(func() {
 		for ctx.Err() == nil {

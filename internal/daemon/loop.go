@@ -4,7 +4,6 @@ import (
 	"context"
 	"time"
 
-	"roverd/drive"
 	"roverd/internal/core"
 	"roverd/internal/format/logline"
 	"roverd/internal/link/station"
@@ -24,7 +23,7 @@ func (d *daemon) loop(ctx context.Context) {
 		case <-ticker.C:
 		}
 	}
-	d.hardware.drive.Command(drive.Wheels{})
+	d.hardware.Rest()
 	d.remember()
 }
 
@@ -33,14 +32,14 @@ func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 	in.Reset(now)
 	in.Pace = pace
 	d.station.Feed(in)
-	d.hardware.read(in)
+	d.hardware.Read(in)
 	d.jobs.collect(in)
 	d.links.Feed(in)
 
 	d.recorder.Before(now, d.rover, d.core)
 	d.core.Step(in, out)
 
-	d.hardware.write(out)
+	d.hardware.Write(out)
 	d.jobs.submit(out)
 	d.recorder.Tick(in, out)
 	d.station.Take(in, out, d.core)

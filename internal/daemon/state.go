@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"roverd/internal/daemon/statefile"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 )
 
 // A stateKeeper writes the newest state to the disk, off the loop.
@@ -14,7 +14,7 @@ type stateKeeper struct {
 	done    chan struct{}
 }
 
-func startKeeper(env device.Env, store *statefile.Store) *stateKeeper {
+func startKeeper(env hw.Env, store *statefile.Store) *stateKeeper {
 	k := &stateKeeper{waiting: make(chan []byte, 1), done: make(chan struct{})}
 	env.Go(func() {
 		defer close(k.done)

@@ -10,7 +10,7 @@ import (
 
 	"roverd/internal/core"
 	"roverd/internal/format/logline"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 )
 
 // A notifier talks to systemd, in a goroutine of its own since that can block.
@@ -35,7 +35,7 @@ func (s summary) String() string {
 	return logline.Printable(fmt.Sprintf("%s; %d overruns", text, s.overruns))
 }
 
-func startNotifier(ctx context.Context, env device.Env) *notifier {
+func startNotifier(ctx context.Context, env hw.Env) *notifier {
 	n := &notifier{first: make(chan struct{})}
 	env.Go(func() { n.run(ctx) })
 	return n

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"roverd/internal/core"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 )
 
 func TestWatchdogIsFedOnlyByALoopThatAdvances(t *testing.T) {
@@ -26,7 +26,7 @@ func TestWatchdogIsFedOnlyByALoopThatAdvances(t *testing.T) {
 	t.Setenv("WATCHDOG_PID", strconv.Itoa(os.Getpid()))
 
 	ctx, stop := context.WithCancel(t.Context())
-	startNotifier(ctx, device.Env{Go: func(work func()) { go work() }}).ticked(&core.Status{Mode: "OK"})
+	startNotifier(ctx, hw.Env{Go: func(work func()) { go work() }}).ticked(&core.Status{Mode: "OK"})
 	heard, buf := "", make([]byte, 256)
 	for !strings.Contains(heard, "STOPPING") {
 		n, _, err := systemd.ReadFrom(buf)

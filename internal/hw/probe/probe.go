@@ -11,7 +11,7 @@ import (
 
 	"roverd/battery"
 	"roverd/internal/config"
-	"roverd/internal/hw/device"
+	"roverd/internal/hw"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -46,9 +46,9 @@ type lidarFinding struct {
 
 type driveFinding struct {
 	finding
-	Volts  float64            `json:"volts,omitempty"`
-	Counts [2]int32           `json:"counts"` // left and right
-	Wheels []device.WheelTest `json:"wheel_test,omitempty"`
+	Volts  float64        `json:"volts,omitempty"`
+	Counts [2]int32       `json:"counts"` // left and right
+	Wheels []hw.WheelTest `json:"wheel_test,omitempty"`
 }
 
 type batteryFinding struct {
@@ -94,7 +94,7 @@ func (p *probe) found(name, model string, err error, format string, args ...any)
 }
 
 func (p *probe) lidar(i int) {
-	model, scan, err := device.ProbeLidar(p.config.Lidars[i])
+	model, scan, err := hw.ProbeLidar(p.config.Lidars[i])
 	pairs, nearest := echoes(&scan), ""
 	if len(pairs) > 0 {
 		at := slices.MinFunc(pairs, func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) })
@@ -116,7 +116,7 @@ func echoes(scan *lidar.Scan) [][2]float64 {
 }
 
 func (p *probe) drive(ctx context.Context) {
-	model, r, err := device.ProbeDrive(p.config.Motor)
+	model, r, err := hw.ProbeDrive(p.config.Motor)
 	p.Drive = &driveFinding{Volts: r.Volts, Counts: [2]int32{int32(r.Left), int32(r.Right)}}
 	if err == nil && r.Alarm != "" && !p.TurnWheels {
 		err = errors.New(r.Alarm)
@@ -125,7 +125,7 @@ func (p *probe) drive(ctx context.Context) {
 	if err != nil || !p.TurnWheels {
 		return
 	}
-	p.Drive.Wheels, err = device.TestWheels(ctx, p.config.Motor, p.Turning)
+	p.Drive.Wheels, err = hw.TestWheels(ctx, p.config.Motor, p.Turning)
 	for _, w := range p.Drive.Wheels {
 		var problem error
 		if w.Problem != "" {
@@ -153,10 +153,10 @@ func (p *probe) battery() {
 		if p.Drive != nil && p.Drive.Error != "" {
 			return // it would only be said twice
 		}
-		name, reading, failure := device.ProbeDrive(p.config.Motor)
+		name, reading, failure := hw.ProbeDrive(p.config.Motor)
 		model, r.Volts, err = name, reading.Volts, failure
 	default:
-		model, r, err = device.ProbeBattery(cfg)
+		model, r, err = hw.ProbeBattery(cfg)
 	}
 	gauge := battery.NewGauge(cfg)
 	if gauge.Update(r, battery.Use{}); err == nil && !gauge.Known() {

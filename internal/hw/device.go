@@ -1,6 +1,6 @@
-// Package device runs each device in a goroutine that owns it, hands over its newest
+// Package hw runs each device in a goroutine that owns it, hands over its newest
 // reading, and opens it again whenever it fails. Nothing here makes the control loop wait.
-package device
+package hw
 
 import (
 	"context"

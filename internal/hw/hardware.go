@@ -1,4 +1,4 @@
-package daemon
+package hw
 
 import (
 	"context"
@@ -10,17 +10,16 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core"
 	"roverd/internal/core/sensor"
-	"roverd/internal/hw/device"
 	"roverd/internal/hw/pins"
 	"roverd/lidar"
 )
 
 // hardware is all the rover's devices.
-type hardware struct {
-	env          device.Env
-	drive        *device.Drive
-	lidars       []*device.Lidar
-	battery      *device.Battery // nil unless it has a sensor of its own
+type Hardware struct {
+	env          Env
+	drive        *Drive
+	lidars       []*Lidar
+	battery      *Battery // nil unless it has a sensor of its own
 	voltsOfDrive bool
 	pins         *pins.Pins
 	pinsFailed   bool
@@ -29,20 +28,20 @@ type hardware struct {
 	scans []lidar.Scan
 }
 
-func startHardware(env device.Env, c *config.Config) (*hardware, error) {
-	h := &hardware{env: env, voltsOfDrive: c.Battery.Sensor == "drive", scans: make([]lidar.Scan, len(c.Lidars))}
+func Start(env Env, c *config.Config) (*Hardware, error) {
+	h := &Hardware{env: env, voltsOfDrive: c.Battery.Sensor == "drive", scans: make([]lidar.Scan, len(c.Lidars))}
 	var err error
 	if h.pins, err = pins.Open(c.Pins); err != nil {
-		return nil, errors.Join(fmt.Errorf("[pins]: %w", err), device.Halt(c.Motor))
+		return nil, errors.Join(fmt.Errorf("[pins]: %w", err), Halt(c.Motor))
 	}
-	h.drive, h.battery = device.StartDrive(env, c.Motor), device.StartBattery(env, c.Battery.Config)
+	h.drive, h.battery = StartDrive(env, c.Motor), StartBattery(env, c.Battery.Config)
 	for i, l := range c.Lidars {
-		h.lidars = append(h.lidars, device.StartLidar(env, i, l))
+		h.lidars = append(h.lidars, StartLidar(env, i, l))
 	}
 	return h, nil
 }
 
-func (h *hardware) read(in *core.Inputs) {
+func (h *Hardware) Read(in *core.Inputs) {
 	in.StopButton, in.DockContact = h.pins.Read()
 	if wheels, fresh := h.drive.Take(); fresh {
 		in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Drive}, Drive: wheels})
@@ -62,7 +61,7 @@ func (h *hardware) read(in *core.Inputs) {
 	}
 }
 
-func (h *hardware) write(out *core.Outputs) {
+func (h *Hardware) Write(out *core.Outputs) {
 	h.drive.Command(out.Wheels)
 	err := h.pins.Write(out.Panels)
 	if err != nil && !h.pinsFailed {
@@ -82,7 +81,7 @@ func (h *hardware) write(out *core.Outputs) {
 }
 
 // stop stops the wheels, and then the rest.
-func (h *hardware) stop(ctx context.Context) error {
+func (h *Hardware) Stop(ctx context.Context) error {
 	h.drive.Command(drive.Wheels{})
 	h.drive.Stop()
 	for _, l := range h.lidars {
@@ -100,3 +99,6 @@ func (h *hardware) stop(ctx context.Context) error {
 	}
 	return err
 }
+
+// Rest tells the wheels to stand.
+func (h *Hardware) Rest() { h.drive.Command(drive.Wheels{}) }
