@@ -163,7 +163,7 @@ func (d *daemon) guarded(work func()) {
 func (d *daemon) shutDown() error {
 	ctx, cancel := context.WithTimeout(context.Background(), shutdownTime)
 	defer cancel()
-	err := d.hardware.Stop(ctx)
+	err := d.hardware.Close(ctx)
 	d.Log.Info("the wheels are stopped, and roverd ends")
 	if d.server != nil {
 		d.server.Close()

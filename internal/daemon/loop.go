@@ -23,7 +23,7 @@ func (d *daemon) loop(ctx context.Context) {
 		case <-ticker.C:
 		}
 	}
-	d.hardware.Rest()
+	d.hardware.Stop()
 	d.remember()
 }
 
@@ -32,14 +32,14 @@ func (d *daemon) tick(ctx context.Context, now time.Duration, pace core.Pace) {
 	in.Reset(now)
 	in.Pace = pace
 	d.station.Feed(in)
-	d.hardware.Read(in)
+	d.hardware.Feed(in)
 	d.jobs.collect(in)
 	d.links.Feed(in)
 
 	d.recorder.Before(now, d.rover, d.core)
 	d.core.Step(in, out)
 
-	d.hardware.Write(out)
+	d.hardware.Take(in, out, d.core)
 	d.jobs.submit(out)
 	d.recorder.Tick(in, out)
 	d.station.Take(in, out, d.core)

@@ -1,5 +1,3 @@
-// Package hw runs each device in a goroutine that owns it, hands over its newest
-// reading, and opens it again whenever it fails. Nothing here makes the control loop wait.
 package hw
 
 import (
@@ -13,8 +11,8 @@ import (
 )
 
 const (
-	reopenAfter   = 250 * time.Millisecond
-	complainEvery = time.Minute // about the same thing
+	reopenAfter = 250 * time.Millisecond
+	warnEvery   = time.Minute // about the same error
 )
 
 // An Env is what devices share.
@@ -25,88 +23,84 @@ type Env struct {
 	Go func(func())
 }
 
-// A keeper repeats a device's session until it is told to stop.
-type keeper struct {
-	name    string
-	env     Env
-	restart atomic.Bool
-	stop    context.CancelFunc
-	stopped <-chan struct{}
-	done    chan struct{}
-	waiting atomic.Pointer[port.Port] // whose reads are to be cut short by a restart or a stop
+// A device is a goroutine that opens one piece of hardware again and again, until it is told to stop.
+type device struct {
+	name       string
+	env        Env
+	restarting atomic.Bool
+	ctx        context.Context // ends with stop
+	cancel     context.CancelFunc
+	done       chan struct{}
+	reading    atomic.Pointer[port.Port] // a restart or a stop aborts its reads
 
-	complaint  string
-	complained time.Duration
+	warning  string
+	warnedAt time.Duration
 }
 
-// start runs session again and again. A session returns when it fails, or soon after ending reports true.
-func (k *keeper) start(env Env, name string, session func() error) {
-	ctx, stop := context.WithCancel(context.Background())
-	k.name, k.env, k.stop, k.stopped, k.done = name, env, stop, ctx.Done(), make(chan struct{})
-	env.Go(func() {
-		defer close(k.done)
-		for ctx.Err() == nil {
-			k.restart.Store(false)
-			if err := session(); !k.ending() {
-				k.complain(err)
-				k.sleep(reopenAfter)
+func newDevice(env Env, name string) *device {
+	ctx, cancel := context.WithCancel(context.Background())
+	return &device{name: name, env: env, ctx: ctx, cancel: cancel, done: make(chan struct{})}
+}
+
+// start repeats session, which must return when it fails or soon after ending reports true.
+func (d *device) start(session func() error) {
+	d.env.Go(func() {
+		defer close(d.done)
+		for d.ctx.Err() == nil {
+			d.restarting.Store(false)
+			err := session()
+			if !d.ending() {
+				d.warn(err)
+				d.sleep(reopenAfter)
 			}
 		}
 	})
 }
 
-func (k *keeper) ending() bool {
+func (d *device) ending() bool { return d.ctx.Err() != nil || d.restarting.Load() }
+
+func (d *device) sleep(span time.Duration) {
 	select {
-	case <-k.stopped:
-		return true
-	default:
-		return k.restart.Load()
+	case <-d.ctx.Done():
+	case <-time.After(span):
 	}
 }
 
-func (k *keeper) sleep(d time.Duration) {
-	select {
-	case <-k.stopped:
-	case <-time.After(d):
+func (d *device) warn(err error) {
+	if now := d.env.Now(); err != nil && (err.Error() != d.warning || now-d.warnedAt > warnEvery) {
+		d.warning, d.warnedAt = err.Error(), now
+		d.env.Log.Warn(d.name + ": " + d.warning)
 	}
 }
 
-func (k *keeper) complain(err error) {
-	if now := k.env.Now(); err != nil && (err.Error() != k.complaint || now-k.complained > complainEvery) {
-		k.complaint, k.complained = err.Error(), now
-		k.env.Log.Warn(k.name + ": " + k.complaint)
-	}
+func (d *device) connected(model string) {
+	d.warning = ""
+	d.env.Log.Info(d.name + " is connected: " + model)
 }
 
-func (k *keeper) connected(model string) {
-	k.complaint = ""
-	k.env.Log.Info(k.name + " is connected: " + model)
+// restart closes the device, and opens and sets it up again.
+func (d *device) restart() {
+	d.restarting.Store(true)
+	d.interrupt()
 }
 
-// Restart closes the device, and opens and sets it up again.
-func (k *keeper) Restart() {
-	k.restart.Store(true)
-	k.interrupt()
-}
-
-func (k *keeper) interrupt() {
-	if p := k.waiting.Load(); p != nil {
+func (d *device) interrupt() {
+	if p := d.reading.Load(); p != nil {
 		p.Abort(true)
 	}
 }
 
-// Stop begins to shut the device down.
-func (k *keeper) Stop() {
-	k.stop()
-	k.interrupt()
+// stop begins to shut the device down.
+func (d *device) stop() {
+	d.cancel()
+	d.interrupt()
 }
 
-// Wait waits until the device is shut down.
-func (k *keeper) Wait(ctx context.Context) error {
+func (d *device) wait(ctx context.Context) error {
 	select {
-	case <-k.done:
+	case <-d.done:
 		return nil
 	case <-ctx.Done():
-		return errors.New(k.name + " does not shut down in time")
+		return errors.New(d.name + " does not shut down in time")
 	}
 }

@@ -2,9 +2,12 @@ package hw
 
 import (
 	"errors"
+	"sync"
 	"time"
 
+	"roverd/battery"
 	"roverd/drive"
+	"roverd/internal/core/sensor"
 	"roverd/internal/hw/driver"
 )
 
@@ -16,96 +19,103 @@ const (
 	longestPause     = 40 * time.Millisecond
 )
 
-// A Drive keeps the motor controller supplied with the newest command.
-type Drive struct {
-	keeper
-	command  newest[order]
-	reading  newest[drive.Reading]
+// motors keeps the motor controller supplied with the newest wheel command.
+type motors struct {
+	*device
+	cfg      drive.Config
+	readings *queue
+	volts    *queue // nil unless the controller is also the battery's sensor
 	wake     chan struct{}
 	sessions int
+
+	mu          sync.Mutex
+	wheels      drive.Wheels
+	commandedAt time.Duration
 }
 
-type order struct {
-	wheels drive.Wheels
-	at     time.Duration
+func newMotors(env Env, cfg drive.Config) *motors {
+	return &motors{device: newDevice(env, "the drive"), cfg: cfg, wake: make(chan struct{}, 1), commandedAt: env.Now()}
 }
 
-// StartDrive starts the drive, with the wheels at rest.
-func StartDrive(env Env, cfg drive.Config) *Drive {
-	d := &Drive{wake: make(chan struct{}, 1)}
-	d.command.put(order{at: env.Now()})
-	d.start(env, "the drive", func() error {
-		if _, fresh := d.newestOrder(); !fresh {
-			return nil
-		}
-		return withDrive(cfg, func(kind driver.Drive, link drive.Link) error {
-			err := d.session(kind, link, cfg)
-			for errors.Is(err, errRunaway) && !d.ending() { // the power stays off until a reboot
-				d.sleep(longestPause)
-			}
-			return err
-		})
-	})
-	return d
-}
-
-// Command sets the wheels' speeds, for staleAfter at the most.
-func (d *Drive) Command(wheels drive.Wheels) {
-	d.command.put(order{wheels, d.env.Now()})
+// command sets the wheels' speeds, for staleAfter at the most.
+func (m *motors) command(wheels drive.Wheels) {
+	m.mu.Lock()
+	m.wheels, m.commandedAt = wheels, m.env.Now()
+	m.mu.Unlock()
 	select {
-	case d.wake <- struct{}{}:
+	case m.wake <- struct{}{}:
 	default:
 	}
 }
 
-// Take returns the newest reading, if there is one that has not been taken.
-func (d *Drive) Take() (drive.Reading, bool) { return d.reading.take() }
-
-func (d *Drive) newestOrder() (wheels drive.Wheels, fresh bool) {
-	o, _ := d.command.take()
-	if d.env.Now()-o.at > staleAfter {
+func (m *motors) newestCommand() (wheels drive.Wheels, fresh bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.env.Now()-m.commandedAt > staleAfter {
 		return drive.Wheels{}, false
 	}
-	return o.wheels, true
+	return m.wheels, true
 }
 
-func (d *Drive) session(kind driver.Drive, link drive.Link, cfg drive.Config) (err error) {
-	controller, err := kind.Open(link, cfg, d.env.Now)
+func (m *motors) run() error {
+	if _, fresh := m.newestCommand(); !fresh {
+		return nil
+	}
+	return withDrive(m.cfg, func(kind driver.Drive, link drive.Link) error {
+		err := m.session(kind, link)
+		for errors.Is(err, errRunaway) && !m.ending() { // the power stays off until a restart
+			m.sleep(longestPause)
+		}
+		return err
+	})
+}
+
+func (m *motors) report(reading drive.Reading) {
+	m.readings.put(sensor.Sample{Drive: reading})
+	if m.volts != nil && reading.Volts > 0 {
+		m.volts.put(sensor.Sample{Battery: battery.Reading{At: reading.At, Volts: reading.Volts}})
+	}
+}
+
+func (m *motors) session(kind driver.Drive, link drive.Link) (err error) {
+	controller, err := kind.Open(link, m.cfg, m.env.Now)
 	if err != nil {
 		return err
 	}
 	defer func() {
 		if failure := controller.Close(); err == nil && failure != nil {
-			d.env.Log.Error("the drive does not confirm that it has stopped: " + failure.Error())
+			m.env.Log.Error("the drive does not confirm that it has stopped: " + failure.Error())
 		}
 	}()
-	d.sessions++
-	d.connected(controller.Model())
+	m.sessions++
+	m.connected(controller.Model())
 	pause := time.NewTimer(longestPause)
 	defer pause.Stop()
-	wild := runaway{cfg: cfg}
-	for wasFresh := true; !d.ending(); {
-		began := d.env.Now()
+	detector := runaway{cfg: m.cfg}
+	for wasFresh := true; !m.ending(); {
+		began := m.env.Now()
 		// The first stale command is a stop. After that there is silence.
-		wheels, fresh := d.newestOrder()
+		wheels, fresh := m.newestCommand()
 		if fresh || wasFresh {
 			reading, err := controller.Exchange(wheels)
 			if err != nil {
 				return err
 			}
-			if reading.Session = d.sessions; wild.seen(wheels, reading) {
+			reading.Session = m.sessions
+			ranAway := detector.update(wheels, reading)
+			if ranAway {
 				reading.Alarm = errRunaway.Error()
-				d.reading.put(reading)
+				m.report(reading)
 				return errRunaway
 			}
-			d.reading.put(reading)
+			m.report(reading)
 		}
 		wasFresh = fresh
-		time.Sleep(began + shortestExchange - d.env.Now())
-		pause.Reset(began + longestPause - d.env.Now())
+		time.Sleep(began + shortestExchange - m.env.Now())
+		pause.Reset(began + longestPause - m.env.Now())
 		select {
-		case <-d.wake:
-		case <-d.stopped:
+		case <-m.wake:
+		case <-m.ctx.Done():
 		case <-pause.C:
 		}
 	}

@@ -24,7 +24,7 @@ type envelope struct{ least, most float64 }
 
 func (e *envelope) include(speed float64) { e.least, e.most = min(e.least, speed), max(e.most, speed) }
 
-// check reports whether speed lies within the envelope, which then closes by so much on the command.
+// check reports whether speed lies within the envelope, and then moves its bounds towards command by closing.
 func (e *envelope) check(speed, command, closing float64) bool {
 	const slack = 0.25 // metres a second
 	within := speed > e.least-slack && speed < e.most+slack
@@ -32,7 +32,8 @@ func (e *envelope) check(speed, command, closing float64) bool {
 	return within
 }
 
-func (r *runaway) seen(command drive.Wheels, now drive.Reading) bool {
+// update takes in a command and a reading, and reports whether a wheel has run away.
+func (r *runaway) update(command drive.Wheels, now drive.Reading) bool {
 	const window, windows = 100 * time.Millisecond, 3
 	if !r.started {
 		r.started, r.last = true, now
@@ -49,7 +50,8 @@ func (r *runaway) seen(command drive.Wheels, now drive.Reading) bool {
 	closing := r.cfg.Accel / 4 * elapsed.Seconds()
 	left := r.left.check(speed(r.last.Left, now.Left), command.Left, closing)
 	right := r.right.check(speed(r.last.Right, now.Right), command.Right, closing)
-	if r.last, r.strikes = now, r.strikes+1; left && right {
+	r.last, r.strikes = now, r.strikes+1
+	if left && right {
 		r.strikes = 0
 	}
 	return r.strikes >= windows

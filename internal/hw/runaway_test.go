@@ -24,7 +24,7 @@ func TestRunawayIsToldFromAWheelThatIsSlowToStop(t *testing.T) {
 				command.Left = 1
 			}
 			metres += 0.02 * c.speed(at.Seconds())
-			got = got || r.seen(command, drive.Reading{At: at, Left: uint32(int64(metres / cfg.MetresPerCount()))})
+			got = got || r.update(command, drive.Reading{At: at, Left: uint32(int64(metres / cfg.MetresPerCount()))})
 		}
 		if got != c.want {
 			t.Errorf("%s: %v", name, got)
