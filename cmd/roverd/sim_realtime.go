@@ -27,19 +27,14 @@ func (f *simFlags) loadToServe(c *config.Config) (*setup.Rover, error) {
 
 // serve runs the simulation at the clock's pace, with the console and the control socket.
 func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, log *slog.Logger, watch func(sim.Frame)) error {
-	retune := func(next *setup.Rover) error {
-		if err := run.Retune(next); err != nil {
-			return err
-		}
-		f.level.Set(next.Config.Log.SlogLevel())
-		return nil
-	}
-	desk := station.New(rover, station.Options{
-		Log: log, Simulated: true, Retune: retune, Go: func(work func()) { go work() },
+	run.Loop().Level = &f.level
+	spawn := func(work func()) { go work() }
+	operators := station.New(rover, station.Options{
+		Log: log, Simulated: true, Retune: run.Loop().Retune, Go: spawn,
 		Load: func() (*setup.Rover, error) { return f.load(cmd, f.loadToServe) },
 	})
-	run.Attach(desk)
-	options := console.Options{Station: desk, Log: log}
+	run.Attach(operators)
+	options := console.Options{Station: operators, Log: log}
 	if f.log != "" {
 		options.Logs = console.Logs{Dir: filepath.Dir(f.log), Only: filepath.Base(f.log)}
 	}
@@ -49,7 +44,7 @@ func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, l
 	}
 	defer server.Close()
 	if f.online {
-		online, err := link.Start(rover, link.Options{Version: buildVersion(), Log: log, Go: func(work func()) { go work() }})
+		online, err := link.Start(rover, link.Options{Version: buildVersion(), Log: log, Go: spawn})
 		if err != nil {
 			return badResult{err}
 		}
@@ -58,7 +53,7 @@ func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, l
 	}
 	ctx, cancel := context.WithCancel(cmd.Context())
 	defer cancel()
-	go desk.Run(ctx)
+	go operators.Run(ctx)
 	_, err = run.RunRealtime(ctx, watch)
 	return err
 }

@@ -13,6 +13,8 @@ import (
 
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
+	"roverd/internal/core/command"
+	"roverd/internal/daemon/loop"
 	"roverd/internal/fieldlog"
 	"roverd/internal/format/logline"
 	"roverd/internal/hw"
@@ -22,7 +24,7 @@ import (
 	"roverd/internal/link/station"
 )
 
-// shutdownTime is how long devices and the disk get, once the wheels have been told to stop.
+// shutdownTime is how long the devices get, and then the disk, once the wheels have been told to stop.
 const shutdownTime = 1500 * time.Millisecond
 
 // Options is what a daemon is given besides its rover.
@@ -40,20 +42,13 @@ type daemon struct {
 	env     hw.Env
 	crashed context.CancelCauseFunc
 
-	rover    *setup.Rover
-	core     *core.Core
+	loop     *loop.Loop
 	hardware *hw.Hardware
-	jobs     *jobs
-	server   *console.Server
-	keeper   *stateKeeper
-	systemd  *notifier
 	recorder *fieldlog.Recorder
 	eventLog *slog.Logger // does not record, as events are recorded with their ticks
-	station  *station.Station
+	state    *stateWriter
+	server   *console.Server
 	links    *link.Links
-
-	in  core.Inputs
-	out core.Outputs
 }
 
 // Run drives the rover until ctx ends, or something panics. Either way it stops the wheels first.
@@ -75,7 +70,7 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	ctx, crashed := context.WithCancelCause(ctx)
 	defer crashed(nil)
 	start := time.Now()
-	d := &daemon{Options: options, rover: rover, crashed: crashed, eventLog: options.Log}
+	d := &daemon{Options: options, crashed: crashed, eventLog: options.Log}
 	d.recorder = fieldlog.Start(fieldlog.Folder{
 		Dir: c.LogDir(), FileBytes: megabytes(c.Log.FileMB), BudgetBytes: megabytes(c.Log.BudgetMB), FreeBytes: megabytes(c.Log.MinFreeMB),
 	}, fieldlog.Origin{Version: d.Version, Start: start}, d.Log)
@@ -88,21 +83,20 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.shutDown()) }()
-	if err := d.resume(ctx, dir); err != nil {
+	if err := d.resume(ctx, rover); err != nil {
 		return err
 	}
-	d.jobs, d.systemd = startJobs(ctx, d.env, rover), startNotifier(ctx, d.env)
-	d.station = station.New(rover, station.Options{Log: d.Log, Go: d.spawn, Load: d.Load, Retune: d.retune})
-	d.server, err = console.Start(rover, console.Options{Station: d.station, Log: d.Log, Logs: console.Logs{Dir: c.LogDir()}})
-	if err != nil {
+	if err := d.startPorts(ctx, rover); err != nil {
 		return err
 	}
-	if d.links, err = link.Start(rover, link.Options{Version: d.Version, Log: d.Log, Go: d.spawn}); err != nil {
-		return err
-	}
-	d.spawn(func() { d.station.Run(ctx) })
-	d.spawn(func() { d.watchReloads(ctx) })
-	d.guarded(func() { d.loop(ctx) })
+	d.guarded(func() {
+		d.loop.Pace(ctx, d.env.Now, func(now time.Duration, pace core.Pace) bool {
+			d.loop.Tick(now, pace)
+			return true
+		})
+		d.hardware.Stop()
+		d.state.save(d.loop.Core)
+	})
 	if crash, ok := errors.AsType[*crash](context.Cause(ctx)); ok {
 		d.recorder.Logger(slog.New(slog.DiscardHandler)).Error(crash.text) // the caller prints it
 		return crash
@@ -121,18 +115,50 @@ func claim(rover *setup.Rover) error {
 	return nil
 }
 
-func (d *daemon) resume(ctx context.Context, dir string) error {
-	mind, store, notes, err := d.rover.Resume(dir)
+func (d *daemon) resume(ctx context.Context, rover *setup.Rover) error {
+	resumed, store, notes, err := Resume(rover, rover.Config.StateDir())
 	if err != nil {
 		return fmt.Errorf("daemon.state_dir: %w", err)
 	}
 	logline.Events(ctx, d.eventLog, notes)
 	d.recorder.Events(notes)
-	d.core, d.keeper = mind, startKeeper(d.env, store)
-	if err := rememberOutputs(d.rover.Config); err != nil {
+	d.loop, d.state = &loop.Loop{Setup: rover, Core: resumed, Level: d.Level}, startStateWriter(d.env, store)
+	if err := rememberOutputs(rover.Config); err != nil {
 		d.Log.Warn("roverd halt will have only the configuration to go by: " + err.Error())
 	}
 	return nil
+}
+
+// startPorts starts the ports that do not run yet, and gives the loop all of them.
+func (d *daemon) startPorts(ctx context.Context, rover *setup.Rover) (err error) {
+	operators := station.New(rover, station.Options{Log: d.Log, Go: d.spawn, Load: d.Load, Retune: d.loop.Retune})
+	d.server, err = console.Start(rover, console.Options{Station: operators, Log: d.Log, Logs: console.Logs{Dir: rover.Config.LogDir()}})
+	if err != nil {
+		return err
+	}
+	if d.links, err = link.Start(rover, link.Options{Version: d.Version, Log: d.Log, Go: d.spawn}); err != nil {
+		return err
+	}
+	d.spawn(func() { operators.Run(ctx) })
+	d.spawn(func() { d.watchReloads(ctx, operators) })
+	logEvents := func(out *core.Outputs, _ *core.Core) { logline.Events(ctx, d.eventLog, out.Events) }
+	d.loop.Ports = []loop.Port{
+		d.hardware, newJobRunner(d.env, rover.Work), d.loop.Recording(d.recorder), operators, d.links,
+		loop.Sink(logEvents), loop.Sink(d.state.take), loop.Sink(startNotifier(ctx, d.env).take),
+	}
+	return nil
+}
+
+// watchReloads turns each signal into a reload command.
+func (d *daemon) watchReloads(ctx context.Context, operators *station.Station) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-d.Reload:
+			_ = operators.Do(ctx, command.Command{Verb: command.Reload}) // the station logs a refusal
+		}
+	}
 }
 
 func megabytes(n float64) int64 { return int64(n * 1e6) }
@@ -168,11 +194,20 @@ func (d *daemon) shutDown() error {
 	if d.server != nil {
 		d.server.Close()
 	}
-	if d.keeper != nil {
-		err = errors.Join(err, d.keeper.stop(ctx))
+	if d.state != nil {
+		err = errors.Join(err, d.state.close())
 	}
 	if d.links != nil {
 		d.links.Close()
 	}
 	return err
+}
+
+// LimitGarbage has the process collect its garbage sooner, unless GOGC says otherwise. By default Go lets the heap
+// double. A daemon's is mostly maps and buffers with no pointers in them, so a collection costs little.
+func LimitGarbage() {
+	const percent = 15
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+	}
 }

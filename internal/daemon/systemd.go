@@ -13,7 +13,7 @@ import (
 	"roverd/internal/hw"
 )
 
-// A notifier talks to systemd, in a goroutine of its own since that can block.
+// A notifier is the port that talks to systemd, in a goroutine of its own since that can block.
 type notifier struct {
 	first chan struct{} // closed by the first tick
 
@@ -41,11 +41,13 @@ func startNotifier(ctx context.Context, env hw.Env) *notifier {
 	return n
 }
 
-func (n *notifier) ticked(s *core.Status) {
+func (n *notifier) take(out *core.Outputs, _ *core.Core) {
+	s := &out.Status
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.status = summary{string(s.Mode), string(s.Activity), s.Fault, s.Cause, s.State, s.Pace.Overruns}
-	if n.ticks++; n.ticks == 1 {
+	n.ticks++
+	if n.ticks == 1 {
 		close(n.first)
 	}
 }
@@ -67,7 +69,7 @@ func (n *notifier) run(ctx context.Context) {
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	var lastTicks int64
-	var told summary
+	var lastStatus summary
 	for ctx.Err() == nil {
 		n.mu.Lock()
 		ticks, status := n.ticks, n.status
@@ -75,10 +77,10 @@ func (n *notifier) run(ctx context.Context) {
 		if ticks > lastTicks && watchdog > 0 { // only a loop that advances feeds it
 			notify(sd.SdNotifyWatchdog)
 		}
-		if status != told {
+		if status != lastStatus {
 			notify("STATUS=" + status.String())
 		}
-		lastTicks, told = ticks, status
+		lastTicks, lastStatus = ticks, status
 		select {
 		case <-ctx.Done():
 		case <-ticker.C:

@@ -26,7 +26,7 @@ func TestWatchdogIsFedOnlyByALoopThatAdvances(t *testing.T) {
 	t.Setenv("WATCHDOG_PID", strconv.Itoa(os.Getpid()))
 
 	ctx, stop := context.WithCancel(t.Context())
-	startNotifier(ctx, hw.Env{Go: func(work func()) { go work() }}).ticked(&core.Status{Mode: "OK"})
+	startNotifier(ctx, hw.Env{Go: func(work func()) { go work() }}).take(&core.Outputs{Status: core.Status{Mode: "OK"}}, nil)
 	heard, buf := "", make([]byte, 256)
 	for !strings.Contains(heard, "STOPPING") {
 		n, _, err := systemd.ReadFrom(buf)

@@ -59,12 +59,12 @@ func (l *Links) Feed(in *core.Inputs) {
 }
 
 // Take sends on what a tick has brought.
-func (l *Links) Take(out *core.Outputs, mind *core.Core) {
+func (l *Links) Take(in *core.Inputs, out *core.Outputs, c *core.Core) {
 	if l.peers != nil {
 		l.peers.Send(out.Messages)
 	}
 	if l.fleet != nil {
-		l.fleet.Take(out, mind)
+		l.fleet.Take(in, out, c)
 	} else if n := len(out.Notices); n > 0 {
 		l.logged = out.Notices[n-1].Seq
 	}

@@ -120,7 +120,7 @@ func TestTsukubaIsDrivenRoundAClosedEdge(t *testing.T) {
 			var nodes []string
 			result, err := s.Run(t.Context(), func(f Frame) {
 				label := f.Outputs.Status.Route.CurrentLabel
-				if _, isNode := s.rover.setup.Planner.Locate(label); isNode && len(label) <= len("C100") {
+				if _, isNode := s.rover.Setup.Planner.Locate(label); isNode && len(label) <= len("C100") {
 					nodes = slices.Compact(append(nodes, label))
 				}
 			})

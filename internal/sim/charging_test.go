@@ -183,7 +183,7 @@ map.file = %q
 mission = {init = "In", transitions = [["In", "OK", "Out"]], states = {In.base = "Dock", Out = {base = "Goto", position = [4.0, 3.0]}}}`,
 		written(t, dir, "room.yaml", "image: room.pgm\nresolution: 0.05\norigin: [-0.05, -0.05, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"))
 	cramped := chargingRun(t, text, "nav.initial_pose=[3.0, 2.5, 0.0]", "battery.charger=[{label='bay', pose=[0.68, 2.5, 0.0]}]")
-	if warnings := cramped.rover.setup.Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "no room to turn") {
+	if warnings := cramped.rover.Setup.Warnings; len(warnings) != 1 || !strings.Contains(warnings[0], "no room to turn") {
 		t.Errorf("a charger 68 cm in front of a wall gives the warnings %q", warnings)
 	}
 	for name, c := range map[string]struct {

@@ -35,7 +35,7 @@ func newShift(t testing.TB, seed uint64) *shift {
 	if seed%37 == 2 { // it is only 5 m across
 		site = crossings()[2]
 	}
-	graph := site.run(t, true).rover.setup
+	graph := site.run(t, true).rover.Setup
 	for range 100 { // until the chargers have room
 		c, err := config.Parse("shift.toml", shiftConfig(t, d, site, graph, byGraph), nil)
 		if err != nil {

@@ -70,12 +70,12 @@ func TestStatusListsEveryCheckThatFails(t *testing.T) {
 		{at_sec=0, for_sec=1, kind="lidar_silent"}, {at_sec=0, for_sec=2, kind="drive_silent"}, {at_sec=0, for_sec=3, kind="battery_silent"}]`)
 	moves(s, 0.5)
 	for want := []string{"a fresh scan from every LiDAR", "the drive", "the battery's charge"}; len(want) > 0; want = want[1:] {
-		if out := &s.rover.out; !slices.Equal(out.Status.WaitingFor, want) || s.rover.chassis.pose != (nav.Pose{}) {
+		if out := &s.rover.Out; !slices.Equal(out.Status.WaitingFor, want) || s.rover.chassis.pose != (nav.Pose{}) {
 			t.Fatalf("at %v the rover is at %v and waits for %q", s.now, s.rover.chassis.pose, out.Status.WaitingFor)
 		}
 		moves(s, 1)
 	}
-	if complete(t, s); len(s.rover.out.Status.WaitingFor) > 0 {
-		t.Errorf("it still waits for %q", s.rover.out.Status.WaitingFor)
+	if complete(t, s); len(s.rover.Out.Status.WaitingFor) > 0 {
+		t.Errorf("it still waits for %q", s.rover.Out.Status.WaitingFor)
 	}
 }

@@ -92,7 +92,7 @@ func TestAStopIsObeyedWhateverItsID(t *testing.T) {
 func TestAnOrderDoesNotStandInForTheOperatorAfterADamagedStateFile(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard, 1)
-	m.sim.rover.core.Doubt("the state file is damaged")
+	m.sim.rover.Core.Doubt("the state file is damaged")
 	m.send("A", 0, 0, "a 0 0, b 1 0")
 	m.stands(3)
 	tellRover(m.sim, "resume")
@@ -148,7 +148,7 @@ func TestTheFourthFailedReconnectionIsAFault(t *testing.T) {
 	for _, failures := range []int{1, 2, 3, 4, 0} {
 		m.failures = failures
 		m.wait(3)
-		if fault := m.sim.rover.out.Status.Fault; (fault == "comm_failure") != (failures == 4) || m.moving == (failures == 4) {
+		if fault := m.sim.rover.Out.Status.Fault; (fault == "comm_failure") != (failures == 4) || m.moving == (failures == 4) {
 			t.Errorf("after %d failures the fault is %q, and moving is %v", failures, fault, m.moving)
 		}
 	}

@@ -23,7 +23,7 @@ type laser struct {
 	period time.Duration
 	rng    *rand.Rand
 
-	truth     []float64
+	measured  []float64
 	due       time.Duration // of the next scan
 	underWay  bool
 	taken     lidar.Scan // on its way to the core
@@ -38,11 +38,9 @@ func newLaser(mount lidar.Config, c *config.Sim, rng *rand.Rand) *laser {
 	}
 	l := &laser{
 		mount: mount.Mount(), noise: c.LidarNoise, period: seconds(1 / c.LidarRateHz), rng: rng,
-		fan: fan{first: from, step: (to - from) / float64(gaps), limit: c.LidarRange}, truth: make([]float64, c.LidarBeams),
+		fan: fan{limit: c.LidarRange}, measured: make([]float64, c.LidarBeams),
 	}
-	for i := range c.LidarBeams {
-		l.fan.directions = append(l.fan.directions, nav.Pose{Yaw: from + float64(i)*l.fan.step}.Frame().Ahead)
-	}
+	l.fan.aim(from, (to-from)/float64(gaps), c.LidarBeams)
 	l.taken = lidar.Scan{AngleMin: from, Step: l.fan.step, RangeMin: laserMinRange, RangeMax: float32(c.LidarRange)}
 	l.delivered = l.taken
 	l.taken.Ranges, l.delivered.Ranges = make([]float32, c.LidarBeams), make([]float32, c.LidarBeams)
@@ -59,22 +57,24 @@ func (l *laser) step(now time.Duration, w *world, rover nav.Pose) (arrived bool)
 		return arrived
 	}
 	l.due, l.taken.At, l.underWay = max(l.due+l.period, now), now, true
-	w.cast(rover.Compose(l.mount), &l.fan, l.truth)
-	for i, r := range l.truth {
-		l.taken.Ranges[i] = float32(math.Inf(1))
-		if r <= l.fan.limit {
-			l.taken.Ranges[i] = l.measure(r)
-		}
+	l.measure(w, rover, l.measured)
+	for i, r := range l.measured {
+		l.taken.Ranges[i] = float32(r)
 	}
 	return arrived
 }
 
-// measure gives whole millimetres, as real sensors do, unless the sensor is to be exact.
-func (l *laser) measure(truth float64) float32 {
-	if l.noise == 0 {
-		return float32(truth)
+// measure fills ranges with what each ray of the fan measures; infinity for no echo.
+// It gives whole millimetres, as real sensors do, unless the sensor is to be exact.
+func (l *laser) measure(w *world, rover nav.Pose, ranges []float64) {
+	w.cast(rover.Compose(l.mount), &l.fan, ranges)
+	for i, truth := range ranges {
+		if truth > l.fan.limit {
+			ranges[i] = math.Inf(1)
+		} else if l.noise != 0 {
+			ranges[i] = math.Round(1000*(truth+l.noise*l.rng.NormFloat64())) / 1000
+		}
 	}
-	return float32(math.Round(1000*(truth+l.noise*l.rng.NormFloat64())) / 1000)
 }
 
 func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }

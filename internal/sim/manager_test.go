@@ -45,9 +45,9 @@ func (m *manager) Feed(in *core.Inputs) {
 	}
 }
 
-func (m *manager) Take(out *core.Outputs, mind *core.Core) {
+func (m *manager) Take(_ *core.Inputs, out *core.Outputs, c *core.Core) {
 	if m.notices = append(m.notices, out.Notices...); out.OrderNews {
-		m.report = mind.OrderReport()
+		m.report = c.OrderReport()
 	}
 }
 
@@ -133,7 +133,7 @@ func (m *manager) restart() {
 	m.t.Helper()
 	r := m.sim.rover
 	var err error
-	if r.memory, err = r.core.Memory(); err == nil {
+	if r.memory, err = r.Core.Memory(); err == nil {
 		err = r.restart(m.sim.now)
 	}
 	if err != nil {
@@ -152,7 +152,7 @@ func (m *manager) until(what string, holds func() bool) {
 	m.t.Helper()
 	for end := m.sim.now + seconds(400); !holds(); m.step() {
 		if m.sim.now > end {
-			m.t.Fatalf("no %s: %+v\n%+v", what, m.report, m.sim.rover.out.Status)
+			m.t.Fatalf("no %s: %+v\n%+v", what, m.report, m.sim.rover.Out.Status)
 		}
 	}
 }

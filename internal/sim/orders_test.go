@@ -224,7 +224,7 @@ func TestNodesOfTheGraphAreJoinedByItsEdges(t *testing.T) {
 func TestChargingOnRequest(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, depot, 1, "sim.battery_start=0.6")
-	mode := func() supervisor.Mode { return m.sim.rover.out.Status.Mode }
+	mode := func() supervisor.Mode { return m.sim.rover.Out.Status.Mode }
 	m.send("A", 0, 0, "a 0 0, b 1.5 0 do=startCharging")
 	m.until("charging", func() bool { return m.action("startCharging@b").Status == fleet.Finished })
 	if m.standsAt(3, 0); mode() != supervisor.Charging || m.count(msg.Report) != 1 {
@@ -265,8 +265,8 @@ func TestTheGroundSetsThePoseButLiftsNoStop(t *testing.T) {
 	m := newManager(t, yard, 1)
 	pose := nav.Pose{Point: nav.Point{X: 10, Y: 5}, Yaw: 1}
 	m.do(fleet.Action{Type: fleet.InitPosition, Pose: pose, LastNode: "lift"})
-	if m.expect("/0 lift []"); m.sim.rover.out.Status.Pose.Dist(pose.Point) > 1e-6 {
-		t.Fatalf("%+v", m.sim.rover.out.Status.Pose)
+	if m.expect("/0 lift []"); m.sim.rover.Out.Status.Pose.Dist(pose.Point) > 1e-6 {
+		t.Fatalf("%+v", m.sim.rover.Out.Status.Pose)
 	}
 	tellRover(m.sim, "stop")
 	m.send("A", 0, 0, "lift 10 5, b 11 6")
@@ -323,10 +323,10 @@ func TestOrderGoesOnBitForBitFromASavedState(t *testing.T) {
 	for i := range tracks {
 		m := newManager(t, depot, 1, "sim.battery_start=0.6")
 		m.each = func() {
-			if r := m.sim.rover; i == 1 && (m.sim.ticks%7 == 0 || r.out.OrderNews) {
-				saved, err := r.core.Save()
+			if r := m.sim.rover; i == 1 && (m.sim.ticks%7 == 0 || r.Out.OrderNews) {
+				saved, err := r.Core.Save()
 				if err == nil {
-					r.core, err = core.Restore(r.setup.Core, saved)
+					r.Core, err = core.Restore(r.Setup.Core, saved)
 				}
 				if err != nil {
 					t.Fatal(err)
@@ -349,8 +349,8 @@ func TestSteadyTickOfAnOrderAllocatesNothing(t *testing.T) {
 	m.send("A", 0, 0, "a 0 0, b 50 0 speed=0.4, c 60 0 do=waitForTrigger")
 	m.wait(5)
 	r := m.sim.rover
-	r.in.Samples = r.in.Samples[:1] // only the drive's
-	if n := testing.AllocsPerRun(5, func() { r.in.Now += m.sim.tick; r.core.Step(&r.in, &r.out) }); n > 0 || r.out.Command.V == 0 {
-		t.Errorf("%v allocations, at %+v", n, r.out.Command)
+	r.In.Samples = r.In.Samples[:1] // only the drive's
+	if n := testing.AllocsPerRun(5, func() { r.In.Now += m.sim.tick; r.Core.Step(&r.In, &r.Out) }); n > 0 || r.Out.Command.V == 0 {
+		t.Errorf("%v allocations, at %+v", n, r.Out.Command)
 	}
 }

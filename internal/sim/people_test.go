@@ -77,7 +77,7 @@ func (p *person) walk(r *rover, tick float64) {
 func roomToStop(r *rover, at nav.Point) float64 {
 	const reaction, margin = 0.3, 0.05 // seconds: a scan's period and delay, and the drive's; metres
 	const chords = 4
-	c, pose, moving := r.setup.Config, r.chassis.pose, r.chassis.twist
+	c, pose, moving := r.Setup.Config, r.chassis.pose, r.chassis.twist
 	seconds := (reaction + math.Abs(moving.V)/(2*c.Motor.Accel)) / chords
 	least := math.Inf(1)
 	for _, turn := range [...]float64{moving.W, 0} { // it brakes along its arc, which may be straightening

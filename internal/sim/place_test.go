@@ -23,7 +23,7 @@ func worstError(t *testing.T, s *Sim) (result Result, worst float64) {
 
 // ends returns two far places of a site, from its graph.
 func (c crossing) ends(t testing.TB) (from, to nav.Point) {
-	planner := c.run(t, true).rover.setup.Planner
+	planner := c.run(t, true).rover.Setup.Planner
 	from, _ = planner.Locate(c.from)
 	to, _ = planner.Locate(c.to)
 	return from, to

@@ -10,38 +10,39 @@ import (
 // reconnectEvery is how often a link that is down is tried again.
 const reconnectEvery = time.Second
 
-// A link is a rover's connection to the ground, which acknowledges all that reaches it.
-type link struct {
+// A radio is a rover's link to the fleet manager, which acknowledges all that reaches it.
+type radio struct {
 	state  msg.Link
 	lastUp time.Duration
 }
 
-func (l *link) step(now time.Duration, down bool, sent []msg.Notice) msg.Link {
-	if l.state.Up = !down; !down {
-		l.lastUp = now
+func (r *radio) step(now time.Duration, down bool, sent []msg.Notice) msg.Link {
+	r.state.Up = !down
+	if !down {
+		r.lastUp = now
 		if len(sent) > 0 {
-			l.state.Delivered = sent[len(sent)-1].Seq
+			r.state.Delivered = sent[len(sent)-1].Seq
 		}
 	}
-	l.state.Failures = int((now - l.lastUp) / reconnectEvery)
-	return l.state
+	r.state.Failures = int((now - r.lastUp) / reconnectEvery)
+	return r.state
 }
 
-// carryMail takes each rover's messages to those that have it as a peer, and says truly who sent them.
+// carryMail takes each rover's messages to those that have it as a peer, marked with their true sender.
 func (s *Sim) carryMail() {
 	for _, from := range s.rovers {
-		id := from.setup.Core.ID
+		id := from.Setup.Core.ID
 		for _, to := range s.rovers {
 			if to == from {
 				continue
 			}
-			for _, m := range from.out.Messages {
-				if m.Peer == to.setup.Core.ID && slices.Contains(to.setup.Core.Limits.Peers, id) {
+			for _, m := range from.Out.Messages {
+				if m.Peer == to.Setup.Core.ID && slices.Contains(to.Setup.Core.Limits.Peers, id) {
 					m.Peer = id
 					to.mail = append(to.mail, m)
 				}
 			}
-			if from.script.claims {
+			if from.script.impostor {
 				to.mail = append(to.mail, msg.Peer{Peer: id, Kind: msg.Arrived, Pose: from.chassis.pose})
 			}
 		}

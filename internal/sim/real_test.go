@@ -12,7 +12,7 @@ func driveTsukuba(t testing.TB) (result Result, mean, worst float64) {
 	s := newRun(t, "", 1, "route.graph="+shared.Path(t, "data/routes/tsukuba/waypoint.csv"),
 		"nav.target_velocity=1", "sim.odometry_noise=0", "sim.timeout_sec=6000")
 	var waypoints []nav.Point
-	for _, w := range s.rover.setup.Site.List {
+	for _, w := range s.rover.Setup.Site.List {
 		waypoints = append(waypoints, w.Point)
 	}
 	mean, worst = followed(t, complete(t, s), waypoints, 0.5)
@@ -53,8 +53,8 @@ func (c crossing) run(t testing.TB, byGraph bool) *Sim {
 	if byGraph {
 		return s
 	}
-	from, _ := s.rover.setup.Planner.Locate(c.from)
-	to, _ := s.rover.setup.Planner.Locate(c.to)
+	from, _ := s.rover.Setup.Planner.Locate(c.from)
+	to, _ := s.rover.Setup.Planner.Locate(c.to)
 	return newRun(t, "", 1, append(site, fmt.Sprintf("nav.initial_pose=[%f, %f, 0]", from.X, from.Y), "route.goal="+toml(to))...)
 }
 

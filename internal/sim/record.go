@@ -68,7 +68,7 @@ func (r *record) replaceRoute(next []route.Waypoint) {
 func (s *Sim) Scene() picture.Scene {
 	const outlines = 24
 	r := &s.record
-	scene := s.rover.setup.Planner.Scene(route.Route{Waypoints: r.route}, s.rover.setup.Site.AppendInForce(nil, nil))
+	scene := s.rover.Setup.Planner.Scene(route.Route{Waypoints: r.route}, s.rover.Setup.Site.AppendInForce(nil, nil))
 	scene.Title = fmt.Sprintf("%s: %.1f m in %.1f s", s.result.Outcome, s.result.Distance, s.result.Time)
 	if r.ground != nil {
 		scene.Map = r.ground
@@ -90,9 +90,9 @@ func (s *Sim) Scene() picture.Scene {
 	for _, other := range s.rovers[1:] {
 		body := other.body()
 		scene.Obstacles = append(scene.Obstacles, body.outline())
-		scene.Marks = append(scene.Marks, picture.Mark{Label: fmt.Sprint("rover ", other.setup.Core.ID), At: other.chassis.pose.Point})
+		scene.Marks = append(scene.Marks, picture.Mark{Label: fmt.Sprint("rover ", other.Setup.Core.ID), At: other.chassis.pose.Point})
 	}
-	for _, c := range s.rover.setup.Core.Chargers {
+	for _, c := range s.rover.Setup.Core.Chargers {
 		scene.Marks = append(scene.Marks, picture.Mark{Label: c.Label, At: c.Pose.Point})
 	}
 	body := s.rover.body()

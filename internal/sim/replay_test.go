@@ -27,11 +27,11 @@ func trace(t *testing.T, s *Sim, every int) []byte {
 		if rows.Add(s.Step()); every == 0 || tick%every != 0 {
 			continue
 		}
-		saved, err := s.rover.core.Save()
+		saved, err := s.rover.Core.Save()
 		if err != nil {
 			t.Fatal(err)
 		}
-		if s.rover.core, err = core.Restore(s.rover.setup.Core, saved); err != nil {
+		if s.rover.Core, err = core.Restore(s.rover.Setup.Core, saved); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -62,12 +62,12 @@ func TestSameSeedGivesTheSameTrace(t *testing.T) {
 
 func TestDamagedStateIsRefused(t *testing.T) {
 	s := newRun(t, demo(t), 1)
-	saved, err := s.rover.core.Save()
+	saved, err := s.rover.Core.Save()
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, bad := range [][]byte{nil, []byte("{}"), saved[:len(saved)/2], bytes.Replace(saved, []byte(`"Version":1`), []byte(`"Version":2`), 1)} {
-		if _, err := core.Restore(s.rover.setup.Core, bad); err == nil {
+		if _, err := core.Restore(s.rover.Setup.Core, bad); err == nil {
 			t.Errorf("%.40q was restored", bad)
 		}
 	}

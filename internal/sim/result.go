@@ -20,6 +20,7 @@ const (
 	BatteryEmpty Outcome = "battery_empty"
 	Failed       Outcome = "failed" // still in Failure at the end
 	Timeout      Outcome = "timeout"
+	Interrupted  Outcome = "interrupted" // a run in real time was ended before its mission was complete
 )
 
 // WideGap is the distance, in metres, beyond which gaps are not measured.
@@ -48,8 +49,8 @@ func newResult(seed uint64) Result {
 	return Result{Seed: seed, MinGap: WideGap, LeastBattery: 1, Visited: []string{}, Faults: []string{}}
 }
 
-// holdUp says why a rover stands; it is empty if nothing is amiss.
-func holdUp(status *core.Status) string {
+// standstillCause says why a rover stands; it is empty if nothing is amiss.
+func standstillCause(status *core.Status) string {
 	switch {
 	case status.Fault != "":
 		return status.Fault + ": " + status.Cause
@@ -63,7 +64,8 @@ func (r *Result) count(f Frame, distance float64) {
 	out := f.Outputs
 	r.Time, r.Distance = f.Now.Seconds(), distance
 	r.Pose = [3]float64{f.Pose.X, f.Pose.Y, f.Pose.Yaw}
-	if r.LeastBattery = min(r.LeastBattery, f.Battery); out.Status.Breach != "" {
+	r.LeastBattery = min(r.LeastBattery, f.Battery)
+	if out.Status.Breach != "" {
 		r.InvariantBreaches++
 	}
 	for _, other := range f.Others {

@@ -11,6 +11,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core/event"
 	"roverd/internal/core/mission"
+	"roverd/internal/daemon"
 	"roverd/internal/daemon/statefile"
 	"roverd/nav"
 )
@@ -22,17 +23,17 @@ route = {goal_label="c", checkpoint_labels=["a","b"]}` + restartSim
 // resume gives s the core that the daemon would start with.
 func resume(t *testing.T, s *Sim, dir string) (*statefile.Store, []event.Event) {
 	t.Helper()
-	mind, store, notes, err := s.rover.setup.Resume(dir)
+	resumed, store, notes, err := daemon.Resume(s.rover.Setup, dir)
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.rover.core, s.rover.jobs = mind, nil
+	s.rover.Core, s.rover.jobs.pending = resumed, nil
 	return store, notes
 }
 
 func save(t *testing.T, s *Sim, store *statefile.Store) {
 	t.Helper()
-	memory, err := s.rover.core.Memory()
+	memory, err := s.rover.Core.Memory()
 	if err == nil {
 		err = store.Save(memory)
 	}
@@ -85,9 +86,9 @@ func TestStateFileCutAtAnyByteNeverMovesTheRover(t *testing.T) {
 		if err := os.WriteFile(path, file, 0o600); err != nil {
 			t.Fatal(err)
 		}
-		s.rover.setup.Config.Sim.TimeoutSec += patience
+		s.rover.Setup.Config.Sim.TimeoutSec += patience
 		if resume(t, s, dir); moves(s, patience) != (cut == len(whole)) {
-			t.Fatalf("with %d of %d bytes: %+v", cut, len(whole), s.rover.out.Status)
+			t.Fatalf("with %d of %d bytes: %+v", cut, len(whole), s.rover.Out.Status)
 		}
 	}
 }
@@ -107,8 +108,8 @@ func TestAfterDamageAnOperatorSendsTheRoverOn(t *testing.T) {
 			}
 			for restart := range 2 { // saving does not end the doubt
 				store, _ = resume(t, s, dir)
-				if moves(s, 2) || !strings.Contains(holdUp(&s.rover.out.Status), "state file") {
-					t.Fatalf("%s, start %d: %+v", name, restart, s.rover.out.Status)
+				if moves(s, 2) || !strings.Contains(standstillCause(&s.rover.Out.Status), "state file") {
+					t.Fatalf("%s, start %d: %+v", name, restart, s.rover.Out.Status)
 				}
 				save(t, s, store)
 			}

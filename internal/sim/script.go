@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -30,12 +31,23 @@ const (
 	impostor      = "impostor"
 )
 
-// A script is the events that befall one rover.
+// brokenSensor returns the kind of sensor that an event breaks. Restarting that sensor can end the event.
+func brokenSensor(event string) (kind sensor.Kind, breaksOne bool) {
+	kind, breaksOne = map[string]sensor.Kind{
+		lidarSilent: sensor.Lidar, lidarFrozen: sensor.Lidar, lidarBlind: sensor.Lidar,
+		driveSilent: sensor.Drive, driveAlarm: sensor.Drive, wheelStall: sensor.Drive,
+		batterySilent: sensor.Battery,
+	}[event]
+	return kind, breaksOne
+}
+
+// A script is the events that happen to one rover.
 type script struct {
 	events       []config.Event
 	begun, cured []bool
-	restarts     bool // one of them is a restart
-	claims       bool // on this tick, the rover says that it has come to help
+	restarts     bool              // one of them is a restart
+	impostor     bool              // on this tick, the rover falsely says that it has come to help
+	commands     []command.Command // of this tick
 }
 
 func newScript(events []config.Event) script {
@@ -59,36 +71,26 @@ func (s *script) during(kind string, now time.Duration) bool {
 	return false
 }
 
-// device returns what an event of this kind breaks; nothing if that cannot be restarted.
-func device(kind string) sensor.Kind {
-	switch kind {
-	case lidarSilent, lidarFrozen, lidarBlind:
-		return sensor.Lidar
-	case driveSilent, driveAlarm, wheelStall:
-		return sensor.Drive
-	case batterySilent:
-		return sensor.Battery
-	}
-	return sensor.Kinds
-}
-
 // cure ends the events that last until their device is rebooted, or until a helper has been let in.
 func (s *script) cure(now time.Duration, out *core.Outputs) {
 	helped := slices.ContainsFunc(out.Messages, func(m msg.Peer) bool { return m.Kind == msg.Accept })
 	for i := range s.events {
 		e := &s.events[i]
-		broken := device(e.Kind)
-		rebooted := slices.ContainsFunc(out.Restart, func(r sensor.ID) bool { return r.Kind == broken })
-		if lasts(e, now) && (e.Until == "reboot" && rebooted || e.Until == "help" && helped && (rebooted || broken == sensor.Kinds)) {
+		if e.Until == "" || !lasts(e, now) {
+			continue
+		}
+		broken, breaksSensor := brokenSensor(e.Kind)
+		rebooted := breaksSensor && slices.ContainsFunc(out.Restart, func(r sensor.ID) bool { return r.Kind == broken })
+		if e.Until == "reboot" && rebooted || e.Until == "help" && helped && (rebooted || !breaksSensor) {
 			s.cured[i] = true
 		}
 	}
 }
 
 // play carries out the events that happen once, when they are due.
-func (r *rover) play(now time.Duration) error {
+func (r *rover) play(now time.Duration) {
 	s := &r.script
-	s.claims = false
+	s.impostor, s.commands = false, s.commands[:0]
 	for i := range s.events {
 		e := &s.events[i]
 		if now < seconds(e.AtSec) || s.begun[i] && (e.Kind != operator || e.ForSec == nil || !lasts(e, now)) {
@@ -100,22 +102,19 @@ func (r *rover) play(now time.Duration) error {
 		case kidnap:
 			r.chassis.pose = *e.Pose
 		case impostor:
-			s.claims = true
+			s.impostor = true
 		case operator:
 			// Driving by hand is the one command that has to be repeated.
 			if cmd, _ := command.Parse(e.Command); first || cmd.Verb == command.Drive { // checked on loading
 				cmd.ID = i + 1
-				r.in.Commands = append(r.in.Commands, cmd)
+				s.commands = append(s.commands, cmd)
 			}
 		case restart:
 			down := time.Second
 			if e.ForSec != nil {
 				down = seconds(*e.ForSec)
 			}
-			if err := r.restart(now + down); err != nil {
-				return err
-			}
+			r.err = cmp.Or(r.err, r.restart(now+down))
 		}
 	}
-	return nil
 }

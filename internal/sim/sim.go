@@ -12,6 +12,7 @@ import (
 	"roverd/internal/core"
 	"roverd/internal/core/mission"
 	"roverd/internal/core/supervisor"
+	"roverd/internal/daemon/loop"
 	"roverd/internal/fieldlog"
 	"roverd/nav"
 )
@@ -39,13 +40,14 @@ type Other struct {
 // A Sim is one run.
 type Sim struct {
 	world  *world
-	rover  *rover   // the one that the run is about
-	rovers []*rover // that one first
+	rover  *rover   // the main one, which the run is about
+	rovers []*rover // the main one first
 	others []Other
 	err    error
 	tick   time.Duration
 	ticks  int64
 	now    time.Duration
+	pace   core.Pace // zero unless the run is in real time
 	result Result
 	record record
 }
@@ -57,7 +59,7 @@ func New(s *setup.Rover, seed uint64) (*Sim, error) {
 		result: newResult(seed), record: record{ground: s.World.Map},
 	}
 	for i, member := range append([]*setup.Rover{s}, s.Others...) {
-		r, err := newRover(member, seed, i)
+		r, err := newRover(member, run.world, seed, i)
 		if err != nil {
 			return nil, err
 		}
@@ -67,8 +69,26 @@ func New(s *setup.Rover, seed uint64) (*Sim, error) {
 	return run, nil
 }
 
-// Record has the ticks of the rover that the run is about recorded from now on.
-func (s *Sim) Record(log *fieldlog.Recorder) { s.rover.log = log }
+// Loop returns the main rover's loop.
+func (s *Sim) Loop() *loop.Loop { return &s.rover.Loop }
+
+// Record has the main rover's ticks recorded from now on.
+func (s *Sim) Record(log *fieldlog.Recorder) {
+	s.rover.log = log
+	s.rover.listPorts()
+}
+
+// Attach adds a port, such as the operators' station, to the main rover, which then stands by after its mission.
+func (s *Sim) Attach(port loop.Port) {
+	s.rover.remote = append(s.rover.remote, port)
+	s.rover.listPorts()
+}
+
+// Connect is Attach for links to the fleet manager and to peers. They replace the simulated radio.
+func (s *Sim) Connect(links loop.Port) {
+	s.rover.online = true
+	s.Attach(links)
+}
 
 // Run steps until the run ends or ctx is cancelled. It shows every tick to watch, if that is not nil.
 func (s *Sim) Run(ctx context.Context, watch func(Frame)) (Result, error) {
@@ -83,24 +103,43 @@ func (s *Sim) Run(ctx context.Context, watch func(Frame)) (Result, error) {
 	return s.result, nil
 }
 
+// RunRealtime is Run at the clock's pace. The end of ctx is no error for it.
+func (s *Sim) RunRealtime(ctx context.Context, watch func(Frame)) (Result, error) {
+	start := time.Now()
+	s.rover.Pace(ctx, func() time.Duration { return time.Since(start) }, func(_ time.Duration, pace core.Pace) bool {
+		s.pace = pace
+		watch(s.Step())
+		return s.result.Outcome == "" && s.err == nil
+	})
+	if s.rover.Out.Status.Mission == mission.Complete {
+		s.result.Outcome = cmp.Or(s.result.Outcome, Completed)
+	}
+	s.result.Outcome = cmp.Or(s.result.Outcome, Interrupted)
+	return s.result, s.err
+}
+
 // Step is one tick of the core, and then the world's motion up to the next.
 func (s *Sim) Step() Frame {
 	s.others = s.others[:0]
 	for _, r := range s.rovers {
 		s.showWorldTo(r, s.now)
-		if s.err = cmp.Or(s.err, r.think(s.now, s.world)); r != s.rover {
-			s.others = append(s.others, Other{r.setup.Core.ID, r.chassis.pose, &r.out})
+		r.tick(s.now, s.pace)
+		s.err = cmp.Or(s.err, r.err)
+		if r != s.rover {
+			s.others = append(s.others, Other{r.Setup.Core.ID, r.chassis.pose, &r.Out})
 		}
 	}
 	s.carryMail()
 	r := s.rover
-	frame := Frame{Now: s.now, Pose: r.chassis.pose, Battery: r.power.pack.Charge(), Inputs: &r.in, Outputs: &r.out, Others: s.others}
+	frame := Frame{Now: s.now, Pose: r.chassis.pose, Battery: r.pack.Charge(), Inputs: &r.In, Outputs: &r.Out, Others: s.others}
 	s.result.count(frame, r.chassis.distance)
 	s.record.add(frame)
-	if s.result.Outcome = s.outcome(); s.result.Outcome == "" {
+	s.measureGaps(s.now)
+	s.result.Outcome = s.outcome()
+	if s.result.Outcome == "" {
 		s.move()
 	} else {
-		s.result.Cause = holdUp(&r.out.Status)
+		s.result.Cause = standstillCause(&r.Out.Status)
 	}
 	return frame
 }
@@ -109,14 +148,18 @@ func (s *Sim) move() {
 	steps := (s.tick + longestStep - 1) / longestStep
 	for i := range steps {
 		for _, r := range s.rovers {
-			r.move(s.now+i*s.tick/steps, s.tick/steps)
+			now := s.now + i*s.tick/steps
+			r.move(now, s.tick/steps, conditions{
+				wheelsStalled: r.script.during(wheelStall, now), panelsOpen: r.Out.Panels, chargerDead: r.script.during(chargerDead, now),
+			})
 		}
-		if s.touching(s.now + (i+1)*s.tick/steps) {
+		s.measureGaps(s.now + (i+1)*s.tick/steps)
+		if s.result.MinGap == 0 {
 			break
 		}
 	}
 	s.ticks++
-	s.now = seconds(float64(s.ticks) / s.rover.setup.Config.Daemon.RateHz)
+	s.now = seconds(float64(s.ticks) / s.rover.Setup.Config.Daemon.RateHz)
 }
 
 // showWorldTo puts the obstacles where they are, and the other rovers among them.
@@ -129,23 +172,23 @@ func (s *Sim) showWorldTo(r *rover, now time.Duration) {
 	}
 }
 
-func (s *Sim) touching(now time.Duration) bool {
+// measureGaps updates the least gap of the run, which is 0 after a contact.
+func (s *Sim) measureGaps(now time.Duration) {
 	for _, r := range s.rovers {
 		s.showWorldTo(r, now)
 		body := r.body()
 		s.result.MinGap = max(0, s.world.gap(&body, s.result.MinGap))
 	}
-	return s.result.MinGap == 0
 }
 
 func (s *Sim) outcome() Outcome {
-	status, late := &s.rover.out.Status, s.now >= seconds(s.rover.setup.Config.Sim.TimeoutSec)
+	status, late := &s.rover.Out.Status, s.now >= seconds(s.rover.Setup.Config.Sim.TimeoutSec)
 	switch {
-	case s.result.MinGap == 0 || s.touching(s.now):
+	case s.result.MinGap == 0:
 		return Collided
-	case slices.ContainsFunc(s.rovers, func(r *rover) bool { return r.power.pack.Charge() <= 0 }):
+	case slices.ContainsFunc(s.rovers, func(r *rover) bool { return r.pack.Charge() <= 0 }):
 		return BatteryEmpty
-	case status.Mission == mission.Complete && (late || s.rover.station == nil && s.rover.links == nil):
+	case status.Mission == mission.Complete && (late || len(s.rover.remote) == 0):
 		return Completed
 	case late && status.Mode == supervisor.Failure:
 		return Failed

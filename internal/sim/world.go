@@ -24,7 +24,7 @@ func newWorld(ground setup.World, obstacles []config.Obstacle) *world {
 	return w
 }
 
-// advance puts the obstacles where they are so many seconds into the run.
+// advance puts the obstacles where they are at this time of the run.
 func (w *world) advance(seconds float64) {
 	w.present = w.present[:0]
 	for i := range w.obstacles {
@@ -69,8 +69,16 @@ func (w *world) gap(body *shape, limit float64) float64 {
 // A fan is a row of rays from one spot.
 type fan struct {
 	first, step float64     // bearings in the sensor's frame
-	directions  []nav.Point // the same
+	directions  []nav.Point // the same bearings, as unit vectors
 	limit       float64
+}
+
+// aim lays out count rays, anticlockwise from the bearing first.
+func (f *fan) aim(first, step float64, count int) {
+	f.first, f.step, f.directions = first, step, f.directions[:0]
+	for i := range count {
+		f.directions = append(f.directions, nav.Pose{Yaw: first + float64(i)*step}.Frame().Ahead)
+	}
 }
 
 // cast fills ranges with what each ray of a sensor at pose meets; infinity if nothing.

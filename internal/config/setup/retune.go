@@ -1,7 +1,5 @@
 package setup
 
-import "roverd/internal/core"
-
 // Retuned returns r with the tuning of next. It keeps the files that r has read, and refuses any other change.
 func (r *Rover) Retuned(next *Rover) (*Rover, error) {
 	if err := r.Config.OnlyTuned(next.Config); err != nil {
@@ -15,13 +13,4 @@ func (r *Rover) Retuned(next *Rover) (*Rover, error) {
 	to.Mission.Follow, to.Mission.Route = from.Mission.Follow, from.Mission.Route
 	to.Mission.BlockedWait, to.Mission.RouteSummary = from.Mission.BlockedWait, from.Mission.RouteSummary
 	return &tuned, nil
-}
-
-// TakeOver returns a core with r's settings that goes on from where old is.
-func (r *Rover) TakeOver(old *core.Core) (*core.Core, error) {
-	saved, err := old.Save()
-	if err != nil {
-		return nil, err
-	}
-	return core.Restore(r.Core, saved)
 }

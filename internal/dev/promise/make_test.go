@@ -71,8 +71,8 @@ type outputs struct {
 // deadLink never reaches the ground, and shows the core to the test.
 type deadLink struct{ mind *core.Core }
 
-func (*deadLink) Feed(*core.Inputs)                       {}
-func (l *deadLink) Take(_ *core.Outputs, mind *core.Core) { l.mind = mind }
+func (*deadLink) Feed(*core.Inputs)                                       {}
+func (l *deadLink) Take(_ *core.Inputs, _ *core.Outputs, mind *core.Core) { l.mind = mind }
 
 func recordRun(t *testing.T) {
 	rover, link := loadRover(t, "rover.toml"), &deadLink{}

@@ -75,7 +75,7 @@ func TestStoredConfigurationAndMission(t *testing.T) {
 
 // resume starts a core from a state folder, and returns it with what it would store in turn.
 func resume(t *testing.T, dir string) (mind *core.Core, notes string, memory json.RawMessage) {
-	mind, _, events, err := loadRover(t, "rover.toml").Resume(dir)
+	mind, _, events, err := daemon.Resume(loadRover(t, "rover.toml"), dir)
 	must(t, err)
 	memory, err = mind.Memory()
 	must(t, err)

@@ -78,9 +78,6 @@ func start(rover *setup.Rover, version string, log *slog.Logger, spawn func(func
 // Feed gives a tick the state of the link, and the next few messages.
 func (l *Link) Feed(in *core.Inputs) {
 	in.Link = l.outbox.linkState()
-	for sample := range in.Samples.Of(sensor.Battery) {
-		l.now.Volts = sample.Battery.Volts
-	}
 	before := len(in.Orders)
 	in.Orders = l.inbox.take(in.Orders)
 	for _, m := range in.Orders[before:] {
@@ -92,7 +89,10 @@ func (l *Link) Feed(in *core.Inputs) {
 }
 
 // Take notes what a tick has to tell the fleet manager.
-func (l *Link) Take(out *core.Outputs, mind *core.Core) {
+func (l *Link) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
+	for sample := range in.Samples.Of(sensor.Battery) {
+		l.now.Volts = sample.Battery.Volts
+	}
 	if out.OrderNews || !l.begun {
 		l.now.Report = mind.OrderReport()
 	}

@@ -189,7 +189,7 @@ func TestASteadyTickAllocatesNothing(t *testing.T) {
 	must(t, err)
 	l := &Link{outbox: outbox{link: msg.Link{Up: true}}}
 	in, out := &core.Inputs{}, &core.Outputs{Status: core.Status{WaitingFor: []string{"a scan"}}}
-	if n := testing.AllocsPerRun(100, func() { l.Feed(in); l.Take(out, mind) }); n != 0 || len(l.outbox.events) != 1 {
+	if n := testing.AllocsPerRun(100, func() { l.Feed(in); l.Take(in, out, mind) }); n != 0 || len(l.outbox.events) != 1 {
 		t.Errorf("%v allocations a tick, and %d states", n, len(l.outbox.events))
 	}
 }

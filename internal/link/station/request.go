@@ -79,7 +79,7 @@ func (s *Station) submit(r *request) (*request, error) {
 			}
 		}
 	case command.Drive:
-		r.expires = time.Now().Add(Period(s.rover) + driveGrace)
+		r.expires = time.Now().Add(time.Duration(float64(time.Second)/s.rover.Config.Daemon.RateHz) + driveGrace)
 		old := s.drive.Swap(r)
 		if old != nil {
 			old.finish(errReplaced)

@@ -52,8 +52,9 @@ func (h *head) sweep(now time.Duration, batch int, packet func(first int64, mm [
 		h.plant.Cast(h.sensor, nav.Radians(h.angle(h.taken)), nav.Radians(h.step), h.ranges)
 	}
 	for i, metres := range h.ranges {
-		if h.ranges[i] = 0; metres <= h.reach {
-			h.ranges[i] = metres * 1000
+		h.ranges[i] = 0
+		if metres > 0 && metres <= h.reach {
+			h.ranges[i] = math.Round(metres * 1000)
 		}
 	}
 	for mm := range slices.Chunk(h.ranges, batch) {

@@ -1,4 +1,4 @@
-package station
+package loop
 
 import (
 	"testing"
@@ -8,7 +8,7 @@ import (
 )
 
 func TestLatenessAndOverrunsAreCounted(t *testing.T) {
-	p := Pacer{Period: 20 * time.Millisecond}
+	p := pacer{period: 20 * time.Millisecond}
 	for _, tick := range []struct {
 		ms   time.Duration
 		want core.Pace
@@ -18,7 +18,7 @@ func TestLatenessAndOverrunsAreCounted(t *testing.T) {
 		{105, core.Pace{Late: 0.065, MaxLate: 0.065, Overruns: 3}},
 		{120, core.Pace{MaxLate: 0.065, Overruns: 3}},
 	} {
-		if got := p.Arrive(tick.ms * time.Millisecond); got != tick.want {
+		if got := p.arrive(tick.ms * time.Millisecond); got != tick.want {
 			t.Errorf("at %d ms: %+v", tick.ms, got)
 		}
 	}
