@@ -21,17 +21,18 @@ const (
 // ChargeStop says where to charge on the way that lies ahead. It never panics.
 // Charger is -1 if the request names none.
 func (p *Planner) ChargeStop(q msg.ChargeStopRequest) (it msg.ChargeStop) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	defer func() {
 		if cause := recover(); cause != nil {
-			p.grid = nil // its buffers may be half written
 			it = msg.ChargeStop{Verdict: msg.PlanFailed, Message: fmt.Sprint("the planner broke down: ", cause)}
 		}
 	}()
 	err := checkStopRequest(q)
 	if err == nil {
-		it, err = p.newStopSearch(q).answer()
+		sr := p.acquire()
+		sr.lengthsMu.Lock()
+		defer sr.lengthsMu.Unlock()
+		it, err = sr.newStopSearch(q).answer()
+		p.release(sr)
 	}
 	if err != nil {
 		it = msg.ChargeStop{Verdict: msg.PlanFailed, Message: err.Error()}
@@ -65,9 +66,9 @@ type stopSearch struct {
 	rounds int
 }
 
-func (p *Planner) newStopSearch(q msg.ChargeStopRequest) *stopSearch {
+func (sr searcher) newStopSearch(q msg.ChargeStopRequest) *stopSearch {
 	q.Range, q.LastRange, q.FullRange = min(q.Range, maxRange), min(max(q.LastRange, q.Range), maxRange), max(0, min(q.FullRange, maxRange))
-	j := &stopSearch{ChargeStopRequest: q, measurer: p.newMeasurer(q.Keepouts), along: make([]float64, len(q.Ahead))}
+	j := &stopSearch{ChargeStopRequest: q, measurer: sr.newMeasurer(q.Keepouts), along: make([]float64, len(q.Ahead))}
 	at, sum := q.From.Point, 0.0
 	for i, w := range q.Ahead {
 		sum += at.Dist(w.Point)

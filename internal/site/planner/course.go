@@ -9,7 +9,7 @@ import (
 )
 
 // resolveCourse turns a fleet manager's nodes into a trip. One with the label and position of a graph node is treated as that node.
-func (p *Planner) resolveCourse(course []route.Waypoint) (trip, error) {
+func (sr searcher) resolveCourse(course []route.Waypoint) (trip, error) {
 	if len(course) > maxCheckpoints {
 		return trip{}, &check.Problem{Key: "order", Cause: fmt.Sprintf("has %d nodes in one course, but may have at most %d", len(course), maxCheckpoints)}
 	}
@@ -17,10 +17,10 @@ func (p *Planner) resolveCourse(course []route.Waypoint) (trip, error) {
 	var spots []spot
 	for _, w := range course {
 		s := spot{label: w.Visit, at: w.Point, node: offGraph}
-		if known, ok := p.spots[w.Visit]; ok && known.node != offGraph && known.at.Dist(w.Point) <= near {
+		if known, ok := sr.spots[w.Visit]; ok && known.node != offGraph && known.at.Dist(w.Point) <= near {
 			s = known
 		}
-		if err := p.gridPlanner().Check(s.at); err != nil {
+		if err := sr.grid.Check(s.at); err != nil {
 			problems.Addf("order", "the node %v at (%.2f, %.2f) %v", s, s.at.X, s.at.Y, err)
 		}
 		spots = append(spots, s)

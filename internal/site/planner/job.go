@@ -27,10 +27,10 @@ type leg struct {
 	err    error
 }
 
-func (p *Planner) newJob(req route.Request) *job {
+func (sr searcher) newJob(req route.Request) *job {
 	j := &job{
-		site: &p.site, req: req, placed: true, grid: p.gridPlanner(),
-		zones: zones{p.inForce(req.Keepouts), p.rover.Footprint}, legs: map[[2]nav.Point]leg{},
+		site: &sr.site, req: req, placed: true, grid: sr.grid,
+		zones: zones{sr.inForce(req.Keepouts), sr.rover.Footprint}, legs: map[[2]nav.Point]leg{},
 	}
 	j.grid.Avoid(gridplan.Obstacles{Keepouts: polygons(j.zones.keepouts), Seen: req.Seen})
 	return j

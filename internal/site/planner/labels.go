@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"roverd/internal/check"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/route"
 )
@@ -39,60 +40,68 @@ type trip struct {
 	goal        spot
 }
 
-// indexLabels gives a label that is used twice to the node or row, not the place.
-func (p *Planner) indexLabels() {
-	p.spots = make(map[string]spot, len(p.site.List))
+// newLayout gives a label that is used twice to the node or row, not the place.
+func newLayout(from *site.Site, rover Rover) *layout {
+	l := &layout{site: *from, rover: rover}
+	if g := l.site.Graph; g != nil && len(g.Nodes) > 0 {
+		l.site.List = nil
+	} else {
+		l.site.Graph = nil
+	}
+	l.spots = make(map[string]spot, len(l.site.List))
 	add := func(s spot) {
-		if known, ok := p.spots[s.label]; ok {
+		if known, ok := l.spots[s.label]; ok {
 			known.rows = append(known.rows, s.rows...)
-			p.spots[s.label] = known
+			l.spots[s.label] = known
 		} else if s.label != "" {
-			p.spots[s.label], p.labels = s, append(p.labels, s.label)
+			l.spots[s.label], l.labels = s, append(l.labels, s.label)
 		}
 	}
-	if p.site.Graph != nil {
-		for i, n := range p.site.Graph.Nodes {
+	if l.site.Graph != nil {
+		for i, n := range l.site.Graph.Nodes {
 			add(spot{label: n.Label, at: n.Point, node: i})
 		}
 	}
-	for i, w := range p.site.List {
+	for i, w := range l.site.List {
 		add(spot{label: w.Label, at: w.Point, node: offGraph, rows: []int{i}})
 	}
-	for _, place := range p.site.Places {
+	for _, place := range l.site.Places {
 		add(spot{label: place.Label, at: place.Position, node: offGraph})
 	}
+	return l
 }
 
 // Labels returns every label that a mission may name: nodes or rows, then places.
-func (p *Planner) Labels() []string { return slices.Clone(p.labels) }
+func (p *Planner) Labels() []string { return slices.Clone(p.current.Load().labels) }
 
 // Locate returns the position of a label; of the first row, if several have it.
 func (p *Planner) Locate(label string) (nav.Point, bool) {
-	s, ok := p.spots[label]
+	s, ok := p.current.Load().spots[label]
 	return s.at, ok
 }
 
 // CheckPoint says why the rover cannot stand at a point, in words that follow
-// the point's name ("is off the map"). It waits for a search under way.
+// the point's name ("is off the map").
 func (p *Planner) CheckPoint(at nav.Point) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.gridPlanner().Check(at)
-}
-
-// Check reports every mistake in a mission, as check.Problems keyed by the
-// settings of [route]. An empty mission has none. It waits for a search under way.
-func (p *Planner) Check(m route.Mission) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	_, err := p.resolve(m)
+	sr := p.acquire()
+	err := sr.grid.Check(at)
+	p.release(sr)
 	return err
 }
 
-func (p *Planner) resolve(m route.Mission) (trip, error) {
+// Check reports every mistake in a mission, as check.Problems keyed by the
+// settings of [route]. An empty mission has none.
+func (p *Planner) Check(m route.Mission) error {
+	sr := p.acquire()
+	_, err := sr.resolve(m)
+	p.release(sr)
+	return err
+}
+
+func (sr searcher) resolve(m route.Mission) (trip, error) {
 	var problems check.List
 	standable := func(key string, s spot) spot {
-		if err := p.gridPlanner().Check(s.at); err != nil && s.label != "" {
+		if err := sr.grid.Check(s.at); err != nil && s.label != "" {
 			problems.Addf(key, "%v at (%.2f, %.2f) %v", s, s.at.X, s.at.Y, err)
 		} else if err != nil {
 			problems.Addf(key, "%v %v", s, err)
@@ -100,9 +109,9 @@ func (p *Planner) resolve(m route.Mission) (trip, error) {
 		return s
 	}
 	find := func(key, label string) spot {
-		s, ok := p.spots[label]
+		s, ok := sr.spots[label]
 		if !ok {
-			problems.Addf(key, "unknown label %.80q%s", label, check.Suggest(label, p.labels))
+			problems.Addf(key, "unknown label %.80q%s", label, check.Suggest(label, sr.labels))
 			return s
 		}
 		return standable(key, s)
@@ -115,15 +124,15 @@ func (p *Planner) resolve(m route.Mission) (trip, error) {
 	if m.Goal != "" {
 		t.goal = find("goal_label", m.Goal)
 	}
-	switch last := len(p.site.List) - 1; {
+	switch last := len(sr.site.List) - 1; {
 	case m.Position != nil && m.Goal != "":
 		problems.Addf("goal", "is given as well as goal_label; keep one of them")
 	case m.Position != nil:
 		t.goal = standable("goal", spot{at: *m.Position, node: offGraph})
 	case m.Goal == "" && last >= 0:
-		w := p.site.List[last]
+		w := sr.site.List[last]
 		t.goal = spot{label: w.Label, at: w.Point, node: offGraph, rows: []int{last}}
-		if err := p.gridPlanner().Check(w.Point); err != nil {
+		if err := sr.grid.Check(w.Point); err != nil {
 			problems.Addf("goal", "the list's last row, at (%.2f, %.2f), %v", w.X, w.Y, err)
 		}
 	}

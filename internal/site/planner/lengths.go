@@ -39,11 +39,11 @@ type measurer struct {
 	known map[lengthQuery]float64
 }
 
-func (p *Planner) newMeasurer(keepouts []string) measurer {
-	if p.lengths.known == nil || len(p.lengths.known) > maxLengths || !slices.Equal(keepouts, p.lengths.keepouts) {
-		p.lengths = lengths{slices.Clone(keepouts), map[lengthQuery]float64{}}
+func (sr searcher) newMeasurer(keepouts []string) measurer {
+	if sr.lengths.known == nil || len(sr.lengths.known) > maxLengths || !slices.Equal(keepouts, sr.lengths.keepouts) {
+		sr.lengths = lengths{slices.Clone(keepouts), map[lengthQuery]float64{}}
 	}
-	return measurer{p.newJob(route.Request{Keepouts: keepouts}), p.spots, p.lengths.known}
+	return measurer{sr.newJob(route.Request{Keepouts: keepouts}), sr.spots, sr.lengths.known}
 }
 
 func (r measurer) link(e lengthQuery) link {

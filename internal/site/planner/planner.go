@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"roverd/internal/check"
 	"roverd/internal/site"
@@ -29,31 +30,52 @@ type Rover struct {
 	Speed, WhPerMetre float64
 }
 
-// A Planner plans for one rover on one site. It is safe for concurrent use,
-// and works on one search at a time.
+// A Planner plans for one rover on one site. It is safe for concurrent use, and one search does not wait for another.
 type Planner struct {
+	current atomic.Pointer[layout]
+	idle    atomic.Pointer[gridplan.Planner] // nil while a search has it
+	version atomic.Int64                     // of the last route
+}
+
+// A layout is one version of the site, indexed by label. Only its cache of lengths changes.
+type layout struct {
 	site   site.Site
 	rover  Rover
 	labels []string
 	spots  map[string]spot
 
-	mu      sync.Mutex
-	grid    *gridplan.Planner
-	lengths lengths
-	version int
+	lengthsMu sync.Mutex // held by a search for charging stops
+	lengths   lengths
+}
+
+// A searcher is a layout with a grid planner that no one else is using.
+type searcher struct {
+	*layout
+	grid *gridplan.Planner
 }
 
 // New returns a planner for the site, whose contents must not change afterwards.
 func New(s *site.Site, rover Rover) *Planner {
-	p := &Planner{site: *s, rover: rover, grid: gridplan.New(s.Map, rover.Footprint)}
-	if g := p.site.Graph; g != nil && len(g.Nodes) > 0 {
-		p.site.List = nil
-	} else {
-		p.site.Graph = nil
-	}
-	p.indexLabels()
+	p := &Planner{}
+	p.current.Store(newLayout(s, rover))
+	p.idle.Store(gridplan.New(s.Map, rover.Footprint))
 	return p
 }
+
+// SetSite gives later searches an edited site, which must have the same map. It does not wait for those under way.
+func (p *Planner) SetSite(s *site.Site) { p.current.Store(newLayout(s, p.current.Load().rover)) }
+
+// acquire makes another grid planner only if the idle one is in use, since each is large.
+func (p *Planner) acquire() searcher {
+	sr := searcher{p.current.Load(), p.idle.Swap(nil)}
+	if sr.grid == nil {
+		sr.grid = gridplan.New(sr.site.Map, sr.rover.Footprint)
+	}
+	return sr
+}
+
+// release keeps the grid planner for the next search. Do not defer it: after a panic its buffers may be half written.
+func (p *Planner) release(sr searcher) { p.idle.Store(sr.grid) }
 
 // Answer plans a route, and gives it the next version and a picture. It never panics.
 func (p *Planner) Answer(req route.Request) route.Answer {
@@ -61,8 +83,7 @@ func (p *Planner) Answer(req route.Request) route.Answer {
 		scene := p.Scene(r, req.Keepouts)
 		scene.Seen = req.Seen
 		data, err := picture.PNG(scene, pictureSize)
-		p.version++
-		r.Version = p.version
+		r.Version = int(p.version.Add(1))
 		r.Picture = route.Picture{Encoding: route.EncodingPNG, Length: len(data), Data: data}
 		return r, err
 	})
@@ -74,15 +95,12 @@ func (p *Planner) Estimate(req route.Request) route.Answer {
 }
 
 func (p *Planner) answer(req route.Request, finish func(route.Route) (route.Route, error)) (answer route.Answer) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	defer func() {
 		if cause := recover(); cause != nil {
-			p.grid = nil // its buffers may be half written
 			answer = route.Answer{ID: req.ID, Outcome: route.Failed, Message: fmt.Sprint("the planner broke down: ", cause)}
 		}
 	}()
-	r, err := p.search(req)
+	r, err := p.Search(req)
 	if err == nil {
 		r, err = finish(r)
 	}
@@ -105,18 +123,19 @@ func refusal(id int, err error) route.Answer {
 // Search plans a route with no version and no picture. The error wraps
 // gridplan.ErrNoWay if there is no way, or is that of Check.
 func (p *Planner) Search(req route.Request) (route.Route, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return p.search(req)
+	sr := p.acquire()
+	r, err := sr.search(req)
+	p.release(sr)
+	return r, err
 }
 
-func (p *Planner) search(req route.Request) (route.Route, error) {
+func (sr searcher) search(req route.Request) (route.Route, error) {
 	var t trip
 	var err error
 	if len(req.Course) > 0 {
-		t, err = p.resolveCourse(req.Course)
+		t, err = sr.resolveCourse(req.Course)
 	} else {
-		t, err = p.resolve(req.Mission)
+		t, err = sr.resolve(req.Mission)
 	}
 	if err != nil {
 		return route.Route{}, err
@@ -124,45 +143,43 @@ func (p *Planner) search(req route.Request) (route.Route, error) {
 	if !req.From.Finite() {
 		return route.Route{}, errors.New("the rover's pose is not a number")
 	}
-	way, err := p.newJob(req).plan(t)
+	way, err := sr.newJob(req).plan(t)
 	if err != nil {
 		return route.Route{}, err
 	}
 	stats := route.Stats{Length: way.length(), Waypoints: len(way.waypoints)}
-	stats.Energy = stats.Length * p.rover.WhPerMetre
-	if p.rover.Speed > 0 {
-		stats.Time = stats.Length / p.rover.Speed
+	stats.Energy = stats.Length * sr.rover.WhPerMetre
+	if sr.rover.Speed > 0 {
+		stats.Time = stats.Length / sr.rover.Speed
 	}
 	return route.Route{Waypoints: way.waypoints, Labels: append([]string{}, way.labels...), Stats: stats}, nil
-}
-
-// gridPlanner needs p.mu to be held.
-func (p *Planner) gridPlanner() *gridplan.Planner {
-	if p.grid == nil {
-		p.grid = gridplan.New(p.site.Map, p.rover.Footprint)
-	}
-	return p.grid
 }
 
 // StartPose returns where a rover with no configured pose is taken to stand: at the
 // route's start, facing along it, or at the origin if nothing says where that is.
 func (p *Planner) StartPose(m route.Mission) nav.Pose {
-	if m.Start == "" && p.site.Graph != nil {
-		m.Start = p.site.Graph.Nodes[0].Label
+	sr := p.acquire()
+	pose := sr.startPose(m)
+	p.release(sr)
+	return pose
+}
+
+func (sr searcher) startPose(m route.Mission) nav.Pose {
+	if m.Start == "" && sr.site.Graph != nil {
+		m.Start = sr.site.Graph.Nodes[0].Label
 	}
-	start, ok := p.Locate(m.Start)
-	if !ok && len(p.site.List) == 0 {
+	found, ok := sr.spots[m.Start]
+	start := found.at
+	if !ok && len(sr.site.List) == 0 {
 		return nav.Pose{}
 	} else if !ok {
-		start = p.site.List[0].Point
+		start = sr.site.List[0].Point
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	t, err := p.resolve(m)
+	t, err := sr.resolve(m)
 	if err != nil {
 		return nav.Pose{Point: start}
 	}
-	j := p.newJob(route.Request{Mission: m})
+	j := sr.newJob(route.Request{Mission: m})
 	j.placed = false
 	way, err := j.plan(t)
 	if err != nil { // the first request will say why
@@ -171,10 +188,11 @@ func (p *Planner) StartPose(m route.Mission) nav.Pose {
 	return way.firstPose()
 }
 
-// Scene returns a drawing's worth of the site and of r, with the named keep-out zones.
+// Scene returns a picture of the site and of r, with the named keep-out zones.
 func (p *Planner) Scene(r route.Route, keepouts []string) picture.Scene {
-	s := picture.Scene{Map: p.site.Map, Graph: p.site.Graph, Route: r.Waypoints, Keepouts: polygons(p.inForce(keepouts))}
-	for _, place := range p.site.Places {
+	l := p.current.Load()
+	s := picture.Scene{Map: l.site.Map, Graph: l.site.Graph, Route: r.Waypoints, Keepouts: polygons(l.inForce(keepouts))}
+	for _, place := range l.site.Places {
 		s.Marks = append(s.Marks, picture.Mark{Label: place.Label, At: place.Position})
 	}
 	if len(r.Waypoints) > 0 {
@@ -183,6 +201,6 @@ func (p *Planner) Scene(r route.Route, keepouts []string) picture.Scene {
 	return s
 }
 
-func (p *Planner) inForce(names []string) []site.Keepout {
-	return slices.DeleteFunc(slices.Clone(p.site.Keepouts), func(k site.Keepout) bool { return !slices.Contains(names, k.Name) })
+func (l *layout) inForce(names []string) []site.Keepout {
+	return slices.DeleteFunc(slices.Clone(l.site.Keepouts), func(k site.Keepout) bool { return !slices.Contains(names, k.Name) })
 }

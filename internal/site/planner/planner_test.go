@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -158,5 +159,27 @@ func TestStartPose(t *testing.T) {
 		if got := newPlanner(&c.where).StartPose(c.mission); got.Dist(c.want.Point) > 1e-9 || math.Abs(got.Yaw-c.want.Yaw) > 1e-6 {
 			t.Errorf("%s: got %+v, want %+v", c.name, got, c.want)
 		}
+	}
+}
+
+func TestEditedSiteServesLaterSearchesWhileOthersRun(t *testing.T) {
+	before, after := walled(), walled()
+	after.Places = append(after.Places, site.Place{Label: "new", Position: pt(2, 3)})
+	p := newPlanner(before)
+	request := route.Request{Mission: route.Mission{Goal: "near"}}
+	want := p.Estimate(request)
+	var searches sync.WaitGroup
+	for range 3 {
+		searches.Go(func() {
+			if diff := cmp.Diff(want, p.Estimate(request)); diff != "" {
+				t.Error(diff)
+			}
+		})
+	}
+	p.SetSite(after)
+	answer := p.Answer(route.Request{Mission: route.Mission{Goal: "new"}})
+	searches.Wait()
+	if want.Outcome != route.Planned || answer.Outcome != route.Planned || answer.Route.Version != 1 {
+		t.Errorf("%v, and then %v with version %d", want.Outcome, answer.Outcome, answer.Route.Version)
 	}
 }
