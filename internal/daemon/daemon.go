@@ -1,5 +1,5 @@
-// Package daemon drives a real rover: it feeds the core from the devices at a fixed rate,
-// and does the core's slow work elsewhere. The loop never waits for a device, a disk or a socket.
+// Package daemon drives a real rover: it runs the control loop at a fixed rate, with the devices,
+// the jobs and the disk as ports. The loop never waits for a device, a disk or a socket.
 package daemon
 
 import (
@@ -54,7 +54,7 @@ type daemon struct {
 // Run drives the rover until ctx ends, or something panics. Either way it stops the wheels first.
 func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	c := rover.Config
-	if err := claim(rover); err != nil {
+	if err := checkUnclaimed(rover); err != nil {
 		return err
 	}
 	dir := c.StateDir()
@@ -104,7 +104,7 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	return nil
 }
 
-func claim(rover *setup.Rover) error {
+func checkUnclaimed(rover *setup.Rover) error {
 	var ports []string
 	for _, l := range rover.Config.Lidars {
 		ports = append(ports, l.Path)
@@ -176,7 +176,7 @@ func (c *crash) Error() string { return c.text }
 
 func (d *daemon) spawn(work func()) { go d.guarded(work) }
 
-// guarded turns a panic into an orderly stop.
+// guarded turns a panic into a clean shutdown.
 func (d *daemon) guarded(work func()) {
 	defer func() {
 		if cause := recover(); cause != nil {
@@ -204,7 +204,7 @@ func (d *daemon) shutDown() error {
 }
 
 // LimitGarbage has the process collect its garbage sooner, unless GOGC says otherwise. By default Go lets the heap
-// double. A daemon's is mostly maps and buffers with no pointers in them, so a collection costs little.
+// double. The daemon's heap is mostly maps and buffers with no pointers in them, so a collection costs little.
 func LimitGarbage() {
 	const percent = 15
 	if os.Getenv("GOGC") == "" {

@@ -94,7 +94,7 @@ func (m *motors) session(kind driver.Drive, link drive.Link) (err error) {
 	detector := runaway{cfg: m.cfg}
 	for wasFresh := true; !m.ending(); {
 		began := m.env.Now()
-		// The first stale command is a stop. After that there is silence.
+		// When the command goes stale, send one stop and then nothing.
 		wheels, fresh := m.newestCommand()
 		if fresh || wasFresh {
 			reading, err := controller.Exchange(wheels)
@@ -102,8 +102,8 @@ func (m *motors) session(kind driver.Drive, link drive.Link) (err error) {
 				return err
 			}
 			reading.Session = m.sessions
-			ranAway := detector.update(wheels, reading)
-			if ranAway {
+			tripped := detector.update(wheels, reading)
+			if tripped {
 				reading.Alarm = errRunaway.Error()
 				m.report(reading)
 				return errRunaway

@@ -32,7 +32,7 @@ func withDrive(cfg drive.Config, use func(driver.Drive, drive.Link) error) error
 		if err != nil {
 			return err
 		}
-		defer shut(lock)
+		defer closeQuietly(lock)
 		return use(kind, nil)
 	}
 	return withPort(port.Settings{Path: cfg.Port, Baud: cfg.BaudRate, EvenParity: kind.EvenParity}, func(p *port.Port) error {
@@ -61,22 +61,22 @@ func withPort(settings port.Settings, use func(*port.Port) error) error {
 	if err != nil {
 		return err
 	}
-	defer shut(p)
+	defer closeQuietly(p)
 	if err := use(p); err != nil {
-		return &talkError{path: settings.Path, received: p.Received(), cause: err}
+		return &protocolError{path: settings.Path, received: p.Received(), cause: err}
 	}
 	return nil
 }
 
-// A talkError is a failure on a port that could be opened.
-type talkError struct {
+// A protocolError is a failure on a port that could be opened.
+type protocolError struct {
 	path     string
 	received int // bytes
 	cause    error
 }
 
-func (e *talkError) Error() string { return e.path + ": " + e.cause.Error() }
-func (e *talkError) Unwrap() error { return e.cause }
+func (e *protocolError) Error() string { return e.path + ": " + e.cause.Error() }
+func (e *protocolError) Unwrap() error { return e.cause }
 
 // Claimed returns an error if another process has the drive, or one of the given ports.
 func Claimed(motor drive.Config, ports ...string) error {
@@ -85,11 +85,11 @@ func Claimed(motor drive.Config, ports ...string) error {
 		if errors.Is(err, port.ErrBusy) {
 			return err
 		} else if err == nil {
-			shut(lock)
+			closeQuietly(lock)
 		}
 	}
 	return nil
 }
 
-// shut closes what is done with, when a failure to would change nothing.
-func shut(c io.Closer) { _ = c.Close() }
+// closeQuietly is for when a failure to close would change nothing.
+func closeQuietly(c io.Closer) { _ = c.Close() }

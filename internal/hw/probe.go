@@ -19,8 +19,8 @@ func stopwatch() func() time.Duration {
 
 // diagnose says what a failure to talk to a device most likely means.
 func diagnose(err error) error {
-	switch e, talked := errors.AsType[*talkError](err); {
-	case !talked:
+	switch e, opened := errors.AsType[*protocolError](err); {
+	case !opened:
 		return err
 	case e.received == 0:
 		return fmt.Errorf("%s: no bytes: is it powered, and on this port, with this driver and baud? (%w)", e.path, e.cause)
@@ -38,7 +38,7 @@ func ProbeLidar(cfg lidar.Config) (model string, scan lidar.Scan, err error) {
 		}
 		err = sensor.Next(&scan)
 		model = sensor.Model()
-		_ = sensor.Stop() // what was found stands
+		_ = sensor.Stop() // the scan is good even if this fails
 		return err
 	})
 	return model, scan, diagnose(err)

@@ -47,11 +47,13 @@ func TestWheels(ctx context.Context, cfg drive.Config, announce func(side string
 			if err := errors.Join(err, controller.Close()); err != nil {
 				return err
 			}
-			if test.Own, test.Other = rolled.Left, rolled.Right; side == "right" {
+			test.Own, test.Other = rolled.Left, rolled.Right
+			if side == "right" {
 				test.Own, test.Other = rolled.Right, rolled.Left
 			}
-			test.judge(alarm)
-			if tests = append(tests, test); wild(rolled) {
+			test.diagnose(alarm)
+			tests = append(tests, test)
+			if ranAway(rolled) {
 				time.Sleep(runOutTime)
 			}
 		}
@@ -63,7 +65,7 @@ func TestWheels(ctx context.Context, cfg drive.Config, announce func(side string
 // turn gives the command for the time of a test and waits for rest. It returns at once if an encoder shows a runaway.
 func turn(ctx context.Context, c drive.Controller, cfg drive.Config, command drive.Wheels) (rolled drive.Wheels, alarm string, err error) {
 	first, err := c.Exchange(drive.Wheels{})
-	for began := time.Now(); err == nil && !wild(rolled) && time.Since(began) < testTime+restTime; time.Sleep(20 * time.Millisecond) {
+	for began := time.Now(); err == nil && !ranAway(rolled) && time.Since(began) < testTime+restTime; time.Sleep(20 * time.Millisecond) {
 		if time.Since(began) > testTime {
 			command = drive.Wheels{}
 		}
@@ -79,20 +81,20 @@ func turn(ctx context.Context, c drive.Controller, cfg drive.Config, command dri
 	return rolled, alarm, err
 }
 
-func wild(rolled drive.Wheels) bool {
+func ranAway(rolled drive.Wheels) bool {
 	return min(rolled.Left, rolled.Right) < -testSpeed/3 || max(rolled.Left, rolled.Right) > 3*testSpeed
 }
 
-func (t *WheelTest) judge(alarm string) {
-	some := t.Expected / 5
+func (t *WheelTest) diagnose(alarm string) {
+	threshold := t.Expected / 5
 	switch {
-	case math.Abs(t.Other) > some && math.Abs(t.Own) < some:
+	case math.Abs(t.Other) > threshold && math.Abs(t.Own) < threshold:
 		t.Problem = "the other wheel's encoder counted: the sides are swapped, of the encoders or of the motors"
-	case t.Own < -some:
+	case t.Own < -threshold:
 		t.Problem = "the encoder counted backwards: it is reversed, or the motor is"
 	case alarm != "":
 		t.Problem = alarm
-	case t.Own < some:
+	case t.Own < threshold:
 		t.Problem = "the encoder did not count: the wheel does not turn, or the encoder is not connected"
 	case t.Own > 2*t.Expected || t.Own < t.Expected/2:
 		t.Problem = fmt.Sprintf("it rolled %.2f m instead of %.2f m: check the controller's speed tuning", t.Own, t.Expected)

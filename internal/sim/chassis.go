@@ -9,7 +9,7 @@ import (
 	"roverd/nav"
 )
 
-// A chassis is the simulated drive: wheels that follow commands late, and encoders that misjudge them.
+// A chassis is the simulated drive: wheels that follow commands late, and encoders with errors.
 type chassis struct {
 	cfg   drive.Config
 	delay time.Duration
@@ -21,9 +21,9 @@ type chassis struct {
 	target   nav.Twist
 	queue    []timedCommand // sent, and not yet in effect
 
-	// How this run's odometry errs.
+	// The odometry's errors in this run.
 	distanceScale, turnScale, skew, slip float64
-	counted                              drive.Wheels // metres, as the encoders have it
+	counted                              drive.Wheels // metres, as the encoders count them
 }
 
 type timedCommand struct {

@@ -34,7 +34,7 @@ type Truth struct {
 	Pose     nav.Pose
 	Twist    nav.Twist
 	Distance float64      // metres driven
-	Counted  drive.Wheels // metres rolled, as the encoders have it
+	Counted  drive.Wheels // metres rolled, as the encoders count them
 	MinGap   float64      // the least so far; 0 after a contact
 	Charge   float64      // as a fraction
 	Docked   bool
@@ -48,7 +48,7 @@ func NewPlant(s *setup.Rover, seed uint64, clock func() time.Duration) *Plant {
 // Now reads the plant's clock.
 func (p *Plant) Now() time.Duration { return p.clock() }
 
-// lock also brings the plant up to date.
+// lock also advances the plant to the present time.
 func (p *Plant) lock() {
 	p.mu.Lock()
 	for until := p.clock(); p.now+plantStep <= until; p.now += plantStep {

@@ -28,8 +28,8 @@ func (r *radio) step(now time.Duration, down bool, sent []msg.Notice) msg.Link {
 	return r.state
 }
 
-// carryMail takes each rover's messages to those that have it as a peer, marked with their true sender.
-func (s *Sim) carryMail() {
+// deliverMessages takes each rover's messages to those that have it as a peer, marked with their true sender.
+func (s *Sim) deliverMessages() {
 	for _, from := range s.rovers {
 		id := from.Setup.Core.ID
 		for _, to := range s.rovers {
@@ -39,11 +39,11 @@ func (s *Sim) carryMail() {
 			for _, m := range from.Out.Messages {
 				if m.Peer == to.Setup.Core.ID && slices.Contains(to.Setup.Core.Limits.Peers, id) {
 					m.Peer = id
-					to.mail = append(to.mail, m)
+					to.inbox = append(to.inbox, m)
 				}
 			}
 			if from.script.impostor {
-				to.mail = append(to.mail, msg.Peer{Peer: id, Kind: msg.Arrived, Pose: from.chassis.pose})
+				to.inbox = append(to.inbox, msg.Peer{Peer: id, Kind: msg.Arrived, Pose: from.chassis.pose})
 			}
 		}
 	}

@@ -13,12 +13,12 @@ const maxTrack = 1 << 16 // points; a longer track is thinned
 
 // A record is what is kept of a run for its picture.
 type record struct {
-	ground  *grid.Map
-	route   []route.Waypoint // as driven, then what is left of the last
-	passed  int              // waypoints of route that belong to earlier routes
-	track   []nav.Pose
-	spacing float64
-	others  [][]nav.Pose // of the other rovers, a stride apart
+	worldMap *grid.Map
+	route    []route.Waypoint // as driven, then what is left of the last
+	passed   int              // waypoints of route that belong to earlier routes
+	track    []nav.Pose
+	spacing  float64
+	others   [][]nav.Pose // of the other rovers, a stride apart
 }
 
 func (r *record) addOthers(others []Other) {
@@ -70,8 +70,8 @@ func (s *Sim) Scene() picture.Scene {
 	r := &s.record
 	scene := s.rover.Setup.Planner.Scene(route.Route{Waypoints: r.route}, s.rover.Setup.Site.AppendInForce(nil, nil))
 	scene.Title = fmt.Sprintf("%s: %.1f m in %.1f s", s.result.Outcome, s.result.Distance, s.result.Time)
-	if r.ground != nil {
-		scene.Map = r.ground
+	if r.worldMap != nil {
+		scene.Map = r.worldMap
 	}
 	for i := range s.world.posts.all {
 		scene.Obstacles = append(scene.Obstacles, s.world.posts.all[i].outline())

@@ -31,7 +31,7 @@ type rover struct {
 	remote []loop.Port        // operators, the fleet manager and peers outside the simulation
 	online bool               // one of those replaces the simulated radio
 	radio  radio
-	mail   []msg.Peer // from other rovers, for the next tick
+	inbox  []msg.Peer // from other rovers, for the next tick
 	err    error
 
 	memory  []byte        // stands for the state file
@@ -105,7 +105,7 @@ func (r *rover) Feed(in *core.Inputs) {
 	r.senseBattery(in)
 	r.senseLidars(in)
 	in.Commands = slices.Insert(in.Commands, 0, r.script.commands...) // an operator's stop must come last
-	in.Messages, r.mail = append(in.Messages, r.mail...), r.mail[:0]
+	in.Messages, r.inbox = append(in.Messages, r.inbox...), r.inbox[:0]
 	if !r.online {
 		in.Link = r.radio.step(in.Now, r.script.during(linkDown, in.Now), r.Out.Notices)
 	}
@@ -118,7 +118,7 @@ func (r *rover) Take(in *core.Inputs, out *core.Outputs, c *core.Core) {
 		wheels = drive.Wheels{} // a controller that is cut off stops by its own timeout
 	}
 	r.chassis.command(in.Now, wheels)
-	r.script.cure(in.Now, out)
+	r.script.endCured(in.Now, out)
 	if out.Remember && r.script.restarts {
 		r.memory, r.err = c.Memory()
 	}

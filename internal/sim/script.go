@@ -71,8 +71,8 @@ func (s *script) during(kind string, now time.Duration) bool {
 	return false
 }
 
-// cure ends the events that last until their device is rebooted, or until a helper has been let in.
-func (s *script) cure(now time.Duration, out *core.Outputs) {
+// endCured ends the events that last until their device is rebooted, or until a helper has been accepted.
+func (s *script) endCured(now time.Duration, out *core.Outputs) {
 	helped := slices.ContainsFunc(out.Messages, func(m msg.Peer) bool { return m.Kind == msg.Accept })
 	for i := range s.events {
 		e := &s.events[i]

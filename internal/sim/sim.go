@@ -56,7 +56,7 @@ type Sim struct {
 func New(s *setup.Rover, seed uint64) (*Sim, error) {
 	run := &Sim{
 		world: newWorld(s.World, s.Config.Sim.Obstacles), tick: seconds(s.Core.Senses.Tick),
-		result: newResult(seed), record: record{ground: s.World.Map},
+		result: newResult(seed), record: record{worldMap: s.World.Map},
 	}
 	for i, member := range append([]*setup.Rover{s}, s.Others...) {
 		r, err := newRover(member, run.world, seed, i)
@@ -122,14 +122,14 @@ func (s *Sim) RunRealtime(ctx context.Context, watch func(Frame)) (Result, error
 func (s *Sim) Step() Frame {
 	s.others = s.others[:0]
 	for _, r := range s.rovers {
-		s.showWorldTo(r, s.now)
+		s.placeObstaclesFor(r, s.now)
 		r.tick(s.now, s.pace)
 		s.err = cmp.Or(s.err, r.err)
 		if r != s.rover {
 			s.others = append(s.others, Other{r.Setup.Core.ID, r.chassis.pose, &r.Out})
 		}
 	}
-	s.carryMail()
+	s.deliverMessages()
 	r := s.rover
 	frame := Frame{Now: s.now, Pose: r.chassis.pose, Battery: r.pack.Charge(), Inputs: &r.In, Outputs: &r.Out, Others: s.others}
 	s.result.count(frame, r.chassis.distance)
@@ -162,8 +162,8 @@ func (s *Sim) move() {
 	s.now = seconds(float64(s.ticks) / s.rover.Setup.Config.Daemon.RateHz)
 }
 
-// showWorldTo puts the obstacles where they are, and the other rovers among them.
-func (s *Sim) showWorldTo(r *rover, now time.Duration) {
+// placeObstaclesFor moves the obstacles to their present places, and adds the rovers other than r.
+func (s *Sim) placeObstaclesFor(r *rover, now time.Duration) {
 	s.world.advance(now.Seconds())
 	for _, other := range s.rovers {
 		if other != r {
@@ -175,7 +175,7 @@ func (s *Sim) showWorldTo(r *rover, now time.Duration) {
 // measureGaps updates the least gap of the run, which is 0 after a contact.
 func (s *Sim) measureGaps(now time.Duration) {
 	for _, r := range s.rovers {
-		s.showWorldTo(r, now)
+		s.placeObstaclesFor(r, now)
 		body := r.body()
 		s.result.MinGap = max(0, s.world.gap(&body, s.result.MinGap))
 	}

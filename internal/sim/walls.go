@@ -11,8 +11,8 @@ import (
 type walls struct {
 	m     *grid.Map
 	frame nav.Frame
-	// clear holds, for each cell, the king's moves to the nearest occupied one,
-	// so a ray can leap across the square of cells within one move less.
+	// clear holds, for each cell, the Chebyshev distance in cells to the nearest occupied one.
+	// All nearer cells are free, so a ray can skip them.
 	clear []uint8
 }
 
@@ -69,16 +69,16 @@ func (w *walls) cast(from, direction nav.Point, limit float64) float64 {
 	for t := max(0, enterX, enterY) + nudge; t < end; {
 		atX, atY := p.X+t*d.X, p.Y+t*d.Y
 		x, y := min(int(atX), w.m.Width-1), min(int(atY), w.m.Height-1)
-		moves := w.clear[y*w.m.Width+x]
-		if moves == 0 {
+		distance := w.clear[y*w.m.Width+x]
+		if distance == 0 {
 			return t * w.m.Resolution
 		}
-		half := float64(moves) - 0.5 + nudge
-		leap := (half - signX*(atX-float64(x)-0.5)) * perX
-		if leapY := (half - signY*(atY-float64(y)-0.5)) * perY; leapY < leap {
-			leap = leapY
+		half := float64(distance) - 0.5 + nudge
+		skip := (half - signX*(atX-float64(x)-0.5)) * perX
+		if skipY := (half - signY*(atY-float64(y)-0.5)) * perY; skipY < skip {
+			skip = skipY
 		}
-		t += leap
+		t += skip
 	}
 	return math.Inf(1)
 }

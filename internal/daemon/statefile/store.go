@@ -14,9 +14,9 @@ import (
 	"path/filepath"
 	"strings"
 
-	"roverd/internal/format/fsync"
-
 	"github.com/google/renameio/v2"
+
+	"roverd/internal/format/fsync"
 )
 
 const (
@@ -47,7 +47,7 @@ func Open(dir string) (*Store, Found, error) {
 		return nil, Found{}, fmt.Errorf("state folder: %w", err)
 	}
 	s := &Store{dir: dir}
-	used, err := s.sweep()
+	used, err := s.removeTemporaries()
 	if err != nil {
 		return nil, Found{}, fmt.Errorf("state folder: %w", err)
 	}
@@ -100,7 +100,7 @@ func (s *Store) SetAside(why string) {
 	s.data, s.source = nil, ""
 }
 
-// moveAside has no error to give: a file that cannot be moved is found wanting again at the next start.
+// moveAside returns no error: a file that cannot be moved is rejected again at the next start.
 func (s *Store) moveAside(name, why string) {
 	_ = s.write(reasonName, []byte(why))
 	if name != "" {
@@ -115,14 +115,15 @@ func (s *Store) moveAside(name, why string) {
 
 func (s *Store) recordedDamage() string {
 	why, err := readUpTo(s.path(reasonName), maxReason)
-	if why = bytes.Trim(why, "\x00"); err != nil || len(why) == 0 {
+	why = bytes.Trim(why, "\x00")
+	if err != nil || len(why) == 0 {
 		return s.path(currentName) + ": it is missing, though the folder has been used"
 	}
 	return strings.ToValidUTF8(string(why), "?")
 }
 
-// sweep removes left-over temporary files, and reports whether any lasting one of the store's is there.
-func (s *Store) sweep() (used bool, err error) {
+// removeTemporaries removes left-over temporary files, and reports whether the store has any other file there.
+func (s *Store) removeTemporaries() (used bool, err error) {
 	entries, err := os.ReadDir(s.dir)
 	names := []string{currentName, previousName, reasonName}
 	for n := range asideNames {

@@ -33,22 +33,22 @@ func Drives() Table[Drive] {
 	}
 }
 
-// Batteries holds the values of battery.sensor, but for "drive" and "none", which need no driver.
+// Batteries holds the values of battery.sensor, except "drive" and "none", which need no driver.
 func Batteries() Table[Battery] {
 	return Table[Battery]{
 		"ina219": onI2C(ina2xx.Open),
 		"ina226": onI2C(ina2xx.Open),
-		"sysfs":  byItself(sysfs.Open),
+		"sysfs":  withoutBus(sysfs.Open),
 	}
 }
 
 // A Table holds drivers by name.
 type Table[T Lidar | Drive | Battery] map[string]T
 
-// Names returns the names in order.
+// Names returns the names, sorted.
 func (t Table[T]) Names() []string { return slices.Sorted(maps.Keys(t)) }
 
-// Find returns the named driver. A halt goes by a configuration that may have mistakes, so there may be none.
+// Find returns the named driver. There may be none, since a halt uses a configuration that has not been checked.
 func (t Table[T]) Find(name string) (T, error) {
 	driver, known := t[name]
 	if !known {

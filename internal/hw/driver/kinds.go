@@ -44,7 +44,7 @@ func probeBridge(_ drive.Link, cfg drive.Config, clock drive.Clock) (string, dri
 // A Battery holds a sensor open for as long as use runs.
 type Battery func(cfg battery.Config, use func(battery.Sensor) error) error
 
-func byItself(open func(battery.Config) (battery.Sensor, error)) Battery {
+func withoutBus(open func(battery.Config) (battery.Sensor, error)) Battery {
 	return func(cfg battery.Config, use func(battery.Sensor) error) error {
 		sensor, err := open(cfg)
 		if err != nil {

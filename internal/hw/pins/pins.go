@@ -1,4 +1,4 @@
-// Package pins works the optional pins: stop button, dock contact, solar panels and heartbeat.
+// Package pins reads and sets the optional pins: stop button, dock contact, solar panels and heartbeat.
 package pins
 
 import (
@@ -24,7 +24,7 @@ type Config struct {
 	Heartbeat      string `toml:"heartbeat"`
 }
 
-// Validate reports every pin that has two jobs.
+// Validate reports every pin that is used twice.
 func (c Config) Validate() error {
 	var l check.List
 	users := map[string]string{}
@@ -56,7 +56,8 @@ type Pins struct {
 // Open opens the pins that are named, with the outputs low.
 func Open(c Config) (*Pins, error) {
 	var l check.List
-	if l.Nest("pins", c.Validate()); l.Err() != nil {
+	l.Nest("pins", c.Validate())
+	if l.Err() != nil {
 		return nil, l.Err()
 	}
 	p, idle := &Pins{docked: gpio.High}, gpio.PullDown

@@ -37,7 +37,7 @@ type Settings struct {
 	Path       string // a serial device, or tcp://HOST:PORT
 	Baud       int
 	EvenParity bool
-	Streams    bool // the device sends unasked, so no one times its replies closely
+	Streams    bool // the device sends unasked, so reads may wait longer
 }
 
 func (s Settings) mode() *serial.Mode {
@@ -48,7 +48,7 @@ func (s Settings) mode() *serial.Mode {
 	return mode
 }
 
-// A Port is an open serial port or socket. It is for one goroutine, but for Abort.
+// A Port is an open serial port or socket. Only Abort may be called from another goroutine.
 type Port struct {
 	settings Settings
 	stream   *stream
@@ -129,7 +129,7 @@ func explain(path string, err error) error {
 // Received returns how many bytes have come.
 func (p *Port) Received() int { return p.received }
 
-// Abort makes reads fail from now on, or no longer, so that a driver gives up what it is waiting for.
+// Abort makes reads fail while it is on, so that a driver stops waiting.
 func (p *Port) Abort(on bool) { p.aborted.Store(on) }
 
 // Read returns 0 and no error if nothing has come within some milliseconds.
@@ -149,13 +149,14 @@ func (p *Port) Read(buf []byte) (int, error) {
 	return n, nil
 }
 
-// Write fails, from then on, if the device does not take the bytes in time.
+// Write fails if the device does not take the bytes in time, and so does every later call.
 func (p *Port) Write(buf []byte) (int, error) {
 	if p.stuck {
 		return 0, errStuck
 	}
 	n, err := p.stream.write(buf, writeWait)
-	if p.stuck = errors.Is(err, os.ErrDeadlineExceeded); p.stuck {
+	p.stuck = errors.Is(err, os.ErrDeadlineExceeded)
+	if p.stuck {
 		return n, errStuck
 	}
 	if err != nil {

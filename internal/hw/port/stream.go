@@ -64,7 +64,7 @@ func (s *stream) try(fd uintptr) (done bool) {
 	return true
 }
 
-// move makes one call once it can. On a busy machine the deadline may pass before the
+// move makes one system call when the descriptor is ready. On a busy machine the deadline may pass before the
 // poller has looked, so one more attempt decides whether it was the device that was late.
 func (s *stream) move(call uintptr, buf []byte, await func(func(uintptr) bool) error) (int, error) {
 	s.call, s.buf, s.moved, s.err = call, buf, 0, nil

@@ -16,12 +16,12 @@ import (
 	"roverd/nav"
 )
 
-// A Request says what to probe, and whom to tell as it goes.
+// A Request says what to probe, and how to report progress.
 type Request struct {
 	Only       string // "lidar", "drive" or "battery"; empty for all
 	TurnWheels bool   // with no guard
 
-	Found   func(name, text string) // of each device that is well
+	Found   func(name, text string) // for each device that works
 	Turning func(side string)       // just before a wheel turns
 }
 
@@ -30,10 +30,10 @@ type Findings struct {
 	Lidars  []lidarFinding  `json:"lidars,omitempty"`
 	Drive   *driveFinding   `json:"drive,omitempty"`
 	Battery *batteryFinding `json:"battery,omitempty"`
-	Failed  error           `json:"-"` // a line for each that is not well
+	Failed  error           `json:"-"` // a line for each device that fails
 }
 
-// A finding is what one device has said, or why it has not.
+// A finding is the model of one device, or its error.
 type finding struct {
 	Model string `json:"model"`
 	Error string `json:"error,omitempty"`
@@ -151,7 +151,7 @@ func (p *probe) battery() {
 		return
 	case "drive":
 		if p.Drive != nil && p.Drive.Error != "" {
-			return // it would only be said twice
+			return // the drive's error has been reported
 		}
 		name, reading, failure := hw.ProbeDrive(p.config.Motor)
 		model, r.Volts, err = name, reading.Volts, failure
@@ -159,7 +159,8 @@ func (p *probe) battery() {
 		model, r, err = hw.ProbeBattery(cfg)
 	}
 	gauge := battery.NewGauge(cfg)
-	if gauge.Update(r, battery.Use{}); err == nil && !gauge.Known() {
+	gauge.Update(r, battery.Use{})
+	if err == nil && !gauge.Known() {
 		err = fmt.Errorf("%.1f V is not what %d cells of %s give: check battery.cells and battery.chemistry", r.Volts, cfg.Cells, cfg.Chemistry)
 	}
 	p.Battery = &batteryFinding{Volts: r.Volts, Charge: gauge.Charge()}

@@ -27,9 +27,9 @@ type BLVR struct {
 	Motors
 	metresPerTurn float64 // of a motor
 
-	units                        [2]blvrUnit
-	frame                        []byte
-	heardAt, repliedAt, tickedAt time.Duration
+	units                           [2]blvrUnit
+	frame                           []byte
+	receivedAt, repliedAt, tickedAt time.Duration
 }
 
 // NewBLVR emulates the drives behind a symlink at path.
@@ -61,7 +61,7 @@ func (b *BLVR) SetCounts(unit1, unit2 uint32) {
 func (b *BLVR) powerOn(now time.Duration) {
 	for i := range b.units {
 		u := &b.units[i]
-		*u = blvrUnit{pair: b, index: i, heardAt: now, settings: blvrDefaults()}
+		*u = blvrUnit{pair: b, index: i, receivedAt: now, settings: blvrDefaults()}
 		u.offset = -u.position()
 	}
 }
@@ -70,7 +70,7 @@ func (b *BLVR) tick(now time.Duration) {
 	var speeds [2]float64
 	var timedOut time.Duration
 	for i := range b.units {
-		timedOut = max(timedOut, b.units[i].watch(now))
+		timedOut = max(timedOut, b.units[i].checkTimeouts(now))
 		speeds[i] = b.units[i].run((now - b.tickedAt).Seconds()) / 60 * b.metresPerTurn
 	}
 	if timedOut > 0 {
@@ -81,10 +81,10 @@ func (b *BLVR) tick(now time.Duration) {
 }
 
 func (b *BLVR) receive(now time.Duration, data []byte) {
-	if len(b.frame) > 0 && now-b.heardAt > blvrFrameGap {
+	if len(b.frame) > 0 && now-b.receivedAt > blvrFrameGap {
 		b.linkError("% X was left unfinished", b.frame)
 	}
-	b.heardAt, b.frame = now, append(b.frame, data...)
+	b.receivedAt, b.frame = now, append(b.frame, data...)
 	size := modbusLength(b.frame)
 	switch {
 	case len(b.frame) < size:
@@ -99,7 +99,7 @@ func (b *BLVR) receive(now time.Duration, data []byte) {
 		query := b.frame[:size-2]
 		b.frame = nil
 		for i := range b.units {
-			b.units[i].heardAt, b.units[i].linkErrors = now, 0
+			b.units[i].receivedAt, b.units[i].linkErrors = now, 0
 		}
 		if reply := b.answer(now, query); reply != nil && query[0] != 0 {
 			time.Sleep(blvrReplyWait)
@@ -110,11 +110,12 @@ func (b *BLVR) receive(now time.Duration, data []byte) {
 }
 
 func (b *BLVR) linkError(format string, args ...any) {
-	b.complain(format, args...)
+	b.noteMistake(format, args...)
 	b.frame = nil
 	for i := range b.units {
 		u := &b.units[i]
-		if u.linkErrors++; u.linkErrors == u.settings[blvrErrorLimit] {
+		u.linkErrors++
+		if u.linkErrors == u.settings[blvrErrorLimit] {
 			u.raise(0x84)
 		}
 	}
@@ -148,12 +149,13 @@ func (b *BLVR) answer(now time.Duration, q []byte) []byte {
 	case modbusWrite:
 		code = to.write(now, q[2:])
 	case modbusWriteRead:
-		if code = to.write(now, q[6:]); code == 0 {
+		code = to.write(now, q[6:])
+		if code == 0 {
 			reply, code = to.read(q)
 		}
 	}
 	if code != 0 {
-		b.complain("% X is refused with exception %d", q, code)
+		b.noteMistake("% X is refused with exception %d", q, code)
 		return []byte{q[0], q[1] | 0x80, code}
 	}
 	if b.units[0].commanded || b.units[1].commanded {

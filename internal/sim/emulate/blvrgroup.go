@@ -25,7 +25,7 @@ func (b *BLVR) addressees(address byte) (g blvrGroup) {
 	return g
 }
 
-// ids returns the NET-IDs of so many values from a register on; nil if they go beyond the unit's map.
+// ids returns the NET-IDs of the values that start at a register; nil if they go beyond the unit's map.
 func (g blvrGroup) ids(u *blvrUnit, register, values, shareMap int) (ids []int) {
 	if g.shared && register/2+values > blvrMapSlots {
 		return nil

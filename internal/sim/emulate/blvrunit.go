@@ -38,9 +38,9 @@ type blvrUnit struct {
 	settings map[int]int32
 
 	alarm, offset, linkErrors int32
-	heardAt                   time.Duration
+	receivedAt                time.Duration
 	expires                   time.Duration // the last command's lifetime; 0 for none
-	commanded                 bool          // by the query in hand
+	commanded                 bool          // by the current query
 	target, speed, ramp       float64       // r/min, and r/min a second
 }
 
@@ -62,11 +62,11 @@ func (u *blvrUnit) resetAlarm() {
 	}
 }
 
-// watch raises the alarm of a guard that has run out. If that stopped the motor, it returns when.
-func (u *blvrUnit) watch(now time.Duration) (stoppedAt time.Duration) {
+// checkTimeouts raises an alarm if a timeout has run out. If that stopped the motor, it returns when.
+func (u *blvrUnit) checkTimeouts(now time.Duration) (stoppedAt time.Duration) {
 	due := u.expires
 	if ms := u.settings[blvrLinkTimeout]; ms > 0 {
-		if link := u.heardAt + time.Duration(ms)*time.Millisecond; due == 0 || link < due {
+		if link := u.receivedAt + time.Duration(ms)*time.Millisecond; due == 0 || link < due {
 			due = link
 		}
 	}
@@ -141,7 +141,8 @@ func (u *blvrUnit) trigger(now time.Duration, units, lifetime int16) (exception 
 	if units != 0 && units != asConfigured && units != rates && units != times {
 		return refused
 	}
-	if u.settings[blvrTrigger] = 0; units == 0 || !u.servoOn() || u.settings[blvrInputs]&0x30 != 0 {
+	u.settings[blvrTrigger] = 0
+	if units == 0 || !u.servoOn() || u.settings[blvrInputs]&0x30 != 0 {
 		return 0
 	}
 	u.commanded, u.expires, u.target = true, 0, float64(u.settings[blvrSpeed])
@@ -154,10 +155,11 @@ func (u *blvrUnit) trigger(now time.Duration, units, lifetime int16) (exception 
 	case 32:
 		u.target, u.speed = 0, 0
 	}
-	if u.ramp = float64(u.settings[blvrAccel]); math.Abs(u.target) < math.Abs(u.speed) {
+	u.ramp = float64(u.settings[blvrAccel])
+	if math.Abs(u.target) < math.Abs(u.speed) {
 		u.ramp = float64(u.settings[blvrDecel])
 	}
-	if units != rates { // each command starts a new ramp of so many milliseconds
+	if units != rates { // each command starts a new ramp, whose setting is in milliseconds
 		u.ramp = max(1, math.Abs(u.target-u.speed)) / u.ramp * 1000
 	}
 	return 0

@@ -9,7 +9,7 @@ func (l *Line) FallSilent() { l.with(func() { l.cutNext = true }) }
 func (l *Line) DropByte() { l.with(func() { l.dropNext = true }) }
 
 // StopReading makes the device take no more bytes, so that writes to a serial one block.
-func (l *Line) StopReading() { l.with(func() { l.deaf = true }) }
+func (l *Line) StopReading() { l.with(func() { l.notReading = true }) }
 
 // Unplug pulls the cable in the middle of the next packet, or after a second if none comes. The device keeps its power.
 func (l *Line) Unplug() {
@@ -25,10 +25,10 @@ func (l *Line) Unplug() {
 func (l *Line) Plug() (err error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.deaf && l.terminal != nil {
+	if l.notReading && l.terminal != nil {
 		l.terminal.unclog()
 	}
-	l.cutNext, l.silent, l.deaf = false, false, false
+	l.cutNext, l.silent, l.notReading = false, false, false
 	if l.listener == nil && l.terminal == nil {
 		if l.terminal, err = openTerminal(l.path); err == nil {
 			l.end = l.terminal.master

@@ -97,9 +97,9 @@ func (h *bridgeHalf) direction() float64 {
 	return (sign(h.in1.Read() == gpio.Low) - sign(h.in2.Read() == gpio.Low)) / 2
 }
 
-// signal gives the edges up to a count. It hands each over before the next, since two channels would not keep their order.
+// signal sends the edges up to a count. It waits for each to be taken, since two channels could swap them.
 func (h *bridgeHalf) signal(count int64, closed <-chan struct{}) {
-	const patience = time.Second // after which nobody is taken to be listening
+	const timeout = time.Second // after this, assume that nobody listens
 	levels := func(n int64) [2]gpio.Level { return [2]gpio.Level{n&2 != 0, (n+1)&2 != 0} }
 	for listened := true; h.signalled != count; {
 		before := levels(h.signalled)
@@ -113,9 +113,10 @@ func (h *bridgeHalf) signal(count int64, closed <-chan struct{}) {
 			case h.encoder[line].EdgesChan <- after[line]:
 				continue
 			case <-closed:
-			case <-time.After(patience):
+			case <-time.After(timeout):
 			}
 		}
-		listened, _ = false, h.encoder[line].Out(after[line])
+		listened = false
+		_ = h.encoder[line].Out(after[line])
 	}
 }

@@ -84,7 +84,7 @@ func (h *hokuyo) answer(now time.Duration, echo string) {
 	case h.old:
 		h.send([]byte(echo + "\nE\n\n"))
 	case len(tag) > 16:
-		h.complain("the tag of %q is too long", echo)
+		h.noteMistake("the tag of %q is too long", echo)
 		h.reply(echo, "0G", nil)
 	case h.clockMode && !strings.HasPrefix(request, "TM"):
 		h.reply(echo, "0E", nil)

@@ -18,7 +18,7 @@ func (h *hokuyo) scanRequest(now time.Duration, echo, request string) {
 	s, status := h.parseScan(echo, request)
 	switch {
 	case status != "00":
-		h.complain("%q is refused with %s", echo, status)
+		h.noteMistake("%q is refused with %s", echo, status)
 		h.reply(echo, status, nil)
 	case request[0] == 'M':
 		h.laserOn(now)
@@ -73,7 +73,8 @@ func (h *hokuyo) tick(now time.Duration) {
 		if step < 0 || step > m.AMax {
 			return
 		}
-		if h.turn[step] = int(mm[0]); h.turn[step] < m.DMin || step < m.AMin {
+		h.turn[step] = int(mm[0])
+		if h.turn[step] < m.DMin || step < m.AMin {
 			h.turn[step] = m.NoEcho
 		}
 		if step == m.AMax {
@@ -89,10 +90,12 @@ func (h *hokuyo) report() {
 	if s == nil {
 		return
 	}
-	if s.skipped++; s.skipped <= s.skip {
+	s.skipped++
+	if s.skipped <= s.skip {
 		return
 	}
-	if s.skipped = 0; s.count == 1 {
+	s.skipped = 0
+	if s.count == 1 {
 		h.stream, h.laser = nil, false
 	}
 	s.count = max(0, s.count-1)

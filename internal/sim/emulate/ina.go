@@ -49,7 +49,8 @@ func (c *INA) SetPowered(on bool) {
 func (c *INA) is226() bool { return c.cfg.Sensor == "ina226" }
 
 func (c *INA) reset() {
-	if c.config, c.calibration = 0x399F, 0; c.is226() {
+	c.config, c.calibration = 0x399F, 0
+	if c.is226() {
 		c.config = 0x4127
 	}
 }

@@ -26,8 +26,8 @@ type firmware interface {
 	powerOn(now time.Duration)
 }
 
-// An end is the device's side of a socket or a pseudo-terminal.
-type end interface {
+// An endpoint is the device's side of a socket or a pseudo-terminal.
+type endpoint interface {
 	Read([]byte) (int, error)
 	SetReadDeadline(time.Time) error
 	Close() error
@@ -41,17 +41,17 @@ type Line struct {
 	listener net.Listener // nil for a serial line
 	running  sync.WaitGroup
 
-	mu       sync.Mutex
-	device   firmware
-	baud     int // 0 for USB, where any rate will do
-	end      end // nil while nothing is connected
-	terminal *terminal
-	cutNext  bool // the next packet breaks off half way
-	dropNext bool // the next packet lacks a byte
-	silent   bool
-	deaf     bool
-	closed   bool
-	mistakes []string
+	mu         sync.Mutex
+	device     firmware
+	baud       int      // 0 for USB, where any rate will do
+	end        endpoint // nil while nothing is connected
+	terminal   *terminal
+	cutNext    bool // the next packet breaks off half way
+	dropNext   bool // the next packet lacks a byte
+	silent     bool
+	notReading bool
+	closed     bool
+	mistakes   []string
 
 	steppedAt, stalledAt time.Duration
 	stalls               int
@@ -97,14 +97,14 @@ func (l *Line) serve() {
 	buf := make([]byte, 1024)
 	for {
 		l.mu.Lock()
-		from, deaf, closed := l.end, l.deaf, l.closed
+		from, notReading, closed := l.end, l.notReading, l.closed
 		l.mu.Unlock()
 		if closed {
 			return
 		}
 		var n int
 		var err error
-		if from == nil || deaf {
+		if from == nil || notReading {
 			time.Sleep(tickEvery)
 		} else {
 			_ = from.SetReadDeadline(time.Now().Add(tickEvery)) // an end that is closed fails below
@@ -121,7 +121,7 @@ func (l *Line) serve() {
 
 func (l *Line) step(received []byte) {
 	if l.terminal != nil {
-		l.terminal.tend(l.deaf)
+		l.terminal.maintain(l.notReading)
 	}
 	now := l.plant.Now()
 	if now-l.steppedAt > stallTime {
@@ -129,12 +129,14 @@ func (l *Line) step(received []byte) {
 	}
 	l.steppedAt = now
 	l.device.tick(now)
-	if len(received) > 0 && !l.deaf && l.inTune() {
+	if len(received) > 0 && !l.notReading && l.baudMatches() {
 		l.device.receive(now, received)
 	}
 }
 
-func (l *Line) inTune() bool { return l.baud == 0 || l.terminal == nil || l.terminal.runsAt(l.baud) }
+func (l *Line) baudMatches() bool {
+	return l.baud == 0 || l.terminal == nil || l.terminal.runsAt(l.baud)
+}
 
 // send never waits: like a real device, it loses what nobody reads.
 func (l *Line) send(packet []byte) {
@@ -147,7 +149,7 @@ func (l *Line) send(packet []byte) {
 	if l.dropNext {
 		packet, l.dropNext = slices.Delete(slices.Clone(packet), len(packet)/2, min(len(packet), len(packet)/2+1)), false
 	}
-	if !l.inTune() {
+	if !l.baudMatches() {
 		packet = slices.Clone(packet)
 		for i, b := range packet {
 			packet[i] = b<<3 | 0x80
@@ -165,8 +167,8 @@ func (l *Line) hangUp() {
 	l.end, l.terminal = nil, nil
 }
 
-// complain notes something that a real device would not have put up with.
-func (l *Line) complain(format string, args ...any) {
+// noteMistake records a request that a real device would not accept.
+func (l *Line) noteMistake(format string, args ...any) {
 	if len(l.mistakes) < maxMistakes {
 		l.mistakes = append(l.mistakes, fmt.Sprintf(format, args...))
 	}
@@ -179,10 +181,11 @@ func (l *Line) Mistakes() []string {
 	return slices.Clone(l.mistakes)
 }
 
-// Stalls counts how often a busy machine has held the emulator up, as no real device would be.
+// Stalls counts how often a busy machine has delayed the emulator, which would not happen to a real device.
 func (l *Line) Stalls() (count int) {
 	l.with(func() {
-		if count = l.stalls; l.plant.Now()-l.steppedAt > stallTime {
+		count = l.stalls
+		if l.plant.Now()-l.steppedAt > stallTime {
 			count++
 		}
 	})

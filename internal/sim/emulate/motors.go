@@ -25,8 +25,8 @@ type Commands struct {
 	Count    int  // of speed commands
 	Moving   int  // how many of them were not zero
 	Standing bool // the last one was zero
-	// Timeouts counts how often the controller stopped moving wheels by itself. The last
-	// time, that was TimedOutAfter the last speed command, on the plant's clock.
+	// Timeouts counts how often the controller stopped moving wheels by itself. TimedOutAfter
+	// is how long after a speed command that last happened, on the plant's clock.
 	Timeouts      int
 	TimedOutAfter time.Duration
 }
@@ -35,7 +35,7 @@ type Commands struct {
 type Motors struct {
 	plant *sim.Plant
 
-	guard       sync.Mutex
+	mu          sync.Mutex
 	wiring      Wiring
 	commands    Commands
 	commandedAt time.Duration
@@ -43,43 +43,44 @@ type Motors struct {
 
 // Rewire changes the wiring.
 func (m *Motors) Rewire(change func(*Wiring)) {
-	m.guard.Lock()
-	defer m.guard.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	change(&m.wiring)
 }
 
 // Commands sums up the commands so far.
 func (m *Motors) Commands() Commands {
-	m.guard.Lock()
-	defer m.guard.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	return m.commands
 }
 
 func (m *Motors) channel(i int) Channel {
-	m.guard.Lock()
-	defer m.guard.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	return m.wiring[i]
 }
 
 func (m *Motors) noteCommand(now time.Duration, speeds [2]float64) {
-	m.guard.Lock()
-	defer m.guard.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	m.commandedAt, m.commands.Standing = now, speeds == [2]float64{}
-	if m.commands.Count++; !m.commands.Standing {
+	m.commands.Count++
+	if !m.commands.Standing {
 		m.commands.Moving++
 	}
 }
 
 func (m *Motors) noteTimeout(at time.Duration) {
-	m.guard.Lock()
-	defer m.guard.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	m.commands.Timeouts++
 	m.commands.TimedOutAfter = at - m.commandedAt
 }
 
 func (m *Motors) turn(speeds [2]float64) {
-	m.guard.Lock()
-	defer m.guard.Unlock()
+	m.mu.Lock()
+	defer m.mu.Unlock()
 	var wheels drive.Wheels
 	for i, c := range m.wiring {
 		*c.side(&wheels) = sign(c.Reversed) * speeds[i]

@@ -16,14 +16,14 @@ type RoboClaw struct {
 	cfg     drive.Config
 	address byte
 
-	packet            []byte
-	heardAt, tickedAt time.Duration
-	timeout           byte // in tenths of a second
-	target, speed     [2]float64
-	ramp              float64 // m/s^2
-	offset            [2]uint32
-	status            uint32
-	narrow            bool
+	packet               []byte
+	receivedAt, tickedAt time.Duration
+	timeout              byte // in tenths of a second
+	target, speed        [2]float64
+	ramp                 float64 // m/s^2
+	offset               [2]uint32
+	status               uint32
+	narrow               bool
 }
 
 // NewRoboClaw emulates a controller behind a symlink at path.
@@ -55,7 +55,7 @@ func (r *RoboClaw) powerOn(time.Duration) {
 }
 
 func (r *RoboClaw) tick(now time.Duration) {
-	if due := r.heardAt + time.Duration(r.timeout)*100*time.Millisecond; r.timeout > 0 && now > due && r.target != [2]float64{} {
+	if due := r.receivedAt + time.Duration(r.timeout)*100*time.Millisecond; r.timeout > 0 && now > due && r.target != [2]float64{} {
 		r.target, r.speed = [2]float64{}, [2]float64{}
 		r.noteTimeout(due)
 	}
@@ -70,11 +70,11 @@ func (r *RoboClaw) tick(now time.Duration) {
 }
 
 func (r *RoboClaw) receive(now time.Duration, data []byte) {
-	if now-r.heardAt > 10*time.Millisecond && len(r.packet) > 0 {
-		r.complain("% X was left unfinished", r.packet)
+	if now-r.receivedAt > 10*time.Millisecond && len(r.packet) > 0 {
+		r.noteMistake("% X was left unfinished", r.packet)
 		r.packet = nil
 	}
-	r.heardAt = now // polls keep the timeout off too
+	r.receivedAt = now // polls keep the timeout off too
 	r.packet = append(r.packet, data...)
 	for len(r.packet) >= 2 {
 		used := r.take(now, r.packet)
@@ -98,12 +98,12 @@ func (r *RoboClaw) take(now time.Duration, p []byte) int {
 	size, known := map[byte]int{14: 1, 20: 0, 34: 4, 37: 8, 40: 12}[p[1]]
 	switch {
 	case !known:
-		r.complain("command %d is not known", p[1])
+		r.noteMistake("command %d is not known", p[1])
 		return len(p)
 	case len(p) < size+4:
 		return 0
 	case crcXModem(p[:size+4]) != 0:
-		r.complain("% X has a wrong CRC", p[:size+4])
+		r.noteMistake("% X has a wrong CRC", p[:size+4])
 		return len(p)
 	}
 	r.write(now, p[1], p[2:2+size])
@@ -113,7 +113,7 @@ func (r *RoboClaw) take(now time.Duration, p []byte) int {
 
 func (r *RoboClaw) write(now time.Duration, command byte, data []byte) {
 	metres := func(b []byte) float64 { return float64(int32(binary.BigEndian.Uint32(b))) * r.cfg.MetresPerCount() }
-	flatOut := 1.25 * r.cfg.Speed
+	fullSpeed := 1.25 * r.cfg.Speed
 	switch command {
 	case 14:
 		r.timeout = data[0]
@@ -128,9 +128,12 @@ func (r *RoboClaw) write(now time.Duration, command byte, data []byte) {
 	}
 	for i := range r.target {
 		if command == 34 {
-			r.target[i] = float64(int16(binary.BigEndian.Uint16(data[2*i:]))) / math.MaxInt16 * flatOut
-		} else if r.target[i] = metres(data[4*i:]); r.channel(i).EncoderReversed && (r.target[i] != 0 || r.speed[i] != 0) {
-			r.target[i] = math.Copysign(flatOut, r.target[i]+r.speed[i]) // the speed loop runs away, and speed 0 does not end that
+			r.target[i] = float64(int16(binary.BigEndian.Uint16(data[2*i:]))) / math.MaxInt16 * fullSpeed
+			continue
+		}
+		r.target[i] = metres(data[4*i:])
+		if r.channel(i).EncoderReversed && (r.target[i] != 0 || r.speed[i] != 0) {
+			r.target[i] = math.Copysign(fullSpeed, r.target[i]+r.speed[i]) // the speed loop runs away, and speed 0 does not end that
 		}
 	}
 	r.noteCommand(now, r.target)

@@ -84,7 +84,7 @@ func (r *Rover) Args() (args []string) {
 // Close removes the devices.
 func (r *Rover) Close() { r.board.close() }
 
-func (r *Rover) keep(key string, line *Line) {
+func (r *Rover) addLine(key string, line *Line) {
 	r.board.set(key, line.Path())
 	r.board.undo = append(r.board.undo, line.Close)
 }
@@ -106,7 +106,7 @@ func (r *Rover) startLidar(i int, cfg lidar.Config, path string, o Options) (err
 		line, err = Hokuyo(r.Plant, i, path, cmp.Or(o.Hokuyo, URG04LX()))
 	}
 	r.Lidars = append(r.Lidars, line)
-	r.keep(fmt.Sprintf("lidar[%d].path", i), line)
+	r.addLine(fmt.Sprintf("lidar[%d].path", i), line)
 	return err
 }
 
@@ -133,7 +133,7 @@ func (r *Rover) startDrive(cfg drive.Config, dir string) (err error) {
 	default:
 		return fmt.Errorf("there is no emulator for motor.driver %q", cfg.Driver)
 	}
-	r.keep("motor.port", r.Drive)
+	r.addLine("motor.port", r.Drive)
 	return err
 }
 

@@ -8,7 +8,7 @@ import (
 	"roverd/internal/sim"
 )
 
-// An RPLIDARModel is the byte by which a unit names itself. It settles the motor control and the fast format.
+// An RPLIDARModel is the byte by which a unit names itself. It determines the motor control and the fast format.
 type RPLIDARModel byte
 
 // The models, by motor control and fast format.
@@ -83,19 +83,19 @@ func (r *RPLIDAR) receive(now time.Duration, data []byte) {
 		r.request = append(r.request, b)
 		switch q := r.request; {
 		case len(q) == 2 && q[1] < 0x80:
-			r.obey(now, q[1], nil)
+			r.execute(now, q[1], nil)
 		case len(q) < 4 || len(q) < 4+int(q[2]):
 			continue
 		case xor(q) != 0:
-			r.complain("% X has a wrong check byte", q)
+			r.noteMistake("% X has a wrong check byte", q)
 		default:
-			r.obey(now, q[1], q[3:len(q)-1])
+			r.execute(now, q[1], q[3:len(q)-1])
 		}
 		r.request = nil
 	}
 }
 
-func (r *RPLIDAR) obey(now time.Duration, command byte, payload []byte) {
+func (r *RPLIDAR) execute(now time.Duration, command byte, payload []byte) {
 	const pwm, rpm = 0xF0, 0xA8
 	if len(payload) == 2 && (command == pwm && r.model == A2 || command == rpm && r.model == S1) {
 		r.motor = binary.LittleEndian.Uint16(payload) > 0
@@ -124,7 +124,7 @@ func (r *RPLIDAR) obey(now time.Duration, command byte, payload []byte) {
 	case command == 0x82 && len(payload) == 5 && payload[0] <= 1:
 		r.beginScan(now, r.fastFormat(), false)
 	default:
-		r.complain("model %02X has no request %02X with the payload [% X]", byte(r.model), command, payload)
+		r.noteMistake("model %02X has no request %02X with the payload [% X]", byte(r.model), command, payload)
 	}
 }
 
@@ -149,7 +149,8 @@ func (r *RPLIDAR) single(kind byte, data []byte) {
 
 func (r *RPLIDAR) tick(now time.Duration) {
 	if r.bootedAt != 0 && now >= r.bootedAt {
-		if r.bootedAt = 0; r.model != S1 {
+		r.bootedAt = 0
+		if r.model != S1 {
 			r.send(fmt.Appendf(nil, "RP LIDAR System.\r\nFirmware Ver 1.29 - rtm, HW Ver 7\r\nModel: %02X\r\n", byte(r.model)))
 		}
 	}

@@ -67,7 +67,10 @@ func (r *RPLIDAR) capsule(first int64, mm []float64) {
 	for i, distance := range mm {
 		if r.format == rpDense {
 			c = put(c, uint16(distance))
-		} else if c = put(c, uint16(distance)<<2|rpOffset>>4); i%2 == 1 {
+			continue
+		}
+		c = put(c, uint16(distance)<<2|rpOffset>>4)
+		if i%2 == 1 {
 			c = append(c, rpOffset&15*0x11)
 		}
 	}

@@ -66,7 +66,7 @@ func control(c syscall.Conn, use func(fd int)) {
 	}
 }
 
-// runsAt gives the host the benefit of the doubt where the rate cannot be read, as under qemu.
+// runsAt also reports true if the rate cannot be read, as under qemu.
 func (t *terminal) runsAt(baud int) (same bool) {
 	control(t.slave, func(fd int) {
 		mode, err := unix.IoctlGetTermios(fd, unix.TCGETS2)
@@ -75,8 +75,8 @@ func (t *terminal) runsAt(baud int) (same bool) {
 	return same
 }
 
-// tend lifts a host's exclusive claim, which on a real port would end with the host. It keeps a clogged terminal full.
-func (t *terminal) tend(clogged bool) {
+// maintain lifts a host's exclusive claim, which on a real port would end with the host. It keeps a clogged terminal full.
+func (t *terminal) maintain(clogged bool) {
 	control(t.slave, func(fd int) {
 		_ = unix.IoctlSetInt(fd, unix.TIOCNXCL, 0)
 		for size := 1024; clogged && size > 0; {

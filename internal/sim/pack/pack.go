@@ -51,12 +51,12 @@ func New(c Config, noise *rand.Rand) *Pack {
 		p.config.Ohms = defaultSag * nominal * nominal / heaviest
 	}
 	// A pack that is shrunk to shorten a run recovers sooner too.
-	p.relaxSec = p.cell.linger * min(max(0.01*c.CapacityWh*3600/heaviest, 1), 30)
+	p.relaxSec = p.cell.relaxation * min(max(0.01*c.CapacityWh*3600/heaviest, 1), 30)
 	p.deliver(c.IdleWatts)
 	return p
 }
 
-// Step lets dt seconds pass, in which the rover drove so many metres, on a charger or not.
+// Step lets dt seconds pass, in which the rover drove the given distance, on a charger or not.
 func (p *Pack) Step(dt, metres float64, connected bool) {
 	if dt <= 0 {
 		return
