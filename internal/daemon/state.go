@@ -85,18 +85,22 @@ func (w *stateWriter) take(out *core.Outputs, c *core.Core) {
 	}
 }
 
-// save replaces any state that is still waiting.
 func (w *stateWriter) save(c *core.Core) {
 	state, err := c.Memory()
 	if err != nil {
 		w.log.Error("the state cannot be stored: " + err.Error())
 		return
 	}
+	replace(w.waiting, state)
+}
+
+// replace puts value in a channel with room for one, in place of any that is there. It is for the only sender.
+func replace[T any](slot chan T, value T) {
 	select {
-	case <-w.waiting:
+	case <-slot:
 	default:
 	}
-	w.waiting <- state
+	slot <- value
 }
 
 func (w *stateWriter) close() error {

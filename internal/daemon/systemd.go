@@ -3,7 +3,6 @@ package daemon
 import (
 	"context"
 	"fmt"
-	"sync"
 	"time"
 
 	sd "github.com/coreos/go-systemd/v22/daemon"
@@ -14,13 +13,8 @@ import (
 )
 
 // A notifier is the port that talks to systemd, in a goroutine of its own since that can block.
-type notifier struct {
-	first chan struct{} // closed by the first tick
-
-	mu     sync.Mutex
-	ticks  int64
-	status summary
-}
+// It holds the status of the newest tick that has not been reported.
+type notifier chan summary
 
 type summary struct {
 	mode, activity, fault, cause, state string
@@ -35,54 +29,48 @@ func (s summary) String() string {
 	return logline.Printable(fmt.Sprintf("%s; %d overruns", text, s.overruns))
 }
 
-func startNotifier(ctx context.Context, env hw.Env) *notifier {
-	n := &notifier{first: make(chan struct{})}
+func startNotifier(ctx context.Context, env hw.Env) notifier {
+	n := make(notifier, 1)
 	env.Go(func() { n.run(ctx) })
 	return n
 }
 
-func (n *notifier) take(out *core.Outputs, _ *core.Core) {
+func (n notifier) take(out *core.Outputs, _ *core.Core) {
 	s := &out.Status
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	n.status = summary{string(s.Mode), string(s.Activity), s.Fault, s.Cause, s.State, s.Pace.Overruns}
-	n.ticks++
-	if n.ticks == 1 {
-		close(n.first)
-	}
+	replace(n, summary{string(s.Mode), string(s.Activity), s.Fault, s.Cause, s.State, s.Pace.Overruns})
 }
 
-func (n *notifier) run(ctx context.Context) {
+// run reports only after a tick, so only a loop that advances feeds the watchdog.
+func (n notifier) run(ctx context.Context) {
 	notify := func(text string) { _, _ = sd.SdNotify(false, text) } // systemd notices a silence by itself
 	interval := 500 * time.Millisecond
 	watchdog, _ := sd.SdWatchdogEnabled(false)
 	if watchdog > 0 {
 		interval = max(time.Millisecond, min(interval, watchdog/4))
 	}
-	select {
-	case <-ctx.Done():
-		return
-	case <-n.first:
-	}
-	notify(sd.SdNotifyReady)
-	defer notify(sd.SdNotifyStopping)
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
-	var lastTicks int64
-	var lastStatus summary
-	for ctx.Err() == nil {
-		n.mu.Lock()
-		ticks, status := n.ticks, n.status
-		n.mu.Unlock()
-		if ticks > lastTicks && watchdog > 0 { // only a loop that advances feeds it
-			notify(sd.SdNotifyWatchdog)
-		}
-		if status != lastStatus {
-			notify("STATUS=" + status.String())
-		}
-		lastTicks, lastStatus = ticks, status
+	defer notify(sd.SdNotifyStopping)
+	var status, reported summary
+	for first := true; ; first = false {
 		select {
 		case <-ctx.Done():
+			return
+		case status = <-n:
+		}
+		if first {
+			notify(sd.SdNotifyReady)
+		}
+		if watchdog > 0 {
+			notify(sd.SdNotifyWatchdog)
+		}
+		if status != reported {
+			notify("STATUS=" + status.String())
+		}
+		reported = status
+		select {
+		case <-ctx.Done():
+			return
 		case <-ticker.C:
 		}
 	}

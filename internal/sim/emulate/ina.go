@@ -18,7 +18,6 @@ type INA struct {
 	cfg   battery.Config
 
 	mu                  sync.Mutex
-	absent              bool
 	pointer             byte
 	config, calibration uint16
 }
@@ -38,14 +37,6 @@ func (c *INA) Close() error { return nil }
 // SetSpeed fails, as on a Raspberry Pi.
 func (c *INA) SetSpeed(physic.Frequency) error { return errors.ErrUnsupported }
 
-// SetPowered takes the chip off the bus, or puts it back with its registers reset.
-func (c *INA) SetPowered(on bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.absent = !on
-	c.reset()
-}
-
 func (c *INA) is226() bool { return c.cfg.Sensor == "ina226" }
 
 func (c *INA) reset() {
@@ -59,7 +50,7 @@ func (c *INA) reset() {
 func (c *INA) Tx(address uint16, w, r []byte) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.absent || int(address) != c.cfg.I2CAddress || len(w) == 2 || len(w) > 3 || len(r) != 0 && len(r) != 2 {
+	if int(address) != c.cfg.I2CAddress || len(w) == 2 || len(w) > 3 || len(r) != 0 && len(r) != 2 {
 		return errors.New("sysfs-i2c: remote I/O error")
 	}
 	if len(w) > 0 {

@@ -32,11 +32,6 @@ func NewRoboClaw(plant *sim.Plant, cfg drive.Config, path string, address byte, 
 	return r, r.start(r)
 }
 
-// SetStatus sets the status word, in the 16-bit form of old firmware if narrow. A fault in it stops the motors.
-func (r *RoboClaw) SetStatus(word uint32, narrow bool) {
-	r.with(func() { r.status, r.narrow = word, narrow })
-}
-
 // SetCounts sets the encoders, as after a long drive.
 func (r *RoboClaw) SetCounts(m1, m2 uint32) { r.with(func() { r.setCounts(m1, m2) }) }
 
@@ -58,9 +53,6 @@ func (r *RoboClaw) tick(now time.Duration) {
 	if due := r.receivedAt + time.Duration(r.timeout)*100*time.Millisecond; r.timeout > 0 && now > due && r.target != [2]float64{} {
 		r.target, r.speed = [2]float64{}, [2]float64{}
 		r.noteTimeout(due)
-	}
-	if r.narrow && r.status&0x03FC != 0 || !r.narrow && r.status&0xFFFF != 0 {
-		r.target, r.speed = [2]float64{}, [2]float64{}
 	}
 	for i := range r.speed {
 		r.speed[i] = towards(r.speed[i], r.target[i], r.ramp*(now-r.tickedAt+time.Microsecond).Seconds())
@@ -164,10 +156,7 @@ func (r *RoboClaw) read(command byte) []byte {
 	case 82:
 		return put16(nil, 315)
 	case 90:
-		if r.narrow {
-			return put16(nil, uint16(r.status))
-		}
-		return put32(nil, r.status)
+		return put32(nil, 0) // the status word, with no fault
 	}
 	return nil
 }
