@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -11,10 +12,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"roverd/examples"
+	"roverd/internal/config"
 	"roverd/internal/config/setup"
 	"roverd/internal/core/event"
 	"roverd/internal/fieldlog"
 	"roverd/internal/format/logline"
+	"roverd/internal/link"
+	"roverd/internal/link/console"
+	"roverd/internal/link/station"
 	"roverd/internal/sim"
 )
 
@@ -169,4 +174,46 @@ func (f *simFlags) report(cmd *cobra.Command, r sim.Result) error {
 	printRow(cmd, "visited", "%s", list(r.Visited))
 	printRow(cmd, "faults", "%s", list(r.Faults))
 	return nil
+}
+
+func (f *simFlags) loadToServe(c *config.Config) (*setup.Rover, error) {
+	rover, err := setup.LoadWithWorld(c)
+	_, badToken := c.Console.Token()
+	if f.online {
+		err = errors.Join(err, link.Check(c))
+	}
+	return rover, errors.Join(err, badToken)
+}
+
+// serve runs the simulation at the clock's pace, with the console and the control socket.
+func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, log *slog.Logger, watch func(sim.Frame)) error {
+	run.Loop().Level = &f.level
+	spawn := func(work func()) { go work() }
+	operators := station.New(rover, station.Options{
+		Log: log, Simulated: true, Retune: run.Loop().Retune, Go: spawn,
+		Load: func() (*setup.Rover, error) { return f.load(cmd, f.loadToServe) },
+	})
+	run.Attach(operators)
+	options := console.Options{Station: operators, Log: log}
+	if f.log != "" {
+		options.Logs = console.Logs{Dir: filepath.Dir(f.log), Only: filepath.Base(f.log)}
+	}
+	server, err := console.Start(rover, options)
+	if err != nil {
+		return err
+	}
+	defer server.Close()
+	if f.online {
+		online, err := link.Start(rover, link.Options{Version: buildVersion(), Log: log, Go: spawn})
+		if err != nil {
+			return badResult{err}
+		}
+		defer online.Close()
+		run.Connect(online)
+	}
+	ctx, cancel := context.WithCancel(cmd.Context())
+	defer cancel()
+	go operators.Run(ctx)
+	_, err = run.RunRealtime(ctx, watch)
+	return err
 }

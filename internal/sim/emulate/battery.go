@@ -3,8 +3,12 @@ package emulate
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"sync"
+	"time"
 
 	"periph.io/x/conn/v3/physic"
 
@@ -88,4 +92,26 @@ func (c *INA) register() uint16 {
 	registers[0], registers[1], registers[4], registers[5] = int(c.config), shunt, current, int(c.calibration)
 	registers[3] = max(registers[3], -registers[3])
 	return uint16(registers[c.pointer])
+}
+
+// newSupply keeps a folder as the kernel does one in /sys/class/power_supply.
+func newSupply(b *board, plant *sim.Plant, dir string) {
+	b.set("battery.path", dir)
+	b.fail(os.MkdirAll(dir, 0o750))
+	b.every(200*time.Millisecond, func() {
+		volts, amps := plant.Battery()
+		status := "Discharging"
+		if amps < 0 {
+			status = "Charging"
+		}
+		for name, value := range map[string]string{
+			"type": "Battery", "present": "1", "status": status, "capacity": fmt.Sprintf("%.0f", 100*plant.Truth().Charge),
+			"voltage_now": fmt.Sprintf("%.0f", volts*1e6), "current_now": fmt.Sprintf("%.0f", -amps*1e6),
+		} {
+			// A reader must never see half a value. If a test has taken the folder away, the sensor is gone.
+			if next := filepath.Join(dir, ".next"); os.WriteFile(next, []byte(value+"\n"), 0o600) == nil {
+				_ = os.Rename(next, filepath.Join(dir, name))
+			}
+		}
+	})
 }
