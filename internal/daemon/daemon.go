@@ -54,8 +54,8 @@ type daemon struct {
 // Run drives the rover until ctx ends, or something panics. Either way it stops the wheels first.
 func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	c := rover.Config
-	if err := checkUnclaimed(rover); err != nil {
-		return err
+	if err := hw.Claimed(c); err != nil {
+		return fmt.Errorf("is another roverd running? %w", err)
 	}
 	dir := c.StateDir()
 	if err := os.MkdirAll(dir, 0o750); err != nil {
@@ -100,17 +100,6 @@ func Run(ctx context.Context, rover *setup.Rover, options Options) (err error) {
 	if crash, ok := errors.AsType[*crash](context.Cause(ctx)); ok {
 		d.recorder.Logger(slog.New(slog.DiscardHandler)).Error(crash.text) // the caller prints it
 		return crash
-	}
-	return nil
-}
-
-func checkUnclaimed(rover *setup.Rover) error {
-	var ports []string
-	for _, l := range rover.Config.Lidars {
-		ports = append(ports, l.Path)
-	}
-	if err := hw.Claimed(rover.Config.Motor, ports...); err != nil {
-		return fmt.Errorf("is another roverd running? %w", err)
 	}
 	return nil
 }

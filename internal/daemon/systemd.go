@@ -50,7 +50,6 @@ func (n notifier) run(ctx context.Context) {
 	}
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
-	defer notify(sd.SdNotifyStopping)
 	var status, reported summary
 	for first := true; ; first = false {
 		select {
@@ -60,6 +59,7 @@ func (n notifier) run(ctx context.Context) {
 		}
 		if first {
 			notify(sd.SdNotifyReady)
+			defer notify(sd.SdNotifyStopping)
 		}
 		if watchdog > 0 {
 			notify(sd.SdNotifyWatchdog)

@@ -8,6 +8,7 @@ import (
 
 	"roverd/battery"
 	"roverd/drive"
+	"roverd/internal/config"
 	"roverd/internal/hw/driver"
 	"roverd/internal/hw/port"
 	"roverd/lidar"
@@ -79,9 +80,13 @@ type protocolError struct {
 func (e *protocolError) Error() string { return e.path + ": " + e.cause.Error() }
 func (e *protocolError) Unwrap() error { return e.cause }
 
-// Claimed returns an error if another process has the drive, or one of the given ports.
-func Claimed(motor drive.Config, ports ...string) error {
-	for _, path := range append(ports, drivePath(motor)) {
+// Claimed returns an error if another process has the drive, or a LiDAR.
+func Claimed(c *config.Config) error {
+	var ports []string
+	for _, l := range c.Lidars {
+		ports = append(ports, l.Path)
+	}
+	for _, path := range append(ports, drivePath(c.Motor)) {
 		lock, err := port.Lock(path)
 		if errors.Is(err, port.ErrBusy) {
 			return err

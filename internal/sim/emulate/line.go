@@ -175,10 +175,9 @@ func (l *Line) noteMistake(format string, args ...any) {
 }
 
 // Mistakes lists the first breaches of the protocol by the host.
-func (l *Line) Mistakes() []string {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return slices.Clone(l.mistakes)
+func (l *Line) Mistakes() (first []string) {
+	l.with(func() { first = slices.Clone(l.mistakes) })
+	return first
 }
 
 // Stalls counts how often a busy machine has delayed the emulator, which would not happen to a real device.

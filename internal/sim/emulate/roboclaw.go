@@ -22,8 +22,6 @@ type RoboClaw struct {
 	target, speed        [2]float64
 	ramp                 float64 // m/s^2
 	offset               [2]uint32
-	status               uint32
-	narrow               bool
 }
 
 // NewRoboClaw emulates a controller behind a symlink at path.
