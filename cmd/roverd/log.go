@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
 	"roverd/internal/fieldlog/report"
@@ -50,7 +50,7 @@ func printRun(cmd *cobra.Command, s *digest.Summary) {
 	printRow(cmd, "recorded", "%s by %s", s.Began.Format("2006-01-02 15:04:05 MST"), by)
 	printRow(cmd, "driven", "%.1f m in %s, at up to %.2f m/s", s.Distance, span(s.Duration), s.TopSpeed)
 	var parts, faults []string
-	for _, a := range slices.SortedFunc(maps.Keys(s.Seconds), func(a, b mission.Activity) int {
+	for _, a := range slices.SortedFunc(maps.Keys(s.Seconds), func(a, b msg.Activity) int {
 		return cmp.Or(cmp.Compare(s.Seconds[b], s.Seconds[a]), cmp.Compare(a, b))
 	}) {
 		if span(s.Seconds[a]) > 0 {

@@ -8,76 +8,95 @@ import (
 
 	"roverd/internal/core/command"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 
-// operator is what operators have ordered, and still holds.
+// operator carries out operators' commands, and holds what of them still stands.
 type operator struct {
 	Paused     bool
-	Doubt      string   // why the rover waits for one, after a restart
-	WasStopped bool     // before a restart; the latch is set again on the first tick
-	NewGoal    *newGoal // while it is being checked
-	Hand       *hand
-	QuietUntil time.Duration // about refusing to be driven by hand
+	Required   string        // why the rover waits for an operator, after a restart
+	WasStopped bool          // before a restart; the latch is set again on the first tick
+	NewGoal    *newGoal      // while it is being checked
+	QuietUntil time.Duration // drive commands come many times a second, so their refusals are not all logged
+
+	*parts  `json:"-"`
+	replies []command.Reply // of this tick
+}
+
+// holds reports whether the rover stands until an operator says to go on.
+func (o *operator) holds() bool { return o.Paused || o.Required != "" }
+
+func (o *operator) explainHold() {
+	if o.Required != "" {
+		o.log.Addf(slog.LevelWarn, event.Restart, "", "%s; the rover waits for start, resume or goto", o.Required)
+	}
 }
 
 // obey carries out this tick's commands. Each gets one reply; a goto gets it once it has been checked.
-func (c *Core) obey() {
-	if c.s.Operator.WasStopped {
-		c.s.Operator.WasStopped = false
-		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "it was stopped before the restart, and stands until reset"}
+func (o *operator) obey() {
+	if o.WasStopped {
+		o.WasStopped = false
+		o.stop("it was stopped before the restart, and stands until reset")
 	}
-	c.settleNewGoal()
-	for _, cmd := range c.in.Commands {
+	o.settleNewGoal()
+	for _, cmd := range o.in.Commands {
 		if cmd.Verb == command.Goto {
-			c.checkNewGoal(cmd)
+			o.checkNewGoal(cmd)
 		} else {
-			c.reply(cmd, c.carryOut(cmd))
+			o.reply(cmd, o.carryOut(cmd))
 		}
 	}
 }
 
-func (c *Core) reply(cmd command.Command, refusal error) {
+func (o *operator) stop(cause string) {
+	o.facts.Evidence[supervisor.EmergencyStop] = supervisor.FaultEvidence{Source: "operator", Cause: cause}
+}
+
+func (o *operator) reply(cmd command.Command, refusal error) {
 	reply := command.Reply{ID: cmd.ID}
 	switch {
 	case refusal != nil:
-		if reply.Refusal = refusal.Error(); !c.toldAlready(cmd) {
-			c.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, refusal)
+		reply.Refusal = refusal.Error()
+		if cmd.Verb != command.Drive || o.in.Now >= o.QuietUntil {
+			o.log.Addf(slog.LevelWarn, event.Command, string(cmd.Verb), "%s is refused: %v", cmd, refusal)
+		}
+		if cmd.Verb == command.Drive {
+			o.QuietUntil = o.in.Now + 2*time.Second
 		}
 	case cmd.Verb == command.Mark:
-		c.log.Addf(slog.LevelInfo, event.Mark, cmd.Name, "mark: %s", cmd.Name)
+		o.log.Addf(slog.LevelInfo, event.Mark, cmd.Name, "mark: %s", cmd.Name)
 	case cmd.Verb != command.Drive && cmd.Verb != command.Status:
-		c.log.Addf(slog.LevelInfo, event.Command, string(cmd.Verb), "%s", cmd)
+		o.log.Addf(slog.LevelInfo, event.Command, string(cmd.Verb), "%s", cmd)
 	}
-	c.out.Replies = append(c.out.Replies, reply)
+	o.replies = append(o.replies, reply)
 }
 
-func (c *Core) carryOut(cmd command.Command) error {
+func (o *operator) carryOut(cmd command.Command) error {
 	switch cmd.Verb {
 	case command.Start:
-		return c.start()
+		return o.start()
 	case command.Pause:
-		c.s.Operator.Paused = true
+		o.Paused = true
 	case command.Resume:
-		return c.resume(cmd.Name)
+		return o.resume(cmd.Name)
 	case command.Next:
-		return c.next()
+		return o.next()
 	case command.Interrupt:
-		c.dropNewGoal("interrupted")
-		return c.s.Mission.Interrupt()
+		o.dropNewGoal("interrupted")
+		return o.Mission.Interrupt()
 	case command.Cancel:
-		c.dropNewGoal("cancelled")
-		return c.cancel()
+		o.dropNewGoal("cancelled")
+		return o.cancel()
 	case command.Stop:
-		c.facts.Signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "operator", Cause: "stopped by an operator; it stands until reset"}
+		o.stop("stopped by an operator; it stands until reset")
 	case command.Reset:
-		return c.reset()
+		return o.reset()
 	case command.SetPose:
-		return c.setPose(cmd.Pose)
+		return o.setPose(cmd.Pose)
 	case command.Drive:
-		return c.takeHand(cmd.Twist)
+		return o.Teleop.take(cmd.Twist)
 	case command.Mark, command.Status, command.Reload:
 	default:
 		return fmt.Errorf("unknown command %q", cmd.Verb)
@@ -85,102 +104,105 @@ func (c *Core) carryOut(cmd command.Command) error {
 	return nil
 }
 
-// newOrders is for an operator's command that sends the rover on its way.
-func (c *Core) newOrders() {
-	c.s.Operator.Doubt = ""
-	c.setOff()
+// sendOff is for an operator's command that sends the rover on its way.
+func (o *operator) sendOff() {
+	o.Required = ""
+	o.endCharging()
 }
 
-// setOff ends any charging, unless the battery is too low.
-func (c *Core) setOff() {
-	c.facts.Override, c.s.Work.WantsWheels = true, false
-	c.s.Plug.giveUp("the rover has been sent elsewhere")
-	c.s.Energy.Reconsider()
+// endCharging ends any charging, unless the battery is too low.
+func (o *operator) endCharging() {
+	o.facts.Override = true
+	o.Charging.SendElsewhere()
 }
 
-func (c *Core) next() error {
-	if c.s.Mission.Book().Release() {
+func (o *operator) next() error {
+	released := o.book.Release()
+	if released {
 		return nil
 	}
-	return c.s.Mission.Next()
+	return o.Mission.Next()
 }
 
-func (c *Core) start() error {
-	if c.s.Operator.Doubt != "" && c.s.Mission.Phase() == mission.Running {
-		_ = c.s.Mission.Cancel() // cannot fail while one runs
+func (o *operator) start() error {
+	if o.Required != "" && o.Mission.Phase() == msg.MissionRunning {
+		_ = o.Mission.Cancel() // cannot fail while one runs
 	}
-	err := c.s.Mission.Start()
+	err := o.Mission.Start()
 	if err == nil {
-		c.newOrders()
+		o.sendOff()
 	}
 	return err
 }
 
-func (c *Core) cancel() error {
-	err := c.s.Mission.Cancel()
-	if c.s.Plug.Wanted {
-		c.s.Plug.giveUp("cancelled")
+func (o *operator) cancel() error {
+	err := o.Mission.Cancel()
+	cancelled := o.Charging.CancelFleetRequest()
+	if cancelled {
 		err = nil
 	}
-	if need, _ := c.s.Energy.Need(); err == nil && need == supervisor.Charger {
-		c.s.Energy.Reconsider()
+	if err == nil && o.Charging.Need() == supervisor.GoToCharger {
+		o.Charging.Reconsider()
 	}
 	return err
 }
 
-func (c *Core) resume(state string) (err error) {
-	o := &c.s.Operator
+func (o *operator) resume(state string) (err error) {
 	switch {
 	case state != "":
-		if err = c.s.Mission.ResumeAt(state); err == nil {
-			c.newOrders()
+		err = o.Mission.ResumeAt(state)
+		if err == nil {
+			o.sendOff()
 		}
-	case o.Paused || o.Doubt != "":
-	case c.s.Supervisor.Mode() == supervisor.Charging && c.s.Mission.Phase() == mission.Running:
-		if c.newOrders(); c.s.Mission.Wish().Dock {
-			c.s.Mission.Grant()
-		}
+	case o.holds():
+	case o.Supervisor.Mode() == supervisor.Charging && o.Mission.Phase() == msg.MissionRunning:
+		o.sendOff()
+		o.Charging.SkipCharging()
 	default:
-		err = c.s.Mission.Release()
+		err = o.Mission.Release()
 	}
 	if err == nil {
-		o.Paused, o.Doubt = false, ""
+		o.Paused, o.Required = false, ""
 	}
 	return err
 }
 
 // retry is the part of a reset that needs no one to have looked at the rover.
-func (c *Core) retry() error {
+func (o *operator) retry() error {
 	switch {
-	case c.s.Supervisor.Mode() != supervisor.Failure:
+	case o.Supervisor.Mode() != supervisor.Failure:
 		return errors.New("there is no fault")
-	case c.in.StopButton:
+	case o.in.StopButton:
 		return errors.New("the stop button is still down")
 	}
-	c.facts.Reset, c.s.Berth.HemmedIn, c.s.Work.StalledUntil = true, false, 0
-	c.s.Mission.Retry()
-	c.s.Energy.Retry()
+	o.facts.Reset, o.Watchdog.StalledUntil = true, 0
+	o.Navigator.Retry()
+	o.Charging.Retry()
 	return nil
 }
 
-func (c *Core) reset() error {
-	if err := c.retry(); err != nil {
+func (o *operator) reset() error {
+	if err := o.retry(); err != nil {
 		return err
 	}
-	if !c.s.Supervisor.Standing(supervisor.EmergencyStop) && c.s.Senses.TrustEmptyScans() {
-		c.log.Addf(slog.LevelWarn, event.Command, "", "on the operator's word, a LiDAR that sees nothing is now taken to have nothing to see")
+	if o.Supervisor.Standing(supervisor.EmergencyStop) {
+		return nil
+	}
+	trusted := o.Estimator.TrustEmptyScans()
+	if trusted {
+		o.log.Addf(slog.LevelWarn, event.Command, "", "on the operator's word, a LiDAR that sees nothing is now taken to have nothing to see")
 	}
 	return nil
 }
 
-func (c *Core) setPose(pose nav.Pose) error {
+func (o *operator) setPose(pose nav.Pose) error {
 	if !pose.Finite() {
 		return errors.New("the pose is not a number")
 	}
-	if !c.s.Senses.View().AtRest() {
+	if !o.estimate.AtRest() {
 		return errors.New("the rover is moving; pause it first")
 	}
-	c.s.Senses.SetPose(pose)
-	c.displaced("an operator has set the pose")
+	o.Estimator.SetPose(pose)
+	o.poseJumped("an operator has set the pose")
 	return nil
 }

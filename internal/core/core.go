@@ -5,52 +5,72 @@ package core
 
 import (
 	"log/slog"
-	"time"
 
-	"roverd/battery"
 	"roverd/fsm"
-	"roverd/internal/core/energy"
+	"roverd/internal/core/charging"
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
+	"roverd/internal/core/fleet"
 	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
+	"roverd/internal/core/navigate"
 	"roverd/internal/core/sensor"
 	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
-	"roverd/nav"
+	"roverd/nav/follow"
 	"roverd/nav/guard"
 )
 
 // Setup is what a core is built from. It does not change while the core runs.
 type Setup struct {
 	ID           int
-	Senses       estimate.Setup
+	Site         site.Site // as configured
+	Estimate     estimate.Setup
+	Navigate     navigate.Setup
+	Charging     charging.Setup
 	Mission      mission.Setup
-	Energy       energy.Setup
-	Chargers     []site.Charger
 	Limits       supervisor.Limits
-	SafeLocation *nav.Point
+	SafeLocation string // a label, or empty
 	LinkRequired bool
-	// These differ whenever the mission, or the map and the start on it, are configured otherwise.
+
+	// These tell whether a state file was written for this mission, and for this map and the start on it.
 	MissionID, SiteID string
+	MissionID1        string // as version 1 of the state file worked it out
 }
 
-// A Core is one rover's mind.
-type Core struct {
+// parts are what the stages of a tick work with. The exported fields are the core's saved state.
+type parts struct {
+	Edit       *site.Edit // the last, if the site has had one
+	Keepouts   site.Switches
+	Estimator  *estimate.Estimator
+	Navigator  *navigate.Navigator
+	Charging   *charging.Controller
+	Mission    *mission.Runner
+	Supervisor *supervisor.Supervisor
+	Watchdog   watchdog
+	Teleop     teleop
+	Outbox     outbox
+
 	setup Setup
-	guard *guard.Guard
-	s     state
+	site  site.Site
+	book  fleet.Book // saved with the mission
 
-	// These last for one tick.
-	in     *Inputs
-	out    *Outputs
-	log    event.Log
-	jobs   msg.JobBoard
-	facts  supervisor.Facts
-	orders supervisor.Orders
-	order  mission.Order
+	// These last for one tick. Each is written by one stage, and read by the later ones.
+	in       *Inputs
+	estimate estimate.Estimate
+	facts    supervisor.Facts
+	view     follow.View
+	decision supervisor.Decision
+	jobs     msg.JobBoard
+	log      event.Log
+}
 
-	path []byte
+// A Core decides for one rover.
+type Core struct {
+	state
+	orders      orders
+	constraints constraints
+	path        []byte // scratch space for the status
 }
 
 // Chart returns the statechart that a core with this setup runs, with the mission inside it.
@@ -64,73 +84,122 @@ func New(setup Setup) (*Core, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Core{setup: setup, guard: guard.New(setup.Senses.Body, setup.Senses.Drive.Limits)}
-	c.s = state{
-		Version: stateVersion, Senses: estimate.New(setup.Senses), Gauge: battery.NewGauge(setup.Energy.Battery),
-		Supervisor: supervisor.New(chart, setup.Limits, &c.log), Berth: berth{At: nowhere},
-	}
-	if c.s.Mission, err = mission.New(setup.Mission, c.s.Senses, &c.jobs, &c.log); err != nil {
+	c := &Core{state: state{Version: stateVersion, parts: parts{setup: setup, site: setup.Site, Keepouts: site.Switches{}}}}
+	p := &c.parts
+	p.Estimator, p.Supervisor = estimate.New(setup.Estimate), supervisor.New(chart, setup.Limits, &p.log)
+	p.Navigator, err = navigate.New(setup.Navigate, navigate.Env{
+		Estimate: &p.estimate, Unmapped: p.Estimator.Unmapped, Keepouts: func() []string { return c.AppendKeepouts(nil) },
+		Orders: &p.book, Jobs: &p.jobs, Log: &p.log,
+	})
+	if err != nil {
 		return nil, err
 	}
-	c.s.Energy = energy.New(setup.Energy, c.s.Gauge, c.s.Mission.Keepouts, &c.jobs, &c.log)
+	p.Charging = charging.New(setup.Charging, charging.Env{
+		Estimate: &p.estimate, Site: &p.site, Keepouts: p.Keepouts, Navigator: p.Navigator, Jobs: &p.jobs, Log: &p.log,
+	})
+	p.Mission, err = mission.New(setup.Mission, mission.Env{
+		Estimate: &p.estimate, Site: &p.site, Keepouts: p.Keepouts, Navigator: p.Navigator, Charging: p.Charging, Orders: &p.book, Log: &p.log,
+	})
+	if err != nil {
+		return nil, err
+	}
+	p.Teleop.parts, c.Operator.parts, c.Relocaliser.parts = p, p, p
+	c.orders = orders{p, &c.Operator}
+	c.constraints = constraints{body: setup.Estimate.Body, reach: setup.Estimate.Reach}
+	c.Driver = newDriver(p)
+	c.Guard = guardStage{parts: p, guard: guard.New(setup.Estimate.Body, setup.Estimate.Drive.Limits)}
 	return c, nil
 }
 
 // Step is one tick.
 func (c *Core) Step(in *Inputs, out *Outputs) {
-	out.Replies = out.Replies[:0]
-	c.in, c.out, c.log = in, out, event.Log{Now: in.Now, Events: out.Events[:0]}
+	c.in, c.facts = in, supervisor.Facts{}
+	c.log = event.Log{Now: in.Now, Events: out.Events[:0]}
 	c.jobs = msg.JobBoard{Now: in.Now, Results: in.Results, Submitted: out.Jobs[:0], Cancelled: out.Cancelled[:0]}
-	c.facts = supervisor.Facts{}
+	c.Operator.replies = out.Replies[:0]
 
-	c.estimate()
-	c.takeOrders() // first, so that a reset from the ground cannot undo an operator's stop
-	c.obey()
-	c.budget()
-	c.tendOrder()
-	c.gather()
-	c.s.Supervisor.Step(&c.facts, &c.orders)
-	c.work()
-	c.closeOrder()
-	command, verdict := c.limit()
-
-	out.Command, out.Wheels = command, c.setup.Senses.Drive.Wheels(command)
-	out.Panels = c.panelsOpen()
-	out.Published = c.s.Mission.Dispatch()
-	c.restart()
-	for _, query := range c.s.Senses.AppendSearch(nil) {
-		c.jobs.Submit(msg.Job{JobID: msg.JobID{Kind: msg.RelocaliseJob, ID: query.ID}, Search: new(query)}, c.setup.Limits.Reboot)
-	}
-	out.Jobs, out.Cancelled = c.jobs.Submitted, c.jobs.Cancelled
-	c.explainWait()
-	c.post()
-	c.status(&out.Status, verdict)
-	out.OrderNews = c.orderNews()
-	out.Remember = c.worthRemembering()
-	out.Events, c.in, c.out = c.log.Events, nil, nil
+	c.updateEstimate()
+	c.takeRequests()
+	c.watch()
+	c.view = c.constraints.apply(&c.estimate, &c.site, c.Keepouts)
+	motion := c.decide()
+	out.Command, out.Status.Guard = c.Guard.limit(motion)
+	c.Estimator.Sent(out.Command)
+	c.report(motion, out)
+	c.in = nil
 }
 
-func (c *Core) estimate() {
-	in, s := c.in, &c.s
-	s.Senses.Update(in.Now, in.Samples)
-	if !s.Started {
-		s.Started, s.Since = true, in.Now
-		c.findBerth()
-		if s.Operator.Doubt != "" {
-			c.log.Addf(slog.LevelWarn, event.Restart, "", "%s; the rover waits for start, resume or goto", s.Operator.Doubt)
-		}
+func (c *Core) updateEstimate() {
+	c.Estimator.Update(c.in.Now, c.in.Samples)
+	if !c.Started {
+		c.Started, c.Watchdog.Since, c.estimate = true, c.in.Now, c.Estimator.Estimate()
+		c.Charging.NoticeCharger()
+		c.Operator.explainHold()
 	}
-	need, _ := s.Energy.Need()
-	for sample := range in.Samples.Of(sensor.Battery) {
-		s.SensesCurrent = sample.Battery.HasAmps
-		if sample.Battery.At > in.Now+time.Second {
-			continue
-		}
-		s.Gauge.Update(sample.Battery, battery.Use{
-			Metres: s.Senses.Odometry.Distance(), Moving: !s.Senses.View().AtRest(),
-			Expect: s.Berth.At != nowhere || need == supervisor.ChargeHere,
-		})
+	c.Estimator.UpdateBattery(c.in.Samples, c.Charging.Docked() || c.Charging.Need() == supervisor.ChargeHere)
+	c.estimate = c.Estimator.Estimate()
+	c.Relocaliser.receive()
+}
+
+// takeRequests takes in all that comes from people and from the planner.
+func (c *Core) takeRequests() {
+	c.Mission.BeginTick(c.in.Now)
+	c.Navigator.Receive()
+	if c.in.Site != nil {
+		c.editSite(c.in.Site)
 	}
-	c.takeHints()
-	s.Mission.Receive()
+	c.orders.take() // first, so that the fleet manager's reset cannot undo an operator's stop
+	c.Operator.obey()
+}
+
+func (c *Core) editSite(edit *site.Edit) {
+	old := c.site
+	if edit.Version != old.Version+1 {
+		c.log.Addf(slog.LevelWarn, event.Command, "site", "an edit of version %d of the site is refused, as version %d is in force", edit.Version-1, old.Version)
+		return
+	}
+	c.Edit, c.site = edit, old.With(edit)
+	c.Navigator.Replan("the site has been edited")
+	c.Charging.SiteEdited(&old)
+	c.log.Addf(slog.LevelInfo, event.Command, "site", "the site is edited, to version %d", edit.Version)
+}
+
+// Site returns the site in force.
+func (c *Core) Site() site.Site { return c.site }
+
+// watch works out the battery's needs, the faults, and the other facts that the supervisor goes by.
+func (c *Core) watch() {
+	f, est := &c.facts, &c.estimate
+	c.Charging.Update(charging.Situation{
+		Idle:    c.Mission.Phase() != msg.MissionRunning && !f.Override && !c.Teleop.active() && c.Driver.Duty != supervisor.Undock,
+		Contact: c.in.DockContact, Charging: c.Supervisor.Mode() == supervisor.Charging,
+		LowFault: c.Supervisor.Standing(supervisor.BatteryLow), MissionHandlesFailure: c.Mission.HandlesDockFailure(),
+	})
+	c.orders.advance()
+
+	var checks [sensor.Kinds + 1]string
+	f.Tick, f.State, f.Pose, f.AtRest = est.Tick, c.Path, est.Pose, est.AtRest()
+	f.Ready = len(appendFailedChecks(checks[:0], est)) == 0
+	f.Paused, f.Manual = c.Operator.holds(), c.Teleop.active()
+	f.Mission, f.Achieved, f.Outcome = c.Mission.Phase(), c.Mission.Achieved(), c.Driver.Outcome
+	f.Pinned = c.Navigator.AtStopLine() || c.Mission.OnNode() && c.Charging.Need() == supervisor.NoNeed
+	f.DataWaiting, f.Inbox = len(c.Outbox.Waiting) > 0, c.in.Messages
+	c.Watchdog.watchWheels(est, &c.setup.Estimate.Drive)
+	c.addEvidence(&f.Evidence)
+	c.Charging.Inform(f)
+	if c.Supervisor.Durable().SafeDue || c.Supervisor.Mode() == supervisor.Failure {
+		const roundTrip = 2.5 // metres of range for each of straight line
+		safe, known := c.safeLocation()
+		f.SafeInRange = known && f.Range >= roundTrip*est.Pose.Dist(safe)
+	}
+}
+
+// decide steps the supervisor, and then the behaviour that it names.
+func (c *Core) decide() msg.MotionRequest {
+	c.Navigator.Observe(c.view)
+	c.Supervisor.Step(&c.facts, &c.decision)
+	motion := c.Driver.step()
+	motion.Activity = c.Supervisor.Activity(motion.Activity)
+	c.orders.close()
+	return motion
 }

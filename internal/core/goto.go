@@ -5,49 +5,52 @@ import (
 	"fmt"
 
 	"roverd/internal/core/command"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/navigate"
 	"roverd/nav/route"
 )
 
 // A newGoal is a goto that the planner is checking. Until it passes, the old mission runs on.
 type newGoal struct {
 	Command command.Command
-	Query   mission.Query
+	Query   navigate.Query
 }
 
 func goalOf(cmd command.Command) route.Mission {
 	return route.Mission{Goal: cmd.Name, Position: cmd.Position, Checkpoints: cmd.Via, KeepOrder: cmd.KeepOrder}
 }
 
-func (c *Core) checkNewGoal(cmd command.Command) {
-	if now := c.s.Mission.RouteState().Version; cmd.Version != nil && *cmd.Version != now {
-		c.reply(cmd, fmt.Errorf("the route has changed since version %d, to version %d; look at it, and ask again", *cmd.Version, now))
+func (o *operator) checkNewGoal(cmd command.Command) {
+	if now := o.Navigator.RouteState().Version; cmd.Version != nil && *cmd.Version != now {
+		o.reply(cmd, fmt.Errorf("the route has changed since version %d, to version %d; look at it, and ask again", *cmd.Version, now))
 		return
 	}
-	c.dropNewGoal("a later goto replaces it")
-	c.s.Operator.NewGoal = &newGoal{Command: cmd, Query: c.s.Mission.Ask(c.s.Mission.RequestInstead(goalOf(cmd)))}
+	o.dropNewGoal("a later goto replaces it")
+	o.NewGoal = &newGoal{Command: cmd, Query: o.Navigator.AskAbout(goalOf(cmd), o.Mission.KeepoutsAfterEnd())}
 }
 
-func (c *Core) dropNewGoal(reason string) {
-	if g := c.s.Operator.NewGoal; g != nil {
-		c.s.Operator.NewGoal = nil
-		c.reply(g.Command, errors.New(reason))
+func (o *operator) dropNewGoal(reason string) {
+	if g := o.NewGoal; g != nil {
+		o.NewGoal = nil
+		o.Navigator.Cancel(&g.Query)
+		o.reply(g.Command, errors.New(reason))
 	}
 }
 
-func (c *Core) settleNewGoal() {
-	g := c.s.Operator.NewGoal
+func (o *operator) settleNewGoal() {
+	g := o.NewGoal
 	if g == nil {
 		return
 	}
-	switch answer, done := c.s.Mission.Answer(&g.Query); {
+	answer, done := o.Navigator.Answer(&g.Query)
+	switch {
 	case done && answer.Outcome == route.Planned:
-		c.s.Operator.NewGoal = nil
-		err := c.s.Mission.Replace(goalOf(g.Command))
-		if c.reply(g.Command, err); err == nil {
-			c.newOrders()
+		o.NewGoal = nil
+		err := o.Mission.Replace(goalOf(g.Command))
+		o.reply(g.Command, err)
+		if err == nil {
+			o.sendOff()
 		}
 	case done:
-		c.dropNewGoal(answer.Message)
+		o.dropNewGoal(answer.Message)
 	}
 }

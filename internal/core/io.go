@@ -9,6 +9,7 @@ import (
 	"roverd/internal/core/fleet"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/sensor"
+	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/route"
 )
@@ -26,6 +27,7 @@ type Inputs struct {
 	Messages []msg.Peer        `json:"messages,omitempty"`
 	Orders   []fleet.Message   `json:"orders,omitempty"`
 	Results  []msg.JobResult   `json:"results,omitempty"` // of earlier jobs
+	Site     *site.Edit        `json:"site,omitempty"`    // the core keeps it, so it must not change
 }
 
 // Pace says how well the loop keeps time. The core only passes it on.
@@ -56,7 +58,7 @@ type Outputs struct {
 	Published route.Publications `json:"published,omitzero"`
 	Replies   []command.Reply    `json:"replies,omitempty"`
 	Messages  []msg.Peer         `json:"messages,omitempty"`
-	Notices   []msg.Notice       `json:"notices,omitempty"` // for the ground; repeated after the link has been down
+	Notices   []msg.Notice       `json:"notices,omitempty"` // for the fleet manager; repeated after the link has been down
 	Events    []event.Event      `json:"events,omitempty"`
 }
 

@@ -1,125 +1,108 @@
 package core
 
 import (
-	"strconv"
+	"math"
 	"time"
 
-	"roverd/internal/core/mission"
+	"roverd/drive"
+	"roverd/internal/core/estimate"
+	"roverd/internal/core/sensor"
 	"roverd/internal/core/supervisor"
-	"roverd/nav/guard"
 )
 
 const (
 	startupGrace  = 5 * time.Second // that devices have to give their first reading
-	maxBatteryAge = 3.0             // seconds
 	reconnections = 3               // that may fail before a required link is a fault
 )
 
-// gather collects what the supervisor goes by. Commands have set their part of it already.
-func (c *Core) gather() {
-	f, s, view := &c.facts, &c.s, c.s.Senses.View()
-	need, charger := s.Energy.Need()
-	var checks [4]string
-	f.Tick, f.State, f.Pose, f.AtRest = view.Tick, s.Path, view.Pose, view.AtRest()
-	f.Ready = len(c.failedChecks(checks[:0])) == 0
-	f.Paused, f.Manual = s.Operator.Paused || s.Operator.Doubt != "", s.Operator.driving(c.in.Now)
-	f.Mission, f.Achieved, f.Bound = s.Mission.Phase(), s.Mission.Achieved(), s.Mission.Bound() || s.Mission.OnNode() && need == supervisor.NoNeed
-	f.WantsWheels, f.Job = s.Work.WantsWheels, s.Work.Outcome
-	f.Need, f.Full, f.Range = need, s.Gauge.Full(), c.spareRange()
-	f.Docked, f.LinedUp = s.Berth.At != nowhere, s.Berth.At == charger
-	if safe := c.setup.SafeLocation; safe != nil {
-		const roundTrip = 2.5 // metres of range for each of straight line
-		f.SafeInRange = f.Range >= roundTrip*view.Pose.Dist(*safe)
-	}
-	f.DataWaiting, f.Inbox = len(s.Outbox.Waiting) > 0, c.in.Messages
-	c.watchDevices(&f.Signs)
-	c.watchWork(&f.Signs)
+type evidence = [supervisor.Faults]supervisor.FaultEvidence
+
+// A watchdog holds what it takes time to notice: a sensor that stays silent, and a wheel that does not turn.
+type watchdog struct {
+	Since        time.Duration // the first tick
+	Stalling     float64       // seconds for which a wheel has lagged its command
+	StalledUntil time.Duration // wheels at rest show nothing, so a stall stands until then, or until the drive is restarted
 }
 
-// failedChecks appends all that is not good enough to move on.
-func (c *Core) failedChecks(list []string) []string {
-	if _, age := c.s.Senses.OldestScan(); age > guard.MaxScanAge {
-		list = append(list, "a fresh scan from every LiDAR")
+func stale(est *estimate.Estimate, kind sensor.Kind) bool {
+	return est.Oldest[kind].Seconds > kind.Spec().MaxAge
+}
+
+// silent reports whether a sensor's reading is too old, and it has had its time to start.
+func (w *watchdog) silent(est *estimate.Estimate, kind sensor.Kind) bool {
+	running := est.Now - w.Since
+	return stale(est, kind) && (est.Oldest[kind].Seconds <= running.Seconds()+kind.Spec().MaxAge || running > startupGrace)
+}
+
+// watchWheels notices a wheel that does not turn, or turns the wrong way.
+func (w *watchdog) watchWheels(est *estimate.Estimate, wheels *drive.Config) {
+	const (
+		slowest, share = 0.05, 0.2       // metres a second; and of the commanded speed
+		limit          = 1.0             // seconds beyond the drive's delay
+		longest        = 5 * time.Second // for a recurring fault, which gets no restart
+	)
+	lags := func(want, got float64) bool { return math.Abs(want) > slowest && got/want < share }
+	want, got := wheels.Wheels(est.Commanded), wheels.Wheels(est.Moving)
+	w.Stalling += est.Tick
+	if !lags(want.Left, got.Left) && !lags(want.Right, got.Right) {
+		w.Stalling = max(0, w.Stalling-3*est.Tick)
 	}
-	if c.s.Senses.OdometryAge() > guard.MaxOdometryAge || c.s.Senses.Alarm != "" {
-		list = append(list, "the drive")
+	if w.Stalling > limit+wheels.Delay && !w.silent(est, sensor.Drive) && est.Alarm == "" {
+		w.Stalling, w.StalledUntil = 0, est.Now+longest
 	}
-	if c.hasBatterySensor() && (!c.s.Gauge.Known() || !c.batteryHeard()) {
-		list = append(list, "the battery's charge")
+}
+
+// appendFailedChecks appends all that the rover must have before it moves, and lacks.
+func appendFailedChecks(list []string, est *estimate.Estimate) []string {
+	for _, spec := range sensor.Table() {
+		if stale(est, spec.Kind) || spec.Kind == sensor.Drive && est.Alarm != "" {
+			list = append(list, spec.Awaited)
+		}
 	}
-	if !c.s.Senses.Placed() {
+	if !est.Placed {
 		list = append(list, "a pose that fits the map")
 	}
 	return list
 }
 
-func (c *Core) hasBatterySensor() bool { return c.setup.Energy.Battery.Sensor != "none" }
-func (c *Core) batteryHeard() bool     { return c.s.Gauge.Age(c.in.Now) <= maxBatteryAge }
-
-// silent reports whether a device has had its time, and has not been heard.
-func (c *Core) silent(age, limit float64) bool {
-	running := c.in.Now - c.s.Since
-	return age > limit && (age <= running.Seconds()+limit || running > startupGrace)
-}
-
-type signs = [supervisor.Faults]supervisor.Sign
-
-func (c *Core) watchDevices(signs *signs) {
-	s := c.s.Senses
-	if c.in.StopButton {
-		signs[supervisor.EmergencyStop] = supervisor.Sign{Source: "stop button", Cause: "the stop button was pressed; release it, then reset"}
+// addEvidence adds what shows of every fault but those of charging. It changes nothing else.
+func (p *parts) addEvidence(found *evidence) {
+	est := &p.estimate
+	add := func(f supervisor.Fault, source, cause string) {
+		found[f] = supervisor.FaultEvidence{Source: source, Cause: cause}
 	}
-	drive := &signs[supervisor.Drive]
-	switch {
-	case c.silent(s.OdometryAge(), guard.MaxOdometryAge):
-		*drive = supervisor.Sign{Source: "drive", Cause: "the motor controller does not report"}
-	case s.Alarm != "":
-		*drive = supervisor.Sign{Source: "drive", Cause: s.Alarm}
-	case c.wheelStalled():
-		*drive = supervisor.Sign{Source: "drive", Cause: "a wheel does not turn as it is told to"}
+	if p.in.StopButton {
+		add(supervisor.EmergencyStop, "stop button", "the stop button was pressed; release it, then reset")
 	}
-	if sensor, age := s.OldestScan(); c.silent(age, guard.MaxScanAge) {
-		source, cause := "LiDAR "+strconv.Itoa(sensor), " gives no fresh scan"
-		if s.Sight[sensor].Blinded {
-			cause = " is blinded: it sees nothing, where there should be walls"
+	if est.Alarm != "" {
+		add(supervisor.Drive, "drive", est.Alarm)
+	} else if est.Now < p.Watchdog.StalledUntil {
+		add(supervisor.Drive, "drive", "a wheel does not turn as it is told to")
+	}
+	for _, spec := range sensor.Table() {
+		if !p.Watchdog.silent(est, spec.Kind) {
+			continue
 		}
-		signs[supervisor.Lidar] = supervisor.Sign{Source: source, Cause: source + cause}
-	}
-	if s.Lost() {
-		signs[supervisor.Localization] = supervisor.Sign{Source: "localisation", Cause: "the scans no longer fit the map; if the rover does not find itself, use set-pose"}
-	}
-	withDrive := c.setup.Energy.Battery.Sensor == "drive" && (drive.Cause != "" || c.s.Supervisor.Standing(supervisor.Drive))
-	if c.hasBatterySensor() && !withDrive && c.silent(c.s.Gauge.Age(c.in.Now), maxBatteryAge) {
-		signs[supervisor.BatterySensor] = supervisor.Sign{Source: "battery", Cause: "the battery's sensor gives no believable reading; check battery.cells too"}
-	}
-	if c.setup.LinkRequired && !c.in.Link.Up && c.in.Link.Failures > reconnections {
-		signs[supervisor.CommFailure] = supervisor.Sign{Source: "ground link", Cause: "the ground cannot be reached"}
-	}
-}
-
-// wheelStalled keeps the sign up until the drive is restarted, since wheels at rest show nothing.
-func (c *Core) wheelStalled() bool {
-	const longest = 5 * time.Second // for a recurring fault, which gets no restart
-	if c.s.Senses.WheelStalled() {
-		c.s.Senses.Stalling, c.s.Work.StalledUntil = 0, c.in.Now+longest
-	}
-	return c.in.Now < c.s.Work.StalledUntil
-}
-
-func (c *Core) watchWork(signs *signs) {
-	trouble := c.s.Mission.Trouble()
-	for _, f := range [...]supervisor.Fault{supervisor.InvalidMap, supervisor.NoViablePlan, supervisor.PlannerTimeout} {
-		if f.String() == trouble.Fault {
-			signs[f] = supervisor.Sign{Source: "route", Cause: trouble.Cause}
+		source, cause := est.Oldest[spec.Kind].String(), spec.Silence
+		if spec.Kind == sensor.Lidar && est.Blinded {
+			cause = "is blinded: it sees nothing, where there should be walls"
 		}
+		if spec.Numbered {
+			cause = source + " " + cause
+		}
+		add(supervisor.SensorFault(spec.Kind), source, cause)
 	}
-	if c.s.Energy.Unanswered() && trouble.Fault != mission.PlannerTimeout {
-		signs[supervisor.PlannerTimeout] = supervisor.Sign{Source: "route", Cause: "the planner does not say where to charge"}
+	driveDown := found[supervisor.Drive].Cause != "" || p.Supervisor.Standing(supervisor.Drive)
+	if driveDown && p.setup.Estimate.Battery.Sensor == "drive" { // that is one fault, not two
+		add(supervisor.BatterySensor, "", "")
 	}
-	if c.s.Berth.HemmedIn {
-		signs[supervisor.NoViablePlan] = supervisor.Sign{Source: "dock", Cause: "something is in the way out of the charger"}
+	if est.Lost {
+		add(supervisor.Localization, "localisation", "the scans no longer fit the map; if the rover does not find itself, use set-pose")
 	}
-	if cause := c.s.Energy.Low(c.facts.Need == supervisor.Charger && c.facts.LinedUp); cause != "" {
-		signs[supervisor.BatteryLow] = supervisor.Sign{Source: "battery", Cause: cause}
+	if trouble := p.Navigator.Trouble(); trouble.Cause != "" {
+		add(trouble.Fault, "route", trouble.Cause)
+	}
+	if p.setup.LinkRequired && !p.in.Link.Up && p.in.Link.Failures > reconnections {
+		add(supervisor.CommFailure, "ground link", "the ground cannot be reached")
 	}
 }

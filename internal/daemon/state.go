@@ -42,7 +42,7 @@ func Resume(r *setup.Rover, dir string) (*core.Core, *statefile.Store, []event.E
 		}
 	}
 	if found.Damage != "" {
-		c.Doubt(found.Damage)
+		c.RequireOperator(found.Damage)
 	}
 	return c, store, notes, nil
 }

@@ -10,7 +10,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
 	"roverd/nav/grid"
@@ -92,13 +92,13 @@ type Status struct {
 	Tick     int64            `json:"n"`     // the number of this one
 	Ticks    int64            `json:"ticks"` // since the last Status, this one's included
 	Mode     supervisor.Mode  `json:"mode"`
-	Activity mission.Activity `json:"activity"`
+	Activity msg.Activity     `json:"activity"`
 	Fault    string           `json:"fault"`
 	Cause    string           `json:"cause"`
 	State    string           `json:"state"`
-	Motion   mission.Motion   `json:"motion"`
+	Motion   msg.Motion       `json:"motion"`
 	Guard    guard.Verdict    `json:"guard"`
-	Mission  mission.Phase    `json:"mission"`
+	Mission  msg.MissionPhase `json:"mission"`
 	Route    route.Status     `json:"route_status"`
 
 	// The numbers are rounded to three decimal places, and Late to six.

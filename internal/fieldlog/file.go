@@ -129,7 +129,7 @@ func (f *file) header(rover *setup.Rover, isNew bool) {
 		Robot: c.Robot.ID, RateHz: c.Daemon.RateHz, Footprint: c.Robot.Footprint, Setup: record,
 	}}
 	var mounts []rosmsg.Transform
-	for i, l := range rover.Core.Senses.Lidars {
+	for i, l := range rover.Core.Estimate.Lidars {
 		h.Mounts = append(h.Mounts, l.Mount())
 		mounts = append(mounts, rosmsg.Transform{Header: f.in(frameBase), Child: numbered("laser", i), Pose: l.Mount()})
 	}

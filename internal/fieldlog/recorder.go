@@ -30,8 +30,8 @@ type Origin struct {
 
 // A sample is what the loop hands over for one tick.
 type sample struct {
-	Tick    Tick
-	Glimpse core.Glimpse
+	Tick      Tick
+	Telemetry core.Telemetry
 	// Due is set when a Status is to be written. Only then are the route and the band checked for changes.
 	Due, NewBand, NewRoute bool
 	Route                  []nav.Point
@@ -120,7 +120,7 @@ func (r *Recorder) Tick(in *core.Inputs, out *core.Outputs) {
 		return
 	}
 	s := &r.sample
-	*s = sample{Tick: Tick{Number: r.ticks - 1, Inputs: *in, Outputs: *out}, Glimpse: r.core.Glimpse()}
+	*s = sample{Tick: Tick{Number: r.ticks - 1, Inputs: *in, Outputs: *out}, Telemetry: r.core.Telemetry()}
 	r.addPeriodic(s)
 	q := &r.queue
 	q.mu.Lock()

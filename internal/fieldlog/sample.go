@@ -68,7 +68,7 @@ func (f *file) path(topic string, points []nav.Point, stride int) {
 }
 
 func (f *file) motion(s *sample) {
-	g := s.Glimpse
+	g := s.Telemetry
 	for _, x := range []*float64{&g.Odometry.X, &g.Odometry.Y, &g.Odometry.Yaw, &g.Moving.V, &g.Moving.W} {
 		*x = rounded(*x, motionScale)
 	}
@@ -91,7 +91,7 @@ func rounded(x, scale float64) float64 {
 }
 
 func (d *digest) add(s *sample) {
-	in, out, g, status := &s.Tick.Inputs, &s.Tick.Outputs, &s.Glimpse, &s.Tick.Outputs.Status
+	in, out, g, status := &s.Tick.Inputs, &s.Tick.Outputs, &s.Telemetry, &s.Tick.Outputs.Status
 	if d.counting {
 		d.Distance += max(0, g.Distance-d.odometer)
 	}

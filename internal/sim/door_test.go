@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/mission"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 
@@ -59,7 +59,7 @@ func TestGivesUpAtADoorTooNarrow(t *testing.T) {
 		t.Run(fmt.Sprintf("approach %d to %g m", i, width), func(t *testing.T) {
 			t.Parallel()
 			result, _ := newRun(t, doorway(width, float64(i), start), uint64(i)).Run(t.Context(), nil)
-			if result.Outcome != Failed || !slices.Equal(result.Faults, []string{mission.NoViablePlan}) {
+			if result.Outcome != Failed || !slices.Equal(result.Faults, []string{supervisor.NoViablePlan.String()}) {
 				t.Errorf("%+v", result)
 			}
 		})

@@ -92,7 +92,7 @@ func TestAStopIsObeyedWhateverItsID(t *testing.T) {
 func TestAnOrderDoesNotStandInForTheOperatorAfterADamagedStateFile(t *testing.T) {
 	t.Parallel()
 	m := newManager(t, yard, 1)
-	m.sim.rover.Core.Doubt("the state file is damaged")
+	m.sim.rover.Core.RequireOperator("the state file is damaged")
 	m.send("A", 0, 0, "a 0 0, b 1 0")
 	m.stands(3)
 	tellRover(m.sim, "resume")

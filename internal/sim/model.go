@@ -24,7 +24,7 @@ type model struct {
 
 // newModel returns the model of the rover with this number in its world.
 func newModel(rover *setup.Rover, seed uint64, number int) *model {
-	c, start := rover.Config, rover.Core.Senses.Start
+	c, start := rover.Config, rover.Core.Estimate.Start
 	b, s := &c.Battery, &c.Sim
 	if s.StartPose != nil {
 		start = *s.StartPose
@@ -40,7 +40,7 @@ func newModel(rover *setup.Rover, seed uint64, number int) *model {
 			WhPerM: s.WhPerM, IdleWatts: s.IdleWatts, ChargeWatts: s.ChargeWatts, RampSec: s.ChargeRampSec,
 		}, stream(devices-1)),
 	}
-	for i, mount := range rover.Core.Senses.Lidars {
+	for i, mount := range rover.Core.Estimate.Lidars {
 		m.lasers = append(m.lasers, newLaser(mount, s, stream(1+i)))
 	}
 	return m

@@ -92,7 +92,7 @@ func (s *Sim) Scene() picture.Scene {
 		scene.Obstacles = append(scene.Obstacles, body.outline())
 		scene.Marks = append(scene.Marks, picture.Mark{Label: fmt.Sprint("rover ", other.Setup.Core.ID), At: other.chassis.pose.Point})
 	}
-	for _, c := range s.rover.Setup.Core.Chargers {
+	for _, c := range s.rover.Setup.Core.Site.Chargers {
 		scene.Marks = append(scene.Marks, picture.Mark{Label: c.Label, At: c.Pose.Point})
 	}
 	body := s.rover.body()

@@ -8,8 +8,9 @@ import (
 	"testing"
 
 	"roverd/internal/config"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/sensor"
+	"roverd/internal/core/supervisor"
 	"roverd/nav"
 )
 
@@ -36,7 +37,7 @@ func stepUntil(t *testing.T, s *Sim, done func(Frame) bool) Frame {
 	return Frame{}
 }
 
-func recovering(f Frame) bool { return f.Outputs.Status.Motion == mission.Recover }
+func recovering(f Frame) bool { return f.Outputs.Status.Motion == msg.Recover }
 
 func (s *Sim) dropBox(x0, y0, x1, y1 float64) {
 	s.world.obstacles = append(s.world.obstacles, config.Obstacle{Box: &[4]float64{x0, y0, x1, y1}})
@@ -141,7 +142,7 @@ func TestRoverThatIsWalledInGivesUp(t *testing.T) {
 		s.dropBox(-1, -0.55, 3, -0.45)
 		s.dropBox(-1, -0.5, -0.9, 0.5)
 		f := stepUntil(t, s, func(f Frame) bool { return f.Outputs.Status.Fault != "" })
-		if fault := f.Outputs.Status.Fault; fault != mission.NoViablePlan || s.result.Recoveries == 0 {
+		if fault := f.Outputs.Status.Fault; fault != supervisor.NoViablePlan.String() || s.result.Recoveries == 0 {
 			t.Errorf("%s: %s; %+v", name, fault, s.result)
 		}
 	}

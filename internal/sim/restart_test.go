@@ -154,7 +154,7 @@ func TestRestartLosesNoCheckpointAndRepeatsNone(t *testing.T) {
 				got := tell(t, s)
 				// No stop line, pause or errand is cut short. Only a fault that has not yet asked for help may do without.
 				waits := name == "stop line" && at < 8*time.Second || name == "script" || name == "errand" && at > 16*time.Second
-				if flaw := got.flaw(&want, waits, s.rover.Setup.Core.Mission.Keepouts); flaw != "" {
+				if flaw := got.flaw(&want, waits, s.rover.Setup.Site.Keepouts); flaw != "" {
 					t.Errorf("restart at %v: %s: %+v; want %+v", at, flaw, got.Result, want.Result)
 				}
 			}

@@ -7,9 +7,10 @@ import (
 	"strings"
 
 	"roverd/internal/core"
-	"roverd/internal/core/energy"
+	"roverd/internal/core/charging"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
+	"roverd/internal/core/navigate"
 	"roverd/internal/format/textfile"
 	"roverd/nav/route"
 )
@@ -83,9 +84,9 @@ func (r *Result) count(f Frame, distance float64) {
 	}
 	for i := range out.Events {
 		switch e := &out.Events[i]; {
-		case e.Kind == event.Transition && e.Subject == mission.Recovering && out.Status.Activity == mission.Traversing:
+		case e.Kind == event.Transition && e.Subject == navigate.Recovering && out.Status.Activity == msg.Traversing:
 			r.Recoveries++
-		case e.Kind == event.Energy && e.Subject == energy.Begun:
+		case e.Kind == event.Energy && e.Subject == charging.Begun:
 			r.Charges++
 		case e.Kind == event.Visit:
 			r.Visited = append(r.Visited, e.Subject)

@@ -10,7 +10,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/daemon"
 	"roverd/internal/daemon/statefile"
 	"roverd/nav"
@@ -134,7 +134,7 @@ func TestFinishedMissionRunsAgainOnlyIfChanged(t *testing.T) {
 	resume(t, again, dir)
 	for range 100 {
 		out := again.Step().Outputs
-		if again.now += again.tick; out.Command != (nav.Twist{}) || out.Status.Mission != mission.Complete || len(out.RouteRequests()) > 0 {
+		if again.now += again.tick; out.Command != (nav.Twist{}) || out.Status.Mission != msg.MissionComplete || len(out.RouteRequests()) > 0 {
 			t.Fatalf("the finished mission: %+v", out)
 		}
 	}

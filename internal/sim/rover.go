@@ -10,7 +10,6 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/sensor"
 	"roverd/internal/daemon/loop"
@@ -77,7 +76,7 @@ func (r *rover) tickWhileDown(now time.Duration) {
 	r.In.Reset(now)
 	r.Feed(&r.In) // the sensors run on
 	status := r.Out.Status
-	status.Motion = mission.Hold
+	status.Motion = msg.Hold
 	r.Out = core.Outputs{Status: status}
 	if r.crashed {
 		r.crashed = false

@@ -10,7 +10,7 @@ import (
 
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/internal/daemon/loop"
 	"roverd/internal/fieldlog"
@@ -55,7 +55,7 @@ type Sim struct {
 // New sets a run up, for a rover that was loaded with its world.
 func New(s *setup.Rover, seed uint64) (*Sim, error) {
 	run := &Sim{
-		world: newWorld(s.World, s.Config.Sim.Obstacles), tick: seconds(s.Core.Senses.Tick),
+		world: newWorld(s.World, s.Config.Sim.Obstacles), tick: seconds(s.Core.Estimate.Tick),
 		result: newResult(seed), record: record{worldMap: s.World.Map},
 	}
 	for i, member := range append([]*setup.Rover{s}, s.Others...) {
@@ -111,7 +111,7 @@ func (s *Sim) RunRealtime(ctx context.Context, watch func(Frame)) (Result, error
 		watch(s.Step())
 		return s.result.Outcome == "" && s.err == nil
 	})
-	if s.rover.Out.Status.Mission == mission.Complete {
+	if s.rover.Out.Status.Mission == msg.MissionComplete {
 		s.result.Outcome = cmp.Or(s.result.Outcome, Completed)
 	}
 	s.result.Outcome = cmp.Or(s.result.Outcome, Interrupted)
@@ -188,7 +188,7 @@ func (s *Sim) outcome() Outcome {
 		return Collided
 	case slices.ContainsFunc(s.rovers, func(r *rover) bool { return r.pack.Charge() <= 0 }):
 		return BatteryEmpty
-	case status.Mission == mission.Complete && (late || len(s.rover.remote) == 0):
+	case status.Mission == msg.MissionComplete && (late || len(s.rover.remote) == 0):
 		return Completed
 	case late && status.Mode == supervisor.Failure:
 		return Failed

@@ -59,6 +59,22 @@ func (s *Site) Charger(label string) (Charger, bool) {
 	return s.Chargers[i], true
 }
 
+// Locate returns the position of a label: of a node or a row, or else of a place, or else the gate of a charger.
+func (s *Site) Locate(label string) (at nav.Point, ok bool) {
+	if s.Graph != nil && len(s.Graph.Nodes) > 0 {
+		if i := slices.IndexFunc(s.Graph.Nodes, func(n graph.Node) bool { return n.Label == label }); i >= 0 {
+			return s.Graph.Nodes[i].Point, true
+		}
+	} else if i := slices.IndexFunc(s.List, func(w route.Waypoint) bool { return w.Label == label }); i >= 0 {
+		return s.List[i].Point, true
+	}
+	if i := slices.IndexFunc(s.Places, func(p Place) bool { return p.Label == label }); i >= 0 {
+		return s.Places[i].Position, true
+	}
+	charger, ok := s.Charger(label)
+	return charger.Gate(), ok
+}
+
 // Switches holds the keep-outs that a mission has put in force or lifted, by name.
 type Switches map[string]bool
 

@@ -83,7 +83,7 @@ tasks.turn = {type = "heading", heading_deg = 90, completion.all = [{eval = 0.02
 			return config.ParseTable(path, states)
 		}
 		s := rover.Core
-		if s.Mission.Script, err = mission.Load(table, "mission.toml", read, &s.Mission); err != nil {
+		if s.Mission.Script, err = mission.Load(table, "mission.toml", read, &s.Site); err != nil {
 			t.Skip(err)
 		}
 		mind, err := core.New(s)
@@ -104,7 +104,7 @@ func FuzzRecall(f *testing.F) {
 	f.Fuzz(func(t *testing.T, stored []byte) {
 		mind := fresh(t)
 		if _, err := mind.Recall(stored); err != nil {
-			mind.Doubt(err.Error())
+			mind.RequireOperator(err.Error())
 		}
 		runOnBlocks(t, rover, mind)
 	})

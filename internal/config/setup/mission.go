@@ -37,7 +37,8 @@ func (r *Rover) loadMission(from files) error {
 func (r *Rover) adopt(script *mission.Script, checkGoal func(route.Mission) error) error {
 	r.Core.Mission.Script, r.Warnings = script, append(r.Warnings, script.Warnings()...)
 	return script.Walk(func(s mission.State) error {
-		if r.States = append(r.States, s); s.Goal == nil {
+		r.States = append(r.States, s)
+		if s.Goal == nil {
 			return nil
 		}
 		return checkGoal(*s.Goal)
@@ -55,7 +56,7 @@ func (r *Rover) loadScript(from files) error {
 		}
 		return table, err
 	}
-	script, err := mission.Load(r.Config.Mission.Table, source, read, &r.Core.Mission)
+	script, err := mission.Load(r.Config.Mission.Table, source, read, &r.Core.Site)
 	if err == nil {
 		err = r.adopt(script, r.checkGoto)
 	}
@@ -102,8 +103,8 @@ func keyOf(err error, source string) (key string, cause error) {
 // FirstRequest returns the request for the mission's first route; ok is false if it has none.
 func (r *Rover) FirstRequest() (req route.Request, ok bool) {
 	if script := r.Core.Mission.Script; script != nil {
-		req.Mission, req.Keepouts, ok = script.FirstGoal(r.Core.Mission.Keepouts)
+		req.Mission, req.Keepouts, ok = script.FirstGoal(r.Site)
 	}
-	req.From = r.Core.Senses.Start
+	req.From = r.Core.Estimate.Start
 	return req, ok
 }

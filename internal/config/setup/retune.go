@@ -8,9 +8,8 @@ func (r *Rover) Retuned(next *Rover) (*Rover, error) {
 	tuned := *r
 	tuned.Config = next.Config
 	to, from := &tuned.Core, &next.Core
-	to.Senses.Follow, to.Limits, to.Energy = from.Senses.Follow, from.Limits, from.Energy
-	to.Energy.Gates = r.Core.Energy.Gates
-	to.Mission.Follow, to.Mission.Route = from.Mission.Follow, from.Mission.Route
-	to.Mission.BlockedWait, to.Mission.RouteSummary = from.Mission.BlockedWait, from.Mission.RouteSummary
+	to.Estimate.Reach, to.Estimate.Battery = from.Estimate.Reach, from.Estimate.Battery
+	to.Limits, to.Charging, to.Mission.GoalTolerance = from.Limits, from.Charging, from.Mission.GoalTolerance
+	to.Navigate, to.Navigate.LapRows = from.Navigate, r.Core.Navigate.LapRows
 	return &tuned, nil
 }

@@ -12,9 +12,11 @@ import (
 	"roverd/internal/check"
 	"roverd/internal/config"
 	"roverd/internal/core"
+	"roverd/internal/core/charging"
 	"roverd/internal/core/command"
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/navigate"
 	"roverd/internal/site"
 	"roverd/internal/site/planner"
 	"roverd/lidar"
@@ -64,13 +66,7 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 		r.Planner = planner.New(site, planner.Rover{
 			Footprint: c.Robot.Footprint, Speed: min(c.Nav.TargetVelocity, c.Motor.Speed), WhPerMetre: c.Battery.WhPerM,
 		})
-		r.Core = coreSetup(c)
-		if r.Core.Senses.Map, r.Core.Senses.Localise = site.Map, c.Nav.Localize; site.Map != nil && c.Nav.Localize {
-			r.Core.Senses.Field = locate.NewField(site.Map)
-		}
-		if n := len(site.List); n > 2 && site.List[0].Dist(site.List[n-1].Point) <= c.Nav.GoalTolerance {
-			r.Core.Mission.LapRows = n
-		}
+		r.Core = coreSetup(c, site)
 		problems.Nest("", r.checkView())
 		problems.Nest("", r.placeChargers())
 		problems.Nest("", r.superviseFailures())
@@ -89,20 +85,32 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 	return r, nil
 }
 
-func coreSetup(c *config.Config) core.Setup {
+func coreSetup(c *config.Config, where *site.Site) core.Setup {
+	body, limits := c.Robot.Footprint, c.Motor.Limits
 	s := core.Setup{
-		Senses: estimate.Setup{
-			Body: c.Robot.Footprint, Drive: c.Motor, Lidars: c.Lidars, Tick: 1 / c.Daemon.RateHz, Follow: c.Nav.Config,
+		ID: c.Robot.ID, Site: *where, SafeLocation: c.Failure.SafeLocation, LinkRequired: c.Ground.Required,
+		Estimate: estimate.Setup{
+			Body: body, Drive: c.Motor, Lidars: c.Lidars, Battery: c.Battery.Config, Tick: 1 / c.Daemon.RateHz,
+			Reach: c.Nav.Reach(body, limits), Map: where.Map, Localise: c.Nav.Localize,
 		},
-		Mission: mission.Setup{
-			Body: c.Robot.Footprint, Limits: c.Motor.Limits, Follow: c.Nav.Config, Route: c.Route.Config,
-			RouteSummary: c.Log.RouteSummary, AutoStart: c.Route.AutoRequest, BlockedWait: c.Nav.BlockedWait,
+		Navigate: navigate.Setup{
+			Body: body, Limits: limits, Follow: c.Nav.Config, Route: c.Route.Config, RouteSummary: c.Log.RouteSummary, BlockedWait: c.Nav.BlockedWait,
 		},
+		Charging: charging.Setup{
+			Battery: c.Battery.Config, InPlace: c.Battery.ChargeInPlace, Body: body, Limits: limits,
+			Attempts: c.Route.PlannerRetries + 1, Timeout: c.Route.PlannerTimeout,
+		},
+		Mission: mission.Setup{AutoStart: c.Route.AutoRequest, Limits: limits, GoalTolerance: c.Nav.GoalTolerance},
 	}
 	if len(c.Lidars) == 0 {
-		s.Senses.Lidars = []lidar.Config{lidar.DefaultConfig()}
+		s.Estimate.Lidars = []lidar.Config{lidar.DefaultConfig()}
 	}
-	s.Mission.Keepouts = c.Map.Keepouts
+	if where.Map != nil && c.Nav.Localize {
+		s.Estimate.Field = locate.NewField(where.Map)
+	}
+	if n := len(where.List); n > 2 && where.List[0].Dist(where.List[n-1].Point) <= c.Nav.GoalTolerance {
+		s.Navigate.LapRows = n
+	}
 	return s
 }
 
@@ -112,7 +120,7 @@ func (r *Rover) checkView() error {
 	body, seen, missed := r.Config.Robot.Footprint, false, false
 	for i := range probes {
 		p := nav.Point{X: body.Front + ahead, Y: (body.Width + 2*beside) * (float64(i)/(probes-1) - 0.5)}
-		covered := slices.ContainsFunc(r.Core.Senses.Lidars, func(l lidar.Config) bool { return l.Covers(p) })
+		covered := slices.ContainsFunc(r.Core.Estimate.Lidars, func(l lidar.Config) bool { return l.Covers(p) })
 		seen, missed = seen || covered, missed || !covered && math.Abs(p.Y) <= body.Width/2
 	}
 	if !seen {
@@ -133,7 +141,7 @@ func (r *Rover) placeRover() error {
 	if r.Config.Nav.InitialPose != nil {
 		start, what = *r.Config.Nav.InitialPose, "the start"
 	}
-	r.Core.Senses.Start = start
+	r.Core.Estimate.Start = start
 	if err := r.Planner.CheckPoint(start.Point); err != nil {
 		problems.Addf("nav.initial_pose", "%s (%g, %g) %v", what, start.X, start.Y, err)
 	}

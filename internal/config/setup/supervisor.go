@@ -4,10 +4,8 @@ import (
 	"crypto/sha256"
 	"encoding/json"
 	"fmt"
-	"slices"
 
 	"roverd/internal/check"
-	"roverd/internal/core/energy"
 	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
 	"roverd/nav"
@@ -25,7 +23,7 @@ func (r *Rover) superviseFailures() error {
 			limits.Peers = append(limits.Peers, p.ID)
 		}
 	}
-	r.Core.ID, r.Core.Limits, r.Core.LinkRequired = c.Robot.ID, limits, c.Ground.Required
+	r.Core.Limits = limits
 	if c.Ground.Required && c.Ground.Broker == "" {
 		r.Warnings = append(r.Warnings, "ground.required is true, but only the simulator has a link without ground.broker")
 	}
@@ -34,17 +32,13 @@ func (r *Rover) superviseFailures() error {
 	if label == "" {
 		return nil
 	}
-	at, ok := r.Planner.Locate(label)
-	if i := slices.IndexFunc(r.Core.Chargers, func(c site.Charger) bool { return c.Label == label }); !ok && i >= 0 {
-		at, ok = r.Core.Chargers[i].Gate(), true
-	}
+	at, ok := r.Core.Site.Locate(label)
 	if !ok {
 		return &check.Problem{Key: "failure.safe_location", Cause: fmt.Sprintf("unknown label %.80q%s", label, check.Suggest(label, r.Planner.Labels()))}
 	}
 	if err := r.Planner.CheckPoint(at); err != nil {
 		return &check.Problem{Key: "failure.safe_location", Cause: fmt.Sprintf("%q %v", label, err)}
 	}
-	r.Core.SafeLocation = &at
 	return nil
 }
 
@@ -52,29 +46,34 @@ func (r *Rover) superviseFailures() error {
 func (r *Rover) placeChargers() error {
 	var problems check.List
 	b := r.Config.Battery
-	r.Core.Energy = energy.Setup{Battery: b.Config, Attempts: r.Config.Route.PlannerRetries + 1, Timeout: r.Config.Route.PlannerTimeout}
 	if b.Sensor == "none" {
 		if len(b.Chargers) > 0 || b.ChargeInPlace {
 			r.Warnings = append(r.Warnings, `with battery.sensor = "none" the charge is not known, so the rover never charges`)
 		}
+		r.Core.Site.Chargers, r.Core.Charging.InPlace = nil, false
 		return nil
 	}
-	r.Core.Energy.InPlace = b.ChargeInPlace
 	const tightGap = 2 * guard.Margin
 	standable := func(at nav.Point) bool { return r.Planner.CheckPoint(at) == nil }
 	for i, c := range b.Chargers {
-		charger, key := &r.Site.Chargers[i], fmt.Sprintf("battery.charger[%d].pose", i)
+		charger, key := &r.Site.Chargers[i], fmt.Sprintf("battery.charger[%d].pose", i) // the core's site shares it
 		if err := r.Planner.CheckPoint(c.Pose.Point); err != nil {
 			problems.Addf(key, "the charger %q %v", c.Label, err)
-		} else if fit, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable); !ok {
+			continue
+		}
+		fit, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable)
+		if !ok {
 			problems.Addf(key, "the charger %q has no room for an approach, from behind or from ahead", c.Label)
 		} else if fit.Cramped {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("the charger %q has no room to turn in front of it, so docking may fail", c.Label))
 		} else if fit.Gap < tightGap {
 			r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q passes %.0f cm from an obstacle, so docking may fail", c.Label, 100*fit.Gap))
 		}
-		r.Core.Chargers, r.Core.Energy.Gates = append(r.Core.Chargers, *charger), append(r.Core.Energy.Gates, charger.Gate())
-		r.Core.Mission.Chargers = append(r.Core.Mission.Chargers, c.Label)
+		for _, zone := range r.Site.Keepouts {
+			if ok && charger.Crosses(zone.Polygon, r.Config.Robot.Footprint) {
+				r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q crosses the keep-out zone %q, so the rover cannot dock there while that is in force", c.Label, zone.Name))
+			}
+		}
 	}
 	return problems.Err()
 }
@@ -87,7 +86,13 @@ func (r *Rover) fingerprints() {
 		states = append(states, s.Path, s.Bases, s.Goal)
 	}
 	r.Core.SiteID = fingerprint(c.Map.File != "", c.Nav.InitialPose, r.mapOutline())
-	r.Core.MissionID = fingerprint(c.Mission.Table, c.Route.Mission, states, r.Site.List, r.Core.Mission.Keepouts, r.Core.Mission.Chargers)
+	r.Core.MissionID = fingerprint(c.Mission.Table, c.Route.Mission, states, r.Site.List)
+
+	zones, chargers := append([]site.Keepout(nil), r.Site.Keepouts...), []string(nil) // nil if empty, as they were then
+	for _, charger := range r.Core.Site.Chargers {
+		chargers = append(chargers, charger.Label)
+	}
+	r.Core.MissionID1 = fingerprint(c.Mission.Table, c.Route.Mission, states, r.Site.List, zones, chargers)
 }
 
 func (r *Rover) mapOutline() string {

@@ -12,13 +12,13 @@ import (
 const sureRange = 0.75
 
 // walledIn reports whether the map has walls nearby, in nearly every direction.
-func (s *Senses) walledIn(sensorRange float32) bool {
+func (e *Estimator) walledIn(sensorRange float32) bool {
 	const rays, near = 16, 5.0 // metres
-	if s.view.Map == nil {
+	if e.setup.Map == nil {
 		return false
 	}
-	here := s.Origin.Compose(s.Odometry.Pose())
-	hits, _ := countWalls(s.view.Map, here, rays, min(near, sureRange*float64(sensorRange)), func(float64) bool { return true })
+	here := e.Origin.Compose(e.Odometry.Pose())
+	hits, _ := countWalls(e.setup.Map, here, rays, min(near, sureRange*float64(sensorRange)), func(float64) bool { return true })
 	return hits >= rays*3/4
 }
 
@@ -32,24 +32,24 @@ const (
 )
 
 // wallsInView goes only by a map that the rover localises on. Any other may be a sketch.
-func (s *Senses) wallsInView(scan *sensor.Sample) expectation {
+func (e *Estimator) wallsInView(scan *sensor.Sample) expectation {
 	const (
 		farRays, far   = 32, 10.0 // metres
 		nearRays, near = 128, 3.0 // a post shows in two of them while there is room to stop
 		edge           = 0.15     // radians at either end of the view, where an error of the pose decides
 	)
-	if s.view.Map == nil || s.Tracker == nil {
+	if e.setup.Map == nil || e.Tracker == nil {
 		return noWalls
 	}
-	sensor, span := s.lidars[scan.Index], scan.Scan.Step*float64(len(scan.Scan.Ranges))
-	from, to := sensor.Sector()
+	unit, span := e.setup.Lidars[scan.Index], scan.Scan.Step*float64(len(scan.Scan.Ranges))
+	from, to := unit.Sector()
 	covered := func(bearing float64) bool {
 		return within(bearing, from, to-from) && within(bearing, scan.Scan.AngleMin, span)
 	}
 	inView := func(bearing float64) bool { return covered(bearing-edge) && covered(bearing+edge) }
-	here, reach := s.Origin.Compose(s.Odometry.Pose()).Compose(sensor.Mount()), sureRange*float64(scan.Scan.RangeMax)
-	farHits, looks := countWalls(s.view.Map, here, farRays, min(far, reach), inView)
-	nearHits, _ := countWalls(s.view.Map, here, nearRays, min(near, reach), inView)
+	here, reach := e.Origin.Compose(e.Odometry.Pose()).Compose(unit.Mount()), sureRange*float64(scan.Scan.RangeMax)
+	farHits, looks := countWalls(e.setup.Map, here, farRays, min(far, reach), inView)
+	nearHits, _ := countWalls(e.setup.Map, here, nearRays, min(near, reach), inView)
 	switch {
 	case nearHits >= 2 || farHits >= max(2, looks/8):
 		return plainWalls

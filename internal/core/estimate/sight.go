@@ -35,18 +35,19 @@ func empty(scan *lidar.Scan) bool {
 	return true
 }
 
-// believe reports whether a scan is to be taken in. Walls do not vanish: a sensor that sees nothing where it has
+// judgeSight notes how a LiDAR sees, and reports whether its scan is to be used.
+// Walls do not vanish: a sensor that sees nothing where it has
 // just seen them all around, or where the map has them, is blinded, and counts as silent until it sees again.
-func (s *Senses) believe(scan *sensor.Sample) bool {
-	if scan.Index < 0 || scan.Index >= len(s.Sight) {
+func (e *Estimator) judgeSight(scan *sensor.Sample) bool {
+	if scan.Index < 0 || scan.Index >= len(e.Sight) {
 		return false
 	}
-	sight := &s.Sight[scan.Index]
+	sight := &e.Sight[scan.Index]
 	if !empty(&scan.Scan) {
 		*sight = Sight{Surrounded: surrounded(&scan.Scan)}
 		return true
 	}
-	walledIn, walls := s.walledIn(scan.Scan.RangeMax), s.wallsInView(scan)
+	walledIn, walls := e.walledIn(scan.Scan.RangeMax), e.wallsInView(scan)
 	if sight.Trusted { // the operator's word was for these walls, not for the next ones
 		sight.Trusted = walledIn || walls != noWalls
 		return true
@@ -57,9 +58,9 @@ func (s *Senses) believe(scan *sensor.Sample) bool {
 }
 
 // rejudgeSight drops what was concluded from the map, at a pose that no longer holds.
-func (s *Senses) rejudgeSight() {
-	for i := range s.Sight {
-		s.Sight[i].Blinded = s.Sight[i].Blinded && s.Sight[i].Surrounded
+func (e *Estimator) rejudgeSight() {
+	for i := range e.Sight {
+		e.Sight[i].Blinded = e.Sight[i].Blinded && e.Sight[i].Surrounded
 	}
 }
 
@@ -73,10 +74,10 @@ type Sight struct {
 
 // TrustEmptyScans takes an operator's word that a blinded LiDAR has nothing to see, and reports whether it did.
 // It does not if the LiDAR and the map have agreed that there are walls all around.
-func (s *Senses) TrustEmptyScans() (trusted bool) {
-	for i, sight := range s.Sight {
+func (e *Estimator) TrustEmptyScans() (trusted bool) {
+	for i, sight := range e.Sight {
 		if sight.Blinded && (!sight.Surrounded || !sight.WalledIn) {
-			s.Sight[i], trusted = Sight{Trusted: true}, true
+			e.Sight[i], trusted = Sight{Trusted: true}, true
 		}
 	}
 	return trusted

@@ -3,19 +3,22 @@ package mission
 import (
 	"errors"
 
+	"roverd/internal/core/msg"
 	"roverd/nav/route"
 )
+
+var errNotRunning = errors.New("no mission is running")
 
 // Start begins the configured mission.
 func (r *Runner) Start() error {
 	switch {
 	case r.setup.Script == nil:
 		return errors.New("no mission is configured")
-	case r.s.Phase == Running:
+	case r.s.Phase == msg.MissionRunning:
 		return errors.New("a mission is running already; cancel it first")
 	}
 	r.begin(r.setup.Script, nil)
-	r.s.Leg = leg{}
+	r.env.Navigator.Rewind()
 	return nil
 }
 
@@ -28,34 +31,32 @@ func (r *Runner) Replace(m route.Mission) error {
 	return err
 }
 
-func (r *Runner) begin(script *Script, ordered *route.Mission) {
+func (r *Runner) begin(script *Script, goal *route.Mission) {
 	r.end()
-	r.s.Machine, r.s.Ordered, r.s.Fleet = script.chart.New(observe), ordered, false
-	r.s.Phase, r.s.Starting, r.s.Short = Running, true, false
+	r.s.Machine, r.s.Goal, r.s.Fleet = script.chart.New(observe), goal, false
+	r.s.Phase, r.s.Starting, r.s.Short = msg.MissionRunning, true, false
 }
 
-// launch starts the machine, and reports true, if that is still to be done.
-func (r *Runner) launch() bool {
-	if !r.s.Starting {
-		return false
+// launch starts the machine, if that is still to be done.
+func (r *Runner) launch() {
+	if r.s.Starting {
+		r.s.Starting = false
+		r.s.Machine.Start(r)
 	}
-	r.s.Starting = false
-	r.s.Machine.Start(r)
-	return true
 }
 
 func (r *Runner) end() {
-	r.EndErrand()
+	r.env.Navigator.EndErrand()
 	if r.s.Machine != nil {
 		r.s.Machine.Teardown(r)
 	}
-	r.s.Phase, r.s.Starting = None, false
+	r.s.Phase, r.s.Starting = msg.NoMission, false
 }
 
 // Cancel gives the mission up.
 func (r *Runner) Cancel() error {
-	if r.s.Phase != Running {
-		return errors.New("no mission is running")
+	if r.s.Phase != msg.MissionRunning {
+		return errNotRunning
 	}
 	r.end()
 	return nil
@@ -63,43 +64,43 @@ func (r *Runner) Cancel() error {
 
 // Next takes the transition that waits for an operator.
 func (r *Runner) Next() error {
-	if r.s.Phase != Running {
-		return errors.New("no mission is running")
+	if r.s.Phase != msg.MissionRunning {
+		return errNotRunning
 	}
 	return r.s.Machine.Next(r)
 }
 
 // Interrupt leaves the active states, and waits for ResumeAt.
 func (r *Runner) Interrupt() error {
-	if r.s.Phase != Running {
-		return errors.New("no mission is running")
+	if r.s.Phase != msg.MissionRunning {
+		return errNotRunning
 	}
-	r.EndErrand()
+	r.env.Navigator.EndErrand()
 	r.launch()
 	return r.s.Machine.Interrupt(r)
 }
 
 // ResumeAt goes on with the mission, even a complete one, at the named state.
 func (r *Runner) ResumeAt(state string) error {
-	if r.s.Phase == None {
+	if r.s.Phase == msg.NoMission {
 		return errors.New("no mission has been started")
 	}
-	r.EndErrand()
+	r.env.Navigator.EndErrand()
 	r.launch()
 	err := r.s.Machine.Resume(r, state)
 	if err == nil {
-		r.s.Phase = Running
+		r.s.Phase = msg.MissionRunning
 	}
 	return err
 }
 
 // Release lets the rover go on from a stop line.
 func (r *Runner) Release() error {
+	released := r.env.Navigator.Release()
 	switch {
-	case r.s.Leg.Held:
-		r.s.Leg.release()
+	case released:
 		return nil
-	case r.s.Phase == Running && r.s.Machine.Waiting(r):
+	case r.s.Phase == msg.MissionRunning && r.s.Machine.Waiting(r):
 		return errors.New("the mission waits for next, or for resume with the name of a state")
 	}
 	return errors.New("the rover is neither paused nor at a stop line")

@@ -7,36 +7,15 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/check"
+	"roverd/internal/core/charging"
+	"roverd/internal/core/msg"
 )
 
 // failed is the output of a Dock or an Undock that does not succeed.
 const failed = "Failed"
 
-// A Wish is what a Dock or Undock state asks of the supervisor, which docks the same way whoever wants it.
-type Wish struct {
-	Dock, Undock bool
-	Charger      int     // the index of the one meant; -1: any
-	Distance     float64 // to back out, or at least to approach; 0: the charger's own
-	Outcome      Outcome
-	Cause        string
-}
-
-// Wish returns what the mission is waiting for; neither Dock nor Undock is set if there is nothing.
-func (r *Runner) Wish() Wish {
-	if r.s.Wish.Outcome != Going {
-		return Wish{}
-	}
-	return r.s.Wish
-}
-
-// Grant ends the wish with success.
-func (r *Runner) Grant() { r.s.Wish.Outcome = Done }
-
-// MayRefuse reports whether there is a wish, and the mission has a transition for its failure.
-func (r *Runner) MayRefuse() bool { return r.Wish() != Wish{} && r.s.Machine.Handles(failed) }
-
-// Refuse ends the wish with failure.
-func (r *Runner) Refuse(cause string) { r.s.Wish.Outcome, r.s.Wish.Cause = Failed, cause }
+// HandlesDockFailure reports whether a Dock or Undock is active, and the mission has a transition for its failure.
+func (r *Runner) HandlesDockFailure() bool { return r.s.Machine != nil && r.s.Machine.Handles(failed) }
 
 // dockState is both Dock and Undock.
 type dockState struct {
@@ -71,21 +50,22 @@ func (d *dockState) Validate() error {
 }
 
 func (d *dockState) Start(r *Runner) {
-	r.s.Wish = Wish{Dock: !d.undock, Undock: d.undock, Charger: slices.Index(d.chargers, d.settings.Charger)}
+	request := charging.DockRequest{Dock: !d.undock, Undock: d.undock, Charger: d.settings.Charger}
 	if d.settings.Distance != nil {
-		r.s.Wish.Distance = *d.settings.Distance
+		request.Distance = *d.settings.Distance
 	}
+	r.env.Charging.SetMissionRequest(request)
 }
 
-func (*dockState) Teardown(r *Runner) { r.s.Wish = Wish{} }
+func (*dockState) Teardown(r *Runner) { r.env.Charging.SetMissionRequest(charging.DockRequest{}) }
 
 func (*dockState) Run(r *Runner) fsm.Result {
-	switch w := &r.s.Wish; {
-	case w.Outcome == Failed:
-		return fsm.Done(failed, w.Cause)
-	case w.Outcome == Done && w.Dock:
+	switch request := r.env.Charging.MissionRequest(); {
+	case request.Outcome == msg.Failed:
+		return fsm.Done(failed, request.Cause)
+	case request.Outcome == msg.Done && request.Dock:
 		return fsm.Done(fsm.OK, "docked and charged")
-	case w.Outcome == Done:
+	case request.Outcome == msg.Done:
 		return fsm.Done(fsm.OK, "off the dock")
 	}
 	return fsm.Result{}

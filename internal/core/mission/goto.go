@@ -2,16 +2,12 @@ package mission
 
 import (
 	"errors"
-	"fmt"
-	"strings"
 
 	"roverd/fsm"
+	"roverd/internal/core/navigate"
 	"roverd/nav"
 	"roverd/nav/route"
 )
-
-// Blocked is the output of a state that finds no way to go on.
-const Blocked = "Blocked"
 
 // wheels is the claim of everything that drives.
 const wheels = "the wheels"
@@ -31,7 +27,7 @@ type gotoState struct {
 
 func gotoType(steps *fsm.Chart[*Runner]) fsm.Type[*Runner] {
 	return fsm.Type[*Runner]{
-		Name: "Goto", Outputs: []string{fsm.OK, Blocked}, Failures: []string{Blocked},
+		Name: "Goto", Outputs: []string{fsm.OK, navigate.Blocked}, Failures: []string{navigate.Blocked},
 		Claims: []string{wheels}, Chart: steps,
 		New: func() fsm.State[*Runner] { return &gotoState{Steps: steps.New(observe)} },
 	}
@@ -70,51 +66,39 @@ func gotoSettings(m route.Mission) fsm.Settings {
 	return s
 }
 
-func (g *gotoState) Start(r *Runner) {
-	m := g.mission()
-	if r.s.Fleet {
-		m = r.courseGoal()
+func (r *Runner) legKind() navigate.Kind {
+	switch {
+	case r.s.Fleet:
+		return navigate.OrderLeg
+	case r.s.Goal != nil || r.setup.Script != nil && r.setup.Script.plain:
+		return navigate.FinalLeg
 	}
-	info := route.MissionInfo{Mission: m, Description: describe(m)}
-	r.beginLeg(leg{Rest: m, NextRow: r.rowFor(m), Reason: "new goal: " + info.Description})
+	return navigate.ScriptLeg
+}
+
+func (g *gotoState) Start(r *Runner) {
+	r.env.Navigator.Begin(r.legKind(), g.mission())
 	r.s.Short = true
-	r.s.Manager.Announce(info)
 	g.Steps.Start(r)
 }
 
-func (g *gotoState) Run(r *Runner) fsm.Result {
-	if r.s.Fleet && !r.s.Book.Driving() && !r.s.Leg.Routed {
+func (g *gotoState) Run(r *Runner) (result fsm.Result) {
+	navigator := r.env.Navigator
+	if r.s.Fleet && !r.s.Book.Driving() && !navigator.Routed() {
 		r.s.Short = false
 		return fsm.Done(fsm.OK, "the order has no node to drive to")
 	}
-	r.order.Activity = Traversing
-	result := g.Steps.Step(r)
-	if result.Output == fsm.OK && r.s.Leg.Routed {
-		r.s.Short, r.s.Leg.Number, r.s.Leg.Routed = !r.atGoal(), 0, false
+	r.motion, result = navigator.Drive(r.s.Machine.Handles(navigate.Blocked), func() fsm.Result { return g.Steps.Step(r) })
+	if result.Output == fsm.OK && navigator.Routed() {
+		achieved := navigator.Finish()
+		r.s.Short = !achieved
 	}
 	return result
 }
 
 func (g *gotoState) Teardown(r *Runner) {
 	g.Steps.Teardown(r)
-	r.s.Manager.Abandon("the goal was given up")
-	r.s.Leg, r.s.Trouble = leg{NextRow: r.s.Leg.NextRow}, Trouble{}
+	r.env.Navigator.End()
 }
 
 func (g *gotoState) Child(*Runner) *fsm.Machine[*Runner] { return g.Steps }
-
-func describe(m route.Mission) string {
-	text := "to the end of the route"
-	if m.Position != nil {
-		text = fmt.Sprintf("to (%.2f, %.2f)", m.Position.X, m.Position.Y)
-	} else if m.Goal != "" {
-		text = "to " + m.Goal
-	}
-	if m.Start != "" {
-		text = "from " + m.Start + " " + text
-	}
-	if len(m.Checkpoints) > 0 {
-		text += " by " + strings.Join(m.Checkpoints, ", ")
-	}
-	return text
-}

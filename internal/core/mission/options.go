@@ -3,6 +3,7 @@ package mission
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"roverd/fsm"
@@ -84,41 +85,27 @@ func (o *options) Teardown(r *Runner, at fsm.Place) {
 }
 
 func (r *Runner) switchKeepouts(add, remove []string) {
-	if switchZones(r.setup.Keepouts, r.s.Keepouts, add, remove) {
-		r.Replan("the keep-out zones have changed")
+	if len(add)+len(remove) == 0 {
+		return
+	}
+	before := r.env.Site.AppendInForce(nil, r.env.Keepouts)
+	r.env.Keepouts.Set(add, remove)
+	if !slices.Equal(before, r.env.Site.AppendInForce(nil, r.env.Keepouts)) {
+		r.env.Navigator.Replan("the keep-out zones have changed")
 	}
 }
 
-// switchZones leaves a zone that is named in both lists in force.
-func switchZones(zones []site.Keepout, inForce []bool, add, remove []string) (changed bool) {
-	for i, k := range zones {
-		now := slices.Contains(add, k.Name) || inForce[i] && !slices.Contains(remove, k.Name)
-		inForce[i], changed = now, changed || now != inForce[i]
+// KeepoutsAfterEnd names the zones that would be in force if the mission ended now.
+func (r *Runner) KeepoutsAfterEnd() []string {
+	switches := maps.Clone(r.env.Keepouts)
+	for _, o := range slices.Backward(r.s.Options) {
+		switches.Set(o.AddAfter, o.RemoveAfter)
 	}
-	return changed
+	return r.env.Site.AppendInForce(nil, switches)
 }
 
-func enabled(zones []site.Keepout) (inForce []bool) {
-	for _, k := range zones {
-		inForce = append(inForce, k.Enabled)
-	}
-	return inForce
-}
-
-func namesOf(zones []site.Keepout, inForce []bool) (names []string) {
-	for i, k := range zones {
-		if inForce[i] {
-			names = append(names, k.Name)
-		}
-	}
-	return names
-}
-
-// speedLimit returns the lowest cap of the active states or the order, or 0 if none has one.
-func (r *Runner) speedLimit() (lowest float64) {
-	if r.onCourse() {
-		return r.s.Book.SpeedLimit(r.view.Pose.Point, r.Style())
-	}
+// SpeedLimit returns the lowest cap of the active states, or 0 if none has one.
+func (r *Runner) SpeedLimit() (lowest float64) {
 	for _, o := range r.s.Options {
 		if o.SpeedLimit != nil && (lowest == 0 || *o.SpeedLimit < lowest) {
 			lowest = *o.SpeedLimit

@@ -1,138 +1,117 @@
-// Package mission runs the rover's mission: a statechart whose states use the
-// route manager and the follower. It is part of the pure core.
+// Package mission runs the rover's mission: a statechart whose states ask the navigator
+// to drive and the charging controller to dock. It is part of the pure core.
 package mission
 
 import (
 	"time"
 
 	"roverd/fsm"
+	"roverd/internal/core/charging"
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/event"
 	"roverd/internal/core/fleet"
 	"roverd/internal/core/msg"
+	"roverd/internal/core/navigate"
 	"roverd/internal/site"
 	"roverd/nav"
-	"roverd/nav/follow"
 	"roverd/nav/route"
 )
 
 // Setup is what a Runner is built from.
 type Setup struct {
-	Body         nav.Footprint
-	Limits       nav.Limits
-	Follow       follow.Config
-	Route        route.Config
-	RouteSummary bool
-	Keepouts     []site.Keepout
-	Chargers     []string // their labels
-	LapRows      int      // the length of the waypoint list, if that ends where it starts
-	Script       *Script  // nil: there is no mission
-	AutoStart    bool
-	BlockedWait  float64 // seconds
+	Script        *Script // nil: there is no mission
+	AutoStart     bool
+	Limits        nav.Limits
+	GoalTolerance float64
 }
 
-// A Phase says how far the mission has got.
-type Phase string
+// Env is what the mission's states read, and what they work through.
+type Env struct {
+	Estimate  *estimate.Estimate
+	Site      *site.Site
+	Keepouts  site.Switches // only the mission sets them
+	Navigator *navigate.Navigator
+	Charging  *charging.Controller
+	Orders    *fleet.Book
+	Log       *event.Log
+}
 
-// The phases of a mission.
-const (
-	None     Phase = "none"
-	Running  Phase = "running"
-	Complete Phase = "complete"
-)
-
-// A Runner owns the mission, the route manager and the follower. It is the context of the mission's states.
+// A Runner runs one mission at a time. It is the context of the mission's states.
 type Runner struct {
-	setup  Setup
-	senses *estimate.Senses
-	view   *follow.View
-	log    *event.Log
-	jobs   *msg.JobBoard
-	reach  float64 // within which obstacles matter to the follower
-
-	orders *Script
-
-	s runnerData
+	setup       Setup
+	env         Env
+	orderScript *Script
+	s           runnerData
 
 	// These last for one tick.
-	order   Order
+	motion  msg.MotionRequest
 	reports []string
 }
 
 type runnerData struct {
-	Phase    Phase
-	Ordered  *route.Mission // an operator's goal, which has replaced the configured mission
-	Fleet    bool           // or the order in Book has
-	Book     fleet.Book
-	Starting bool // the machine starts on the next Run
-	Trouble  Trouble
-	// Epoch grows whenever something happens after which a route must be planned anew.
-	Epoch       int
-	EpochReason string
-	Keepouts    []bool // in force, in the order of the setup's
-	LastQuery   int
-	Options     []activeOptions // outermost first
-	Manager     *route.Manager
-	Follower    *follow.Follower
-	Leg         leg  // of the Goto or the errand that has the wheels
-	Legs, Plans int  // so far
-	Short       bool // the last Goto has not reached its goal
-	Wish        Wish
-	Errand      *errandData
-	ErrandSteps *fsm.Machine[*Runner]
-	// The mission's clock runs on from where it was before a restart.
-	ResumeAt *time.Duration
-	Offset   time.Duration
-	Machine  *fsm.Machine[*Runner]
+	Phase    msg.MissionPhase `json:"phase"`
+	Goal     *route.Mission   `json:"ordered,omitempty"`  // an operator's, which has replaced the configured mission
+	Fleet    bool             `json:"fleet,omitempty"`    // the fleet manager's order has replaced it
+	Book     *fleet.Book      `json:"book"`               // the same as Env.Orders
+	Starting bool             `json:"starting,omitempty"` // the machine starts on the next Run
+	Options  []activeOptions  `json:"options,omitempty"`  // outermost first
+	Short    bool             `json:"short,omitempty"`    // the last Goto has not reached its goal
+	// Clock is the mission's own, which runs on from where it was before a restart.
+	Clock   time.Duration         `json:"clock"`
+	Offset  *time.Duration        `json:"offset"` // of Clock from the loop's; nil until the first tick after a restart
+	Machine *fsm.Machine[*Runner] `json:"machine"`
 }
 
-// New returns a runner that sees through s and tells of what happens in log.
-func New(setup Setup, s *estimate.Senses, jobs *msg.JobBoard, log *event.Log) (*Runner, error) {
-	steps, err := gotoSteps("detour")
+// New returns a runner, with the configured mission begun if it starts by itself.
+func New(setup Setup, env Env) (*Runner, error) {
+	script, err := orderScript()
 	if err != nil {
 		return nil, err
 	}
-	r := &Runner{setup: setup, senses: s, view: s.View(), log: log, jobs: jobs, reach: setup.Follow.Reach(setup.Body, setup.Limits)}
-	if r.orders, err = orderScript(); err != nil {
-		return nil, err
-	}
-	r.s = runnerData{
-		Phase:       None,
-		ErrandSteps: steps.New(observe),
-		Keepouts:    enabled(setup.Keepouts),
-		Manager:     route.NewManager(setup.Route),
-		Follower:    follow.New(setup.Follow, setup.Body, setup.Limits),
-	}
+	r := &Runner{setup: setup, env: env, orderScript: script}
+	r.s = runnerData{Phase: msg.NoMission, Book: env.Orders, Offset: new(time.Duration)}
 	if setup.Script != nil && setup.AutoStart {
 		r.begin(setup.Script, nil)
 	}
 	return r, nil
 }
 
-func observe(r *Runner, c fsm.Change) { r.log.Change(c) }
+func observe(r *Runner, c fsm.Change) { r.env.Log.Change(c) }
 
-func (r *Runner) now() time.Duration { return r.log.Now + r.s.Offset }
+func (r *Runner) now() time.Duration { return r.s.Clock }
 
-// Phase returns how far the mission has got.
-func (r *Runner) Phase() Phase { return r.s.Phase }
-
-// Run is one tick of the mission. It returns what the mission wants of the wheels.
-func (r *Runner) Run() Order {
-	r.EndErrand()
-	if r.prepare(Idle); r.launch() {
-		return r.order
+// BeginTick advances the mission's clock. Call it on every tick, whoever drives.
+func (r *Runner) BeginTick(now time.Duration) {
+	if r.s.Offset == nil {
+		r.s.Offset = new(r.s.Clock - now)
 	}
-	r.s.Machine.Continue(r)
-	if result := r.s.Machine.Step(r); result.Finished() {
-		r.s.Phase = Complete
-	}
-	return r.order
+	r.s.Clock, r.reports = now+*r.s.Offset, r.reports[:0]
 }
 
-func (r *Runner) prepare(activity Activity) {
-	r.order = Order{Motion: Hold, Activity: activity}
-	r.view.SpeedLimit = r.speedLimit()
-	r.fence()
+// Phase returns how far the mission has got.
+func (r *Runner) Phase() msg.MissionPhase { return r.s.Phase }
+
+// Achieved reports whether the mission's last Goto, if it had one, ended at its goal with every checkpoint visited.
+func (r *Runner) Achieved() bool { return !r.s.Short }
+
+// Run is one tick of the mission. It returns what the mission wants of the wheels.
+func (r *Runner) Run() msg.MotionRequest {
+	r.motion = msg.MotionRequest{Motion: msg.Hold, Activity: msg.Idle}
+	navigator, limit := r.env.Navigator, r.SpeedLimit()
+	if r.s.Fleet {
+		limit = r.s.Book.SpeedLimit(r.env.Estimate.Pose.Point, navigator.Style())
+	}
+	navigator.LimitSpeed(limit)
+	if r.s.Starting {
+		r.launch()
+		return r.motion
+	}
+	r.s.Machine.Continue(r)
+	result := r.s.Machine.Step(r)
+	if result.Finished() {
+		r.s.Phase = msg.MissionComplete
+	}
+	return r.motion
 }
 
 // Suspend freezes the mission, if there is one, where it is until the next Run.
@@ -142,18 +121,9 @@ func (r *Runner) Suspend() {
 	}
 }
 
-// Replan makes a running Goto ask for an update before it drives on.
-func (r *Runner) Replan(reason string) {
-	r.s.Epoch++
-	r.s.EpochReason = reason
-}
-
-// AppendPath appends the active states, of the errand if there is one, to buf.
+// AppendPath appends the active states to buf.
 func (r *Runner) AppendPath(buf []byte) []byte {
-	if r.s.Errand != nil {
-		return r.s.ErrandSteps.AppendPath(r, buf)
-	}
-	if r.s.Phase != Running {
+	if r.s.Phase != msg.MissionRunning {
 		return buf
 	}
 	return r.s.Machine.AppendPath(r, buf)

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"roverd/fsm"
+	"roverd/internal/core/navigate"
 	"roverd/internal/site"
 	"roverd/nav/route"
 )
@@ -18,21 +19,25 @@ type Script struct {
 }
 
 // library returns the states that missions are made of.
-func library(keepouts []site.Keepout, chargers []string) (*fsm.Library[*Runner], error) {
-	steps, err := gotoSteps("Goto")
+func library(s *site.Site) (*fsm.Library[*Runner], error) {
+	var chargers []string
+	for _, c := range s.Chargers {
+		chargers = append(chargers, c.Label)
+	}
+	steps, err := navigate.Steps("Goto", func(r *Runner) *navigate.Navigator { return r.env.Navigator })
 	if err != nil {
 		return nil, err
 	}
 	lib := fsm.NewLibrary((*Runner).now)
 	lib.Register(gotoType(steps), fsm.TypeOf[*Runner, reportState]("Report", fsm.OK), dockType("Dock", false, chargers), dockType("Undock", true, chargers))
 	lib.RegisterTasks(taskTypes()...)
-	lib.RegisterOptions(optionType(keepouts))
+	lib.RegisterOptions(optionType(s.Keepouts))
 	return lib, nil
 }
 
 // Plain returns the default script: drive m, report, stand.
 func Plain(m route.Mission) (*Script, error) {
-	lib, err := library(nil, nil)
+	lib, err := library(&site.Site{})
 	if err != nil {
 		return nil, err
 	}
@@ -49,8 +54,8 @@ func Plain(m route.Mission) (*Script, error) {
 
 // Load returns the script in a [mission] table. source names the file that holds the table,
 // and read reads its states_files. The mistakes are joined, each an *fsm.Error.
-func Load(table fsm.Settings, source string, read func(path string) (fsm.Settings, error), setup *Setup) (*Script, error) {
-	lib, err := library(setup.Keepouts, setup.Chargers)
+func Load(table fsm.Settings, source string, read func(path string) (fsm.Settings, error), s *site.Site) (*Script, error) {
+	lib, err := library(s)
 	if err != nil {
 		return nil, err
 	}
@@ -82,28 +87,29 @@ func (s *Script) Walk(visit func(State) error) error {
 }
 
 // FirstGoal returns what the script's first Goto asks for, and the zones then in force; ok is false if it has none.
-func (s *Script) FirstGoal(zones []site.Keepout) (goal route.Mission, keepouts []string, ok bool) {
+func (s *Script) FirstGoal(where *site.Site) (goal route.Mission, keepouts []string, ok bool) {
 	var before []fsm.Use[*Runner]
 	_ = s.chart.Walk(func(use fsm.Use[*Runner]) error {
 		if g, isGoto := use.State.(*gotoState); !ok {
-			if before = append(before, use); isGoto {
+			before = append(before, use)
+			if isGoto {
 				goal, ok = g.mission(), true
 			}
 		}
 		return nil
 	})
-	inForce := enabled(zones)
+	switches := site.Switches{}
 	for _, use := range before {
 		for _, option := range use.Options {
 			if o, ours := option.(*options); ours {
-				switchZones(zones, inForce, o.settings.Add, o.settings.Remove)
+				switches.Set(o.settings.Add, o.settings.Remove)
 				if ended := !strings.HasPrefix(before[len(before)-1].Path+"/", use.Path+"/"); ended {
-					switchZones(zones, inForce, o.settings.AddAfter, o.settings.RemoveAfter)
+					switches.Set(o.settings.AddAfter, o.settings.RemoveAfter)
 				}
 			}
 		}
 	}
-	return goal, namesOf(zones, inForce), ok
+	return goal, where.AppendInForce(nil, switches), ok
 }
 
 // Warnings lists what is suspect in the script, such as a state that cannot be reached.

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"roverd/fsm"
+	"roverd/internal/core/msg"
+	"roverd/internal/core/navigate"
 	"roverd/nav"
 	"roverd/nav/follow"
 )
@@ -13,7 +15,7 @@ import (
 const taskPatience = 10.0
 
 func taskTypes() []fsm.TaskType[*Runner] {
-	failures, claims := []string{Blocked}, []string{wheels}
+	failures, claims := []string{navigate.Blocked}, []string{wheels}
 	return []fsm.TaskType[*Runner]{
 		{Name: "heading", Failures: failures, Claims: claims, New: func() fsm.Task[*Runner] { return &headingTask{} }},
 		{Name: "distance", Failures: failures, Claims: claims, New: func() fsm.Task[*Runner] { return &distanceTask{} }},
@@ -25,15 +27,16 @@ type mover struct {
 	Standing float64 // seconds
 }
 
-func (*mover) Teardown(r *Runner) { r.s.Trouble = Trouble{} }
+func (*mover) Teardown(r *Runner) { r.env.Navigator.ClearTrouble() }
 
 // move asks for twist, unless allowed is false.
 func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Result) {
 	if allowed {
-		r.order.Twist = twist
+		r.motion.Twist = twist
 	}
-	r.order.Motion, r.order.Activity = Follow, Traversing
-	if m.Standing += r.view.Tick; twist == (nav.Twist{}) || !r.view.AtRest() {
+	r.motion.Motion, r.motion.Activity = msg.Follow, msg.Traversing
+	m.Standing += r.env.Estimate.Tick
+	if twist == (nav.Twist{}) || !r.env.Estimate.AtRest() {
 		m.Standing = 0
 	}
 	if m.Standing < taskPatience {
@@ -44,10 +47,10 @@ func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Resu
 	if !allowed {
 		cause = "the task would reverse onto ground that no LiDAR sees"
 	}
-	if result := r.giveUp(cause); result.Output == Blocked {
-		return result
+	if r.s.Machine.Handles(navigate.Blocked) {
+		return fsm.Done(navigate.Blocked, cause)
 	}
-	r.s.Trouble.Motion = twist
+	r.env.Navigator.ReportBlocked(cause, twist)
 	return fsm.Result{}
 }
 
@@ -71,13 +74,13 @@ func (t *headingTask) Validate() error                    { return required("hea
 func (*headingTask) Start(*Runner)                        {}
 
 func (t *headingTask) Run(r *Runner) fsm.Progress {
-	off := nav.WrapAngle(nav.Radians(*t.settings.Degrees) - r.view.Pose.Yaw)
-	return fsm.Progress{Error: off, Rate: r.view.Moving.W, Failure: t.move(r, r.turnBy(off), true)}
+	off := nav.WrapAngle(nav.Radians(*t.settings.Degrees) - r.env.Estimate.Pose.Yaw)
+	return fsm.Progress{Error: off, Rate: r.env.Estimate.Moving.W, Failure: t.move(r, r.turnBy(off), true)}
 }
 
 func (r *Runner) turnBy(angle float64) (twist nav.Twist) {
 	const closeEnough = 0.003 // radians; about what the encoders can tell
-	if left := angle - r.view.Pending.Yaw; math.Abs(left) > closeEnough {
+	if left := angle - r.env.Estimate.Pending.Yaw; math.Abs(left) > closeEnough {
 		twist.W = follow.TurnRate(left, r.setup.Limits)
 	}
 	return twist
@@ -94,16 +97,18 @@ type distanceTask struct {
 
 func (t *distanceTask) Configure(layer fsm.Settings) error { return layer.Decode(&t.settings) }
 func (t *distanceTask) Validate() error                    { return required("distance", t.settings.Metres, -1e4, 1e4) }
-func (t *distanceTask) Start(r *Runner)                    { t.From = r.senses.Odometry.Pose().Compose(r.view.Pending) }
+func (t *distanceTask) Start(r *Runner) {
+	t.From = r.env.Estimate.LastOdometry.Compose(r.env.Estimate.Pending)
+}
 
 func (t *distanceTask) Run(r *Runner) fsm.Progress {
 	const closeEnough = 0.002 // metres
-	here := t.From.Relative(r.senses.Odometry.Pose())
+	here := t.From.Relative(r.env.Estimate.LastOdometry)
 	var twist nav.Twist
-	if soon := here.Compose(r.view.Pending); math.Abs(*t.settings.Metres-soon.X) > closeEnough {
-		twist = r.s.Follower.AlongLine(soon, *t.settings.Metres, r.view)
+	if soon := here.Compose(r.env.Estimate.Pending); math.Abs(*t.settings.Metres-soon.X) > closeEnough {
+		twist = r.env.Navigator.AlongLine(soon, *t.settings.Metres)
 	}
 	// Taking back an overshoot is reversing over ground just driven.
-	allowed := twist.V >= 0 || *t.settings.Metres > 0 || r.view.SeesBehind
-	return fsm.Progress{Error: *t.settings.Metres - here.X, Rate: r.view.Moving.V, Failure: t.move(r, twist, allowed)}
+	allowed := twist.V >= 0 || *t.settings.Metres > 0 || r.env.Estimate.SeesBehind
+	return fsm.Progress{Error: *t.settings.Metres - here.X, Rate: r.env.Estimate.Moving.V, Failure: t.move(r, twist, allowed)}
 }

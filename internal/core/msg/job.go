@@ -51,10 +51,11 @@ type JobBoard struct {
 	Cancelled []JobID
 }
 
-// Submit posts a job that is waited for for so many seconds.
-func (b *JobBoard) Submit(job Job, timeout float64) {
+// Submit posts a job with a time limit in seconds, and returns its deadline.
+func (b *JobBoard) Submit(job Job, timeout float64) time.Duration {
 	job.Deadline = b.Now + time.Duration(timeout*float64(time.Second))
 	b.Submitted = append(b.Submitted, job)
+	return job.Deadline
 }
 
 // Cancel says that a job's result is no longer wanted. The number 0 stands for no job.

@@ -197,14 +197,6 @@ func (m *Memory) Near(buf []nav.Point, pose nav.Pose, radius float64) (points []
 	return buf, fresh
 }
 
-// Age returns the seconds since a sensor's newest scan: infinite if there has been none.
-func (m *Memory) Age(sensor int, now time.Duration) float64 {
-	if !m.s.Sensors[sensor].Started {
-		return math.Inf(1)
-	}
-	return (now - m.s.Sensors[sensor].At).Seconds()
-}
-
 // Sight returns the metres within which every sensor would find an obstacle.
 func (m *Memory) Sight() float64 {
 	sight := m.horizon

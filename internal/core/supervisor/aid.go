@@ -36,7 +36,7 @@ func (s *Supervisor) hearCaller(m *msg.Peer) {
 		}
 	case m.Kind == msg.Accept:
 		if helping {
-			s.orders.Carry = m.Notices
+			s.decision.Carry = m.Notices
 		}
 	case s.unfit() != "" || a.Active && !helping || !m.Pose.Finite() || !(s.facts.Range >= roundTrip*s.distance(m.Pose)):
 		if s.send(m.Peer, msg.Decline); helping {
@@ -57,7 +57,7 @@ func (s *Supervisor) unfit() string {
 		return "this rover has trouble of its own"
 	case f.Need != NoNeed || s.Mode() == Charging:
 		return "this rover must charge"
-	case f.Paused || f.Manual || f.Bound && !s.s.Aid.Active:
+	case f.Paused || f.Manual || f.Pinned && !s.s.Aid.Active:
 		return "this rover is held by an operator"
 	}
 	return ""

@@ -5,7 +5,7 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 // dutyChart returns the machine inside OK. Its states do nothing but say whose turn it is.
@@ -51,11 +51,11 @@ func (s *Supervisor) due() (duty Duty, reason string) {
 		return Manual, "an operator drives by hand"
 	case f.Paused:
 		return Paused, "paused"
-	case f.Need == Charger && f.LinedUp:
+	case f.Need == GoToCharger && f.LinedUp:
 		return Dock, "the rover is in front of the charger"
 	}
 	duty, reason = s.work()
-	if leaves := duty != Idle && duty != Helping && (duty != Mission || s.facts.WantsWheels); leaves && s.facts.Docked {
+	if leaves := duty != Idle && duty != Helping && (duty != Mission || s.facts.WantsToDrive); leaves && s.facts.Docked {
 		return Undock, "the rover must back out before it drives"
 	}
 	return duty, reason
@@ -63,15 +63,15 @@ func (s *Supervisor) due() (duty Duty, reason string) {
 
 func (s *Supervisor) work() (duty Duty, reason string) {
 	switch f := s.facts; {
-	case f.Need == Charger && !f.Bound:
+	case f.Need == GoToCharger && !f.Pinned:
 		return ToCharger, "the battery is to be charged"
 	case s.s.Aid.Arrived:
 		return Helping, "the rover is beside the peer that called"
 	case s.s.Aid.Active:
 		return ToPeer, "a peer needs help"
-	case s.s.SafeDue && !f.Bound:
+	case s.s.SafeDue && !f.Pinned:
 		return ToSafety, "a failure needed help"
-	case f.Mission == mission.Running:
+	case f.Mission == msg.MissionRunning:
 		return Mission, "there is a mission to run"
 	}
 	return Idle, "there is nothing to do"
@@ -81,12 +81,12 @@ func (s *Supervisor) work() (duty Duty, reason string) {
 func (s *Supervisor) finishErrand() {
 	f := s.facts
 	switch {
-	case s.s.Duty == ToPeer && f.Job == mission.Done && s.s.Aid.Active:
+	case s.s.Duty == ToPeer && f.Outcome == msg.Done && s.s.Aid.Active:
 		s.s.Aid.Arrived, s.s.Aid.Stay, s.s.Aid.Repeat = true, s.limits.Stay, 0
-	case s.s.Duty == ToPeer && f.Job == mission.Failed:
+	case s.s.Duty == ToPeer && f.Outcome == msg.Failed:
 		s.giveUpAid("there is no way to it")
-	case s.s.Duty == ToSafety && f.Job != mission.Going:
-		if s.s.SafeDue = false; f.Job == mission.Failed {
+	case s.s.Duty == ToSafety && f.Outcome != msg.Going:
+		if s.s.SafeDue = false; f.Outcome == msg.Failed {
 			s.log.Addf(slog.LevelWarn, event.Help, "", "there is no way to the safe location, so it is left out")
 		}
 	}

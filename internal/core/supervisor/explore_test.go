@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 )
 
@@ -148,27 +147,29 @@ func override() axis    { return either(func(f *Facts) *bool { return &f.Overrid
 func ready() axis       { return either(func(f *Facts) *bool { return &f.Ready }) }
 func atRest() axis      { return either(func(f *Facts) *bool { return &f.AtRest }) }
 func achieved() axis    { return either(func(f *Facts) *bool { return &f.Achieved }) }
-func wantsWheels() axis { return either(func(f *Facts) *bool { return &f.WantsWheels }) }
-func bound() axis       { return either(func(f *Facts) *bool { return &f.Bound }) }
+func wantsWheels() axis { return either(func(f *Facts) *bool { return &f.WantsToDrive }) }
+func bound() axis       { return either(func(f *Facts) *bool { return &f.Pinned }) }
 func full() axis        { return either(func(f *Facts) *bool { return &f.Full }) }
 func safeInRange() axis { return either(func(f *Facts) *bool { return &f.SafeInRange }) }
 func dataWaiting() axis { return either(func(f *Facts) *bool { return &f.DataWaiting }) }
 func inRange() axis     { return oneOf(func(f *Facts) *float64 { return &f.Range }, 0, 1000) }
 
-func need() axis { return oneOf(func(f *Facts) *Need { return &f.Need }, NoNeed, Charger, ChargeHere) }
+func need() axis {
+	return oneOf(func(f *Facts) *Need { return &f.Need }, NoNeed, GoToCharger, ChargeHere)
+}
 
 func sign(fault Fault) axis {
-	return oneOf(func(f *Facts) *Sign { return &f.Signs[fault] }, Sign{}, signOf(fault))
+	return oneOf(func(f *Facts) *FaultEvidence { return &f.Evidence[fault] }, FaultEvidence{}, signOf(fault))
 }
 
 func running() axis {
-	return oneOf(func(f *Facts) *mission.Phase { return &f.Mission }, mission.None, mission.Running)
+	return oneOf(func(f *Facts) *msg.MissionPhase { return &f.Mission }, msg.NoMission, msg.MissionRunning)
 }
 
-func phase() axis { return append(running(), func(f *Facts) { f.Mission = mission.Complete }) }
+func phase() axis { return append(running(), func(f *Facts) { f.Mission = msg.MissionComplete }) }
 
 func job() axis {
-	return oneOf(func(f *Facts) *mission.Outcome { return &f.Job }, mission.Going, mission.Done, mission.Failed)
+	return oneOf(func(f *Facts) *msg.Outcome { return &f.Outcome }, msg.Going, msg.Done, msg.Failed)
 }
 
 func berth() axis {

@@ -12,7 +12,6 @@ import (
 	"testing"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 )
 
@@ -23,11 +22,11 @@ import (
 // is the same as saving and restoring is checked against the JSON: for every state when it is put back,
 // and for one transition in every spotCheck that leads to a state already known.
 type explorer struct {
-	tb      testing.TB
-	s       *Supervisor
-	auditor Auditor
-	orders  Orders
-	seed    maphash.Seed
+	tb       testing.TB
+	s        *Supervisor
+	auditor  Auditor
+	decision Decision
+	seed     maphash.Seed
 
 	states      []*state
 	known       map[string]*state
@@ -95,9 +94,9 @@ func explore(tb testing.TB, c concern) *explorer {
 // tick steps and audits. The wheels are taken to turn whenever the duty is one that may drive.
 func (x *explorer) tick(f *Facts) {
 	x.s.log.Events = x.s.log.Events[:0]
-	before, stopped := x.orders.Duty, x.s.Standing(EmergencyStop)
-	x.s.Step(f, &x.orders)
-	breach := x.auditor.Check(evidenceOf(x.s, x.orders.Duty), x.s.limits.Peers)
+	before, stopped := x.decision.Duty, x.s.Standing(EmergencyStop)
+	x.s.Step(f, &x.decision)
+	breach := x.auditor.Check(auditOf(x.s, x.decision.Duty), x.s.limits.Peers)
 	if breach == "" {
 		breach = x.unsafe(f, before, stopped)
 	}
@@ -109,9 +108,9 @@ func (x *explorer) tick(f *Facts) {
 // unsafe checks the rules that are not among the seven, but that the core relies on.
 func (x *explorer) unsafe(f *Facts, before Duty, wasStopped bool) string {
 	_, faulty := x.s.gravest()
-	duty, failed := x.orders.Duty, x.s.Mode() == Failure
-	for i := range f.Signs {
-		if f.Signs[i].present() && !x.s.Standing(Fault(i)) {
+	duty, failed := x.decision.Duty, x.s.Mode() == Failure
+	for i := range f.Evidence {
+		if f.Evidence[i].present() && !x.s.Standing(Fault(i)) {
 			return "a sign of a fault is ignored"
 		}
 	}
@@ -120,7 +119,7 @@ func (x *explorer) unsafe(f *Facts, before Duty, wasStopped bool) string {
 		return "the mode is not Failure exactly when there is a fault"
 	case wasStopped && !f.Reset && !x.s.Standing(EmergencyStop):
 		return "the emergency stop is not latched"
-	case drives(duty) && (x.s.Standing(EmergencyStop) || f.Signs[Drive].present() || f.Signs[Lidar].present()):
+	case drives(duty) && (x.s.Standing(EmergencyStop) || f.Evidence[Drive].present() || f.Evidence[Lidar].present()):
 		return "the rover may drive when stopped, blind or lame"
 	case drives(duty) && !failed && (!f.Ready || f.Paused && duty != Manual):
 		return "the rover may drive when paused, or before its checks"
@@ -135,24 +134,24 @@ func (x *explorer) unsafe(f *Facts, before Duty, wasStopped bool) string {
 func (x *explorer) complete() int {
 	const patience = 30
 	f := healthy()
-	f.Need, f.SafeInRange = Charger, true
+	f.Need, f.SafeInRange = GoToCharger, true
 	for ticks := 1; ticks <= patience; ticks++ {
 		f.Reset = x.s.Standing(EmergencyStop)
 		x.tick(&f)
-		if slices.ContainsFunc(x.orders.Notices, func(n msg.Notice) bool { return n.Topic == msg.Completed }) {
+		if slices.ContainsFunc(x.decision.Notices, func(n msg.Notice) bool { return n.Topic == msg.Completed }) {
 			return ticks
 		}
-		switch f.Job = mission.Going; x.orders.Duty {
+		switch f.Outcome = msg.Going; x.decision.Duty {
 		case ToCharger:
-			f.Job, f.Docked, f.LinedUp = mission.Done, true, true
+			f.Outcome, f.Docked, f.LinedUp = msg.Done, true, true
 		case Dock:
 			f.Need = ChargeHere
 		case Undock:
 			f.Docked, f.LinedUp, f.Full = false, false, false
 		case ToPeer, ToSafety:
-			f.Job = mission.Done
+			f.Outcome = msg.Done
 		case Mission:
-			f.Mission, f.Achieved = mission.Complete, true
+			f.Mission, f.Achieved = msg.MissionComplete, true
 		default:
 		}
 		if x.s.Mode() == Charging {
@@ -199,9 +198,9 @@ func (x *explorer) restore(s *state) {
 			move = x.entries[s.path]
 		}
 		x.restore(move.from)
-		x.s.Step(move.input, &x.orders)
+		x.s.Step(move.input, &x.decision)
 	}
-	x.s.s, x.auditor, x.orders.Duty = s.data, s.auditor, s.data.Duty
+	x.s.s, x.auditor, x.decision.Duty = s.data, s.auditor, s.data.Duty
 	x.s.s.Case.unshare()
 }
 

@@ -1,17 +1,16 @@
 package supervisor
 
 import (
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/nav"
 )
 
 // Facts is all that the supervisor goes by on one tick.
 type Facts struct {
-	Tick  float64 // seconds since the last
-	Signs [Faults]Sign
-	State string // the active states, kept with a fault that strikes
-	Pose  nav.Pose
+	Tick     float64 // seconds since the last
+	Evidence [Faults]FaultEvidence
+	State    string // the active states, kept with a fault that strikes
+	Pose     nav.Pose
 
 	Ready  bool // the checks before moving are passed
 	AtRest bool
@@ -21,11 +20,11 @@ type Facts struct {
 	Reset    bool // an operator has just reset the faults
 	Override bool // an operator has just given an order that ends charging
 
-	Mission     mission.Phase
-	Achieved    bool            // the mission's last drive ended at its goal, with every checkpoint visited
-	WantsWheels bool            // the mission would move if it could
-	Bound       bool            // the rover stands at a stop line or on the node of an order, and may not leave for an errand
-	Job         mission.Outcome // of the Duty of the tick before
+	Mission      msg.MissionPhase
+	Achieved     bool        // the mission's last drive ended at its goal, with every checkpoint visited
+	WantsToDrive bool        // the mission would move if it could
+	Pinned       bool        // the rover stands at a stop line or on the node of an order, and may not leave for an errand
+	Outcome      msg.Outcome // of the Duty of the tick before
 
 	Need    Need
 	Full    bool
@@ -39,26 +38,26 @@ type Facts struct {
 	Inbox       []msg.Peer
 }
 
-// A Sign is evidence of a fault. The zero value is none.
-type Sign struct {
+// A FaultEvidence is evidence of a fault. The zero value is none.
+type FaultEvidence struct {
 	Source string `json:"source"` // the device or part
 	Cause  string `json:"cause"`
 }
 
-func (s Sign) present() bool { return s.Cause != "" }
+func (s FaultEvidence) present() bool { return s.Cause != "" }
 
 // A Need says what the battery asks for.
 type Need uint8
 
 // The needs.
 const (
-	NoNeed     Need = iota
-	Charger         // go to one, and dock
-	ChargeHere      // on the dock, or from the panels
+	NoNeed      Need = iota
+	GoToCharger      // go to one, and dock
+	ChargeHere       // on the dock, or from the panels
 )
 
-// Orders is what the supervisor wants done on one tick. Step reuses its slices.
-type Orders struct {
+// Decision is what the supervisor wants done on one tick. Step reuses its slices.
+type Decision struct {
 	Duty    Duty
 	Peer    nav.Point // where the rover that is being helped stands
 	Restart []Fault   // whose device is to be restarted

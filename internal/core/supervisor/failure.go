@@ -2,7 +2,7 @@ package supervisor
 
 import (
 	"roverd/fsm"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 // The states inside Failure. Each gives the name of the one that it wants next as its output.
@@ -54,7 +54,7 @@ func (f *failureState) Teardown(s *Supervisor) {
 	s.s.Doing, s.s.Wait = "", 0
 }
 
-func activityOf(state string) mission.Activity {
+func activityOf(state string) msg.Activity {
 	switch state {
 	case rebooting:
 		return reboot
@@ -127,7 +127,7 @@ func (*rebootState) Start(s *Supervisor) {
 	c := &s.s.Case
 	c.take()
 	s.s.Wait, c.Settling = max(s.limits.Reboot, s.limits.Settle), s.limits.Settle
-	s.orders.Restart = append(s.orders.Restart, c.Fault)
+	s.decision.Restart = append(s.decision.Restart, c.Fault)
 }
 
 func (*rebootState) Run(s *Supervisor) fsm.Result {
@@ -141,7 +141,7 @@ func (*rebootState) Run(s *Supervisor) fsm.Result {
 
 // mayRescue reports whether the faults that stand let an operator drive by hand.
 func (s *Supervisor) mayRescue() bool {
-	return !s.Standing(EmergencyStop) && !s.facts.Signs[Drive].present() && !s.facts.Signs[Lidar].present()
+	return !s.Standing(EmergencyStop) && !s.facts.Evidence[Drive].present() && !s.facts.Evidence[Lidar].present()
 }
 
 // rescueState lets an operator drive the rover out of trouble.

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 )
 
@@ -196,7 +195,7 @@ func TestSafeLocationComesAfterAFailureThatNeededHelp(t *testing.T) {
 		return func(r *rig) { r.show(f); r.until("Failure/AwaitHelp"); then(r) }
 	}
 	operator := func(r *rig) { r.facts.Reset = true }
-	stopped := func(r *rig) { r.facts.Signs[EmergencyStop] = signOf(EmergencyStop); r.run(3); operator(r) }
+	stopped := func(r *rig) { r.facts.Evidence[EmergencyStop] = signOf(EmergencyStop); r.run(3); operator(r) }
 	driven := func(r *rig) { r.facts.Manual = true; r.run(3); r.facts.Manual = false; operator(r) }
 	peer := func(r *rig) { r.awaitHelper(Lidar); r.until("accept>1", from(1, msg.Arrived, 1)) }
 	for _, c := range []struct {
@@ -216,7 +215,7 @@ func TestSafeLocationComesAfterAFailureThatNeededHelp(t *testing.T) {
 		{"the operator drove it free", asked(NoViablePlan, driven), true, "OK/ToSafety"},
 		{"out of range", peer, false, "OK/Mission"},
 	} {
-		for _, outcome := range []mission.Outcome{mission.Done, mission.Failed} {
+		for _, outcome := range []msg.Outcome{msg.Done, msg.Failed} {
 			t.Run(c.name, func(t *testing.T) {
 				r := newRig(t, 1, 2)
 				r.facts.SafeInRange = c.inRange
@@ -225,7 +224,7 @@ func TestSafeLocationComesAfterAFailureThatNeededHelp(t *testing.T) {
 				r.until("OK/Checking")
 				r.run(3)
 				r.in(c.want)
-				r.facts.Job, r.facts.SafeInRange = outcome, true
+				r.facts.Outcome, r.facts.SafeInRange = outcome, true
 				r.run(2)
 				r.in("OK/Mission")
 			})
@@ -241,14 +240,14 @@ func TestManualRescue(t *testing.T) {
 			r.facts.Manual = true
 			r.run(5)
 			allowed := f != EmergencyStop && f != Drive && f != Lidar
-			if (r.orders.Duty == Manual) != allowed || r.status().Fault != f.String() {
-				t.Fatalf("the duty is %q, with %+v", r.orders.Duty, r.status())
+			if (r.decision.Duty == Manual) != allowed || r.status().Fault != f.String() {
+				t.Fatalf("the duty is %q, with %+v", r.decision.Duty, r.status())
 			}
 			if !allowed {
 				return
 			}
 			r.show(f, Lidar)
-			if r.tick(); r.orders.Duty != Stand {
+			if r.tick(); r.decision.Duty != Stand {
 				t.Fatal("the rover is driven blind")
 			}
 			r.show(f)

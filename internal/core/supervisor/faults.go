@@ -5,18 +5,25 @@ import (
 
 	"roverd/internal/core/event"
 	"roverd/internal/core/msg"
+	"roverd/internal/core/sensor"
 )
 
 // A Fault is a kind of failure.
 type Fault uint8
 
-// The faults, the gravest first.
+// The faults, the gravest first. Each kind of sensor has one, in the sequence of the kinds.
 const (
-	EmergencyStop Fault = iota
-	Drive
-	Lidar
-	BatterySensor
-	Localization
+	EmergencyStop Fault = 0
+
+	firstSensor   Fault = 1
+	Drive               = firstSensor + Fault(sensor.Drive)
+	Lidar               = firstSensor + Fault(sensor.Lidar)
+	BatterySensor       = firstSensor + Fault(sensor.Battery)
+)
+
+// The faults after those of the sensors.
+const (
+	Localization = firstSensor + Fault(sensor.Kinds) + iota
 	BatteryLow
 	InvalidMap
 	NoViablePlan
@@ -25,21 +32,32 @@ const (
 	Faults // how many there are
 )
 
+// SensorFault returns the fault of a kind of sensor.
+func SensorFault(kind sensor.Kind) Fault { return firstSensor + Fault(kind) }
+
+// Sensor returns the kind of sensor whose fault this is, if it is one's.
+func (f Fault) Sensor() (kind sensor.Kind, ok bool) {
+	return sensor.Kind(f - firstSensor), f >= firstSensor && f < Localization
+}
+
 func (f Fault) String() string {
+	if kind, ok := f.Sensor(); ok {
+		return kind.Spec().Fault
+	}
 	return [Faults + 1]string{
-		"emergency_stop", "drive", "lidar", "battery_sensor", "localization",
-		"battery_low", "invalid_map", "no_viable_plan", "planner_timeout", "comm_failure",
+		EmergencyStop: "emergency_stop", Localization: "localization", BatteryLow: "battery_low", InvalidMap: "invalid_map",
+		NoViablePlan: "no_viable_plan", PlannerTimeout: "planner_timeout", CommFailure: "comm_failure",
 	}[min(f, Faults)]
 }
 
-func (f Fault) rebootable() bool { return f >= Drive && f <= Localization }
+func (f Fault) rebootable() bool { return f >= firstSensor && f <= Localization }
 
 // A record is what is known of one kind of fault.
 type record struct {
-	Standing bool   `json:",omitempty"`
-	Sign     Sign   `json:",omitzero"`
-	StruckIn string `json:",omitempty"`
-	Strikes  int    `json:",omitempty"`
+	Standing bool          `json:",omitempty"`
+	Sign     FaultEvidence `json:",omitzero"`
+	StruckIn string        `json:",omitempty"`
+	Strikes  int           `json:",omitempty"`
 	// These outlast the case, which a graver fault or an operator's hand may cut short.
 	Asked, Helped bool `json:",omitempty"`
 	// Left is the seconds for which a standing fault must still stay away; otherwise those until its strikes are forgotten.
@@ -61,7 +79,7 @@ func (s *Supervisor) Standing(f Fault) bool { return s.s.Records[f].Standing }
 // watch raises the faults that show, clears those that are really gone, and opens the case of the gravest.
 func (s *Supervisor) watch() {
 	for f := range Faults {
-		r, sign := &s.s.Records[f], s.facts.Signs[f]
+		r, sign := &s.s.Records[f], s.facts.Evidence[f]
 		if s.facts.Reset {
 			r.Strikes, r.Left, r.Helped = 0, 0, r.Asked
 		}
@@ -87,7 +105,7 @@ func (s *Supervisor) watch() {
 	}
 }
 
-func (s *Supervisor) raise(f Fault, sign Sign) {
+func (s *Supervisor) raise(f Fault, sign FaultEvidence) {
 	r := &s.s.Records[f]
 	r.Standing, r.Sign, r.StruckIn = true, sign, s.facts.State
 	if f.rebootable() {

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 )
 
@@ -240,11 +239,11 @@ func TestWhoOffersToHelp(t *testing.T) {
 		{"a stranger calls", func(*rig) {}, from(stranger, msg.Call, 1), ""},
 		{"failed", func(r *rig) { r.show(EmergencyStop) }, call, "decline>1"},
 		{"not ready", func(r *rig) { r.facts.Ready = false }, call, "decline>1"},
-		{"must charge", func(r *rig) { r.facts.Need = Charger }, call, "decline>1"},
+		{"must charge", func(r *rig) { r.facts.Need = GoToCharger }, call, "decline>1"},
 		{"charging", func(r *rig) { r.facts.Need = ChargeHere }, call, "decline>1"},
 		{"paused", func(r *rig) { r.facts.Paused = true }, call, "decline>1"},
 		{"driven by hand", func(r *rig) { r.facts.Manual = true }, call, "decline>1"},
-		{"at a stop line", func(r *rig) { r.facts.Bound = true }, call, "decline>1"},
+		{"at a stop line", func(r *rig) { r.facts.Pinned = true }, call, "decline>1"},
 		{"out of range", func(r *rig) { r.facts.Range = 29 }, call, "decline>1"},
 		{"called to nowhere", func(r *rig) { r.facts.Range = math.MaxFloat32 }, from(1, msg.Assign, math.NaN()), "decline>1"},
 		{"helping another", func(r *rig) { r.tick(from(2, msg.Assign, 5)); r.facts.Tick = 0.1 }, call, "decline>1"},
@@ -261,7 +260,7 @@ func TestWhoOffersToHelp(t *testing.T) {
 }
 
 func TestAHelpersErrand(t *testing.T) {
-	arrive := func(r *rig) { r.facts.Job = mission.Done; r.tick(); r.in("OK/Helping"); r.did("arrived>1") }
+	arrive := func(r *rig) { r.facts.Outcome = msg.Done; r.tick(); r.in("OK/Helping"); r.did("arrived>1") }
 	for _, c := range []struct {
 		name       string
 		then       func(*rig)
@@ -270,16 +269,16 @@ func TestAHelpersErrand(t *testing.T) {
 		{"released", func(r *rig) { r.tick(from(1, msg.Release, 5)) }, "OK/Mission", ""},
 		{"released by another", func(r *rig) { r.tick(from(2, msg.Release, 5)) }, "OK/ToPeer", "coming>1"},
 		{"refused", func(r *rig) { arrive(r); r.tick(from(1, msg.Refuse, 5)) }, "OK/Mission", ""},
-		{"no way", func(r *rig) { r.facts.Job = mission.Failed; r.tick() }, "OK/Mission", "decline>1"},
-		{"must charge", func(r *rig) { r.facts.Need = Charger; r.tick() }, "OK/ToCharger", "decline>1"},
+		{"no way", func(r *rig) { r.facts.Outcome = msg.Failed; r.tick() }, "OK/Mission", "decline>1"},
+		{"must charge", func(r *rig) { r.facts.Need = GoToCharger; r.tick() }, "OK/ToCharger", "decline>1"},
 		{"fails itself", func(r *rig) { r.show(Drive); r.tick() }, "Failure/Stall", "failure:drive decline>1"},
 		{"no answer", func(r *rig) { arrive(r); r.run(28); r.forget(); r.run(2) }, "OK/Mission", "decline>1"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			r := newRig(t, 1, 2)
 			r.tick(from(1, msg.Assign, 5))
-			if r.did("coming>1"); r.orders.Duty != ToPeer || r.orders.Peer.X != 5 {
-				t.Fatalf("the orders are %+v", r.orders)
+			if r.did("coming>1"); r.decision.Duty != ToPeer || r.decision.Peer.X != 5 {
+				t.Fatalf("the decision are %+v", r.decision)
 			}
 			c.then(r)
 			r.in(c.path)
@@ -292,8 +291,8 @@ func TestAHelperCarriesOnlyItsCallersNotices(t *testing.T) {
 	for peer, want := range map[int]int{1: 1, 2: 0, stranger: 0} {
 		r := newRig(t, 1, 2)
 		r.tick(from(1, msg.Assign, 5))
-		if r.tick(msg.Peer{Peer: peer, Kind: msg.Accept, Notices: []msg.Notice{{Text: "news"}}}); len(r.orders.Carry) != want {
-			t.Errorf("from rover %d, carries %v", peer, r.orders.Carry)
+		if r.tick(msg.Peer{Peer: peer, Kind: msg.Accept, Notices: []msg.Notice{{Text: "news"}}}); len(r.decision.Carry) != want {
+			t.Errorf("from rover %d, carries %v", peer, r.decision.Carry)
 		}
 	}
 }
@@ -301,7 +300,7 @@ func TestAHelperCarriesOnlyItsCallersNotices(t *testing.T) {
 // converse steps rovers 1 and 2, and gives each the other's messages of the tick before.
 func converse(one, two *rig, ticks int) {
 	sentBy := func(r *rig, id int) mail {
-		sent := slices.Clone(r.orders.Send)
+		sent := slices.Clone(r.decision.Send)
 		for i := range sent {
 			sent[i].Peer = id
 		}
@@ -326,7 +325,7 @@ func TestTwoRovers(t *testing.T) {
 		converse(one, two, 60)
 		two.in("OK/ToPeer")
 		one.forget()
-		two.facts.Job = mission.Done
+		two.facts.Outcome = msg.Done
 		converse(one, two, 3)
 		one.show()
 		converse(one, two, 10)

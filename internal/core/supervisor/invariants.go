@@ -3,23 +3,22 @@ package supervisor
 import (
 	"slices"
 
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 )
 
 // The activities that are not a mission's.
 const (
-	stall          mission.Activity = "stall"
-	reboot         mission.Activity = "rebooting"
-	requestingHelp mission.Activity = "requesting_help"
-	awaitingHelp   mission.Activity = "awaiting_help"
-	authentication mission.Activity = "authenticating"
-	manual         mission.Activity = "manual"
-	charging       mission.Activity = "charging"
+	stall          msg.Activity = "stall"
+	reboot         msg.Activity = "rebooting"
+	requestingHelp msg.Activity = "requesting_help"
+	awaitingHelp   msg.Activity = "awaiting_help"
+	authentication msg.Activity = "authenticating"
+	manual         msg.Activity = "manual"
+	charging       msg.Activity = "charging"
 )
 
 // Activity returns what the rover is busy with, given what the mission or the errand says of itself.
-func (s *Supervisor) Activity(ofJob mission.Activity) mission.Activity {
+func (s *Supervisor) Activity(ofJob msg.Activity) msg.Activity {
 	switch mode := s.Mode(); {
 	case s.s.Duty == Manual:
 		return manual
@@ -31,10 +30,10 @@ func (s *Supervisor) Activity(ofJob mission.Activity) mission.Activity {
 	return ofJob
 }
 
-// Evidence is what the invariants are checked against, after a tick.
-type Evidence struct {
+// Audit is what the invariants are checked against, after a tick.
+type Audit struct {
 	Mode     Mode
-	Activity mission.Activity
+	Activity msg.Activity
 	Moving   bool // the command is not zero
 
 	Faulty, Pending, HelpRequested bool
@@ -50,18 +49,18 @@ type Evidence struct {
 	Achieved  bool
 }
 
-// Evidence describes the tick that Step has just made.
-func (s *Supervisor) Evidence(activity mission.Activity, moving bool) Evidence {
+// Audit describes the tick that Step has just made.
+func (s *Supervisor) Audit(activity msg.Activity, moving bool) Audit {
 	_, faulty := s.gravest()
 	f, c := s.facts, &s.s.Case
-	accepted := slices.ContainsFunc(s.orders.Send, func(m msg.Peer) bool { return m.Kind == msg.Accept })
-	askedAgain := slices.ContainsFunc(s.orders.Notices, func(n msg.Notice) bool { return n.Topic == msg.HelpRequest })
-	return Evidence{
+	accepted := slices.ContainsFunc(s.decision.Send, func(m msg.Peer) bool { return m.Kind == msg.Accept })
+	askedAgain := slices.ContainsFunc(s.decision.Notices, func(n msg.Notice) bool { return n.Topic == msg.HelpRequest })
+	return Audit{
 		Mode: s.Mode(), Activity: activity, Moving: moving,
 		Faulty: faulty, Pending: len(c.Pending) > 0, HelpRequested: c.Asked, HelpID: c.Helper,
 		CompletionFlag: s.s.CompletionFlag, FailureFlag: s.s.FailureFlag, Authenticated: accepted && !askedAgain,
 		Full: f.Full, ByOperator: f.Override || f.Manual,
-		Running: f.Mission == mission.Running, Completed: s.completed, Achieved: f.Achieved,
+		Running: f.Mission == msg.MissionRunning, Completed: s.completed, Achieved: f.Achieved,
 	}
 }
 
@@ -72,7 +71,7 @@ type Auditor struct {
 }
 
 // Check returns the first invariant that e breaches, in words, or nothing.
-func (a *Auditor) Check(e Evidence, peers []int) (breach string) {
+func (a *Auditor) Check(e Audit, peers []int) (breach string) {
 	was := *a
 	a.WasCharging, a.Completed = e.Mode == Charging, e.Completed || a.Completed && !e.Running
 	switch {
@@ -94,9 +93,9 @@ func (a *Auditor) Check(e Evidence, peers []int) (breach string) {
 	return ""
 }
 
-func belongs(activity mission.Activity, mode Mode) bool {
+func belongs(activity msg.Activity, mode Mode) bool {
 	switch activity {
-	case mission.Idle, mission.Traversing, mission.Comms:
+	case msg.Idle, msg.Traversing, msg.Comms:
 		return mode == OK
 	case stall, reboot, requestingHelp, awaitingHelp, authentication:
 		return mode == Failure

@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/nav"
 )
@@ -25,11 +24,11 @@ func newSupervisor(tb testing.TB, limits Limits, log *event.Log) *Supervisor {
 
 // healthy is a rover at the origin, with a mission and nothing in its way.
 func healthy() Facts {
-	return Facts{Tick: 1, State: "OK/Mission", Ready: true, AtRest: true, Mission: mission.Running, WantsWheels: true, Range: 1000}
+	return Facts{Tick: 1, State: "OK/Mission", Ready: true, AtRest: true, Mission: msg.MissionRunning, WantsToDrive: true, Range: 1000}
 }
 
-func signOf(f Fault) Sign {
-	return Sign{Source: "source of " + f.String(), Cause: "cause of " + f.String()}
+func signOf(f Fault) FaultEvidence {
+	return FaultEvidence{Source: "source of " + f.String(), Cause: "cause of " + f.String()}
 }
 
 func from(peer int, kind msg.Kind, metres float64) msg.Peer {
@@ -44,23 +43,23 @@ func drives(d Duty) bool {
 	return d != Stand && d != Checking && d != Idle && d != Paused && d != Helping
 }
 
-// evidenceOf stands in for the core, and takes the wheels to turn whenever they may.
-func evidenceOf(s *Supervisor, duty Duty) Evidence {
+// auditOf stands in for the core, and takes the wheels to turn whenever they may.
+func auditOf(s *Supervisor, duty Duty) Audit {
 	if drives(duty) {
-		return s.Evidence(s.Activity(mission.Traversing), true)
+		return s.Audit(s.Activity(msg.Traversing), true)
 	}
-	return s.Evidence(s.Activity(mission.Idle), false)
+	return s.Audit(s.Activity(msg.Idle), false)
 }
 
 // A rig steps a supervisor with the default limits, audits every tick, and notes what it does as words.
 type rig struct {
-	t       *testing.T
-	s       *Supervisor
-	facts   Facts
-	orders  Orders
-	auditor Auditor
-	log     event.Log
-	deeds   []string // "restart:lidar", "failure:lidar" for a notice, "call>1" for a message
+	t        *testing.T
+	s        *Supervisor
+	facts    Facts
+	decision Decision
+	auditor  Auditor
+	log      event.Log
+	deeds    []string // "restart:lidar", "failure:lidar" for a notice, "call>1" for a message
 }
 
 func newRig(t *testing.T, peers ...int) *rig {
@@ -77,18 +76,18 @@ func newRig(t *testing.T, peers ...int) *rig {
 func (r *rig) tick(inbox ...msg.Peer) {
 	r.t.Helper()
 	r.facts.Inbox = inbox
-	r.s.Step(&r.facts, &r.orders)
-	if breach := r.auditor.Check(evidenceOf(r.s, r.orders.Duty), r.s.limits.Peers); breach != "" {
+	r.s.Step(&r.facts, &r.decision)
+	if breach := r.auditor.Check(auditOf(r.s, r.decision.Duty), r.s.limits.Peers); breach != "" {
 		r.t.Fatalf("invariant %s, in %s", breach, r.path())
 	}
-	r.facts.Reset, r.facts.Override, r.facts.Job = false, false, mission.Going
-	for _, f := range r.orders.Restart {
+	r.facts.Reset, r.facts.Override, r.facts.Outcome = false, false, msg.Going
+	for _, f := range r.decision.Restart {
 		r.deeds = append(r.deeds, "restart:"+f.String())
 	}
-	for _, n := range r.orders.Notices {
+	for _, n := range r.decision.Notices {
 		r.deeds = append(r.deeds, strings.TrimSuffix(string(n.Topic)+":"+n.Fault, ":"))
 	}
-	for _, m := range r.orders.Send {
+	for _, m := range r.decision.Send {
 		r.deeds = append(r.deeds, fmt.Sprintf("%s>%d", m.Kind, m.Peer))
 	}
 }
@@ -113,9 +112,9 @@ func (r *rig) until(what string, inbox ...msg.Peer) int {
 }
 
 func (r *rig) show(faults ...Fault) {
-	r.facts.Signs = [Faults]Sign{}
+	r.facts.Evidence = [Faults]FaultEvidence{}
 	for _, f := range faults {
-		r.facts.Signs[f] = signOf(f)
+		r.facts.Evidence[f] = signOf(f)
 	}
 }
 

@@ -1,6 +1,6 @@
 // Package supervisor is the top of the rover's statechart: OK, Failure and Charging.
 //
-// It knows nothing of scans, routes or volts. It turns a few Facts into Orders, and
+// It knows nothing of scans, routes or volts. It turns a few Facts into Decision, and
 // counts its waits down, so that a test can visit every state that it can be in.
 package supervisor
 
@@ -12,7 +12,6 @@ import (
 
 	"roverd/fsm"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 )
 
@@ -34,7 +33,7 @@ type Supervisor struct {
 
 	// These last for one tick.
 	facts     *Facts
-	orders    *Orders
+	decision  *Decision
 	completed bool // completion was notified
 }
 
@@ -43,8 +42,8 @@ type data struct {
 	Started bool
 	Machine *fsm.Machine[*Supervisor]
 	Duty    Duty
-	Doing   mission.Activity // in Failure
-	Wait    float64          // seconds left of the active state of Failure
+	Doing   msg.Activity // in Failure
+	Wait    float64      // seconds left of the active state of Failure
 	Records [Faults]record
 	Case    faultCase
 	Aid     aid
@@ -106,9 +105,9 @@ func Chart(script fsm.Figure) (*fsm.Chart[*Supervisor], error) {
 }
 
 // Step is one tick.
-func (s *Supervisor) Step(facts *Facts, orders *Orders) {
-	*orders = Orders{Restart: orders.Restart[:0], Send: orders.Send[:0], Notices: orders.Notices[:0]}
-	s.facts, s.orders = facts, orders
+func (s *Supervisor) Step(facts *Facts, decision *Decision) {
+	*decision = Decision{Restart: decision.Restart[:0], Send: decision.Send[:0], Notices: decision.Notices[:0]}
+	s.facts, s.decision = facts, decision
 	if !s.s.Started {
 		s.s.Started = true
 		s.s.Machine.Start(s)
@@ -121,16 +120,16 @@ func (s *Supervisor) Step(facts *Facts, orders *Orders) {
 	}
 	s.s.Machine.Step(s)
 	s.tendAid()
-	orders.Duty, orders.Peer = s.s.Duty, s.s.Aid.At
+	decision.Duty, decision.Peer = s.s.Duty, s.s.Aid.At
 }
 
 // conclude tells the ground, once, that the mission has ended.
 func (s *Supervisor) conclude() {
 	_, faulty := s.gravest()
 	switch s.completed = false; {
-	case s.facts.Mission == mission.Running:
+	case s.facts.Mission == msg.MissionRunning:
 		s.s.Concluded, s.s.CompletionFlag = false, false
-	case s.facts.Mission != mission.Complete || s.s.Concluded || faulty:
+	case s.facts.Mission != msg.MissionComplete || s.s.Concluded || faulty:
 	case s.facts.Achieved:
 		s.s.Concluded, s.s.CompletionFlag, s.completed = true, true, true
 		s.notify(msg.Completed, "", "the mission is complete")
@@ -143,11 +142,11 @@ func (s *Supervisor) conclude() {
 }
 
 func (s *Supervisor) notify(topic msg.Topic, fault, text string) {
-	s.orders.Notices = append(s.orders.Notices, msg.Notice{Topic: topic, Fault: fault, Text: text})
+	s.decision.Notices = append(s.decision.Notices, msg.Notice{Topic: topic, Fault: fault, Text: text})
 }
 
 func (s *Supervisor) send(peer int, kind msg.Kind) {
-	s.orders.Send = append(s.orders.Send, msg.Peer{Peer: peer, Kind: kind, Pose: s.facts.Pose})
+	s.decision.Send = append(s.decision.Send, msg.Peer{Peer: peer, Kind: kind, Pose: s.facts.Pose})
 }
 
 // Mode returns the top level's state.

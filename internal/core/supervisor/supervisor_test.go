@@ -3,7 +3,7 @@ package supervisor
 import (
 	"testing"
 
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 )
 
 func TestWhatEndsCharging(t *testing.T) {
@@ -13,8 +13,8 @@ func TestWhatEndsCharging(t *testing.T) {
 		want string
 	}{
 		{"full, it backs out", func(r *rig) { r.facts.Full = true }, "OK/Undock"},
-		{"full, with no mission", func(r *rig) { r.facts.Full, r.facts.Mission = true, mission.None }, "OK/Idle"},
-		{"new orders", func(r *rig) { r.facts.Override, r.facts.Need = true, NoNeed }, "OK/Undock"},
+		{"full, with no mission", func(r *rig) { r.facts.Full, r.facts.Mission = true, msg.NoMission }, "OK/Idle"},
+		{"new decision", func(r *rig) { r.facts.Override, r.facts.Need = true, NoNeed }, "OK/Undock"},
 		{"a hand", func(r *rig) { r.facts.Manual = true }, "OK/Manual"},
 		{"a fault", func(r *rig) { r.show(Lidar) }, "Failure/Reboot"},
 		{"not a fault that passes", func(r *rig) { r.show(Lidar); r.tick(); r.show() }, "Charging"},
@@ -39,9 +39,9 @@ func TestTheGroundIsToldOnceOfEachMissionsEnd(t *testing.T) {
 		achieved bool
 		want     string
 	}{{true, "completed"}, {false, "report"}, {true, "completed"}} {
-		r.facts.Mission = mission.Running
+		r.facts.Mission = msg.MissionRunning
 		r.tick()
-		r.facts.Mission, r.facts.Achieved = mission.Complete, c.achieved
+		r.facts.Mission, r.facts.Achieved = msg.MissionComplete, c.achieved
 		r.run(3)
 		r.did(c.want)
 	}

@@ -104,7 +104,7 @@ func (t *trial) load() (float64, error) {
 
 func (t *trial) plan() (float64, error) {
 	request, _ := t.rover.FirstRequest()
-	request.From = t.rover.Core.Senses.Start
+	request.From = t.rover.Core.Estimate.Start
 	return medianMS(1, func() error {
 		t.answer = t.rover.Planner.Answer(request)
 		if t.answer.Outcome != route.Planned {

@@ -10,7 +10,7 @@ import (
 
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/sensor"
 	"roverd/internal/sim"
 	"roverd/nav"
@@ -38,7 +38,7 @@ func record(rover *setup.Rover) (*recording, error) {
 	t := &recording{setup: rover.Core}
 	t.result, err = run.Run(context.Background(), func(f sim.Frame) {
 		out := f.Outputs
-		t.ticks = append(t.ticks, recordedTick{cloneInputs(*f.Inputs), out.Command, out.Status.Motion == mission.Follow, len(out.Events) > 0})
+		t.ticks = append(t.ticks, recordedTick{cloneInputs(*f.Inputs), out.Command, out.Status.Motion == msg.Follow, len(out.Events) > 0})
 	})
 	if err == nil && (len(t.result.Faults) > 0 || t.result.Outcome == sim.Collided || t.result.Distance < 1) {
 		err = fmt.Errorf("the drive went wrong: %+v", t.result)

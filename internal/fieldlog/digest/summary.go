@@ -5,9 +5,10 @@ import (
 	"log/slog"
 	"time"
 
-	"roverd/internal/core/energy"
+	"roverd/internal/core/charging"
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
+	"roverd/internal/core/navigate"
 	"roverd/internal/fieldlog"
 )
 
@@ -25,15 +26,15 @@ type Summary struct {
 	Dropped   int64     `json:"dropped_ticks"`
 	Truncated bool      `json:"truncated"`
 
-	Seconds    map[mission.Activity]float64 `json:"activity_sec"`
-	Faults     []string                     `json:"faults"` // each as it began
-	FaultCount map[string]int               `json:"fault_counts"`
-	Visited    []string                     `json:"visited"`
-	Recoveries int                          `json:"recoveries"`
-	GuardStops int                          `json:"guard_stops"`
-	Charges    int                          `json:"charges"`
-	Notable    []Moment                     `json:"notable"` // faults, marks, warnings and commands
-	Unlisted   int                          `json:"notable_unlisted"`
+	Seconds    map[msg.Activity]float64 `json:"activity_sec"`
+	Faults     []string                 `json:"faults"` // each as it began
+	FaultCount map[string]int           `json:"fault_counts"`
+	Visited    []string                 `json:"visited"`
+	Recoveries int                      `json:"recoveries"`
+	GuardStops int                      `json:"guard_stops"`
+	Charges    int                      `json:"charges"`
+	Notable    []Moment                 `json:"notable"` // faults, marks, warnings and commands
+	Unlisted   int                      `json:"notable_unlisted"`
 
 	TopSpeed  float64 `json:"top_speed_m_per_sec"`
 	Clearance float64 `json:"min_clearance_m"` // -1 if nothing was ever near
@@ -80,7 +81,7 @@ func Summarise(path string) (*Summary, error) {
 // NewSummary returns the summary of no entries.
 func NewSummary() *Summary {
 	return &Summary{
-		Seconds: map[mission.Activity]float64{}, FaultCount: map[string]int{}, Faults: []string{}, Visited: []string{},
+		Seconds: map[msg.Activity]float64{}, FaultCount: map[string]int{}, Faults: []string{}, Visited: []string{},
 		Notable: []Moment{}, Clearance: -1, FirstBattery: -1, LeastBattery: -1, LastBattery: -1,
 	}
 }
@@ -135,9 +136,9 @@ func (s *Summary) addEvent(at time.Duration, e *event.Event) {
 		s.Visited = appendListed(s.Visited, e.Subject)
 	case e.Kind == event.Guard:
 		s.GuardStops++
-	case e.Kind == event.Energy && e.Subject == energy.Begun:
+	case e.Kind == event.Energy && e.Subject == charging.Begun:
 		s.Charges++
-	case e.Kind == event.Transition && e.Subject == mission.Recovering:
+	case e.Kind == event.Transition && e.Subject == navigate.Recovering:
 		s.Recoveries++
 	}
 	if e.Level >= slog.LevelWarn || e.Kind == event.Mark || e.Kind == event.Command || e.Kind == event.Fault {

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"roverd/internal/config"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/navigate"
 	"roverd/internal/fieldlog"
 	"roverd/internal/fieldlog/digest"
 	"roverd/internal/site/web"
@@ -66,7 +66,7 @@ func (b *builder) add(e *fieldlog.Entry) {
 	case fieldlog.Statuses:
 		b.addStatus(e.At, e.Status)
 	case fieldlog.Events:
-		if e.Event.Level < slog.LevelInfo && e.Event.Subject != mission.Recovering {
+		if e.Event.Level < slog.LevelInfo && e.Event.Subject != navigate.Recovering {
 			return
 		}
 		l := &eventLine{stamp{b.now}, web.Shorten(e.Event.Text, maxText)}

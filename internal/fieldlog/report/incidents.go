@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"roverd/internal/core/event"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/navigate"
 	"roverd/internal/fieldlog"
 	"roverd/internal/site/web"
 	"roverd/nav/guard"
@@ -70,8 +70,8 @@ func (s *incidents) event(e *event.Event, l *eventLine) *incident {
 		return s.begin(l.T, guardStop, e.Subject, "Guard stop", e.Subject)
 	case e.Kind == event.Mark:
 		return s.begin(l.T, mark, "", "Mark", e.Subject)
-	case e.Kind == event.Transition && e.Subject == mission.Recovering:
-		_, reason, _ := strings.Cut(e.Text, mission.Recovering+" (")
+	case e.Kind == event.Transition && e.Subject == navigate.Recovering:
+		_, reason, _ := strings.Cut(e.Text, navigate.Recovering+" (")
 		return s.begin(l.T, recovery, e.Subject, "Recovery", cmp.Or(strings.TrimSuffix(reason, ")"), e.Text))
 	}
 	return nil
@@ -129,7 +129,7 @@ func (s *incidents) status(t web.Number, now *fieldlog.Status, before string) {
 		}
 	}
 	s.end(t, func(i *incident) bool {
-		return i.Kind == guardStop && string(now.Guard) != i.subject || i.Kind == recovery && !strings.Contains(now.State, mission.Recovering)
+		return i.Kind == guardStop && string(now.Guard) != i.subject || i.Kind == recovery && !strings.Contains(now.State, navigate.Recovering)
 	})
 	s.live = slices.DeleteFunc(s.live, func(i *incident) bool { return !i.Open })
 }

@@ -11,7 +11,7 @@ import (
 	"roverd/internal/config/setup"
 	"roverd/internal/core"
 	"roverd/internal/core/fleet"
-	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/sensor"
 	"roverd/internal/link/vda"
 	"roverd/nav"
@@ -96,7 +96,7 @@ func (l *Link) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
 	if out.OrderNews || !l.begun {
 		l.now.Report = mind.OrderReport()
 	}
-	l.note(out, mind.Glimpse().Moving)
+	l.note(out, mind.Telemetry().Moving)
 }
 
 func (l *Link) note(out *core.Outputs, moving nav.Twist) {
@@ -115,7 +115,7 @@ func (l *Link) note(out *core.Outputs, moving nav.Twist) {
 	change := unchanged
 	switch {
 	case !l.begun, l.stateRequested, out.OrderNews, len(out.Notices) > 0, otherFaults, a.Fault != b.Fault, a.HelpRequested != b.HelpRequested,
-		a.Mode != b.Mode, a.Paused != b.Paused, a.Mission != b.Mission, (a.Motion == mission.Manual) != (b.Motion == mission.Manual):
+		a.Mode != b.Mode, a.Paused != b.Paused, a.Mission != b.Mission, (a.Motion == msg.Manual) != (b.Motion == msg.Manual):
 		change = immediate
 	case was.Driving() != now.Driving(), was.Halted != now.Halted, otherWaits, a.State != b.State, a.Cause != b.Cause,
 		a.Placed != b.Placed, (a.Battery < 0) != (b.Battery < 0):

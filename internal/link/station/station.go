@@ -55,7 +55,7 @@ func New(rover *setup.Rover, options Options) *Station {
 	return &Station{
 		options: options, rover: rover, ended: make(chan struct{}), first: make(chan struct{}),
 		queue: make(chan *request, maxQueued), reloading: make(chan struct{}, 1),
-		view:   view{scans: make([]placedScan, len(rover.Core.Senses.Lidars))},
+		view:   view{scans: make([]placedScan, len(rover.Core.Estimate.Lidars))},
 		outbox: outbox{queue: make(chan publication, maxPublications)},
 		hub:    hub{subscribers: map[chan Message]struct{}{}, latest: map[Topic]Message{}},
 	}

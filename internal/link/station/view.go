@@ -36,14 +36,14 @@ type Status struct {
 
 // A view is a copy of the loop's latest state.
 type view struct {
-	ticks    int64
-	taken    time.Time
-	now      time.Duration
-	status   core.Status
-	glimpse  core.Glimpse
-	scans    []placedScan // by sensor
-	band     []nav.Point
-	keepouts []string
+	ticks     int64
+	taken     time.Time
+	now       time.Duration
+	status    core.Status
+	telemetry core.Telemetry
+	scans     []placedScan // by sensor
+	band      []nav.Point
+	keepouts  []string
 }
 
 type placedScan struct {
@@ -61,13 +61,13 @@ func copyStatus(to, from *core.Status) {
 
 func (s *Station) updateView(in *core.Inputs, out *core.Outputs, mind *core.Core) {
 	v := &s.view
-	v.ticks, v.taken, v.now, v.glimpse = s.ticks, time.Now(), in.Now, mind.Glimpse()
+	v.ticks, v.taken, v.now, v.telemetry = s.ticks, time.Now(), in.Now, mind.Telemetry()
 	v.band, v.keepouts = mind.AppendBand(v.band[:0]), mind.AppendKeepouts(v.keepouts[:0])
 	copyStatus(&v.status, &out.Status)
 	for sample := range in.Samples.Of(sensor.Lidar) {
 		scan, to := sample.Scan, &v.scans[sample.Index]
 		scan.Ranges = append(to.Ranges[:0], scan.Ranges...)
-		*to = placedScan{scan, s.history.at(scan.At).Compose(s.rover.Core.Senses.Lidars[sample.Index].Mount())}
+		*to = placedScan{scan, s.history.at(scan.At).Compose(s.rover.Core.Estimate.Lidars[sample.Index].Mount())}
 	}
 }
 
@@ -102,7 +102,7 @@ func (s *Station) statusOf(v *view) Status {
 	pose := v.status.Pose
 	return Status{
 		Status: v.status, Pose: [3]float64{pose.X, pose.Y, pose.Yaw}, RouteStatus: v.status.Route.Status,
-		Speed: v.glimpse.Moving.V, Distance: v.glimpse.Distance, Uptime: v.now.Seconds(), Ticks: v.ticks,
+		Speed: v.telemetry.Moving.V, Distance: v.telemetry.Distance, Uptime: v.now.Seconds(), Ticks: v.ticks,
 		Simulated: s.options.Simulated, MotorPort: s.rover.Config.Motor.Port,
 	}
 }

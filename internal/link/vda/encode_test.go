@@ -10,7 +10,6 @@ import (
 
 	"roverd/internal/core"
 	"roverd/internal/core/fleet"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/internal/dev/brokertest"
@@ -63,7 +62,7 @@ func TestAnyStateFitsTheSchema(t *testing.T) {
 
 func TestAStateTellsOfTrouble(t *testing.T) {
 	s := &Snapshot{Halted: true, Volts: 14.8, Report: fleet.Report{WantsBase: true}, Status: core.Status{
-		Mode: supervisor.Charging, Motion: mission.Manual, Mission: mission.Complete, Paused: true, Placed: true, Battery: 0.425,
+		Mode: supervisor.Charging, Motion: msg.Manual, Mission: msg.MissionComplete, Paused: true, Placed: true, Battery: 0.425,
 		State: "A/B", WaitingFor: []string{"a scan"},
 		CaseStatus: supervisor.CaseStatus{Fault: "lidar", Cause: "silent", Others: []string{"emergency_stop"}, HelpRequested: true},
 	}}

@@ -10,7 +10,6 @@ import (
 
 	"roverd/internal/core"
 	"roverd/internal/core/fleet"
-	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
 	"roverd/nav"
@@ -93,7 +92,7 @@ func (v *Vehicle) State(s *Snapshot, notices []msg.Notice, now time.Time) ([]byt
 	if v.isVersion21() {
 		out.Maps = []mapState{{v.config.Ground.MapID, v.mapVersion, "ENABLED"}}
 	}
-	if status.Motion == mission.Manual {
+	if status.Motion == msg.Manual {
 		out.Mode = "MANUAL"
 	}
 	if stop := supervisor.EmergencyStop.String(); status.Fault == stop || slices.Contains(status.Others, stop) {
@@ -209,7 +208,7 @@ func statusInformation(s *core.Status) []information {
 		doing += "; " + string(s.Guard)
 	}
 	list := []information{{Type: "status", Level: "INFO", Text: truncate(doing, maxText)}}
-	if s.Mission == mission.Complete {
+	if s.Mission == msg.MissionComplete {
 		list = append(list, information{Type: "mission_complete", Level: "INFO", Text: "the mission is complete"})
 	}
 	if s.Battery < 0 {

@@ -58,7 +58,7 @@ func Start(s *setup.Rover, dir string, o Options) (*Rover, error) {
 	b := &r.board
 	b.name = "emulated" + strings.ReplaceAll(dir, ":", "")
 	b.ctx, b.stop = context.WithCancel(context.Background())
-	for i, l := range s.Core.Senses.Lidars {
+	for i, l := range s.Core.Estimate.Lidars {
 		b.fail(r.startLidar(i, l, filepath.Join(dir, fmt.Sprint("lidar", i)), o))
 	}
 	b.fail(r.startDrive(s.Config.Motor, dir))

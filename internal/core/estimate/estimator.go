@@ -1,0 +1,210 @@
+package estimate
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"roverd/battery"
+	"roverd/drive"
+	"roverd/internal/core/obstacle"
+	"roverd/internal/core/sensor"
+	"roverd/lidar"
+	"roverd/nav"
+	"roverd/nav/grid"
+	"roverd/nav/locate"
+)
+
+const (
+	// minHorizon is the least metres from which echoes are taken in. Further ones are too sparse to plan on.
+	minHorizon = 8.0
+	// clockSlack is how far in the future a reading may be dated. A later one would hide all that follow it.
+	clockSlack = 50 * time.Millisecond
+	// oldestScan is a little less than the odometry remembers. An older scan could not be placed.
+	oldestScan = 900 * time.Millisecond
+)
+
+// Setup describes the rover.
+type Setup struct {
+	Body     nav.Footprint
+	Drive    drive.Config
+	Lidars   []lidar.Config
+	Battery  battery.Config
+	Start    nav.Pose
+	Tick     float64   // seconds
+	Reach    float64   // metres within which obstacles matter to the follower
+	Map      *grid.Map // nil if there is none
+	Localise bool
+	Field    *locate.Field // of the map
+}
+
+// An Estimator keeps the Estimate up to date. Its exported fields are its saved state.
+type Estimator struct {
+	Started bool
+	Last    Motion
+	Heard   [sensor.Kinds][]stamp // for each sensor, its last sample that was used
+
+	Odometry *drive.Odometry
+	Response *drive.Response
+	Alarm    string
+	Counts   Counts
+	Recalled bool // Counts are from before a restart
+	Outage   outage
+
+	Obstacles *obstacle.Memory
+	Scanned   uint // a bit for each LiDAR that has scanned in this round
+	Sight     []Sight
+
+	Origin  nav.Pose
+	Tracker *locate.Tracker // nil if the rover goes by odometry alone
+	Matched int             // scans since the pose was given
+	Settled bool
+	Search  search
+
+	Gauge            *battery.Gauge
+	HasCurrentSensor bool
+
+	setup  Setup
+	reach  float64
+	echoes []nav.Point
+	// These are worked out anew on every tick.
+	near              []nav.Point
+	fresh             int
+	newScan, midRound bool
+}
+
+type stamp struct {
+	At    time.Duration
+	Valid bool
+}
+
+// New returns an estimator that has had no sample yet.
+func New(s Setup) *Estimator {
+	const reaction = 1.5 // seconds; more than any scan's age and drive's delay together
+	stopping := s.Drive.Speed*reaction + s.Drive.Speed*s.Drive.Speed/(2*s.Drive.Accel)
+	reach := max(s.Reach, stopping+s.Body.Radius())
+	e := &Estimator{
+		Last:      Motion{Tick: s.Tick},
+		Heard:     [sensor.Kinds][]stamp{sensor.Drive: make([]stamp, 1), sensor.Lidar: make([]stamp, len(s.Lidars))},
+		Odometry:  drive.NewOdometry(s.Drive),
+		Response:  drive.NewResponse(s.Drive, s.Tick),
+		Obstacles: obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
+		Sight:     make([]Sight, len(s.Lidars)),
+		Origin:    s.Start,
+		Gauge:     battery.NewGauge(s.Battery),
+		setup:     s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096),
+	}
+	if s.Battery.Sensor != "none" {
+		e.Heard[sensor.Battery] = make([]stamp, 1)
+	}
+	if s.Localise {
+		e.Tracker = locate.NewTracker(s.Field, s.Start)
+	}
+	return e
+}
+
+// Update takes in one tick's samples of the drive and the LiDARs.
+func (e *Estimator) Update(now time.Duration, samples sensor.Samples) {
+	e.Last.Now = now
+	for sample := range samples.Of(sensor.Drive) {
+		if sample.Drive.At <= now+clockSlack {
+			e.addWheels(sample)
+		}
+	}
+	if !e.Started {
+		e.Started = true
+		e.assumeWalls()
+	}
+	e.newScan = false
+	for sample := range samples.Of(sensor.Lidar) {
+		if at := sample.Scan.At; at <= now+clockSlack && at >= now-oldestScan {
+			e.addScan(sample)
+		}
+	}
+	e.midRound = e.Scanned != e.everyLidar()
+	if !e.midRound {
+		e.Scanned = 0
+	}
+	here := e.Odometry.PoseAt(now)
+	e.correct(here)
+	e.Last = Motion{
+		Now: now, Tick: e.setup.Tick, Pose: e.Origin.Compose(here), Odometry: here,
+		Pending: e.Response.Pending(), Moving: e.Odometry.Twist(), Commanded: e.Response.Commanded(),
+	}
+	e.near, e.fresh = e.Obstacles.Near(e.near[:0], here, e.reach)
+	e.watchForOutage()
+}
+
+func (e *Estimator) everyLidar() uint { return 1<<len(e.setup.Lidars) - 1 }
+
+func (e *Estimator) addScan(sample *sensor.Sample) {
+	if !e.judgeSight(sample) {
+		return
+	}
+	odometry := e.Odometry.PoseAt(sample.Scan.At)
+	added := e.Obstacles.Add(sample.Index, &sample.Scan, odometry)
+	if added {
+		e.newScan, e.Scanned = true, e.Scanned|1<<sample.Index
+		e.hear(sample.ID, sample.Scan.At)
+		e.localise(sample, odometry)
+	}
+}
+
+// UpdateBattery takes in the battery's samples. It follows Update, as a rise in voltage
+// is judged by whether the rover moves, and whether it is where a charger is expected.
+func (e *Estimator) UpdateBattery(samples sensor.Samples, expectCharger bool) {
+	for sample := range samples.Of(sensor.Battery) {
+		reading := sample.Battery
+		e.HasCurrentSensor = reading.HasAmps
+		if reading.At <= e.Last.Now+time.Second {
+			e.Gauge.Update(reading, battery.Use{Metres: e.Odometry.Distance(), Moving: !e.Last.AtRest(), Expect: expectCharger})
+		}
+		if e.Gauge.Age(reading.At) == 0 { // the gauge has found it plausible
+			e.hear(sample.ID, reading.At)
+		}
+	}
+}
+
+// Sent notes the command that went to the wheels on this tick.
+func (e *Estimator) Sent(command nav.Twist) { e.Response.Update(command, e.Last.Moving) }
+
+// Estimate returns what is believed now.
+func (e *Estimator) Estimate() Estimate {
+	g := e.Gauge
+	now := Estimate{
+		Motion: e.Last, Origin: e.Origin, LastOdometry: e.Odometry.Pose(), Distance: e.Odometry.Distance(), Delay: e.Response.Delay(),
+		Placed: e.Tracker == nil || e.setup.Map == nil || e.Settled, Lost: e.lost(), Alarm: e.Alarm,
+		Obstacles: slices.Clip(e.near), Fresh: e.fresh, NewScan: e.newScan, MidRound: e.midRound,
+		SeesBehind: e.Obstacles.SeesBehind(), Sight: min(e.reach, e.Obstacles.Sight()),
+		Battery: Battery{
+			Known: g.Known(), Charge: g.Charge(), WhPerMetre: g.WhPerMetre(), HasCurrentSensor: e.HasCurrentSensor,
+			Full: g.Full(), Critical: g.Critical(), Charging: g.Charging(), Stalled: g.Stalled(),
+		},
+	}
+	for kind := range sensor.Kinds {
+		now.Oldest[kind] = e.oldest(kind)
+	}
+	now.Blinded = len(e.Sight) > 0 && e.Sight[now.Oldest[sensor.Lidar].Index].Blinded
+	return now
+}
+
+// hear notes that a sensor's sample was used. One that is no newer than the last changes nothing.
+func (e *Estimator) hear(id sensor.ID, at time.Duration) {
+	if heard := e.Heard[id.Kind]; id.Index >= 0 && id.Index < len(heard) && (!heard[id.Index].Valid || at > heard[id.Index].At) {
+		heard[id.Index] = stamp{at, true}
+	}
+}
+
+func (e *Estimator) oldest(kind sensor.Kind) Age {
+	oldest := Age{sensor.ID{Kind: kind}, math.Inf(-1)}
+	for i, heard := range e.Heard[kind] {
+		seconds := math.Inf(1)
+		if heard.Valid {
+			seconds = (e.Last.Now - heard.At).Seconds()
+		}
+		if seconds > oldest.Seconds {
+			oldest.Index, oldest.Seconds = i, seconds
+		}
+	}
+	return oldest
+}

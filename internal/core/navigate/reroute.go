@@ -1,0 +1,127 @@
+package navigate
+
+import (
+	"fmt"
+
+	"roverd/fsm"
+	"roverd/internal/core/obstacle"
+	"roverd/nav"
+	"roverd/nav/route"
+)
+
+const (
+	maxReroutes = 25 // of one leg, before it gives up
+
+	skipStep    = 0.5  // metres between the waypoints that are tried for rejoining a list
+	longestSkip = 20.0 // metres
+	// leastReach is the metres within which a waypoint that something covers counts as passed.
+	leastReach = 1.0
+)
+
+// A rejoin is the search for a row at which a waypoint list can be taken up again.
+type rejoin struct {
+	Waypoint int // that is being tried
+	Skipped  float64
+	Query    Query
+}
+
+// startReroute settles what the next route must avoid and, on a waypoint list, where it may rejoin.
+func startReroute(n *Navigator) {
+	n.s.Leg.Rejoin = rejoin{}
+	s := &n.s.Leg.Rejoin
+	n.stopScouting()
+	l, holdup, blockage := &n.s.Leg, n.holdup(), n.s.Follower.Blockage(&n.view)
+	l.Reason = fmt.Sprintf("the way is blocked at (%.1f, %.1f)", blockage.At.Origin.X, blockage.At.Origin.Y)
+	l.Detour.UseSeen, l.Broken = true, blockage.Broken
+	l.Detour.Count++
+	holdup.Reroutes++
+
+	waypoints := n.s.Manager.Route().Waypoints
+	c := closure{Edge: waypoints[blockage.Waypoint].Edge, At: n.now()}
+	if holdup.Reroutes > 1 { // the planner, with all that was seen, still believed in this gap
+		c.Barrier = barrier(blockage.At, n.setup.Body.Width)
+	}
+	if cause, dist := n.nearestObstacle(blockage.At.Origin); blockage.Broken && dist <= n.setup.Body.Radius()+sameThing {
+		c.Cause, c.Seen = cause, true
+	}
+	l.Detour.Closures = append(l.Detour.Closures, c)
+
+	// On a list, the rows short of the blockage would only lead back to it.
+	for s.Waypoint = len(waypoints) - len(n.s.Manager.Ahead()); s.Waypoint < len(waypoints)-1; s.Waypoint++ {
+		w := &waypoints[s.Waypoint]
+		inReach := w.Dist(n.view.Pose.Point) <= n.closeEnough() && !w.Stop && w.Visit == ""
+		covered := c.Seen && skippable(w) && w.Dist(c.Cause) <= leastReach // or likely to be: only the near side is seen
+		if w.Row > 0 && !covered && (s.Waypoint >= blockage.Waypoint || !inReach && !skippable(w)) {
+			break
+		}
+	}
+	s.try(n)
+}
+
+// closeEnough returns how near the rover must come to a row for it not to be skipped.
+// It is no less than the distance at which the rover stops for an obstacle.
+func (n *Navigator) closeEnough() float64 {
+	return max(leastReach, n.setup.Follow.AvoidDist+n.setup.Body.Radius()+n.setup.Follow.GoalTolerance)
+}
+
+// missedRow reports whether the band has led the rover wide of a row that may not be skipped.
+func (n *Navigator) missedRow() bool {
+	waypoints := n.s.Manager.Route().Waypoints
+	for i := len(waypoints) - len(n.s.Manager.Ahead()); i < min(n.s.Follower.Passed(), len(waypoints)); i++ {
+		if w := &waypoints[i]; w.Row > 0 && !skippable(w) && w.Dist(n.view.Pose.Point) > n.closeEnough() {
+			// With nothing in the way, a fast rover has only rounded a corner.
+			if _, dist := n.nearestObstacle(w.Point); dist < w.Dist(n.view.Pose.Point) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// barrier returns points across a gap, so that the planner takes it to be shut.
+func barrier(at nav.Frame, width float64) (points []nav.Point) {
+	for y := -width / 2; y <= width/2; y += 0.05 {
+		points = append(points, at.Outer(nav.Point{Y: y}))
+	}
+	return points
+}
+
+func skippable(w *route.Waypoint) bool { return !w.NoSkip && !w.Stop && w.Visit == "" }
+
+// try asks whether the list can be rejoined at s.Waypoint.
+func (s *rejoin) try(n *Navigator) {
+	if waypoints := n.s.Manager.Route().Waypoints; s.Waypoint < len(waypoints) && waypoints[s.Waypoint].Row > 1 {
+		req := n.request("", true)
+		req.NextRow = waypoints[s.Waypoint].Row
+		s.Query = n.query(req)
+	}
+}
+
+func runReroute(n *Navigator) fsm.Result {
+	l, s := &n.s.Leg, &n.s.Leg.Rejoin
+	if l.Detour.Count > maxReroutes {
+		l.Detour.Count, l.NextProbe = 0, n.now()+obstacle.Lifetime
+		return n.giveUp(fmt.Sprintf("%s, and %d other routes have not helped", l.Reason, maxReroutes))
+	}
+	answer, done := n.Answer(&s.Query)
+	if done && answer.Outcome == route.Planned {
+		l.NextRow = n.s.Manager.Route().Waypoints[s.Waypoint].Row
+	} else if done && answer.Outcome == route.NoWay {
+		s.skip(n)
+	}
+	if s.Query.ID != 0 {
+		return fsm.Result{}
+	}
+	return fsm.Done(planning, l.Reason)
+}
+
+// skip tries a later waypoint, if those between may be left out.
+func (s *rejoin) skip(n *Navigator) {
+	waypoints, before := n.s.Manager.Route().Waypoints, s.Waypoint
+	for goal := s.Skipped + skipStep; s.Skipped < min(goal, longestSkip) && s.Waypoint+1 < len(waypoints) && skippable(&waypoints[s.Waypoint]); s.Waypoint++ {
+		s.Skipped += waypoints[s.Waypoint].Dist(waypoints[s.Waypoint+1].Point)
+	}
+	if s.Waypoint > before {
+		s.try(n)
+	}
+}
