@@ -34,7 +34,8 @@ func runCommand() *cobra.Command {
 		defer lines.Close()
 		options := daemon.Options{Version: buildVersion(), Level: new(slog.LevelVar), Reload: reload, Load: func() (*setup.Rover, error) { return f.load(cmd, loadForRun) }}
 		options.Level.Set(rover.Config.Log.SlogLevel())
-		if options.Log = logline.New(lines, options.Level); toJournal() {
+		options.Log = logline.New(lines, options.Level)
+		if toJournal() {
 			options.Log = logline.ForJournal(lines, options.Level)
 		}
 		options.Log.Info("roverd " + buildVersion() + " starts with " + f.path)
