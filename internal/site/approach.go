@@ -64,7 +64,8 @@ func (c *Charger) FindApproach(m *grid.Map, body nav.Footprint, standable func(n
 		}
 		for _, cramped := range [...]bool{false, true} {
 			for length := usual; length >= shortestWay; length -= searchStep {
-				if c.Aside, c.Approach = 0, way.direction*length; passable() && (cramped || ground.roomToTurn(c.Gate())) {
+				c.Aside, c.Approach = 0, way.direction*length
+				if passable() && (cramped || ground.roomToTurn(c.Gate())) {
 					return Fit{ground.gapAlong(*c), cramped}, true
 				}
 			}

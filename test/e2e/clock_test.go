@@ -62,7 +62,7 @@ func TestNothingGoesByTheWallClock(t *testing.T) {
 
 // showsDates names the packages that put dates on logs. They decide nothing, and fieldlog's own tests step the clock.
 func showsDates(path string) bool {
-	return slices.Contains([]string{"fieldlog", "rosmsg", "report", "console", "vda"}, strings.TrimPrefix(path, "roverd/internal/"))
+	return slices.Contains([]string{"fieldlog", "format/rosmsg", "fieldlog/report", "link/console", "link/vda"}, strings.TrimPrefix(path, "roverd/internal/"))
 }
 
 func readsWallClock(f *types.Func) bool {

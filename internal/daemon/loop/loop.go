@@ -41,6 +41,9 @@ func (l *Loop) Tick(now time.Duration, pace core.Pace) {
 		p.Feed(&l.In)
 	}
 	l.Core.Step(&l.In, &l.Out)
+	if l.In.Site != nil { // before this tick's jobs begin
+		l.Setup.Planner.SetSite(new(l.Core.Site()))
+	}
 	for _, p := range l.Ports {
 		p.Take(&l.In, &l.Out, l.Core)
 	}

@@ -95,7 +95,10 @@ func TestStoredStateAndNotices(t *testing.T) {
 	if !strings.Contains(notes, "the state file has the rover at (1.") {
 		t.Fatalf("the rover does not go on where it was: %s\n%s", notes, memory)
 	}
-	keeps(t, "the state", stored, memory)
+	// These three are migrated. The one zone was in force as configured, so there is nothing to store of it.
+	migrated := strings.NewReplacer(`"version":1,"mission_id":"d4ef8fd56ec56d6a"`, `"version":2`, `"keepouts":[true],`, "")
+	keeps(t, "the state", json.RawMessage(migrated.Replace(string(stored))), memory)
+	same(t, "the zones in force", mind.AppendKeepouts(nil), []string{"ramp"})
 
 	var out core.Outputs
 	mind.Step(&core.Inputs{Link: msg.Link{Up: true}}, &out)
@@ -107,6 +110,23 @@ func TestStoredStateAndNotices(t *testing.T) {
 	}
 	same(t, "the first notice", out.Notices[0], msg.Notice{Seq: 1, Rover: 7, Topic: msg.Report, Text: "half way"})
 	same(t, "the second notice's fault", out.Notices[1].Fault, "emergency_stop")
+}
+
+func TestStoredIndexesBecomeNames(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.CopyFS(dir, os.DirFS(release+"-by-index")))
+	t.Chdir(dir)
+	for folder, docking := range map[string]string{
+		"dock":    `{"mission_request": {"dock": true, "charger": "far"}}`,
+		"fleet":   `{"fleet_request": {"open": true, "charger": "far"}}`,
+		"reroute": `{}`,
+	} {
+		_, notes, memory := resume(t, folder)
+		if !strings.Contains(notes, "mission: running") {
+			t.Errorf("%s: %s", folder, notes)
+		}
+		keeps(t, folder, json.RawMessage(`{"keepouts": {"pond": false, "wet": true}, "docking": `+docking+`}`), memory)
+	}
 }
 
 func TestStoredStateOfALaterReleaseIsRefusedAndKept(t *testing.T) {
