@@ -93,7 +93,7 @@ func TestSavingAndRestoringOnEveryTickChangesNothing(t *testing.T) {
 func TestReloadAsADriveOutageEndsKeepsThePose(t *testing.T) {
 	t.Parallel()
 	for tick := 248; tick <= 252; tick++ { // the drive is back on tick 250
-		s := newRun(t, demo(t), 1, `sim.event=[{at_sec=4, for_sec=1, kind="drive_silent"}]`)
+		s := newRun(t, demo(t), 1, `sim.event=[{at_sec=2, kind="command", command="pause"}, {at_sec=4, for_sec=1, kind="drive_silent"}]`)
 		for range tick {
 			s.Step()
 		}
