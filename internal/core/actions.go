@@ -40,8 +40,8 @@ func (o orders) outcome(a *fleet.Action, refusal error) fleet.Outcome {
 
 // act does what an action asks for, or the first of it.
 func (o orders) act(a *fleet.Action) error {
-	if a.Mistake != "" {
-		return errors.New(a.Mistake)
+	if a.ParamError != "" {
+		return errors.New(a.ParamError)
 	}
 	switch a.Type {
 	case fleet.StartPause:
@@ -62,7 +62,7 @@ func (o orders) act(a *fleet.Action) error {
 		o.facts.Override = true
 		o.Charging.StopCharging()
 	case fleet.Reset:
-		if o.Supervisor.Standing(supervisor.EmergencyStop) || o.operator.WasStopped {
+		if o.Supervisor.HasFault(supervisor.EmergencyStop) || o.operator.WasStopped {
 			return errors.New("the emergency stop can be reset only at the rover: on its console, or by roverd ctl")
 		}
 		return o.operator.retry()

@@ -43,7 +43,7 @@ func (d *driver) step() (motion msg.MotionRequest) {
 		d.behaviours[d.Duty].exit()
 		d.behaviours[duty].enter(duty)
 	}
-	d.Duty, d.Outcome = duty, msg.Going
+	d.Duty, d.Outcome = duty, msg.InProgress
 	if navigates(duty) && d.parts.Charging.Undecided() {
 		return msg.MotionRequest{Motion: msg.Hold, Activity: msg.Traversing}
 	}
@@ -65,7 +65,7 @@ func (b missionBehaviour) exit()               { b.Mission.Suspend() }
 
 func (b missionBehaviour) step(supervisor.Duty) (msg.MotionRequest, msg.Outcome) {
 	b.Navigator.EndErrand()
-	return b.Charging.Restrain(b.Mission.Run()), msg.Going
+	return b.Charging.Restrain(b.Mission.Run()), msg.InProgress
 }
 
 // chargingBehaviour drives to a charger, into it, and out of it.
@@ -83,11 +83,11 @@ func (chargingBehaviour) exit() {}
 func (b chargingBehaviour) step(duty supervisor.Duty) (msg.MotionRequest, msg.Outcome) {
 	switch duty {
 	case supervisor.Dock:
-		return b.Charging.Dock(&b.view), msg.Going
+		return b.Charging.Dock(&b.view), msg.InProgress
 	case supervisor.Undock:
-		return b.Charging.Undock(&b.view), msg.Going
+		return b.Charging.Undock(&b.view), msg.InProgress
 	default:
-		return b.Charging.DriveToCharger(), msg.Going
+		return b.Charging.DriveToCharger(), msg.InProgress
 	}
 }
 
@@ -136,8 +136,8 @@ func (standBehaviour) exit() {}
 // step watches, in Failure and in Charging, whether a way that was blocked has opened.
 func (b standBehaviour) step(duty supervisor.Duty) (msg.MotionRequest, msg.Outcome) {
 	if duty == supervisor.Stand {
-		b.Navigator.Probe()
+		b.Navigator.CheckCleared()
 		b.Charging.Probe(&b.view)
 	}
-	return standing(), msg.Going
+	return standing(), msg.InProgress
 }

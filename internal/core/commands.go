@@ -185,11 +185,11 @@ func (o *operator) reset() error {
 	if err := o.retry(); err != nil {
 		return err
 	}
-	if o.Supervisor.Standing(supervisor.EmergencyStop) {
+	if o.Supervisor.HasFault(supervisor.EmergencyStop) {
 		return nil
 	}
-	trusted := o.Estimator.TrustEmptyScans()
-	if trusted {
+	accepted := o.Estimator.AcceptEmptyScans()
+	if accepted {
 		o.log.Addf(slog.LevelWarn, event.Command, "", "on the operator's word, a LiDAR that sees nothing is now taken to have nothing to see")
 	}
 	return nil

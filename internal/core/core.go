@@ -173,7 +173,7 @@ func (c *Core) watch() {
 	c.Charging.Update(charging.Situation{
 		Idle:    c.Mission.Phase() != msg.MissionRunning && !f.Override && !c.Teleop.active() && c.Driver.Duty != supervisor.Undock,
 		Contact: c.in.DockContact, Charging: c.Supervisor.Mode() == supervisor.Charging,
-		LowFault: c.Supervisor.Standing(supervisor.BatteryLow), MissionHandlesFailure: c.Mission.HandlesDockFailure(),
+		LowFault: c.Supervisor.HasFault(supervisor.BatteryLow), MissionHandlesFailure: c.Mission.HandlesDockFailure(),
 	})
 	c.orders.advance()
 
@@ -182,7 +182,7 @@ func (c *Core) watch() {
 	f.Ready = len(appendFailedChecks(checks[:0], est)) == 0
 	f.Paused, f.Manual = c.Operator.holds(), c.Teleop.active()
 	f.Mission, f.Achieved, f.Outcome = c.Mission.Phase(), c.Mission.Achieved(), c.Driver.Outcome
-	f.Pinned = c.Navigator.AtStopLine() || c.Mission.OnNode() && c.Charging.Need() == supervisor.NoNeed
+	f.MustStay = c.Navigator.AtStopLine() || c.Mission.OnNode() && c.Charging.Need() == supervisor.NoNeed
 	f.DataWaiting, f.Inbox = len(c.Outbox.Waiting) > 0, c.in.Messages
 	c.Watchdog.watchWheels(est, &c.setup.Estimate.Drive)
 	c.addEvidence(&f.Evidence)

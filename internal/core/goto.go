@@ -25,7 +25,7 @@ func (o *operator) checkNewGoal(cmd command.Command) {
 		return
 	}
 	o.dropNewGoal("a later goto replaces it")
-	o.NewGoal = &newGoal{Command: cmd, Query: o.Navigator.AskAbout(goalOf(cmd), o.Mission.KeepoutsAfterEnd())}
+	o.NewGoal = &newGoal{Command: cmd, Query: o.Navigator.QueryRoute(goalOf(cmd), o.Mission.KeepoutsAfterEnd())}
 }
 
 func (o *operator) dropNewGoal(reason string) {

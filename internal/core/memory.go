@@ -29,19 +29,19 @@ type memory struct {
 	MissionID string `json:"mission_id"`
 	SiteID    string `json:"site_id"`
 
-	Progress   json.RawMessage    `json:"progress"`
-	Keepouts   site.Switches      `json:"keepouts,omitempty"`
-	Docking    charging.Memory    `json:"docking,omitzero"`
-	Supervisor supervisor.Durable `json:"supervisor"`
-	Origin     nav.Pose           `json:"origin"`   // of the odometry's frame, on the map
-	Odometry   nav.Pose           `json:"odometry"` // the rover in that frame
-	Counts     estimate.Counts    `json:"counts"`
-	Sight      []estimate.Sight   `json:"sight"` // so that a LiDAR that was blinded is not believed afterwards
-	Battery    battery.Memory     `json:"battery"`
-	Stopped    bool               `json:"stopped,omitempty"`
-	Paused     bool               `json:"paused,omitempty"`
-	Required   string             `json:"doubt,omitempty"` // why an operator is
-	Outbox     outbox             `json:"outbox"`
+	Progress   json.RawMessage        `json:"progress"`
+	Keepouts   site.Switches          `json:"keepouts,omitempty"`
+	Docking    charging.Memory        `json:"docking,omitzero"`
+	Supervisor supervisor.Durable     `json:"supervisor"`
+	Origin     nav.Pose               `json:"origin"`   // of the odometry's frame, on the map
+	Odometry   nav.Pose               `json:"odometry"` // the rover in that frame
+	Counts     estimate.EncoderCounts `json:"counts"`
+	Sight      []estimate.LidarHealth `json:"sight"` // so that a LiDAR that was blinded is not believed afterwards
+	Battery    battery.Memory         `json:"battery"`
+	Stopped    bool                   `json:"stopped,omitempty"`
+	Paused     bool                   `json:"paused,omitempty"`
+	Required   string                 `json:"doubt,omitempty"` // why an operator is
+	Outbox     outbox                 `json:"outbox"`
 }
 
 // lastStored is the moment at which Memory was last worth storing.
@@ -74,8 +74,8 @@ func (c *Core) Memory() ([]byte, error) {
 	m := memory{
 		Version: memoryVersion, MissionID: c.setup.MissionID, SiteID: c.setup.SiteID,
 		Progress: progress, Keepouts: c.Keepouts, Docking: c.Charging.Memory(), Supervisor: c.Supervisor.Durable(),
-		Origin: e.Origin, Odometry: e.Odometry.Pose(), Counts: e.Counts, Sight: e.Sight, Battery: e.Gauge.Memory(),
-		Stopped: c.Supervisor.Standing(supervisor.EmergencyStop) || o.WasStopped, Paused: o.Paused, Required: o.Required,
+		Origin: e.Origin, Odometry: e.Odometry.Pose(), Counts: e.Counts, Sight: e.LidarHealth, Battery: e.Gauge.Memory(),
+		Stopped: c.Supervisor.HasFault(supervisor.EmergencyStop) || o.WasStopped, Paused: o.Paused, Required: o.Required,
 		Outbox: outbox{Waiting: c.Outbox.Waiting, LastSeq: c.Outbox.LastSeq},
 	}
 	m.Supervisor.SafeDue = m.Supervisor.SafeDue || c.deviceNeedsHelp()
@@ -87,7 +87,7 @@ func (c *Core) deviceNeedsHelp() bool {
 	var status supervisor.CaseStatus
 	c.Supervisor.Case(&status)
 	for kind := range sensor.Kinds {
-		if status.HelpRequested && c.Supervisor.Standing(supervisor.SensorFault(kind)) {
+		if status.HelpRequested && c.Supervisor.HasFault(supervisor.SensorFault(kind)) {
 			return true
 		}
 	}
@@ -118,8 +118,8 @@ func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 		return log.Events, nil
 	}
 	c.Estimator.Recall(m.Origin, m.Odometry, m.Counts)
-	if len(m.Sight) == len(c.Estimator.Sight) {
-		c.Estimator.Sight = m.Sight
+	if len(m.Sight) == len(c.Estimator.LidarHealth) {
+		c.Estimator.LidarHealth = m.Sight
 	}
 	c.Charging.Recall(charging.Memory{Charger: m.Docking.Charger, Charging: m.Docking.Charging}) // the requests belong to the mission
 	if m.MissionID != c.setup.MissionID {

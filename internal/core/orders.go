@@ -26,7 +26,7 @@ func (o orders) take() {
 			o.takeOrder(m.Order)
 		}
 		for _, action := range m.Instant {
-			o.book.Do(action, o.beginInstant)
+			o.book.RunInstant(action, o.beginInstant)
 		}
 		o.refuseOrder(m.Refused)
 	}
@@ -34,23 +34,23 @@ func (o orders) take() {
 
 func (o orders) takeOrder(order *fleet.Order) {
 	runner, book := o.Mission, &o.book
-	stance := fleet.Stance{Pose: o.estimate.Pose, Tolerance: o.setup.Navigate.Follow.GoalTolerance, ByHand: o.Teleop.active()}
+	rover := fleet.RoverState{Pose: o.estimate.Pose, Tolerance: o.setup.Navigate.Follow.GoalTolerance, Manual: o.Teleop.active()}
 	if o.Charging.Docked() {
-		stance.Gate = new(o.Charging.Current().Gate())
+		rover.Approach = new(o.Charging.Current().Gate())
 	}
 	wasDriving := book.Driving()
-	taking, refusal := book.Take(order, stance, o.Navigator.Style())
+	acceptance, refusal := book.Accept(order, rover, o.Navigator.Dynamics())
 	o.refuseOrder(refusal)
-	if taking == fleet.Ignored {
+	if acceptance == fleet.Ignored {
 		return
 	}
 	o.log.Addf(slog.LevelInfo, event.Order, order.ID, "order %q, update %d, is taken: from %q to %q", order.ID, order.UpdateID, order.Nodes[0].ID, order.Nodes[len(order.Nodes)-1].ID)
-	if taking == fleet.Begun || !runner.RunsOrder() {
+	if acceptance == fleet.Started || !runner.RunsOrder() {
 		o.operator.dropNewGoal("an order of the fleet manager replaces it")
 		runner.BeginOrder()
 	}
 	// An update must not take the rover off a charger that it has gone to in mid-order.
-	if taking == fleet.Begun || !wasDriving && book.Driving() {
+	if acceptance == fleet.Started || !wasDriving && book.Driving() {
 		o.operator.endCharging()
 	}
 }
@@ -75,9 +75,9 @@ func (o orders) advance() {
 		book.Abandon("an operator has cancelled the order, sent the rover elsewhere, or driven it by hand")
 		o.log.Addf(slog.LevelWarn, event.Order, book.ID, "order %q is given up for an operator's command", book.ID)
 	}
-	book.Follow(o.followAction)
+	book.PollActions(o.followAction)
 	if !o.operator.holds() && o.estimate.AtRest() {
-		book.Trigger(o.beginAction)
+		book.StartNodeAction(o.beginAction)
 	}
 }
 

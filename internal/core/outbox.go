@@ -29,7 +29,7 @@ func (p *parts) post(out *Outputs) {
 		n.Rover = p.setup.ID
 		p.queue(n)
 	}
-	for _, n := range p.decision.Carry {
+	for _, n := range p.decision.Relay {
 		p.queue(n)
 	}
 
@@ -49,7 +49,7 @@ func (p *parts) post(out *Outputs) {
 		case msg.Accept:
 			m.Notices = slices.Clone(box.Waiting)
 		case msg.Coming:
-			m.Left = p.Navigator.Way().Left
+			m.Left = p.Navigator.RouteAhead().Left
 		default:
 		}
 	}

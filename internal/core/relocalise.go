@@ -61,7 +61,7 @@ func (r *relocaliser) receive() {
 			p.log.Addf(slog.LevelWarn, event.Restart, "", "the search has not placed the rover: %s", f.Message)
 			continue
 		}
-		applied := p.Estimator.Found(f.ID, f.Pose)
+		applied := p.Estimator.AcceptSearchResult(f.ID, f.Pose)
 		if applied {
 			p.log.Addf(slog.LevelInfo, event.Restart, "", "the rover has found itself at (%.2f, %.2f)", f.Pose.X, f.Pose.Y)
 			p.poseJumped("the rover has found itself")

@@ -44,7 +44,7 @@ func (c *Core) report(motion msg.MotionRequest, out *Outputs) {
 	c.explainWait()
 	c.post(out)
 	c.status(&out.Status, motion)
-	out.OrderNews, c.book.News = c.book.News, false
+	out.OrderNews, c.book.Changed = c.book.Changed, false
 	out.Remember = c.worthRemembering(out.OrderNews)
 	out.Jobs, out.Cancelled, out.Replies, out.Events = c.jobs.Submitted, c.jobs.Cancelled, c.Operator.replies, c.log.Events
 }
@@ -88,7 +88,7 @@ func (c *Core) status(s *Status, motion msg.MotionRequest) {
 		Mode: c.Supervisor.Mode(), Activity: motion.Activity, CaseStatus: s.CaseStatus,
 		WaitingFor: appendFailedChecks(s.WaitingFor[:0], est), Breach: c.Guard.Breach, State: c.Path, Motion: motion.Motion, Guard: s.Guard,
 		Mission: c.Mission.Phase(), Pose: est.Pose, Battery: -1, Route: c.Navigator.RouteState(), Pace: c.in.Pace,
-		Paused: c.facts.Paused, Placed: est.Placed,
+		Paused: c.facts.Paused, Placed: est.Localised,
 	}
 	c.Supervisor.Case(&s.CaseStatus)
 	if s.Mission == msg.MissionComplete && !c.Supervisor.Durable().Concluded {

@@ -30,7 +30,7 @@ func (t *teleop) active() bool { return t.Used && t.parts.in.Now-t.At < handsOff
 // take takes a drive command, unless a fault forbids even that.
 func (t *teleop) take(twist nav.Twist) error {
 	p := t.parts
-	if p.Supervisor.Standing(supervisor.EmergencyStop) {
+	if p.Supervisor.HasFault(supervisor.EmergencyStop) {
 		return errors.New("the emergency stop is latched")
 	}
 	var found evidence
@@ -62,5 +62,5 @@ func (t *teleop) step(supervisor.Duty) (msg.MotionRequest, msg.Outcome) {
 		motion.Twist = top.Clamp(t.Twist)
 	}
 	p.Charging.Moved()
-	return motion, msg.Going
+	return motion, msg.InProgress
 }

@@ -59,7 +59,7 @@ func appendFailedChecks(list []string, est *estimate.Estimate) []string {
 			list = append(list, spec.Awaited)
 		}
 	}
-	if !est.Placed {
+	if !est.Localised {
 		list = append(list, "a pose that fits the map")
 	}
 	return list
@@ -92,15 +92,15 @@ func (p *parts) addEvidence(found *evidence) {
 		}
 		add(supervisor.SensorFault(spec.Kind), source, cause)
 	}
-	driveDown := found[supervisor.Drive].Cause != "" || p.Supervisor.Standing(supervisor.Drive)
+	driveDown := found[supervisor.Drive].Cause != "" || p.Supervisor.HasFault(supervisor.Drive)
 	if driveDown && p.setup.Estimate.Battery.Sensor == "drive" { // that is one fault, not two
 		add(supervisor.BatterySensor, "", "")
 	}
 	if est.Lost {
 		add(supervisor.Localization, "localisation", "the scans no longer fit the map; if the rover does not find itself, use set-pose")
 	}
-	if trouble := p.Navigator.Trouble(); trouble.Cause != "" {
-		add(trouble.Fault, "route", trouble.Cause)
+	if failure := p.Navigator.Failure(); failure.Cause != "" {
+		add(failure.Fault, "route", failure.Cause)
 	}
 	if p.setup.LinkRequired && !p.in.Link.Up && p.in.Link.Failures > reconnections {
 		add(supervisor.CommFailure, "ground link", "the ground cannot be reached")

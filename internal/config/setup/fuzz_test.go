@@ -35,7 +35,7 @@ func roverInYard(f *testing.F) *setup.Rover {
 }
 
 // runOnBlocks steps a core whose wheels do not turn, and requires that its commands and state stay sound.
-func runOnBlocks(t testing.TB, rover *setup.Rover, mind *core.Core) (memory []byte) {
+func runOnBlocks(t testing.TB, rover *setup.Rover, c *core.Core) (memory []byte) {
 	var out core.Outputs
 	for tick := range 15 {
 		now := time.Duration(tick+1) * 20 * time.Millisecond
@@ -45,13 +45,13 @@ func runOnBlocks(t testing.TB, rover *setup.Rover, mind *core.Core) (memory []by
 		for _, job := range out.Jobs {
 			in.Results = append(in.Results, rover.Work(job))
 		}
-		if mind.Step(&in, &out); !(math.Abs(out.Command.V) <= 1 && math.Abs(out.Command.W) <= 1.5) {
+		if c.Step(&in, &out); !(math.Abs(out.Command.V) <= 1 && math.Abs(out.Command.W) <= 1.5) {
 			t.Fatalf("tick %d: the command is %v", tick, out.Command)
 		}
 	}
-	_, err := mind.Save()
+	_, err := c.Save()
 	must(t, err)
-	memory, err = mind.Memory()
+	memory, err = c.Memory()
 	must(t, err)
 	return memory
 }
@@ -86,9 +86,9 @@ tasks.turn = {type = "heading", heading_deg = 90, completion.all = [{eval = 0.02
 		if s.Mission.Script, err = mission.Load(table, "mission.toml", read, &s.Site); err != nil {
 			t.Skip(err)
 		}
-		mind, err := core.New(s)
+		c, err := core.New(s)
 		must(t, err)
-		runOnBlocks(t, rover, mind)
+		runOnBlocks(t, rover, c)
 	})
 }
 
@@ -96,16 +96,16 @@ tasks.turn = {type = "heading", heading_deg = 90, completion.all = [{eval = 0.02
 func FuzzRecall(f *testing.F) {
 	rover := roverInYard(f)
 	fresh := func(t testing.TB) *core.Core {
-		mind, err := core.New(rover.Core)
+		c, err := core.New(rover.Core)
 		must(t, err)
-		return mind
+		return c
 	}
 	f.Add(runOnBlocks(f, rover, fresh(f)))
 	f.Fuzz(func(t *testing.T, stored []byte) {
-		mind := fresh(t)
-		if _, err := mind.Recall(stored); err != nil {
-			mind.RequireOperator(err.Error())
+		c := fresh(t)
+		if _, err := c.Recall(stored); err != nil {
+			c.RequireOperator(err.Error())
 		}
-		runOnBlocks(t, rover, mind)
+		runOnBlocks(t, rover, c)
 	})
 }

@@ -23,18 +23,18 @@ func (r *Rover) loadMission(from files) error {
 		}
 		problems.Nest("", r.loadScript(from))
 	case named || len(r.Site.List) > 0:
-		script, err := mission.Plain(m)
+		script, err := mission.DefaultScript(m)
 		if err != nil {
 			return err
 		}
-		problems.Nest("route", r.adopt(script, func(route.Mission) error { return nil }))
+		problems.Nest("route", r.setScript(script, func(route.Mission) error { return nil }))
 		problems.Nest("route", r.Planner.Check(m))
 	}
 	return problems.Err()
 }
 
-// adopt makes script the rover's mission, and holds each of its goals against check.
-func (r *Rover) adopt(script *mission.Script, checkGoal func(route.Mission) error) error {
+// setScript makes script the rover's mission, and checks each of its goals with checkGoal.
+func (r *Rover) setScript(script *mission.Script, checkGoal func(route.Mission) error) error {
 	r.Core.Mission.Script, r.Warnings = script, append(r.Warnings, script.Warnings()...)
 	return script.Walk(func(s mission.State) error {
 		r.States = append(r.States, s)
@@ -48,9 +48,9 @@ func (r *Rover) adopt(script *mission.Script, checkGoal func(route.Mission) erro
 func (r *Rover) loadScript(from files) error {
 	// The engine takes the folder for states_files from the source's name.
 	source := filepath.Join(r.Config.Mission.Dir, "[mission]")
-	spent := 0
+	bytesRead := 0
 	read := func(path string) (fsm.Settings, error) {
-		table, err := from.readStates(path, &spent)
+		table, err := from.readStates(path, &bytesRead)
 		if err == nil {
 			r.statesFiles[path], err = config.FormatTable(table)
 		}
@@ -58,7 +58,7 @@ func (r *Rover) loadScript(from files) error {
 	}
 	script, err := mission.Load(r.Config.Mission.Table, source, read, &r.Core.Site)
 	if err == nil {
-		err = r.adopt(script, r.checkGoto)
+		err = r.setScript(script, r.checkGoto)
 	}
 	var problems check.List
 	for _, e := range check.Split(err) {
@@ -71,21 +71,21 @@ func (r *Rover) loadScript(from files) error {
 	return problems.Err()
 }
 
-// checkGoto reports what the planner has against a goal under the names that a Goto uses.
+// checkGoto reports the planner's errors about a goal, under the setting names of a Goto.
 func (r *Rover) checkGoto(m route.Mission) error {
 	if m.Goal == "" && m.Position == nil && len(m.Checkpoints) == 0 && len(r.Site.List) == 0 {
 		return errors.New("a Goto needs a label or a position")
 	}
-	var mistakes []error
+	var errs []error
 	rename := strings.NewReplacer("goal_label", "label", "goal", "position")
 	for _, p := range check.Problems(r.Planner.Check(m)) {
-		mistakes = append(mistakes, &fsm.Error{Setting: rename.Replace(p.Key), Err: errors.New(p.Cause)})
+		errs = append(errs, &fsm.Error{Setting: rename.Replace(p.Key), Err: errors.New(p.Cause)})
 	}
-	return errors.Join(mistakes...)
+	return errors.Join(errs...)
 }
 
-// keyOf returns the key of the configuration that is nearest to a mistake
-// in a script, and the mistake without what that key says already.
+// keyOf returns the configuration key that is nearest to an error
+// in a script, and the error without what that key already says.
 func keyOf(err error, source string) (key string, cause error) {
 	e, ok := errors.AsType[*fsm.Error](err)
 	switch {

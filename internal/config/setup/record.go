@@ -16,7 +16,7 @@ import (
 	"roverd/nav/route"
 )
 
-// A Record is all that a rover is built from, as plain data, but for the cells of its map.
+// A Record is all that a rover is built from, as plain data, except the cells of its map.
 type Record struct {
 	Written   config.Written    `json:"config"`
 	MapFile   string            `json:"map_file,omitempty"`
@@ -59,7 +59,7 @@ type files struct {
 	diskFirst bool
 }
 
-func (f files) standsIn(recorded, path string) bool {
+func (f files) useRecorded(recorded, path string) bool {
 	if !f.diskFirst {
 		return recorded == path
 	}
@@ -68,14 +68,14 @@ func (f files) standsIn(recorded, path string) bool {
 }
 
 func (f files) readMap(path string) (*grid.Map, error) {
-	if f.grid != nil && f.standsIn(f.record.MapFile, path) {
+	if f.grid != nil && f.useRecorded(f.record.MapFile, path) {
 		return f.grid, nil
 	}
 	return rosmap.Read(path)
 }
 
 func (f files) readNetwork(path string) (*graph.Graph, []route.Waypoint, error) {
-	if f.standsIn(f.record.GraphFile, path) {
+	if f.useRecorded(f.record.GraphFile, path) {
 		return f.record.Graph, f.record.List, f.record.checkGraph()
 	}
 	network, err := routefile.Read(path)
@@ -97,10 +97,10 @@ func (rec *Record) checkGraph() error {
 // maxStatesBytes is for all of a mission's states_files together.
 const maxStatesBytes = 1 << 20
 
-// readStates adds the size of a file on the disk to spent.
-func (f files) readStates(path string, spent *int) (map[string]any, error) {
+// readStates reads a file of states. The size of one that comes from the disk is added to bytesRead.
+func (f files) readStates(path string, bytesRead *int) (map[string]any, error) {
 	for recorded, text := range f.record.States {
-		if f.standsIn(recorded, path) {
+		if f.useRecorded(recorded, path) {
 			return config.ParseTable(path, text)
 		}
 	}
@@ -108,7 +108,8 @@ func (f files) readStates(path string, spent *int) (map[string]any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if *spent += len(text); *spent > maxStatesBytes {
+	*bytesRead += len(text)
+	if *bytesRead > maxStatesBytes {
 		return nil, fmt.Errorf("%s: the files of states are together larger than the limit of %d MiB", path, maxStatesBytes>>20)
 	}
 	return config.ParseTable(path, text)

@@ -33,18 +33,18 @@ type Rover struct {
 	Planner  *planner.Planner
 	Core     core.Setup
 	States   []mission.State // of the mission, from the first on
-	Warnings []string        // what is suspect, but no mistake
+	Warnings []string        // what is suspect, but not an error
 
 	statesFiles map[string]string // their texts, by path
 }
 
-// Load reads and checks what c names, but for the simulator's world. The error lists every mistake, with its place.
+// Load reads and checks the files that c names, except the simulator's world. The error lists every problem, with its place.
 func Load(c *config.Config) (*Rover, error) { return load(c, files{}, false) }
 
 // LoadWithWorld is Load for the simulator.
 func LoadWithWorld(c *config.Config) (*Rover, error) { return load(c, files{}, true) }
 
-// CheckFiles reports the files that cannot be read. It is safe with a configuration that has mistakes.
+// CheckFiles reports the files that cannot be read. It is safe to call with an invalid configuration.
 func CheckFiles(c *config.Config) error {
 	site, err := readSite(c, files{})
 	_, noWorld := readWorld(c, site.Map)
@@ -69,10 +69,10 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 		r.Core = coreSetup(c, site)
 		problems.Nest("", r.checkView())
 		problems.Nest("", r.placeChargers())
-		problems.Nest("", r.superviseFailures())
+		problems.Nest("", r.configureSupervisor())
 		problems.Nest("", r.loadMission(from))
 		problems.Nest("", r.placeRover())
-		r.fingerprints()
+		r.setFingerprints()
 	}
 	if withWorld {
 		r.World, err = readWorld(c, site.Map)
@@ -132,7 +132,7 @@ func (r *Rover) checkView() error {
 	return nil
 }
 
-// placeRover settles where the rover starts, and checks the places on the map.
+// placeRover sets the start pose, and checks the places on the map.
 func (r *Rover) placeRover() error {
 	var problems check.List
 	first, _ := r.FirstRequest()

@@ -29,7 +29,7 @@ func readSite(c *config.Config, from files) (*site.Site, error) {
 	return s, problems.Err()
 }
 
-// A World is the simulator's ground: a map, or circles, or neither.
+// A World is the simulator's terrain: a map, or circles, or neither.
 type World struct {
 	Map     *grid.Map
 	Circles []worldfile.Circle

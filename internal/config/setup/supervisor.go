@@ -12,8 +12,8 @@ import (
 	"roverd/nav/guard"
 )
 
-// superviseFailures settles the failure manager's limits, its peers and its safe location.
-func (r *Rover) superviseFailures() error {
+// configureSupervisor sets the supervisor's limits and peers, and checks the safe location.
+func (r *Rover) configureSupervisor() error {
 	c, limits := r.Config, supervisor.DefaultLimits()
 	limits.Poll, limits.Polls = c.Failure.HelpPollSec, c.Failure.HelpCheckLimit
 	limits.Stall = max(c.Motor.Speed/c.Motor.Accel, c.Motor.Turn/c.Motor.TurnAccel) + c.Motor.Delay + 0.5
@@ -42,7 +42,7 @@ func (r *Rover) superviseFailures() error {
 	return nil
 }
 
-// placeChargers finds the way into each charger.
+// placeChargers finds the approach to each charger.
 func (r *Rover) placeChargers() error {
 	var problems check.List
 	b := r.Config.Battery
@@ -78,8 +78,8 @@ func (r *Rover) placeChargers() error {
 	return problems.Err()
 }
 
-// fingerprints lets a core tell whether a state file was written for this mission and this site.
-func (r *Rover) fingerprints() {
+// setFingerprints sets the IDs by which a core tells whether a state file was written for this mission and this site.
+func (r *Rover) setFingerprints() {
 	c := r.Config
 	var states []any
 	for _, s := range r.States {
@@ -88,7 +88,7 @@ func (r *Rover) fingerprints() {
 	r.Core.SiteID = fingerprint(c.Map.File != "", c.Nav.InitialPose, r.mapOutline())
 	r.Core.MissionID = fingerprint(c.Mission.Table, c.Route.Mission, states, r.Site.List)
 
-	zones, chargers := append([]site.Keepout(nil), r.Site.Keepouts...), []string(nil) // nil if empty, as they were then
+	zones, chargers := append([]site.Keepout(nil), r.Site.Keepouts...), []string(nil) // nil if empty, as version 1 of the state file hashed them
 	for _, charger := range r.Core.Site.Chargers {
 		chargers = append(chargers, charger.Label)
 	}

@@ -65,7 +65,7 @@ func (b *budget) lastRange() float64 {
 // update is one tick. dockedAt is the charger that the rover is at, if any; idle says that it stands with nothing to do.
 func (b *budget) update(dockedAt string, contact, idle bool) {
 	b.Lost = false
-	pack, way := &b.env.Estimate.Battery, b.env.Navigator.Way()
+	pack, way := &b.env.Estimate.Battery, b.env.Navigator.RouteAhead()
 	arrived := b.Need == supervisor.GoToCharger && dockedAt == b.Charger
 	// A rover that only happens to be on a charger stays there if it has nothing better to do.
 	stays := pack.Charging && !pack.Full && (idle || b.Low != "" || pack.Critical)
@@ -134,7 +134,7 @@ func (b *budget) watchCharging(dockedAt string) {
 }
 
 // planInPlace charges before a leg that only a full battery covers, and otherwise at the reserve.
-func (b *budget) planInPlace(w *navigate.Way) {
+func (b *budget) planInPlace(w *navigate.RouteAhead) {
 	switch {
 	case b.env.Estimate.Battery.Full:
 	case b.spareRange() <= 0:
@@ -145,7 +145,7 @@ func (b *budget) planInPlace(w *navigate.Way) {
 }
 
 // planWithout begins no leg that the battery cannot cover. One that is begun may use the reserve.
-func (b *budget) planWithout(w *navigate.Way) {
+func (b *budget) planWithout(w *navigate.RouteAhead) {
 	have := b.spareRange()
 	if w.Leg == b.Begun {
 		have = b.lastRange()

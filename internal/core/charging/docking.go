@@ -36,7 +36,7 @@ func (c *Controller) DriveToCharger() msg.MotionRequest {
 		c.State = DockState{Charger: label}
 	case msg.Failed:
 		c.dockingFailed(label, "there is no way to it")
-	case msg.Going:
+	case msg.InProgress:
 	}
 	return motion
 }

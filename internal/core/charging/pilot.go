@@ -122,14 +122,14 @@ func (p *pilot) leave(c site.Charger, distance float64, v *follow.View) (nav.Twi
 	stalled := p.watchStall(twist, v, patience)
 	switch {
 	case arrived && !v.AtRest():
-		return nav.Twist{}, msg.Going
+		return nav.Twist{}, msg.InProgress
 	case arrived || stalled && distance == 0 && c.Clears(v.Pose):
 		return nav.Twist{}, msg.Done
 	case stalled:
 		p.Standing = 0
 		return nav.Twist{}, msg.Failed
 	}
-	return twist, msg.Going
+	return twist, msg.InProgress
 }
 
 // along steers a rover that is at a pose on the charger's axis to x. Only 0 and overshoot lie inwards.

@@ -28,7 +28,7 @@ func (c *Controller) MissionRequest() DockRequest { return c.Mission }
 
 // open returns the request while it has no outcome, and then none.
 func (r DockRequest) open() DockRequest {
-	if r.Outcome != msg.Going {
+	if r.Outcome != msg.InProgress {
 		return DockRequest{}
 	}
 	return r

@@ -34,7 +34,7 @@ type occasion struct {
 
 func (b *budget) undecided() bool {
 	asks := len(b.env.Site.Chargers) > 0 && !b.setup.InPlace && b.env.Estimate.Battery.Known && b.Need == supervisor.NoNeed
-	plan := b.env.Navigator.Way().Plan
+	plan := b.env.Navigator.RouteAhead().Plan
 	return asks && plan != 0 && b.Plan.For.Plan != plan
 }
 
@@ -49,7 +49,7 @@ func (b *budget) dropUnanswered() {
 }
 
 // planStops follows the planner's answer while it holds, and asks again when it may not.
-func (b *budget) planStops(w *navigate.Way) {
+func (b *budget) planStops(w *navigate.RouteAhead) {
 	v, est := &b.Plan, b.env.Estimate
 	v.Age += est.Tick
 	b.receive()
@@ -120,7 +120,7 @@ func (b *budget) receive() {
 }
 
 // act does what the planner's answer says.
-func (b *budget) act(w *navigate.Way) {
+func (b *budget) act(w *navigate.RouteAhead) {
 	v := &b.Plan
 	stop := &v.Stop
 	b.Low = ""

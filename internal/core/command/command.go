@@ -35,13 +35,12 @@ const (
 	SetPose   Verb = "set-pose"
 	Mark      Verb = "mark"
 	Drive     Verb = "drive" // by hand; it lasts only a moment, and has to be repeated
-	// These two are for whoever runs the core, which itself has nothing to do for them.
+	// The daemon handles these two; the core ignores them.
 	Status Verb = "status"
 	Reload Verb = "reload"
 )
 
-func verbs() []string {
-	var names []string
+func verbs() (names []string) {
 	for _, v := range []Verb{Start, Pause, Resume, Next, Interrupt, Cancel, Goto, Stop, Reset, SetPose, Mark, Drive, Status, Reload} {
 		names = append(names, string(v))
 	}
@@ -104,21 +103,21 @@ func Parse(line string) (Command, error) {
 	return c, nil
 }
 
-const furthest = 1e7 // metres
+const maxMagnitude = 1e7 // metres
 
 func numbers(words []string, count int, usage string) (n [3]float64, err error) {
 	if len(words) != count {
 		return n, errors.New(usage)
 	}
 	for i, word := range words {
-		if n[i], err = strconv.ParseFloat(word, 64); err != nil || !(math.Abs(n[i]) <= furthest) {
+		if n[i], err = strconv.ParseFloat(word, 64); err != nil || !(math.Abs(n[i]) <= maxMagnitude) {
 			return [3]float64{}, fmt.Errorf("%s, not %q", usage, word)
 		}
 	}
 	return n, nil
 }
 
-// readCheckpoints takes "via A, B" or, to keep their order, "through A, B" off the end of the name.
+// readCheckpoints takes "via A, B" or, to keep their sequence, "through A, B" off the end of the name.
 func (c *Command) readCheckpoints() error {
 	words, rest := strings.Fields(c.Name), c.Name
 	for i, word := range words {
@@ -129,7 +128,8 @@ func (c *Command) readCheckpoints() error {
 		}
 		c.Name, c.KeepOrder = strings.TrimSpace(strings.TrimSuffix(c.Name, rest)), word == "through"
 		for label := range strings.SplitSeq(after, ",") {
-			if label = strings.TrimSpace(label); label != "" {
+			label = strings.TrimSpace(label)
+			if label != "" {
 				c.Via = append(c.Via, label)
 			}
 		}
@@ -151,8 +151,8 @@ func (c *Command) readGoal(words []string) error {
 		return nil
 	}
 	c.Name, c.Position = "", &nav.Point{X: x, Y: y}
-	if !(c.Position.Norm() <= furthest) {
-		return fmt.Errorf("goto needs a position within %g m of the origin", furthest)
+	if !(c.Position.Norm() <= maxMagnitude) {
+		return fmt.Errorf("goto needs a position within %g m of the origin", maxMagnitude)
 	}
 	return nil
 }
@@ -161,7 +161,8 @@ func (c Command) String() string {
 	switch {
 	case len(c.Via) > 0:
 		word, list := " via ", strings.Join(c.Via, ", ")
-		if c.Via = nil; c.KeepOrder {
+		c.Via = nil
+		if c.KeepOrder {
 			word = " through "
 		}
 		return c.String() + word + list

@@ -17,7 +17,7 @@ type Estimate struct {
 	LastOdometry nav.Pose // at the drive's last reading, where Odometry is extrapolated to now
 	Distance     float64  // metres driven
 	Delay        float64  // seconds that the wheels take to follow a command
-	Placed       bool     // the pose has been checked against the map since it was last given, or there is no map
+	Localised    bool     // the pose has been checked against the map since it was last given, or there is no map
 	Lost         bool     // the scans no longer fit the map
 
 	Obstacles  []nav.Point // in the rover's frame; valid until the next tick
@@ -50,10 +50,10 @@ func (m *Motion) AtRest() bool {
 	return view.AtRest()
 }
 
-// An Age says which sensor of a kind has been silent longest.
+// An Age names the sensor of a kind whose last sample is the oldest.
 type Age struct {
 	sensor.ID
-	// Seconds is infinite if it has never been heard, and negative if the rover has no such sensor.
+	// Seconds is infinite if it has sent no sample yet, and negative if the rover has no such sensor.
 	Seconds float64
 }
 

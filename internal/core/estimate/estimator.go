@@ -16,11 +16,11 @@ import (
 )
 
 const (
-	// minHorizon is the least metres from which echoes are taken in. Further ones are too sparse to plan on.
+	// minHorizon is the lower bound, in metres, on the range of the obstacle memory. Echoes from further off are too sparse to plan on.
 	minHorizon = 8.0
 	// clockSlack is how far in the future a reading may be dated. A later one would hide all that follow it.
 	clockSlack = 50 * time.Millisecond
-	// oldestScan is a little less than the odometry remembers. An older scan could not be placed.
+	// oldestScan is a little shorter than the odometry's history. There is no pose for an older scan.
 	oldestScan = 900 * time.Millisecond
 )
 
@@ -38,28 +38,33 @@ type Setup struct {
 	Field    *locate.Field // of the map
 }
 
+// stoppingDistance returns the metres that the rover needs from full speed, if it brakes after delay seconds.
+func (s *Setup) stoppingDistance(delay float64) float64 {
+	return s.Drive.Speed*delay + s.Drive.Speed*s.Drive.Speed/(2*s.Drive.Accel)
+}
+
 // An Estimator keeps the Estimate up to date. Its exported fields are its saved state.
 type Estimator struct {
-	Started bool
-	Last    Motion
-	Heard   [sensor.Kinds][]stamp // for each sensor, its last sample that was used
+	Started    bool
+	Last       Motion
+	LastSample [sensor.Kinds][]stamp // for each sensor, its last sample that was used
 
 	Odometry *drive.Odometry
 	Response *drive.Response
 	Alarm    string
-	Counts   Counts
+	Counts   EncoderCounts
 	Recalled bool // Counts are from before a restart
 	Outage   outage
 
-	Obstacles *obstacle.Memory
-	Scanned   uint // a bit for each LiDAR that has scanned in this round
-	Sight     []Sight
+	Obstacles   *obstacle.Memory
+	Scanned     uint // a bit for each LiDAR that has scanned in this round
+	LidarHealth []LidarHealth
 
-	Origin  nav.Pose
-	Tracker *locate.Tracker // nil if the rover goes by odometry alone
-	Matched int             // scans since the pose was given
-	Settled bool
-	Search  search
+	Origin    nav.Pose
+	Tracker   *locate.Tracker // nil if the rover goes by odometry alone
+	Matched   int             // scans matched since the pose was set
+	Converged bool
+	Search    search
 
 	Gauge            *battery.Gauge
 	HasCurrentSensor bool
@@ -81,21 +86,20 @@ type stamp struct {
 // New returns an estimator that has had no sample yet.
 func New(s Setup) *Estimator {
 	const reaction = 1.5 // seconds; more than any scan's age and drive's delay together
-	stopping := s.Drive.Speed*reaction + s.Drive.Speed*s.Drive.Speed/(2*s.Drive.Accel)
-	reach := max(s.Reach, stopping+s.Body.Radius())
+	reach := max(s.Reach, s.stoppingDistance(reaction)+s.Body.Radius())
 	e := &Estimator{
-		Last:      Motion{Tick: s.Tick},
-		Heard:     [sensor.Kinds][]stamp{sensor.Drive: make([]stamp, 1), sensor.Lidar: make([]stamp, len(s.Lidars))},
-		Odometry:  drive.NewOdometry(s.Drive),
-		Response:  drive.NewResponse(s.Drive, s.Tick),
-		Obstacles: obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
-		Sight:     make([]Sight, len(s.Lidars)),
-		Origin:    s.Start,
-		Gauge:     battery.NewGauge(s.Battery),
-		setup:     s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096),
+		Last:        Motion{Tick: s.Tick},
+		LastSample:  [sensor.Kinds][]stamp{sensor.Drive: make([]stamp, 1), sensor.Lidar: make([]stamp, len(s.Lidars))},
+		Odometry:    drive.NewOdometry(s.Drive),
+		Response:    drive.NewResponse(s.Drive, s.Tick),
+		Obstacles:   obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
+		LidarHealth: make([]LidarHealth, len(s.Lidars)),
+		Origin:      s.Start,
+		Gauge:       battery.NewGauge(s.Battery),
+		setup:       s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096),
 	}
 	if s.Battery.Sensor != "none" {
-		e.Heard[sensor.Battery] = make([]stamp, 1)
+		e.LastSample[sensor.Battery] = make([]stamp, 1)
 	}
 	if s.Localise {
 		e.Tracker = locate.NewTracker(s.Field, s.Start)
@@ -126,7 +130,7 @@ func (e *Estimator) Update(now time.Duration, samples sensor.Samples) {
 		e.Scanned = 0
 	}
 	here := e.Odometry.PoseAt(now)
-	e.correct(here)
+	e.slewPose(here)
 	e.Last = Motion{
 		Now: now, Tick: e.setup.Tick, Pose: e.Origin.Compose(here), Odometry: here,
 		Pending: e.Response.Pending(), Moving: e.Odometry.Twist(), Commanded: e.Response.Commanded(),
@@ -138,14 +142,15 @@ func (e *Estimator) Update(now time.Duration, samples sensor.Samples) {
 func (e *Estimator) everyLidar() uint { return 1<<len(e.setup.Lidars) - 1 }
 
 func (e *Estimator) addScan(sample *sensor.Sample) {
-	if !e.judgeSight(sample) {
+	usable := e.updateHealth(sample)
+	if !usable {
 		return
 	}
 	odometry := e.Odometry.PoseAt(sample.Scan.At)
 	added := e.Obstacles.Add(sample.Index, &sample.Scan, odometry)
 	if added {
 		e.newScan, e.Scanned = true, e.Scanned|1<<sample.Index
-		e.hear(sample.ID, sample.Scan.At)
+		e.noteSample(sample.ID, sample.Scan.At)
 		e.localise(sample, odometry)
 	}
 }
@@ -160,7 +165,7 @@ func (e *Estimator) UpdateBattery(samples sensor.Samples, expectCharger bool) {
 			e.Gauge.Update(reading, battery.Use{Metres: e.Odometry.Distance(), Moving: !e.Last.AtRest(), Expect: expectCharger})
 		}
 		if e.Gauge.Age(reading.At) == 0 { // the gauge has found it plausible
-			e.hear(sample.ID, reading.At)
+			e.noteSample(sample.ID, reading.At)
 		}
 	}
 }
@@ -168,12 +173,12 @@ func (e *Estimator) UpdateBattery(samples sensor.Samples, expectCharger bool) {
 // Sent notes the command that went to the wheels on this tick.
 func (e *Estimator) Sent(command nav.Twist) { e.Response.Update(command, e.Last.Moving) }
 
-// Estimate returns what is believed now.
+// Estimate returns the current estimate.
 func (e *Estimator) Estimate() Estimate {
 	g := e.Gauge
 	now := Estimate{
 		Motion: e.Last, Origin: e.Origin, LastOdometry: e.Odometry.Pose(), Distance: e.Odometry.Distance(), Delay: e.Response.Delay(),
-		Placed: e.Tracker == nil || e.setup.Map == nil || e.Settled, Lost: e.lost(), Alarm: e.Alarm,
+		Localised: e.Tracker == nil || e.setup.Map == nil || e.Converged, Lost: e.lost(), Alarm: e.Alarm,
 		Obstacles: slices.Clip(e.near), Fresh: e.fresh, NewScan: e.newScan, MidRound: e.midRound,
 		SeesBehind: e.Obstacles.SeesBehind(), Sight: min(e.reach, e.Obstacles.Sight()),
 		Battery: Battery{
@@ -184,23 +189,23 @@ func (e *Estimator) Estimate() Estimate {
 	for kind := range sensor.Kinds {
 		now.Oldest[kind] = e.oldest(kind)
 	}
-	now.Blinded = len(e.Sight) > 0 && e.Sight[now.Oldest[sensor.Lidar].Index].Blinded
+	now.Blinded = len(e.LidarHealth) > 0 && e.LidarHealth[now.Oldest[sensor.Lidar].Index].Blinded
 	return now
 }
 
-// hear notes that a sensor's sample was used. One that is no newer than the last changes nothing.
-func (e *Estimator) hear(id sensor.ID, at time.Duration) {
-	if heard := e.Heard[id.Kind]; id.Index >= 0 && id.Index < len(heard) && (!heard[id.Index].Valid || at > heard[id.Index].At) {
-		heard[id.Index] = stamp{at, true}
+// noteSample records the time of a sample that was used, if it is newer than the sensor's last.
+func (e *Estimator) noteSample(id sensor.ID, at time.Duration) {
+	if last := e.LastSample[id.Kind]; id.Index >= 0 && id.Index < len(last) && (!last[id.Index].Valid || at > last[id.Index].At) {
+		last[id.Index] = stamp{at, true}
 	}
 }
 
 func (e *Estimator) oldest(kind sensor.Kind) Age {
 	oldest := Age{sensor.ID{Kind: kind}, math.Inf(-1)}
-	for i, heard := range e.Heard[kind] {
+	for i, last := range e.LastSample[kind] {
 		seconds := math.Inf(1)
-		if heard.Valid {
-			seconds = (e.Last.Now - heard.At).Seconds()
+		if last.Valid {
+			seconds = (e.Last.Now - last.At).Seconds()
 		}
 		if seconds > oldest.Seconds {
 			oldest.Index, oldest.Seconds = i, seconds

@@ -8,8 +8,8 @@ import (
 	"roverd/nav/grid"
 )
 
-// sureRange is the share of a LiDAR's range within which a wall cannot drop out of its scans.
-const sureRange = 0.75
+// reliableRange is the share of a LiDAR's range within which a wall cannot drop out of its scans.
+const reliableRange = 0.75
 
 // walledIn reports whether the map has walls nearby, in nearly every direction.
 func (e *Estimator) walledIn(sensorRange float32) bool {
@@ -18,7 +18,7 @@ func (e *Estimator) walledIn(sensorRange float32) bool {
 		return false
 	}
 	here := e.Origin.Compose(e.Odometry.Pose())
-	hits, _ := countWalls(e.setup.Map, here, rays, min(near, sureRange*float64(sensorRange)), func(float64) bool { return true })
+	hits, _ := countWalls(e.setup.Map, here, rays, min(near, reliableRange*float64(sensorRange)), func(float64) bool { return true })
 	return hits >= rays*3/4
 }
 
@@ -28,10 +28,10 @@ type expectation int
 const (
 	noWalls expectation = iota
 	fewWalls
-	plainWalls // more than it can overlook
+	manyWalls // too many for a working LiDAR to miss
 )
 
-// wallsInView goes only by a map that the rover localises on. Any other may be a sketch.
+// wallsInView returns how many walls the LiDAR should see. It trusts only a map that the rover localises on; any other may be a sketch.
 func (e *Estimator) wallsInView(scan *sensor.Sample) expectation {
 	const (
 		farRays, far   = 32, 10.0 // metres
@@ -47,12 +47,12 @@ func (e *Estimator) wallsInView(scan *sensor.Sample) expectation {
 		return within(bearing, from, to-from) && within(bearing, scan.Scan.AngleMin, span)
 	}
 	inView := func(bearing float64) bool { return covered(bearing-edge) && covered(bearing+edge) }
-	here, reach := e.Origin.Compose(e.Odometry.Pose()).Compose(unit.Mount()), sureRange*float64(scan.Scan.RangeMax)
-	farHits, looks := countWalls(e.setup.Map, here, farRays, min(far, reach), inView)
+	here, reach := e.Origin.Compose(e.Odometry.Pose()).Compose(unit.Mount()), reliableRange*float64(scan.Scan.RangeMax)
+	farHits, cast := countWalls(e.setup.Map, here, farRays, min(far, reach), inView)
 	nearHits, _ := countWalls(e.setup.Map, here, nearRays, min(near, reach), inView)
 	switch {
-	case nearHits >= 2 || farHits >= max(2, looks/8):
-		return plainWalls
+	case nearHits >= 2 || farHits >= max(2, cast/8):
+		return manyWalls
 	case nearHits+farHits > 0:
 		return fewWalls
 	}
@@ -63,8 +63,8 @@ func within(bearing, from, span float64) bool {
 	return math.Abs(nav.WrapAngle(bearing-from-span/2)) <= span/2
 }
 
-// countWalls sends rays all round, as far as inView lets it, and counts those that meet a wall within so many metres.
-func countWalls(m *grid.Map, from nav.Pose, rays int, metres float64, inView func(bearing float64) bool) (hits, looks int) {
+// countWalls casts evenly spaced rays at the bearings that are inView, and counts those that hit a wall within metres.
+func countWalls(m *grid.Map, from nav.Pose, rays int, metres float64, inView func(bearing float64) bool) (hits, cast int) {
 	ray := m.Origin.Relative(from)
 	start, yaw := ray.Scale(1/m.Resolution), ray.Yaw // in cells
 	for i := range rays {
@@ -72,7 +72,7 @@ func countWalls(m *grid.Map, from nav.Pose, rays int, metres float64, inView fun
 		if !inView(bearing) {
 			continue
 		}
-		looks++
+		cast++
 		ahead := nav.Pose{Yaw: yaw + bearing}.Frame().Ahead
 		for cells := 0.0; cells < metres/m.Resolution; cells += 0.5 {
 			if p := start.Add(ahead.Scale(cells)); p.X >= 0 && p.Y >= 0 && m.At(int(p.X), int(p.Y)) == grid.Occupied {
@@ -81,5 +81,5 @@ func countWalls(m *grid.Map, from nav.Pose, rays int, metres float64, inView fun
 			}
 		}
 	}
-	return hits, looks
+	return hits, cast
 }

@@ -14,11 +14,11 @@ const (
 	slewSpeed, slewTurn = 0.25, 0.25
 	restSlew            = 8 // times faster at rest
 
-	// A pose that is given, and not found, is believed to within these.
+	// The uncertainty of a pose that was set from outside, and of one that a search has found.
 	givenMetres, givenRadians = 0.3, 0.2
 	foundMetres, foundRadians = 0.1, 0.05
 
-	// The pose is good after so many scans that fit, or after so many in which the rover was not found lost.
+	// The pose has converged after fewestScans with a goodFit, or after mostScans without being lost.
 	fewestScans, mostScans = 3, 15
 	goodFit                = 0.6
 )
@@ -26,7 +26,7 @@ const (
 // A search is a global relocalisation that has been asked for.
 type search struct {
 	Query     relocate.Query
-	Gathering bool // its points, from one round of scans
+	Gathering bool // the query's points are being collected from one round of scans
 	Sensors   uint
 	From      nav.Pose // the odometry's pose
 	LastID    int
@@ -46,8 +46,8 @@ func (e *Estimator) localise(scan *sensor.Sample, odometry nav.Pose) {
 	}
 }
 
-// correct moves the pose that the rover steers by towards the tracker's.
-func (e *Estimator) correct(odometry nav.Pose) {
+// slewPose moves the pose that the rover steers by towards the tracker's.
+func (e *Estimator) slewPose(odometry nav.Pose) {
 	if e.Tracker == nil {
 		return
 	}
@@ -58,7 +58,7 @@ func (e *Estimator) correct(odometry nav.Pose) {
 	off, turn := pose.Dist(target.Point), nav.WrapAngle(target.Yaw-pose.Yaw)
 	if off <= slewSpeed*seconds && math.Abs(turn) <= slewTurn*seconds {
 		e.Origin = e.Tracker.Origin()
-		e.Settled = e.Settled || !e.Tracker.Lost() && (e.Matched == mostScans || e.Matched >= fewestScans && e.Tracker.Fit() >= goodFit)
+		e.Converged = e.Converged || !e.Tracker.Lost() && (e.Matched == mostScans || e.Matched >= fewestScans && e.Tracker.Fit() >= goodFit)
 		return
 	}
 	pose.Point = pose.Lerp(target.Point, slewSpeed*seconds/max(off, slewSpeed*seconds))
@@ -71,23 +71,23 @@ func originOf(pose, odometry nav.Pose) nav.Pose { return pose.Compose(odometry.R
 func (e *Estimator) lost() bool { return e.Tracker != nil && e.Tracker.Lost() }
 
 // SetPose says where on the map the rover stands.
-func (e *Estimator) SetPose(pose nav.Pose) { e.place(pose, givenMetres, givenRadians) }
+func (e *Estimator) SetPose(pose nav.Pose) { e.resetPose(pose, givenMetres, givenRadians) }
 
-func (e *Estimator) place(pose nav.Pose, metres, radians float64) {
-	if e.lost() { // it may have been carried, and what it remembers is then somewhere else
+func (e *Estimator) resetPose(pose nav.Pose, metres, radians float64) {
+	if e.lost() { // it may have been carried, which leaves the remembered obstacles in the wrong place
 		e.Obstacles.ForgetUnseen()
 	}
-	e.rejudgeSight()
+	e.resetMapBlindness()
 	odometry := e.Odometry.Pose()
-	e.Origin, e.Last.Pose, e.Recalled, e.Outage.Placed = originOf(pose, odometry), pose, false, true
-	e.Settled, e.Matched, e.Search = false, 0, search{LastID: e.Search.LastID + 1} // a search that is out no longer applies
+	e.Origin, e.Last.Pose, e.Recalled, e.Outage.PoseSet = originOf(pose, odometry), pose, false, true
+	e.Converged, e.Matched, e.Search = false, 0, search{LastID: e.Search.LastID + 1} // a pending search no longer applies
 	if e.Tracker != nil {
 		e.Tracker.Hint(pose, odometry, metres, radians)
 	}
 }
 
-// BeginSearch has the next scans made into a query, and returns the ID of the one that this replaces.
-// The rover is at one of hints, or near a point, if those are given.
+// BeginSearch starts collecting scans for a global relocalisation, and returns the ID of the search that it replaces.
+// hints and near, if given, narrow the search.
 func (e *Estimator) BeginSearch(hints []nav.Pose, near *nav.Point) (replaced int) {
 	replaced = e.Search.LastID
 	e.Search = search{Gathering: true, LastID: replaced + 1, From: e.Odometry.Pose(), Query: relocate.Query{ID: replaced + 1, Hints: hints, Near: near}}
@@ -106,12 +106,12 @@ func (e *Estimator) TakeQuery() *relocate.Query {
 	return &query
 }
 
-// Found takes the pose that a search has found, and reports whether it still applies.
-func (e *Estimator) Found(id int, pose nav.Pose) bool {
+// AcceptSearchResult moves the estimate to the pose that a search has found, unless that is out of date. It reports whether it did.
+func (e *Estimator) AcceptSearchResult(id int, pose nav.Pose) bool {
 	moved := e.Search.From.Relative(e.Odometry.Pose())
 	if id != e.Search.LastID || !e.lost() || !pose.Finite() || moved.Norm() > foundMetres || math.Abs(moved.Yaw) > foundRadians {
 		return false
 	}
-	e.place(pose, foundMetres, foundRadians)
+	e.resetPose(pose, foundMetres, foundRadians)
 	return true
 }

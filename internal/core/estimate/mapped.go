@@ -7,7 +7,7 @@ import (
 	"roverd/nav/grid"
 )
 
-// assumeWalls takes the faces of the mapped walls nearby for obstacles.
+// assumeWalls adds the faces of nearby mapped walls to the obstacle memory.
 // A rover that starts with its blind side to a wall knows of it only from the map.
 func (e *Estimator) assumeWalls() {
 	m := e.setup.Map
@@ -43,7 +43,7 @@ func (e *Estimator) Unmapped() []nav.Point {
 	return kept
 }
 
-// mapped reports whether the map has a wall at p, give or take so many metres.
+// mapped reports whether the map has a wall within the given metres of p.
 func mapped(m *grid.Map, p nav.Point, within float64) bool {
 	if m == nil {
 		return false

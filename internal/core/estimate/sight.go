@@ -9,7 +9,7 @@ import (
 // and so well within its range that they cannot drop out of it from one scan to the next.
 func surrounded(scan *lidar.Scan) bool {
 	const parts = 8
-	near := sureRange * float64(scan.RangeMax)
+	near := reliableRange * float64(scan.RangeMax)
 	beams, filled := len(scan.Ranges), 0
 	first := func(part int) int { return (part*beams + parts - 1) / parts }
 	for part := range parts {
@@ -35,50 +35,50 @@ func empty(scan *lidar.Scan) bool {
 	return true
 }
 
-// judgeSight notes how a LiDAR sees, and reports whether its scan is to be used.
-// Walls do not vanish: a sensor that sees nothing where it has
-// just seen them all around, or where the map has them, is blinded, and counts as silent until it sees again.
-func (e *Estimator) judgeSight(scan *sensor.Sample) bool {
-	if scan.Index < 0 || scan.Index >= len(e.Sight) {
+// updateHealth updates a LiDAR's health from a scan, and reports whether the scan is usable.
+// An empty scan means that the LiDAR is blinded if it has just seen walls all around, or if the map
+// has walls in view. It then counts as silent until it sees something again.
+func (e *Estimator) updateHealth(scan *sensor.Sample) bool {
+	if scan.Index < 0 || scan.Index >= len(e.LidarHealth) {
 		return false
 	}
-	sight := &e.Sight[scan.Index]
+	health := &e.LidarHealth[scan.Index]
 	if !empty(&scan.Scan) {
-		*sight = Sight{Surrounded: surrounded(&scan.Scan)}
+		*health = LidarHealth{Surrounded: surrounded(&scan.Scan)}
 		return true
 	}
 	walledIn, walls := e.walledIn(scan.Scan.RangeMax), e.wallsInView(scan)
-	if sight.Trusted { // the operator's word was for these walls, not for the next ones
-		sight.Trusted = walledIn || walls != noWalls
+	if health.EmptyAccepted { // the operator's override ends once the rover has left these walls
+		health.EmptyAccepted = walledIn || walls != noWalls
 		return true
 	}
-	sight.WalledIn = walledIn
-	sight.Blinded = sight.Blinded || sight.Surrounded || walledIn || walls == plainWalls
-	return !sight.Blinded
+	health.WalledIn = walledIn
+	health.Blinded = health.Blinded || health.Surrounded || walledIn || walls == manyWalls
+	return !health.Blinded
 }
 
-// rejudgeSight drops what was concluded from the map, at a pose that no longer holds.
-func (e *Estimator) rejudgeSight() {
-	for i := range e.Sight {
-		e.Sight[i].Blinded = e.Sight[i].Blinded && e.Sight[i].Surrounded
+// resetMapBlindness clears blindness that was inferred only from the map, as the pose it relied on has been replaced.
+func (e *Estimator) resetMapBlindness() {
+	for i := range e.LidarHealth {
+		e.LidarHealth[i].Blinded = e.LidarHealth[i].Blinded && e.LidarHealth[i].Surrounded
 	}
 }
 
-// A Sight is what is known of how one LiDAR sees.
-type Sight struct {
-	Surrounded bool `json:"surrounded,omitempty"` // in its last scan that showed anything
-	WalledIn   bool `json:"walled_in,omitempty"`  // all around, by the map, while it shows nothing
-	Blinded    bool `json:"blinded,omitempty"`
-	Trusted    bool `json:"trusted,omitempty"` // to be right in showing nothing, until it shows something or has left the walls behind
+// LidarHealth tracks whether one LiDAR is blinded.
+type LidarHealth struct {
+	Surrounded    bool `json:"surrounded,omitempty"` // its last scan with any echo had them all around
+	WalledIn      bool `json:"walled_in,omitempty"`  // its scans are empty, but the map has walls all around
+	Blinded       bool `json:"blinded,omitempty"`
+	EmptyAccepted bool `json:"trusted,omitempty"` // an operator has accepted its empty scans, until it sees an echo or leaves the walls
 }
 
-// TrustEmptyScans takes an operator's word that a blinded LiDAR has nothing to see, and reports whether it did.
-// It does not if the LiDAR and the map have agreed that there are walls all around.
-func (e *Estimator) TrustEmptyScans() (trusted bool) {
-	for i, sight := range e.Sight {
-		if sight.Blinded && (!sight.Surrounded || !sight.WalledIn) {
-			e.Sight[i], trusted = Sight{Trusted: true}, true
+// AcceptEmptyScans lets an operator declare that a blinded LiDAR has nothing to see, and reports whether any was overridden.
+// It refuses if both the LiDAR's last echoes and the map show walls all around.
+func (e *Estimator) AcceptEmptyScans() (accepted bool) {
+	for i, health := range e.LidarHealth {
+		if health.Blinded && (!health.Surrounded || !health.WalledIn) {
+			e.LidarHealth[i], accepted = LidarHealth{EmptyAccepted: true}, true
 		}
 	}
-	return trusted
+	return accepted
 }

@@ -28,7 +28,7 @@ func TestRestartAddsOnlyTheWayThatTheRoverCanHaveRolled(t *testing.T) {
 		"never read before":    {false, 0, 0.3, 0},
 	} {
 		s := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Tick: 0.02})
-		s.Recall(nav.Pose{}, nav.Pose{Point: nav.Point{X: 5}}, estimate.Counts{Left: counts(tc.before), Right: counts(tc.before), Known: tc.known})
+		s.Recall(nav.Pose{}, nav.Pose{Point: nav.Point{X: 5}}, estimate.EncoderCounts{Left: counts(tc.before), Right: counts(tc.before), Known: tc.known})
 		s.Update(0, sensor.Samples{{ID: sensor.ID{Kind: sensor.Drive}, Drive: drive.Reading{Left: counts(tc.now), Right: counts(tc.now)}}})
 		if moved := s.Estimate().Pose.X - 5; math.Abs(moved-tc.moved) > 0.01 {
 			t.Errorf("%s: it has moved %.2f m, want %.2f", name, moved, tc.moved)

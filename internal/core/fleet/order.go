@@ -1,4 +1,4 @@
-// Package fleet keeps the orders of a fleet manager, by the rules of VDA 5050: which are taken, how far
+// Package fleet keeps the orders of a fleet manager, by the rules of VDA 5050: which are accepted, how far
 // they have got, and what became of each action. It is part of the pure core, and knows no wire format.
 package fleet
 
@@ -8,11 +8,11 @@ import "roverd/nav"
 const (
 	MaxNodes   = 1000 // that are still ahead
 	MaxActions = 1000 // of one order, with its updates
-	MaxInstant = 64   // actions in one message, and whose states are kept
+	MaxInstant = 64   // instant actions in one message, and in the history
 	MaxErrors  = 16   // that are kept
 )
 
-// A Message is one from the fleet manager. Exactly one of its fields is set.
+// A Message comes from the fleet manager. Exactly one of its fields is set.
 type Message struct {
 	Order   *Order   `json:"order,omitempty"`
 	Instant []Action `json:"instant,omitempty"`
@@ -39,7 +39,7 @@ type Node struct {
 	// How far the rover may be off; 0: its own tolerance.
 	Deviation        float64  `json:"deviation,omitempty"`
 	HeadingDeviation float64  `json:"heading_deviation,omitempty"`
-	Actions          []Action `json:"actions,omitempty"` // each is OnNode
+	Actions          []Action `json:"actions,omitempty"` // only types for which OnNode is true
 }
 
 // An Edge leads from one node to the next.
@@ -80,8 +80,8 @@ type Action struct {
 	ID   string     `json:"id"`
 	Type ActionType `json:"type"` // that of an instant action may be unknown
 
-	Pose     nav.Pose `json:"pose,omitzero"`       // for InitPosition
-	LastNode string   `json:"last_node,omitempty"` // likewise
-	Charger  string   `json:"charger,omitempty"`   // for StartCharging; empty: the nearest
-	Mistake  string   `json:"mistake,omitempty"`   // in an instant action's parameters, for which it fails
+	Pose       nav.Pose `json:"pose,omitzero"`       // for InitPosition
+	LastNode   string   `json:"last_node,omitempty"` // likewise
+	Charger    string   `json:"charger,omitempty"`   // for StartCharging; empty: the nearest
+	ParamError string   `json:"mistake,omitempty"`   // what is wrong with an instant action's parameters; it fails with this text
 }

@@ -2,7 +2,7 @@ package fleet
 
 import "slices"
 
-// A Report is the part of VDA 5050's state that is about orders. Nothing in it changes later.
+// A Report is the part of VDA 5050's state that is about orders. It is a copy, safe to keep.
 type Report struct {
 	ID           string
 	UpdateID     uint32
@@ -15,7 +15,7 @@ type Report struct {
 	WantsBase    bool // the rover nears the end of the base, and there is a horizon
 }
 
-// Report returns where the book stands.
+// Report returns the current state of the order and the actions.
 func (b *Book) Report() Report {
 	base := len(b.base())
 	r := Report{
@@ -27,7 +27,8 @@ func (b *Book) Report() Report {
 		stops = b.Dropped
 	}
 	for _, s := range stops {
-		if r.Nodes = append(r.Nodes, s.Node); s.Via != nil {
+		r.Nodes = append(r.Nodes, s.Node)
+		if s.Via != nil {
 			r.Edges = append(r.Edges, *s.Via)
 		}
 	}

@@ -10,54 +10,54 @@ import (
 // startReach is how near, in metres, the rover must be to a first node that names no deviation.
 const startReach = 0.5
 
-// A Stance is where a rover is when an order comes.
-type Stance struct {
+// A RoverState describes the rover at the moment when an order arrives.
+type RoverState struct {
 	Pose      nav.Pose
-	Gate      *nav.Point // in front of the charger that it is docked at, where it counts as standing too
+	Approach  *nav.Point // the approach point of the charger that it is docked at; it counts as being there too
 	Tolerance float64    // metres within which it stops at a goal
-	ByHand    bool       // an operator is driving it
+	Manual    bool       // an operator is driving it
 }
 
-// A Taking says what has become of an order.
-type Taking uint8
+// An Acceptance says what Accept did with an order.
+type Acceptance uint8
 
-// The takings.
+// The results of Accept.
 const (
-	Ignored Taking = iota // it is refused, or is the one in force
-	Begun
+	Ignored Acceptance = iota // it is refused, or is the one in force
+	Started
 	Extended
 )
 
-// Take takes an order or an update, or says why not. A refusal leaves the book as it was.
-func (b *Book) Take(o *Order, at Stance, style Style) (Taking, *Error) {
+// Accept accepts an order or an update, or says why not. A refusal leaves the book as it was.
+func (b *Book) Accept(o *Order, at RoverState, dynamics Dynamics) (Acceptance, *Error) {
 	switch {
 	case o.ID == b.ID && o.UpdateID == b.UpdateID:
 		return Ignored, nil
-	case at.ByHand:
+	case at.Manual:
 		return Ignored, o.refusal(OrderError, "an operator is driving the rover by hand")
 	case o.ID != b.ID:
-		if refusal := b.objectToNew(o, at); refusal != nil {
+		if refusal := b.checkNew(o, at); refusal != nil {
 			return Ignored, refusal
 		}
 		b.begin(o)
-		b.Reach(at.Pose.Yaw, style)
-		return Begun, nil
+		b.Reach(at.Pose.Yaw, dynamics)
+		return Started, nil
 	}
-	if refusal := b.objectToUpdate(o, at); refusal != nil {
+	if refusal := b.checkUpdate(o, at); refusal != nil {
 		return Ignored, refusal
 	}
 	b.stitch(o)
 	return Extended, nil
 }
 
-func (b *Book) objectToNew(o *Order, at Stance) *Error {
+func (b *Book) checkNew(o *Order, at RoverState) *Error {
 	first := &o.Nodes[0]
 	reach, off := max(first.Deviation, at.Tolerance), at.Pose.Dist(first.At)
 	if first.Deviation == 0 {
 		reach = max(reach, startReach)
 	}
-	if at.Gate != nil {
-		off = min(off, at.Gate.Dist(first.At))
+	if at.Approach != nil {
+		off = min(off, at.Approach.Dist(first.At))
 	}
 	switch {
 	case b.Open:
@@ -68,7 +68,7 @@ func (b *Book) objectToNew(o *Order, at Stance) *Error {
 	return nil
 }
 
-func (b *Book) objectToUpdate(o *Order, at Stance) *Error {
+func (b *Book) checkUpdate(o *Order, at RoverState) *Error {
 	base, first, end := b.base(), &o.Nodes[0], &b.Last
 	if len(base) > 0 {
 		end = &base[len(base)-1].Node
@@ -78,7 +78,7 @@ func (b *Book) objectToUpdate(o *Order, at Stance) *Error {
 		actions += len(n.Actions)
 	}
 	for i := range b.Actions {
-		if a := &b.Actions[i]; !a.Instant && !a.over() && a.Node <= end.Sequence {
+		if a := &b.Actions[i]; !a.Instant && !a.ended() && a.Node <= end.Sequence {
 			actions++
 		}
 	}
@@ -92,14 +92,14 @@ func (b *Book) objectToUpdate(o *Order, at Stance) *Error {
 			first.ID, first.Sequence, end.ID, end.Sequence)
 	case len(base)+len(o.Nodes)-1 > MaxNodes || actions > MaxActions:
 		return o.refusal(UpdateError, "the rover would hold more than %d nodes or %d actions", MaxNodes, MaxActions)
-	case !b.Open && at.Gate == nil && end.leftBehind(at.Pose.Point, at.Tolerance):
+	case !b.Open && at.Approach == nil && end.movedAway(at.Pose.Point, at.Tolerance):
 		return o.refusal(NoRouteError, "the order ended at %q, but the rover is now %.2f m from there; send a new order", end.ID, at.Pose.Dist(end.At))
 	}
 	return nil
 }
 
-// leftBehind reports whether a rover that has stood on the node has been taken away from it.
-func (n *Node) leftBehind(rover nav.Point, tolerance float64) bool {
+// movedAway reports whether a rover that stood on the node has since been moved away.
+func (n *Node) movedAway(rover nav.Point, tolerance float64) bool {
 	return rover.Dist(n.At) > max(n.Deviation, tolerance+startReach)
 }
 

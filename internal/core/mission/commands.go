@@ -22,9 +22,9 @@ func (r *Runner) Start() error {
 	return nil
 }
 
-// Replace gives up any mission for the default script, with m as its goal.
+// Replace cancels any mission, and starts the default script with m as its goal.
 func (r *Runner) Replace(m route.Mission) error {
-	script, err := Plain(m)
+	script, err := DefaultScript(m)
 	if err == nil {
 		r.begin(script, &m)
 	}
@@ -34,7 +34,7 @@ func (r *Runner) Replace(m route.Mission) error {
 func (r *Runner) begin(script *Script, goal *route.Mission) {
 	r.end()
 	r.s.Machine, r.s.Goal, r.s.Fleet = script.chart.New(observe), goal, false
-	r.s.Phase, r.s.Starting, r.s.Short = msg.MissionRunning, true, false
+	r.s.Phase, r.s.Starting, r.s.ShortOfGoal = msg.MissionRunning, true, false
 }
 
 // launch starts the machine, if that is still to be done.

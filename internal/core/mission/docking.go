@@ -44,7 +44,7 @@ func (d *dockState) Validate() error {
 	case s.Charger != "" && !slices.Contains(d.chargers, s.Charger):
 		return &fsm.Error{Setting: "charger", Err: fmt.Errorf("unknown charger %q%s", s.Charger, check.Suggest(s.Charger, d.chargers))}
 	case s.Distance != nil:
-		return between("distance", *s.Distance, 0.05, 5)
+		return checkRange("distance", *s.Distance, 0.05, 5)
 	}
 	return nil
 }

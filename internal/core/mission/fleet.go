@@ -33,7 +33,7 @@ func orderScript() (*Script, error) {
 	return &Script{chart: chart}, nil
 }
 
-// BeginOrder gives up any mission for the order in the book.
+// BeginOrder cancels any mission, and starts the order in the book.
 func (r *Runner) BeginOrder() {
 	r.begin(r.orderScript, nil)
 	r.s.Fleet = true
@@ -73,13 +73,13 @@ func (t *turnState) Teardown(r *Runner) { t.Mover.Teardown(r) }
 
 func (t *turnState) Run(r *Runner) fsm.Result {
 	const nearEnough = 0.02 // radians
-	r.s.Book.Recheck(r.env.Estimate.Pose.Point, r.setup.GoalTolerance)
-	heading, slack, due := r.s.Book.Turn()
+	r.s.Book.CheckStillOnNode(r.env.Estimate.Pose.Point, r.setup.GoalTolerance)
+	heading, tolerance, due := r.s.Book.Turn()
 	off := nav.WrapAngle(heading - r.env.Estimate.Pose.Yaw)
 	if !due {
 		return fsm.Done(fsm.OK, "the rover is no longer on the node")
 	}
-	if math.Abs(off) <= min(slack, nearEnough) && r.env.Estimate.AtRest() {
+	if math.Abs(off) <= min(tolerance, nearEnough) && r.env.Estimate.AtRest() {
 		r.s.Book.Turned()
 		return fsm.Done(fsm.OK, "the rover has the node's heading")
 	}

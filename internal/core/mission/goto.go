@@ -9,7 +9,7 @@ import (
 	"roverd/nav/route"
 )
 
-// wheels is the claim of everything that drives.
+// wheels is the resource that every driving state claims.
 const wheels = "the wheels"
 
 // gotoState asks for a route and follows it. Its steps are a machine of their own.
@@ -70,7 +70,7 @@ func (r *Runner) legKind() navigate.Kind {
 	switch {
 	case r.s.Fleet:
 		return navigate.OrderLeg
-	case r.s.Goal != nil || r.setup.Script != nil && r.setup.Script.plain:
+	case r.s.Goal != nil || r.setup.Script != nil && r.setup.Script.isDefault:
 		return navigate.FinalLeg
 	}
 	return navigate.ScriptLeg
@@ -78,20 +78,20 @@ func (r *Runner) legKind() navigate.Kind {
 
 func (g *gotoState) Start(r *Runner) {
 	r.env.Navigator.Begin(r.legKind(), g.mission())
-	r.s.Short = true
+	r.s.ShortOfGoal = true
 	g.Steps.Start(r)
 }
 
 func (g *gotoState) Run(r *Runner) (result fsm.Result) {
 	navigator := r.env.Navigator
 	if r.s.Fleet && !r.s.Book.Driving() && !navigator.Routed() {
-		r.s.Short = false
+		r.s.ShortOfGoal = false
 		return fsm.Done(fsm.OK, "the order has no node to drive to")
 	}
 	r.motion, result = navigator.Drive(r.s.Machine.Handles(navigate.Blocked), func() fsm.Result { return g.Steps.Step(r) })
 	if result.Output == fsm.OK && navigator.Routed() {
 		achieved := navigator.Finish()
-		r.s.Short = !achieved
+		r.s.ShortOfGoal = !achieved
 	}
 	return result
 }

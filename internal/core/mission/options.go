@@ -41,9 +41,9 @@ func (o *options) Configure(layer fsm.Settings) error { return layer.Decode(&o.s
 
 func (o *options) Validate() error {
 	s := &o.settings
-	var mistakes []error
+	var errs []error
 	if s.SpeedLimit != nil {
-		mistakes = append(mistakes, between("speed_limit", *s.SpeedLimit, 0.01, 10))
+		errs = append(errs, checkRange("speed_limit", *s.SpeedLimit, 0.01, 10))
 	}
 	var known []string
 	for _, k := range o.keepouts {
@@ -52,7 +52,7 @@ func (o *options) Validate() error {
 	zones := func(key string, names []string) {
 		for _, name := range names {
 			if !slices.Contains(known, name) {
-				mistakes = append(mistakes, &fsm.Error{Setting: key, Err: fmt.Errorf("unknown keep-out zone %q%s", name, check.Suggest(name, known))})
+				errs = append(errs, &fsm.Error{Setting: key, Err: fmt.Errorf("unknown keep-out zone %q%s", name, check.Suggest(name, known))})
 			}
 		}
 	}
@@ -60,11 +60,11 @@ func (o *options) Validate() error {
 	zones("remove_keepouts", s.Remove)
 	zones("add_keepouts_after", s.AddAfter)
 	zones("remove_keepouts_after", s.RemoveAfter)
-	return errors.Join(mistakes...)
+	return errors.Join(errs...)
 }
 
-// between returns the engine's kind of error for a setting that is out of range.
-func between(key string, v, lo, hi float64) error {
+// checkRange returns an *fsm.Error if a setting is out of range.
+func checkRange(key string, v, lo, hi float64) error {
 	var l check.List
 	l.Between(key, v, lo, hi)
 	for _, p := range check.Problems(l.Err()) {

@@ -23,7 +23,7 @@ func (r *Runner) Progress() (json.RawMessage, error) {
 	return json.Marshal(p)
 }
 
-// Recall has a new runner continue where one with the same mission was. After an error it is unchanged.
+// Recall restores saved progress into a new runner with the same mission. After an error the runner is unchanged.
 func (r *Runner) Recall(saved json.RawMessage) (err error) {
 	var p progress
 	if p.Machine, err = r.machineFor(saved); err != nil {
@@ -56,7 +56,7 @@ func (r *Runner) machineFor(saved []byte) (machine *fsm.Machine[*Runner], err er
 	if head.Fleet {
 		script = r.orderScript
 	} else if head.Goal != nil {
-		script, err = Plain(*head.Goal)
+		script, err = DefaultScript(*head.Goal)
 	}
 	if script != nil {
 		machine = script.chart.New(observe)

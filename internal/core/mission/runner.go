@@ -49,13 +49,13 @@ type Runner struct {
 }
 
 type runnerData struct {
-	Phase    msg.MissionPhase `json:"phase"`
-	Goal     *route.Mission   `json:"ordered,omitempty"`  // an operator's, which has replaced the configured mission
-	Fleet    bool             `json:"fleet,omitempty"`    // the fleet manager's order has replaced it
-	Book     *fleet.Book      `json:"book"`               // the same as Env.Orders
-	Starting bool             `json:"starting,omitempty"` // the machine starts on the next Run
-	Options  []activeOptions  `json:"options,omitempty"`  // outermost first
-	Short    bool             `json:"short,omitempty"`    // the last Goto has not reached its goal
+	Phase       msg.MissionPhase `json:"phase"`
+	Goal        *route.Mission   `json:"ordered,omitempty"`  // an operator's goal, which has replaced the configured mission
+	Fleet       bool             `json:"fleet,omitempty"`    // the fleet manager's order has replaced it
+	Book        *fleet.Book      `json:"book"`               // the same as Env.Orders
+	Starting    bool             `json:"starting,omitempty"` // the machine starts on the next Run
+	Options     []activeOptions  `json:"options,omitempty"`  // outermost first
+	ShortOfGoal bool             `json:"short,omitempty"`    // the last Goto has not reached its goal
 	// Clock is the mission's own, which runs on from where it was before a restart.
 	Clock   time.Duration         `json:"clock"`
 	Offset  *time.Duration        `json:"offset"` // of Clock from the loop's; nil until the first tick after a restart
@@ -92,14 +92,14 @@ func (r *Runner) BeginTick(now time.Duration) {
 func (r *Runner) Phase() msg.MissionPhase { return r.s.Phase }
 
 // Achieved reports whether the mission's last Goto, if it had one, ended at its goal with every checkpoint visited.
-func (r *Runner) Achieved() bool { return !r.s.Short }
+func (r *Runner) Achieved() bool { return !r.s.ShortOfGoal }
 
-// Run is one tick of the mission. It returns what the mission wants of the wheels.
+// Run runs one tick of the mission, and returns the motion that it requests.
 func (r *Runner) Run() msg.MotionRequest {
 	r.motion = msg.MotionRequest{Motion: msg.Hold, Activity: msg.Idle}
 	navigator, limit := r.env.Navigator, r.SpeedLimit()
 	if r.s.Fleet {
-		limit = r.s.Book.SpeedLimit(r.env.Estimate.Pose.Point, navigator.Style())
+		limit = r.s.Book.SpeedLimit(r.env.Estimate.Pose.Point, navigator.Dynamics())
 	}
 	navigator.LimitSpeed(limit)
 	if r.s.Starting {

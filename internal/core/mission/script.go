@@ -14,8 +14,8 @@ const chartName = "mission"
 
 // A Script is a mission that has been checked and is ready to run.
 type Script struct {
-	chart *fsm.Chart[*Runner]
-	plain bool // it is the default script
+	chart     *fsm.Chart[*Runner]
+	isDefault bool // it is the default script
 }
 
 // library returns the states that missions are made of.
@@ -35,8 +35,8 @@ func library(s *site.Site) (*fsm.Library[*Runner], error) {
 	return lib, nil
 }
 
-// Plain returns the default script: drive m, report, stand.
-func Plain(m route.Mission) (*Script, error) {
+// DefaultScript returns the default script: drive m, report, stand.
+func DefaultScript(m route.Mission) (*Script, error) {
 	lib, err := library(&site.Site{})
 	if err != nil {
 		return nil, err
@@ -49,11 +49,11 @@ func Plain(m route.Mission) (*Script, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Script{chart: chart, plain: true}, nil
+	return &Script{chart: chart, isDefault: true}, nil
 }
 
 // Load returns the script in a [mission] table. source names the file that holds the table,
-// and read reads its states_files. The mistakes are joined, each an *fsm.Error.
+// and read reads its states_files. The errors are joined, each an *fsm.Error.
 func Load(table fsm.Settings, source string, read func(path string) (fsm.Settings, error), s *site.Site) (*Script, error) {
 	lib, err := library(s)
 	if err != nil {

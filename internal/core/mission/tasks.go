@@ -11,8 +11,8 @@ import (
 	"roverd/nav/follow"
 )
 
-// taskPatience is the seconds for which a task may be kept from moving before it is blocked.
-const taskPatience = 10.0
+// taskBlockedAfter is the seconds for which a task may fail to move before it counts as blocked.
+const taskBlockedAfter = 10.0
 
 func taskTypes() []fsm.TaskType[*Runner] {
 	failures, claims := []string{navigate.Blocked}, []string{wheels}
@@ -27,7 +27,7 @@ type mover struct {
 	Standing float64 // seconds
 }
 
-func (*mover) Teardown(r *Runner) { r.env.Navigator.ClearTrouble() }
+func (*mover) Teardown(r *Runner) { r.env.Navigator.ClearFailure() }
 
 // move asks for twist, unless allowed is false.
 func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Result) {
@@ -39,7 +39,7 @@ func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Resu
 	if twist == (nav.Twist{}) || !r.env.Estimate.AtRest() {
 		m.Standing = 0
 	}
-	if m.Standing < taskPatience {
+	if m.Standing < taskBlockedAfter {
 		return fsm.Result{}
 	}
 	m.Standing = 0
@@ -58,7 +58,7 @@ func required(key string, v *float64, lo, hi float64) error {
 	if v == nil {
 		return &fsm.Error{Setting: key, Err: errors.New("is missing")}
 	}
-	return between(key, *v, lo, hi)
+	return checkRange(key, *v, lo, hi)
 }
 
 // headingTask turns on the spot to a bearing on the map.

@@ -20,7 +20,7 @@ type ChargeStopRequest struct {
 	FullRange float64 `json:"full_range_m"` // of a full battery, down to the reserve
 	// Final says that nothing is to be driven after the goal, which may then lie out of every charger's reach.
 	Final bool `json:"final,omitempty"`
-	// Begun says that the battery was once found to cover this way. If no stop helps, half the reserve may then be used.
+	// Begun says that the battery was earlier found to be enough for this route. If no stop helps, half the reserve may then be used.
 	Begun bool `json:"begun,omitempty"`
 }
 
@@ -31,9 +31,9 @@ type ChargeVerdict string
 const (
 	Enough     ChargeVerdict = "enough"   // no charging before the goal
 	Stopover   ChargeVerdict = "stopover" // charge on the way
-	TooFar     ChargeVerdict = "too_far"  // no stops would do; Charger is the nearest, and within LastRange
+	TooFar     ChargeVerdict = "too_far"  // the goal is out of range even with stops; Charger is the nearest, and within LastRange
 	Stranded   ChargeVerdict = "stranded" // no charger is within LastRange
-	PlanFailed ChargeVerdict = "failed"   // the planner broke down
+	PlanFailed ChargeVerdict = "failed"   // the planner failed
 )
 
 // A ChargeStop answers a ChargeStopRequest with the first stop.

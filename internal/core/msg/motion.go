@@ -2,7 +2,7 @@ package msg
 
 import "roverd/nav"
 
-// A Motion says which controller has the wheels.
+// A Motion says which controller commands the wheels.
 type Motion string
 
 // The motions.
@@ -31,12 +31,12 @@ type MotionRequest struct {
 	Activity Activity
 }
 
-// An Outcome says how a piece of work stands.
+// An Outcome says whether a piece of work has ended, and how.
 type Outcome uint8
 
 // The outcomes.
 const (
-	Going Outcome = iota
+	InProgress Outcome = iota
 	Done
 	Failed
 )

@@ -7,7 +7,7 @@ import "roverd/nav"
 // A Kind says what a message between rovers means.
 type Kind string
 
-// From a rover in trouble.
+// From a rover that needs help.
 const (
 	Call    Kind = "call"    // who can come?
 	Assign  Kind = "assign"  // you are my helper
@@ -18,7 +18,7 @@ const (
 
 // From a rover that was called.
 const (
-	Offer   Kind = "offer"   // I could
+	Offer   Kind = "offer"   // I can come
 	Decline Kind = "decline" // I cannot, or no longer
 	Coming  Kind = "coming"  // Left metres of route to go
 	Arrived Kind = "arrived"

@@ -12,8 +12,8 @@ import (
 
 const (
 	maxRecoveries = 3   // at one place
-	samePlace     = 1.0 // metres within which trouble is the same trouble
-	headway       = 0.2 // metres
+	samePlace     = 1.0 // metres within which two blockages count as one
+	minProgress   = 0.2 // metres
 	secondWait    = 2.0 // seconds, at the most, at a place where it has waited before
 
 	tooNear = "something is too near ahead"
@@ -25,7 +25,7 @@ type holdup struct {
 	At       nav.Point
 	Stood    nav.Point // where the rover was
 	Known    bool
-	Attempts int     // recoveries, or pauses in their stead
+	Attempts int     // recoveries, or pauses where it cannot back off
 	WaitLeft float64 // seconds; a way that seems open for a moment does not start the wait again
 	Left     float64 // metres of route when the wait began
 	Reroutes int
@@ -63,7 +63,7 @@ func (n *Navigator) whenStuck() fsm.Result {
 // startWait begins the step that stands in front of what blocks the way, as it may be a person.
 func startWait(n *Navigator) {
 	// Behind someone who moves on, however slowly, the wait begins afresh.
-	if s, left := n.holdup(), n.s.Follower.Left(); s.Attempts+s.Reroutes == 0 && (s.Left == 0 || left < s.Left-headway) {
+	if s, left := n.holdup(), n.s.Follower.Left(); s.Attempts+s.Reroutes == 0 && (s.Left == 0 || left < s.Left-minProgress) {
 		s.Left, s.WaitLeft = left, n.setup.BlockedWait
 	}
 }
@@ -79,7 +79,7 @@ func runWait(n *Navigator) fsm.Result {
 		return fsm.Done(rerouting, missed)
 	case verdict != follow.Blocked:
 		return fsm.Done(following, "the way is open")
-	case n.s.Leg.Scout.Asked:
+	case n.s.Leg.Update.Requested:
 		return fsm.Result{}
 	case n.s.Follower.Triggered() && n.mayRecover(maxRecoveries):
 		return fsm.Done(Recovering, tooNear)
@@ -88,7 +88,7 @@ func runWait(n *Navigator) fsm.Result {
 	}
 	n.holdup().WaitLeft = min(n.setup.BlockedWait, secondWait)
 	// A route over unknown ground was only a guess, and not worth a second approach.
-	if !n.guessing() && n.mayRecover(1) {
+	if !n.onUnknownGround() && n.mayRecover(1) {
 		return fsm.Done(Recovering, "the way stays blocked")
 	}
 	return fsm.Done(rerouting, "the way stays blocked")
@@ -98,7 +98,7 @@ func runWait(n *Navigator) fsm.Result {
 func startRecover(n *Navigator) {
 	s := n.holdup()
 	s.Attempts++
-	n.stopScouting()
+	n.cancelUpdate()
 	n.s.Follower.BeginRecovery(s.Attempts, &n.view)
 }
 

@@ -10,14 +10,14 @@ import (
 	"roverd/nav/route"
 )
 
-// sameThing is the metres within which a point may belong to what closed a way.
-const sameThing = 0.3
+// sameObstacle is the metres within which a point may belong to the obstacle that caused a closure.
+const sameObstacle = 0.3
 
-// A detour is what a leg's routes must avoid, beyond what the map shows.
-type detour struct {
+// An avoidance is what a leg's routes must avoid, beyond what the map shows.
+type avoidance struct {
 	UseSeen  bool
 	Closures []closure
-	Count    int
+	Reroutes int
 }
 
 // A closure is an edge, or a gap, that the rover has failed to get through.
@@ -30,7 +30,7 @@ type closure struct {
 }
 
 // addTo puts the closures into a request. Like what was seen, they are forgotten after a time.
-func (d *detour) addTo(req *route.Request, now time.Duration) {
+func (d *avoidance) addTo(req *route.Request, now time.Duration) {
 	d.Closures = slices.DeleteFunc(d.Closures, func(c closure) bool { return now-c.At > obstacle.Lifetime })
 	for _, c := range d.Closures {
 		req.Seen = append(req.Seen, c.Barrier...)
@@ -52,17 +52,17 @@ func (n *Navigator) nearestObstacle(p nav.Point) (nearest nav.Point, dist float6
 	return rover.Outer(nearest), math.Sqrt(least)
 }
 
-// reopen forgets the closures whose cause the LiDARs have seen through.
-func (n *Navigator) reopen() {
-	d := &n.s.Leg.Detour
+// dropClearedClosures forgets the closures whose obstacle the LiDARs no longer see.
+func (n *Navigator) dropClearedClosures() {
+	d := &n.s.Leg.Avoid
 	if !n.view.NewScan || len(d.Closures) == 0 {
 		return
 	}
 	d.Closures = slices.DeleteFunc(d.Closures, func(c closure) bool {
-		if !c.Seen || c.Cause.Dist(n.view.Pose.Point) > n.reach-sameThing {
+		if !c.Seen || c.Cause.Dist(n.view.Pose.Point) > n.reach-sameObstacle {
 			return false
 		}
 		_, dist := n.nearestObstacle(c.Cause)
-		return dist > sameThing
+		return dist > sameObstacle
 	})
 }

@@ -12,26 +12,26 @@ type Errand struct {
 	Goal    nav.Point
 	Purpose string  // such as "to the charger"
 	Within  float64 // metres of route short of the goal at which it is done
-	MayFail bool    // finding no way ends it, and is no fault
+	MayFail bool    // if there is no route, the errand fails without a fault
 }
 
 // errandData keeps the mission's leg while an errand uses the route manager and the follower.
 type errandData struct {
 	Errand
-	Parked  leg
-	Trouble Trouble
+	MissionLeg leg
+	Failure    Failure
 }
 
-// RunErrand is one tick of e. It begins e, in place of any other errand, unless that is under way.
+// RunErrand runs one tick of e. If e is not under way yet, it replaces any other errand.
 func (n *Navigator) RunErrand(e Errand) (msg.MotionRequest, msg.Outcome) {
 	hold := msg.MotionRequest{Motion: msg.Hold, Activity: msg.Traversing}
 	if n.s.Errand == nil || n.s.Errand.Errand != e {
 		n.EndErrand()
-		n.s.Errand = &errandData{Errand: e, Parked: n.s.Leg, Trouble: n.s.Trouble}
+		n.s.Errand = &errandData{Errand: e, MissionLeg: n.s.Leg, Failure: n.s.Failure}
 		n.beginLeg(leg{Kind: errandLeg, Rest: route.Mission{Position: new(e.Goal)}, OnEdge: n.s.Leg.OnEdge, Reason: "detour " + e.Purpose})
-		n.s.Trouble = Trouble{}
+		n.s.Failure = Failure{}
 		n.s.ErrandSteps.Start(n)
-		return hold, msg.Going
+		return hold, msg.InProgress
 	}
 	motion, result := n.Drive(e.MayFail, func() fsm.Result { return n.s.ErrandSteps.Step(n) })
 	switch {
@@ -42,10 +42,10 @@ func (n *Navigator) RunErrand(e Errand) (msg.MotionRequest, msg.Outcome) {
 		n.EndErrand()
 		return hold, msg.Done
 	}
-	return motion, msg.Going
+	return motion, msg.InProgress
 }
 
-// EndErrand gives the mission its leg back, if an errand has it.
+// EndErrand ends the errand, if there is one, and restores the mission's leg.
 func (n *Navigator) EndErrand() {
 	e := n.s.Errand
 	if e == nil {
@@ -53,8 +53,8 @@ func (n *Navigator) EndErrand() {
 	}
 	n.s.ErrandSteps.Teardown(n)
 	n.s.Manager.Abandon("the detour has ended")
-	e.Parked.OnEdge, e.Parked.Routed = n.s.Leg.OnEdge, false
-	n.s.Errand, n.s.Leg, n.s.Trouble = nil, e.Parked, e.Trouble
+	e.MissionLeg.OnEdge, e.MissionLeg.Routed = n.s.Leg.OnEdge, false
+	n.s.Errand, n.s.Leg, n.s.Failure = nil, e.MissionLeg, e.Failure
 	n.Replan("the mission continues after a detour")
 }
 

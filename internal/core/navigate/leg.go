@@ -9,7 +9,7 @@ import (
 	"roverd/nav/route"
 )
 
-// A Kind says whose leg it is.
+// A Kind says what a leg is driven for.
 type Kind uint8
 
 // The kinds of leg.
@@ -33,13 +33,13 @@ type leg struct {
 	StopLine route.Waypoint // the last one reached, while the rover is near it
 	Held     bool           // at a stop line
 
-	Course, NextCourse course // of the route in force, and of the request that is out
+	Course, NextCourse course // of the route in force, and of the pending request
 
 	Holdup    holdup
-	Detour    detour
+	Avoid     avoidance
 	Rejoin    rejoin
-	Scout     scout
-	Scouted   int
+	Update    routeUpdate
+	Updates   int
 	Broken    bool // the band could not be made free when the route was last given up
 	Missed    bool // the follower has gone wide of a row that may not be skipped
 	Probe     Query
@@ -65,8 +65,8 @@ func (n *Navigator) Begin(kind Kind, m route.Mission) {
 // Routed reports whether the leg has its route.
 func (n *Navigator) Routed() bool { return n.s.Leg.Routed }
 
-// Finish ends a leg whose steps have ended well. It checks for itself that
-// the rover is at the goal with every checkpoint visited, and reports that.
+// Finish ends a leg whose steps have succeeded. It checks independently, and
+// reports, whether the rover is at the goal with every checkpoint visited.
 func (n *Navigator) Finish() (achieved bool) {
 	const rolling = 0.05 // metres
 	l, waypoints := &n.s.Leg, n.s.Manager.Route().Waypoints
@@ -77,7 +77,7 @@ func (n *Navigator) Finish() (achieved bool) {
 // End drops the leg, but keeps the rover's place on a waypoint list for the next.
 func (n *Navigator) End() {
 	n.s.Manager.Abandon("the goal was given up")
-	n.s.Leg, n.s.Trouble = leg{NextRow: n.s.Leg.NextRow}, Trouble{}
+	n.s.Leg, n.s.Failure = leg{NextRow: n.s.Leg.NextRow}, Failure{}
 }
 
 // Rewind forgets the rover's place on a waypoint list too.
@@ -96,7 +96,7 @@ func (n *Navigator) Release() (released bool) {
 	return released
 }
 
-// rowFor returns where a new leg takes a waypoint list up: where the rover left it, unless
+// rowFor returns the row at which a new leg joins a waypoint list: where the rover left it, unless
 // the leg names its own start, is the whole list, or begins a new lap.
 func (n *Navigator) rowFor(m route.Mission) int {
 	row := n.missionLeg().NextRow
@@ -106,8 +106,8 @@ func (n *Navigator) rowFor(m route.Mission) int {
 	return row
 }
 
-// request returns a request for the rest of the leg, round what the LiDARs have seen if withSeen is set.
-func (n *Navigator) request(reason string, withSeen bool) route.Request {
+// newRequest returns a request for the rest of the leg, round what the LiDARs have seen if withSeen is set.
+func (n *Navigator) newRequest(reason string, withSeen bool) route.Request {
 	l := &n.s.Leg
 	req := route.Request{
 		Reason: reason, From: n.env.Estimate.Pose, Mission: l.Rest, NextRow: l.NextRow, OnEdge: l.OnEdge,
@@ -120,28 +120,28 @@ func (n *Navigator) request(reason string, withSeen bool) route.Request {
 		req.Seen = n.env.Unmapped()
 	}
 	if n.s.Leg.Kind == OrderLeg {
-		req.Course, _ = n.env.Orders.Course(n.Style())
+		req.Course, _ = n.env.Orders.Course(n.Dynamics())
 	}
-	l.Detour.addTo(&req, n.now())
+	l.Avoid.addTo(&req, n.now())
 	return req
 }
 
-// ask has the route manager ask for the rest of the leg.
-func (n *Navigator) ask(reason string, withSeen bool) {
+// requestRoute requests a route for the rest of the leg.
+func (n *Navigator) requestRoute(reason string, withSeen bool) {
 	if n.s.Leg.Kind == OrderLeg {
-		_, end := n.env.Orders.Course(n.Style())
+		_, end := n.env.Orders.Course(n.Dynamics())
 		n.s.Leg.NextCourse = course{End: end}
 	}
-	n.s.Manager.Ask(n.request(reason, withSeen))
+	n.s.Manager.Ask(n.newRequest(reason, withSeen))
 }
 
-// adopt gives the follower the route that has come.
+// adopt hands the new route to the follower.
 func (n *Navigator) adopt() {
 	n.s.Leg.Course = n.s.Leg.NextCourse
 	n.s.Follower.Follow(n.s.Manager.Route().Waypoints)
 }
 
-// noteProgress strikes what the follower has passed off the leg.
+// noteProgress removes the waypoints that the follower has passed from the leg.
 func (n *Navigator) noteProgress() {
 	l := &n.s.Leg
 	for _, w := range n.s.Manager.Advance(n.s.Follower.Passed()) {

@@ -53,13 +53,13 @@ type Navigator struct {
 type navigatorData struct {
 	Manager  *route.Manager
 	Follower *follow.Follower
-	Leg      leg // of the Goto or the errand that has the wheels
-	Trouble  Trouble
+	Leg      leg // of the Goto or the errand that is driving
+	Failure  Failure
 	// Epoch grows whenever something happens after which a route must be planned anew.
 	Epoch       int
 	EpochReason string
 	Legs, Plans int // so far
-	PlanJob     int // the one that is out, or 0
+	PlanJob     int // the pending job's ID, or 0
 	LastQuery   int
 	Errand      *errandData
 	ErrandSteps *fsm.Machine[*Navigator]
@@ -89,15 +89,15 @@ func (n *Navigator) Observe(view follow.View) {
 // LimitSpeed caps the speed for the rest of this tick. 0 is no limit.
 func (n *Navigator) LimitSpeed(limit float64) { n.view.SpeedLimit = limit }
 
-// Drive is one tick of the leg: step must step the machine of Steps. With mayFail,
-// finding no way ends that machine with Blocked; without, it is Trouble.
+// Drive runs one tick of the leg; step must step the machine from Steps. With mayFail,
+// finding no route ends that machine with Blocked; without, it raises a Failure.
 func (n *Navigator) Drive(mayFail bool, step func() fsm.Result) (msg.MotionRequest, fsm.Result) {
 	n.motion, n.mayFail = msg.MotionRequest{Motion: msg.Hold, Activity: msg.Traversing}, mayFail
 	result := step()
 	return n.motion, result
 }
 
-// AlongLine steers a rover that is at a pose relative to a straight line to so many metres along it.
+// AlongLine steers along a straight line to the point metres along it. at is the rover's pose in the line's frame.
 func (n *Navigator) AlongLine(at nav.Pose, metres float64) nav.Twist {
 	return n.s.Follower.AlongLine(at, metres, &n.view)
 }

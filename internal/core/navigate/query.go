@@ -9,12 +9,12 @@ import (
 
 // A Query asks the planner whether there is a way, and how long it is, without touching the route in force.
 type Query struct {
-	ID       int // 0: none is out
+	ID       int // 0: none is pending
 	Deadline time.Duration
 }
 
-// AskAbout asks whether a new leg to m could be driven, with the named zones in force.
-func (n *Navigator) AskAbout(m route.Mission, keepouts []string) Query {
+// QueryRoute asks whether a new leg to m could be driven, with the named zones in force.
+func (n *Navigator) QueryRoute(m route.Mission, keepouts []string) Query {
 	return n.query(route.Request{From: n.env.Estimate.Pose, Mission: m, NextRow: n.rowFor(m), Keepouts: keepouts})
 }
 
@@ -25,13 +25,13 @@ func (n *Navigator) query(req route.Request) Query {
 	return Query{ID: req.ID, Deadline: deadline}
 }
 
-// Cancel ends q, if it is out.
+// Cancel ends q, if it is pending.
 func (n *Navigator) Cancel(q *Query) {
 	n.env.Jobs.Cancel(msg.CostJob, q.ID)
 	*q = Query{}
 }
 
-// Answer ends q and returns its answer, on the tick on which that comes or the time is up.
+// Answer ends q and returns its answer once that arrives or the deadline passes.
 func (n *Navigator) Answer(q *Query) (answer route.Answer, done bool) {
 	if q.ID == 0 {
 		return route.Answer{}, false

@@ -14,8 +14,8 @@ const (
 
 	skipStep    = 0.5  // metres between the waypoints that are tried for rejoining a list
 	longestSkip = 20.0 // metres
-	// leastReach is the metres within which a waypoint that something covers counts as passed.
-	leastReach = 1.0
+	// minPassRadius is the metres within which a waypoint that something covers counts as passed.
+	minPassRadius = 1.0
 )
 
 // A rejoin is the search for a row at which a waypoint list can be taken up again.
@@ -25,32 +25,32 @@ type rejoin struct {
 	Query    Query
 }
 
-// startReroute settles what the next route must avoid and, on a waypoint list, where it may rejoin.
+// startReroute decides what the next route must avoid and, on a waypoint list, where it may rejoin.
 func startReroute(n *Navigator) {
-	n.s.Leg.Rejoin = rejoin{}
 	s := &n.s.Leg.Rejoin
-	n.stopScouting()
+	*s = rejoin{}
+	n.cancelUpdate()
 	l, holdup, blockage := &n.s.Leg, n.holdup(), n.s.Follower.Blockage(&n.view)
 	l.Reason = fmt.Sprintf("the way is blocked at (%.1f, %.1f)", blockage.At.Origin.X, blockage.At.Origin.Y)
-	l.Detour.UseSeen, l.Broken = true, blockage.Broken
-	l.Detour.Count++
+	l.Avoid.UseSeen, l.Broken = true, blockage.Broken
+	l.Avoid.Reroutes++
 	holdup.Reroutes++
 
 	waypoints := n.s.Manager.Route().Waypoints
 	c := closure{Edge: waypoints[blockage.Waypoint].Edge, At: n.now()}
-	if holdup.Reroutes > 1 { // the planner, with all that was seen, still believed in this gap
+	if holdup.Reroutes > 1 { // the planner chose this gap again, despite the obstacles it was given
 		c.Barrier = barrier(blockage.At, n.setup.Body.Width)
 	}
-	if cause, dist := n.nearestObstacle(blockage.At.Origin); blockage.Broken && dist <= n.setup.Body.Radius()+sameThing {
+	if cause, dist := n.nearestObstacle(blockage.At.Origin); blockage.Broken && dist <= n.setup.Body.Radius()+sameObstacle {
 		c.Cause, c.Seen = cause, true
 	}
-	l.Detour.Closures = append(l.Detour.Closures, c)
+	l.Avoid.Closures = append(l.Avoid.Closures, c)
 
 	// On a list, the rows short of the blockage would only lead back to it.
 	for s.Waypoint = len(waypoints) - len(n.s.Manager.Ahead()); s.Waypoint < len(waypoints)-1; s.Waypoint++ {
 		w := &waypoints[s.Waypoint]
-		inReach := w.Dist(n.view.Pose.Point) <= n.closeEnough() && !w.Stop && w.Visit == ""
-		covered := c.Seen && skippable(w) && w.Dist(c.Cause) <= leastReach // or likely to be: only the near side is seen
+		inReach := w.Dist(n.view.Pose.Point) <= n.passRadius() && !w.Stop && w.Visit == ""
+		covered := c.Seen && skippable(w) && w.Dist(c.Cause) <= minPassRadius // or likely to be: only the near side is seen
 		if w.Row > 0 && !covered && (s.Waypoint >= blockage.Waypoint || !inReach && !skippable(w)) {
 			break
 		}
@@ -58,17 +58,17 @@ func startReroute(n *Navigator) {
 	s.try(n)
 }
 
-// closeEnough returns how near the rover must come to a row for it not to be skipped.
+// passRadius returns how near the rover must come to a row for it not to be skipped.
 // It is no less than the distance at which the rover stops for an obstacle.
-func (n *Navigator) closeEnough() float64 {
-	return max(leastReach, n.setup.Follow.AvoidDist+n.setup.Body.Radius()+n.setup.Follow.GoalTolerance)
+func (n *Navigator) passRadius() float64 {
+	return max(minPassRadius, n.setup.Follow.AvoidDist+n.setup.Body.Radius()+n.setup.Follow.GoalTolerance)
 }
 
 // missedRow reports whether the band has led the rover wide of a row that may not be skipped.
 func (n *Navigator) missedRow() bool {
 	waypoints := n.s.Manager.Route().Waypoints
 	for i := len(waypoints) - len(n.s.Manager.Ahead()); i < min(n.s.Follower.Passed(), len(waypoints)); i++ {
-		if w := &waypoints[i]; w.Row > 0 && !skippable(w) && w.Dist(n.view.Pose.Point) > n.closeEnough() {
+		if w := &waypoints[i]; w.Row > 0 && !skippable(w) && w.Dist(n.view.Pose.Point) > n.passRadius() {
 			// With nothing in the way, a fast rover has only rounded a corner.
 			if _, dist := n.nearestObstacle(w.Point); dist < w.Dist(n.view.Pose.Point) {
 				return true
@@ -91,7 +91,7 @@ func skippable(w *route.Waypoint) bool { return !w.NoSkip && !w.Stop && w.Visit 
 // try asks whether the list can be rejoined at s.Waypoint.
 func (s *rejoin) try(n *Navigator) {
 	if waypoints := n.s.Manager.Route().Waypoints; s.Waypoint < len(waypoints) && waypoints[s.Waypoint].Row > 1 {
-		req := n.request("", true)
+		req := n.newRequest("", true)
 		req.NextRow = waypoints[s.Waypoint].Row
 		s.Query = n.query(req)
 	}
@@ -99,8 +99,8 @@ func (s *rejoin) try(n *Navigator) {
 
 func runReroute(n *Navigator) fsm.Result {
 	l, s := &n.s.Leg, &n.s.Leg.Rejoin
-	if l.Detour.Count > maxReroutes {
-		l.Detour.Count, l.NextProbe = 0, n.now()+obstacle.Lifetime
+	if l.Avoid.Reroutes > maxReroutes {
+		l.Avoid.Reroutes, l.NextProbe = 0, n.now()+obstacle.Lifetime
 		return n.giveUp(fmt.Sprintf("%s, and %d other routes have not helped", l.Reason, maxReroutes))
 	}
 	answer, done := n.Answer(&s.Query)

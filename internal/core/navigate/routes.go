@@ -8,7 +8,7 @@ import (
 	"roverd/nav/route"
 )
 
-// Receive begins the tick, with the routes that the planner has made.
+// Receive begins the tick by passing the planner's results to the route manager.
 func (n *Navigator) Receive() {
 	for _, result := range n.env.Jobs.Results {
 		if result.Kind != msg.PlanJob || result.Route == nil {
@@ -42,5 +42,5 @@ func (n *Navigator) Dispatch() route.Publications {
 	return published
 }
 
-// RouteState returns where the route manager stands.
+// RouteState returns the route manager's state.
 func (n *Navigator) RouteState() route.State { return n.s.Manager.State() }

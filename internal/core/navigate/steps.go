@@ -25,7 +25,7 @@ const (
 // Blocked is the output of a state that finds no way to go on.
 const Blocked = "Blocked"
 
-// A step is a state of a machine whose context is C. It keeps nothing: all is in the leg.
+// A step is a state of a machine whose context is C. Its data is all in the leg.
 type step[C any] struct {
 	fsm.Base[C]
 	navigator func(C) *Navigator
@@ -77,8 +77,8 @@ func startPlan(n *Navigator) {
 	if l.Reason == "" {
 		l.Reason = n.s.EpochReason
 	}
-	n.ask(l.Reason, l.Detour.UseSeen)
-	l.Epoch, l.Reason, l.Scout, l.Routed = n.s.Epoch, "", scout{}, false
+	n.requestRoute(l.Reason, l.Avoid.UseSeen)
+	l.Epoch, l.Reason, l.Update, l.Routed = n.s.Epoch, "", routeUpdate{}, false
 }
 
 func runPlan(n *Navigator) fsm.Result {
@@ -99,7 +99,7 @@ func runPlan(n *Navigator) fsm.Result {
 		fault = supervisor.InvalidMap
 	case route.Failed:
 	}
-	return n.holdUp(fault, manager.State().Message)
+	return n.fail(fault, manager.State().Message)
 }
 
 // runFollow drives the route in force.
@@ -112,7 +112,7 @@ func runFollow(n *Navigator) fsm.Result {
 		return fsm.Done(fsm.OK, string(verdict))
 	case verdict == follow.StopLine:
 		return fsm.Done(atStopLine, string(verdict))
-	case n.s.Leg.Scout.Asked:
+	case n.s.Leg.Update.Requested:
 		return fsm.Result{} // a new route is on its way
 	case n.s.Follower.Triggered() && n.mayRecover(maxRecoveries):
 		return fsm.Done(Recovering, tooNear)
@@ -124,25 +124,25 @@ func runFollow(n *Navigator) fsm.Result {
 	return fsm.Result{}
 }
 
-// follow gives the follower the wheels for this tick.
+// follow runs the follower for this tick.
 func (n *Navigator) follow() follow.Verdict {
-	n.takeScoutedRoute()
+	n.adoptUpdate()
 	twist, verdict := n.s.Follower.Step(&n.view)
 	n.motion.Twist, n.motion.Motion = twist, msg.Follow
 	n.s.Leg.Missed = n.missedRow()
 	if !n.s.Leg.Missed {
 		n.noteProgress()
 	}
-	n.reopen()
+	n.dropClearedClosures()
 	n.extendCourse()
-	n.scout()
+	n.updateRoute()
 	return verdict
 }
 
 // startStopLine begins the step that stands until an operator says to go on.
 func startStopLine(n *Navigator) {
 	n.s.Leg.Held = true
-	n.stopScouting()
+	n.cancelUpdate()
 }
 
 func runStopLine(n *Navigator) fsm.Result {

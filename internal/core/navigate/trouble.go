@@ -11,26 +11,26 @@ import (
 
 const probeInterval = 2 * time.Second
 
-// Trouble is a fault that holds the mission up. The zero value is none.
-type Trouble struct {
+// A Failure is a fault that keeps the leg from going on. The zero value is none.
+type Failure struct {
 	Fault  supervisor.Fault
 	Cause  string
-	Motion nav.Twist // that a task was kept from
+	Motion nav.Twist // the motion that was blocked, if a task raised the failure
 }
 
-// Trouble returns what holds the mission up.
-func (n *Navigator) Trouble() Trouble { return n.s.Trouble }
+// Failure returns the current failure, if any.
+func (n *Navigator) Failure() Failure { return n.s.Failure }
 
-// Retry lets a mission that is held up try again, as if it had not met what was in the way.
+// Retry clears the failure and forgets the blockages, so that the leg tries again from scratch.
 func (n *Navigator) Retry() {
-	n.s.Trouble, n.s.Leg.Detour, n.s.Leg.Holdup = Trouble{}, detour{}, holdup{}
+	n.s.Failure, n.s.Leg.Avoid, n.s.Leg.Holdup = Failure{}, avoidance{}, holdup{}
 }
 
-// Probe ends the trouble if it has passed: the way is open, or the planner answers again.
+// CheckCleared clears the failure once the way is open, or the planner answers again.
 // Call it on every tick while the mission is held up.
-func (n *Navigator) Probe() {
-	l, t := &n.s.Leg, &n.s.Trouble
-	if *t == (Trouble{}) {
+func (n *Navigator) CheckCleared() {
+	l, t := &n.s.Leg, &n.s.Failure
+	if *t == (Failure{}) {
 		return
 	}
 	if t.Motion != (nav.Twist{}) {
@@ -39,44 +39,44 @@ func (n *Navigator) Probe() {
 		}
 		return
 	}
-	n.reopen()
+	n.dropClearedClosures()
 	answer, done := n.Answer(&l.Probe)
 	switch {
 	case l.Broken && n.s.Follower.Opened(&n.view):
 		n.Retry()
 	case done && (answer.Outcome == route.Planned || t.Fault == supervisor.PlannerTimeout && answer.Outcome != route.Failed):
-		*t = Trouble{}
+		*t = Failure{}
 	case l.Probe.ID == 0 && n.now() >= l.NextProbe:
-		l.Probe, l.NextProbe = n.query(n.request("", l.Detour.UseSeen)), n.now()+probeInterval
+		l.Probe, l.NextProbe = n.query(n.newRequest("", l.Avoid.UseSeen)), n.now()+probeInterval
 	}
 }
 
-// ReportBlocked raises Trouble for a state that drives by itself, and is kept from a motion. Probe ends it.
+// ReportBlocked raises a Failure for a state that drives without a route and finds motion blocked. CheckCleared ends it.
 func (n *Navigator) ReportBlocked(cause string, motion nav.Twist) {
-	n.holdUp(supervisor.NoViablePlan, cause)
-	n.s.Trouble.Motion = motion
+	n.fail(supervisor.NoViablePlan, cause)
+	n.s.Failure.Motion = motion
 }
 
-// ClearTrouble is for a state that ends while it may be held up.
-func (n *Navigator) ClearTrouble() { n.s.Trouble = Trouble{} }
+// ClearFailure drops the failure of a state that is ending.
+func (n *Navigator) ClearFailure() { n.s.Failure = Failure{} }
 
-// giveUp is for a step that finds no way on. That is a fault, unless the leg may fail.
+// giveUp ends a step that finds no route. That is a fault, unless the leg may fail.
 func (n *Navigator) giveUp(cause string) fsm.Result {
 	if n.mayFail {
 		return fsm.Done(Blocked, cause)
 	}
-	return n.holdUp(supervisor.NoViablePlan, cause)
+	return n.fail(supervisor.NoViablePlan, cause)
 }
 
-func (n *Navigator) holdUp(fault supervisor.Fault, cause string) fsm.Result {
-	n.s.Trouble = Trouble{Fault: fault, Cause: cause}
+func (n *Navigator) fail(fault supervisor.Fault, cause string) fsm.Result {
+	n.s.Failure = Failure{Fault: fault, Cause: cause}
 	n.s.Leg.Probe, n.s.Leg.NextProbe = Query{}, max(n.s.Leg.NextProbe, n.now()+probeInterval)
 	return fsm.Done(heldUp, cause)
 }
 
-// runHeldUp keeps the leg, and what was visited, while the supervisor deals with the trouble.
+// runHeldUp keeps the leg and its progress while the supervisor handles the failure.
 func runHeldUp(n *Navigator) fsm.Result {
-	if n.s.Trouble != (Trouble{}) {
+	if n.s.Failure != (Failure{}) {
 		return fsm.Result{}
 	}
 	n.s.Leg.Reason, n.s.Leg.Broken, n.s.Leg.NextProbe = "trying again", false, 0

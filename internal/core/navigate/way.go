@@ -5,10 +5,10 @@ import (
 	"roverd/nav/route"
 )
 
-// A Way is the drive that lies ahead, the mission's or an errand's.
-type Way struct {
+// RouteAhead describes what is left of the current leg, the mission's or an errand's.
+type RouteAhead struct {
 	Leg     int // differs for every Goto and errand; 0: there is none
-	Plan    int // differs for every route that the rover has stood still for; 0: it has none yet
+	Plan    int // differs for every route that was planned at a standstill; 0: there is none yet
 	Version int
 	Passed  int // waypoints of the route
 	Ahead   []route.Waypoint
@@ -17,10 +17,10 @@ type Way struct {
 	Final   bool // nothing is to be driven after it
 }
 
-// Way returns the drive that lies ahead.
-func (n *Navigator) Way() Way {
+// RouteAhead returns what is left of the current leg.
+func (n *Navigator) RouteAhead() RouteAhead {
 	l := &n.s.Leg
-	w := Way{Leg: l.Number, OnEdge: l.OnEdge}
+	w := RouteAhead{Leg: l.Number, OnEdge: l.OnEdge}
 	if l.Routed {
 		in := n.s.Manager.Route()
 		w.Plan, w.Version, w.Ahead, w.Left = n.s.Plans, in.Version, n.s.Manager.Ahead(), n.s.Follower.Left()
@@ -65,7 +65,7 @@ func (n *Navigator) Progress() Progress {
 	return Progress{Leg: l.Number, Rest: l.Rest, NextRow: l.NextRow, OnEdge: n.s.Leg.OnEdge, StopLine: l.StopLine, Held: l.Held}
 }
 
-// Recall has a new navigator go on with a leg after a restart.
+// Recall restores a leg from before a restart into a new navigator.
 func (n *Navigator) Recall(kind Kind, p Progress) {
 	n.s.Legs = p.Leg
 	n.s.Leg = leg{Kind: kind, Number: p.Leg, Rest: p.Rest, NextRow: p.NextRow, OnEdge: p.OnEdge, StopLine: p.StopLine, Held: p.Held}
@@ -74,7 +74,7 @@ func (n *Navigator) Recall(kind Kind, p Progress) {
 
 func (n *Navigator) missionLeg() *leg {
 	if n.s.Errand != nil {
-		return &n.s.Errand.Parked
+		return &n.s.Errand.MissionLeg
 	}
 	return &n.s.Leg
 }

@@ -16,20 +16,20 @@ const (
 	slotBits = 16 // at most: twice the memory's capacity
 )
 
-// A cellSet is a hash set of cells that empties in no time and never allocates.
+// A cellSet is a hash set of cells that clears in constant time and never allocates.
 type cellSet struct {
-	slots []slot
-	round uint32
-	bits  int // of a slot's number; the fewer slots are in use, the more of them are in the cache
+	slots      []slot
+	generation uint32
+	bits       int // of a slot's index; using fewer slots keeps more of them in the CPU cache
 }
 
-type slot struct{ key, round uint32 }
+type slot struct{ key, generation uint32 }
 
 func newCellSet() cellSet { return cellSet{slots: make([]slot, 1<<slotBits)} }
 
-// clear empties the set, and readies it for so many cells at most.
+// clear empties the set, and sizes it for at most the given number of cells.
 func (c *cellSet) clear(cells int) {
-	c.round, c.bits = c.round+1, min(slotBits, bits.Len(uint(cells+cells/2)))
+	c.generation, c.bits = c.generation+1, min(slotBits, bits.Len(uint(cells+cells/2)))
 }
 
 // add marks the cell of p, which is at the given distance from the rover, and reports whether it was empty.
@@ -43,8 +43,8 @@ func (c *cellSet) add(p nav.Point, distance float64) bool {
 	const golden = 2654435769
 	for i := key * golden >> (32 - c.bits); ; i = (i + 1) & (1<<c.bits - 1) {
 		s := &c.slots[i]
-		if s.round != c.round {
-			*s = slot{key, c.round}
+		if s.generation != c.generation {
+			*s = slot{key, c.generation}
 			return true
 		}
 		if s.key == key {

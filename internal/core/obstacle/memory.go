@@ -18,13 +18,13 @@ import (
 const (
 	capacity = 4 * lidar.MaxBeams
 	// Lifetime is how long a point lasts out of view. One beside the rover
-	// lasts for good: forgetting it could end in a collision.
-	Lifetime = 5 * time.Minute
-	farther  = 1.0 // metres beyond the horizon
-	beside   = 1.0 // metres beyond the circle that the rover sweeps
-	// silentScans is how many scans in a row must find no echo where a point
+	// never expires: forgetting it could end in a collision.
+	Lifetime      = 5 * time.Minute
+	horizonMargin = 1.0 // metres beyond the horizon
+	keepMargin    = 1.0 // metres beyond the circle that the rover sweeps
+	// maxMisses is how many scans in a row must find no echo where a point
 	// was before it goes. Glass and black cloth give no echo either.
-	silentScans = 4
+	maxMisses = 4
 	// sameSurface is how much nearer than a point an echo may be and still stand for it.
 	sameSurface = 0.06
 )
@@ -37,12 +37,12 @@ type Memory struct {
 	horizon float64
 	s       memoryData
 
-	fresh []point // room for one scan's
+	fresh []point // buffer for one scan's points
 	taken cellSet
 	// Most points lie far back along the way. nearby lists the others, so that a tick need not look at all.
 	nearby  []uint16
 	centre  nav.Point
-	covered float64 // nearby has every point within so many metres of centre
+	covered float64 // nearby lists every point within this many metres of centre
 }
 
 type memoryData struct {
@@ -55,7 +55,7 @@ type point struct {
 	At     time.Duration
 	Sensor uint8
 	Fresh  bool  // from its sensor's newest scan
-	Silent uint8 // scans in a row with no echo from here
+	Misses uint8 // scans in a row with no echo from here
 }
 
 type sensorState struct {
@@ -74,7 +74,7 @@ func NewMemory(body nav.Footprint, sensors []lidar.Config, horizon float64) *Mem
 	}
 }
 
-// Add takes in a scan, which was taken with the rover at pose. It reports
+// Add merges a scan that was taken with the rover at pose. It reports
 // whether it did: a scan that is malformed or no newer than the last is ignored.
 func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
 	if sensor < 0 || sensor >= len(m.sensors) || !wellFormed(scan) {
@@ -97,22 +97,23 @@ func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
 			m.fresh, m.nearby = append(m.fresh, seen), append(m.nearby, uint16(len(m.fresh)))
 		}
 	}
-	m.sift(rover, sensor, &view)
+	m.prune(rover, sensor, &view)
 	m.s.Points = slices.Insert(m.s.Points, 0, m.fresh...)
 	return true
 }
 
-// sift drops the points that have gone, and the oldest of those for which the fresh ones leave no room.
-func (m *Memory) sift(rover nav.Frame, sensor int, view *view) {
+// prune drops the points that have gone or expired, and the oldest ones if the fresh points need the room.
+func (m *Memory) prune(rover nav.Frame, sensor int, view *view) {
 	const rounding = 0.001 // metres
-	m.centre, m.covered = rover.Origin, max(m.horizon+farther, m.radius+beside)
+	m.centre, m.covered = rover.Origin, max(m.horizon+horizonMargin, m.radius+keepMargin)
 	far, expired := (m.covered+rounding)*(m.covered+rounding), view.scan.At-Lifetime
 	points, kept, room := m.s.Points, 0, capacity-len(m.fresh)
 	for i := 0; i < len(points) && kept < room; i++ {
 		p := &points[i]
 		switch d := p.Sub(rover.Origin); {
 		case p.Fresh || !(d.Dot(d) > far):
-			if !m.stillThere(p, rover.Inner(p.Point), sensor, view) {
+			keep := m.updatePoint(p, rover.Inner(p.Point), sensor, view)
+			if !keep {
 				continue
 			}
 			m.nearby = append(m.nearby, uint16(len(m.fresh)+kept))
@@ -125,7 +126,7 @@ func (m *Memory) sift(rover nav.Frame, sensor int, view *view) {
 	m.s.Points = points[:kept]
 }
 
-// Assume adds points that are expected, though no sensor has seen them. They are kept until one looks.
+// Assume adds points that no sensor has seen, such as mapped walls. They stay until a scan covers them.
 func (m *Memory) Assume(points []nav.Point) {
 	m.covered = 0
 	for _, p := range points[:min(len(points), capacity-len(m.s.Points))] {
@@ -144,36 +145,37 @@ func wellFormed(scan *lidar.Scan) bool {
 		scan.Step > 0 && scan.Step < math.Pi && math.Abs(scan.AngleMin) <= 2*math.Pi && scan.RangeMax > 0
 }
 
-// stillThere weighs a new scan against a point, which lies at local in the rover's frame.
-func (m *Memory) stillThere(p *point, local nav.Point, sensor int, view *view) bool {
+// updatePoint checks p against a new scan, and reports whether to keep it. local is p in the rover's frame.
+func (m *Memory) updatePoint(p *point, local nav.Point, sensor int, view *view) (keep bool) {
 	if p.Fresh && int(p.Sensor) != sensor {
 		return true // another LiDAR sees it now, perhaps at another height
 	}
 	p.Fresh = false
 	distance := local.Norm()
-	if distance <= m.radius && m.body.Gap(local) <= 0 || view.scan.At-p.At > Lifetime && distance > m.radius+beside {
+	if distance <= m.radius && m.body.Gap(local) <= 0 || view.scan.At-p.At > Lifetime && distance > m.radius+keepMargin {
 		return false
 	}
-	if distance > m.horizon+farther {
+	if distance > m.horizon+horizonMargin {
 		return true // it was thinned on its way out
 	}
 	if distance < m.horizon {
 		switch view.look(local) {
 		case reached:
 			return false // it has gone, or a fresh point stands for it
-		case silent:
-			if p.Silent++; p.Silent >= silentScans {
+		case noEcho:
+			p.Misses++
+			if p.Misses >= maxMisses {
 				return false
 			}
-		case hidden:
-			p.Silent = 0
+		case unobserved:
+			p.Misses = 0
 		}
 	}
 	return m.taken.add(p.Point, distance)
 }
 
 // Near appends to buf the points within radius of the rover at pose, in its frame.
-// The first fresh of them come from the newest scans; the rest are remembered.
+// points[:fresh] come from the latest scans; the rest are remembered.
 func (m *Memory) Near(buf []nav.Point, pose nav.Pose, radius float64) (points []nav.Point, fresh int) {
 	rover, start := pose.Frame(), len(buf)
 	listed, count := pose.Dist(m.centre)+radius < m.covered, len(m.s.Points)

@@ -14,7 +14,7 @@ const (
 	patchWidth, patchDepth = 0.025, 0.04
 
 	grazing   = 0.02 // metres to either side of a beam
-	lostBeams = 3    // in a row, that are looked past for the next echo
+	lostBeams = 3    // beams in a row without an echo that grazes skips
 
 	rearProbes = 7
 	probeGap   = 0.05 // metres behind the tail
@@ -40,7 +40,7 @@ func (v *view) inSector(bearing float64) bool {
 }
 
 func positiveAngle(a float64) float64 {
-	if a >= 0 && a < 6 { // as most are; it spares a division
+	if a >= 0 && a < 6 { // the common case; it saves a division
 		return a
 	}
 	return a - 2*math.Pi*math.Floor(a/(2*math.Pi))
@@ -78,38 +78,38 @@ func (v *view) patch(first int) (mean float64, n int) {
 	return mean, n
 }
 
-// A sighting is what a scan says of one spot.
-type sighting int
+// An observation is what a scan shows at one spot.
+type observation int
 
 const (
-	hidden  sighting = iota // outside the sector or the range, or behind something
-	silent                  // the beam gave no echo
-	reached                 // the beam got at least that far
+	unobserved observation = iota // outside the sector or the range, or behind something
+	noEcho                        // the beam gave no echo
+	reached                       // the beam got at least that far
 )
 
 // look returns what the scan says of p, a point in the rover's frame.
-func (v *view) look(p nav.Point) sighting {
+func (v *view) look(p nav.Point) observation {
 	local := v.mount.Inner(p)
 	distance := local.Norm()
 	beam := int(min(positiveAngle(local.Angle()-v.scan.AngleMin+v.scan.Step/2)/v.scan.Step, lidar.MaxBeams))
 	if beam >= len(v.scan.Ranges) || !v.inSector(v.bearing(float64(beam))) ||
 		distance < float64(v.scan.RangeMin)+sameSurface || distance > float64(v.scan.RangeMax) {
-		return hidden
+		return unobserved
 	}
 	switch r, ok := v.scan.Echo(beam); {
 	case ok && r < distance-sameSurface:
-		return hidden
+		return unobserved
 	case ok && r <= distance+sameSurface:
 		return reached
 	case v.grazes(beam, distance):
-		return hidden
+		return unobserved
 	case !ok:
-		return silent
+		return noEcho
 	}
 	return reached
 }
 
-// grazes reports whether a beam only just clears something on its way to a spot so far off.
+// grazes reports whether a beam passes close by a nearer echo before it has gone distance metres.
 // Such a beam runs along a wall that is seen edge on, and does not show that the wall has gone.
 func (v *view) grazes(beam int, distance float64) bool {
 	beams := 1 + int(min(grazing/(distance*v.scan.Step), lidar.MaxBeams))
@@ -131,7 +131,7 @@ func (v *view) grazes(beam int, distance float64) bool {
 func (v *view) behind(body nav.Footprint) (seen uint8) {
 	for i := range rearProbes {
 		probe := nav.Point{X: -body.Rear - probeGap, Y: body.Width * (float64(i)/(rearProbes-1) - 0.5)}
-		if v.look(probe) != hidden {
+		if v.look(probe) != unobserved {
 			seen |= 1 << i
 		}
 	}

@@ -11,31 +11,31 @@ type Action string
 
 // The actions.
 const (
-	Reboot     Action = "reboot"
-	RoverHelp  Action = "rover_help"
-	GroundHelp Action = "ground_help"
+	Reboot    Action = "reboot"
+	RoverHelp Action = "rover_help"
+	FleetHelp Action = "ground_help"
 )
 
-// A faultCase is the handling of the gravest fault.
+// A faultCase tracks the handling of the most severe active fault.
 type faultCase struct {
 	Open     bool
 	Fault    Fault
 	Pending  []Action
 	Acting   bool    // the first action has been begun
-	Rested   bool    // the rover has come to rest since it last moved
-	Settling float64 // seconds until the restart of a device can be trusted to show
+	Stopped  bool    // the rover has come to rest since it last moved
+	Settling float64 // seconds until a restarted device's readings count again
 
 	Asked      bool // help has been requested
 	Unanswered bool // no peer has offered since they were last called
-	call
+	helpSearch
 }
 
-// openCase turns to f, from the beginning.
+// openCase starts handling f from its first action.
 func (s *Supervisor) openCase(f Fault) {
 	old := s.s.Case
 	s.releasePeers()
 	c := &s.s.Case
-	*c = faultCase{Open: true, Fault: f, Rested: old.Rested}
+	*c = faultCase{Open: true, Fault: f, Stopped: old.Stopped}
 	if f.rebootable() && !s.recurring(f) {
 		c.Pending = slices.Repeat([]Action{Reboot}, s.limits.Reboots)
 	}
@@ -43,7 +43,7 @@ func (s *Supervisor) openCase(f Fault) {
 		c.Pending = append(c.Pending, RoverHelp)
 	}
 	if f != EmergencyStop {
-		c.Pending = append(c.Pending, GroundHelp)
+		c.Pending = append(c.Pending, FleetHelp)
 	}
 	if !old.Open || old.Fault != f {
 		s.notifyFailure(msg.Failure)
@@ -58,7 +58,7 @@ func (s *Supervisor) closeCase() {
 func (s *Supervisor) notifyFailure(topic msg.Topic) {
 	f := s.s.Case.Fault
 	s.s.FailureFlag, s.s.CompletionFlag = true, false
-	s.notify(topic, f.String(), s.s.Records[f].Sign.Cause)
+	s.notify(topic, f.String(), s.s.Records[f].Evidence.Cause)
 }
 
 // A CaseStatus shows the failure manager. Its zero value says that there is no fault.
@@ -71,10 +71,10 @@ type CaseStatus struct {
 	HelpRequested bool     `json:"help_requested,omitempty"`
 	HelpID        int      `json:"help_id"`
 	Polls         int      `json:"polls_waited,omitempty"`
-	Others        []string `json:"other_faults,omitempty"` // that wait their turn
+	Others        []string `json:"other_faults,omitempty"` // active, but less severe
 }
 
-// Case fills status in, and reuses its slices.
+// Case fills in status, reusing its slices.
 func (s *Supervisor) Case(status *CaseStatus) {
 	c := &s.s.Case
 	*status = CaseStatus{
@@ -82,9 +82,9 @@ func (s *Supervisor) Case(status *CaseStatus) {
 		HelpRequested: c.Asked, HelpID: c.Helper, Polls: c.Polls,
 	}
 	for f := range Faults {
-		if r := &s.s.Records[f]; r.Standing && status.Fault == "" {
-			status.Fault, status.Cause, status.Source, status.StruckIn = f.String(), r.Sign.Cause, r.Sign.Source, r.StruckIn
-		} else if r.Standing {
+		if r := &s.s.Records[f]; r.Active && status.Fault == "" {
+			status.Fault, status.Cause, status.Source, status.StruckIn = f.String(), r.Evidence.Cause, r.Evidence.Source, r.RaisedIn
+		} else if r.Active {
 			status.Others = append(status.Others, f.String())
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"roverd/internal/core/msg"
 )
 
-// dutyChart returns the machine inside OK. Its states do nothing but say whose turn it is.
+// dutyChart returns the machine inside OK. Its states only select the Duty.
 func dutyChart(script fsm.Figure) (*fsm.Chart[*Supervisor], error) {
 	lib, spec := newLibrary(), fsm.Spec[*Supervisor]{Init: string(Checking)}
 	for _, d := range []struct {
@@ -26,7 +26,7 @@ func dutyChart(script fsm.Figure) (*fsm.Chart[*Supervisor], error) {
 		lib.Register(state)
 		spec.Preemptions = append(spec.Preemptions, fsm.Preemption[*Supervisor]{
 			To: string(d.duty), Label: d.label, When: func(s *Supervisor) (string, bool) {
-				duty, reason := s.due()
+				duty, reason := s.nextDuty()
 				return reason, duty == d.duty
 			},
 		})
@@ -42,8 +42,8 @@ type dutyState struct {
 func (d *dutyState) Start(s *Supervisor)  { s.s.Duty = d.duty }
 func (*dutyState) Teardown(s *Supervisor) { s.s.Duty = Stand }
 
-// due returns the state that OK should be in, and why.
-func (s *Supervisor) due() (duty Duty, reason string) {
+// nextDuty returns the state that OK should be in, and why.
+func (s *Supervisor) nextDuty() (duty Duty, reason string) {
 	switch f := s.facts; {
 	case !f.Ready:
 		return Checking, "not all checks are passed"
@@ -54,22 +54,22 @@ func (s *Supervisor) due() (duty Duty, reason string) {
 	case f.Need == GoToCharger && f.LinedUp:
 		return Dock, "the rover is in front of the charger"
 	}
-	duty, reason = s.work()
+	duty, reason = s.nextTask()
 	if leaves := duty != Idle && duty != Helping && (duty != Mission || s.facts.WantsToDrive); leaves && s.facts.Docked {
 		return Undock, "the rover must back out before it drives"
 	}
 	return duty, reason
 }
 
-func (s *Supervisor) work() (duty Duty, reason string) {
+func (s *Supervisor) nextTask() (duty Duty, reason string) {
 	switch f := s.facts; {
-	case f.Need == GoToCharger && !f.Pinned:
+	case f.Need == GoToCharger && !f.MustStay:
 		return ToCharger, "the battery is to be charged"
-	case s.s.Aid.Arrived:
+	case s.s.Assist.Arrived:
 		return Helping, "the rover is beside the peer that called"
-	case s.s.Aid.Active:
+	case s.s.Assist.Active:
 		return ToPeer, "a peer needs help"
-	case s.s.SafeDue && !f.Pinned:
+	case s.s.SafeDue && !f.MustStay:
 		return ToSafety, "a failure needed help"
 	case f.Mission == msg.MissionRunning:
 		return Mission, "there is a mission to run"
@@ -77,16 +77,17 @@ func (s *Supervisor) work() (duty Duty, reason string) {
 	return Idle, "there is nothing to do"
 }
 
-// finishErrand takes in how the errand of the last tick went.
+// finishErrand handles the outcome of the last tick's errand.
 func (s *Supervisor) finishErrand() {
 	f := s.facts
 	switch {
-	case s.s.Duty == ToPeer && f.Outcome == msg.Done && s.s.Aid.Active:
-		s.s.Aid.Arrived, s.s.Aid.Stay, s.s.Aid.Repeat = true, s.limits.Stay, 0
+	case s.s.Duty == ToPeer && f.Outcome == msg.Done && s.s.Assist.Active:
+		s.s.Assist.Arrived, s.s.Assist.StayLeft, s.s.Assist.NextMessage = true, s.limits.Stay, 0
 	case s.s.Duty == ToPeer && f.Outcome == msg.Failed:
-		s.giveUpAid("there is no way to it")
-	case s.s.Duty == ToSafety && f.Outcome != msg.Going:
-		if s.s.SafeDue = false; f.Outcome == msg.Failed {
+		s.abortAssist("there is no way to it")
+	case s.s.Duty == ToSafety && f.Outcome != msg.InProgress:
+		s.s.SafeDue = false
+		if f.Outcome == msg.Failed {
 			s.log.Addf(slog.LevelWarn, event.Help, "", "there is no way to the safe location, so it is left out")
 		}
 	}

@@ -101,8 +101,8 @@ func BenchmarkEveryReachableState(b *testing.B) {
 
 func smallLimits() Limits {
 	return Limits{
-		Peers: []int{1, 2}, Stall: 2, Settle: 1, Reboot: 2, Reboots: 2, Strikes: 1, Doublings: 1, Calm: 2, Probation: 1,
-		Offers: 2, Poll: 1, Polls: 2, Near: 3, Stay: 2,
+		Peers: []int{1, 2}, Stall: 2, Settle: 1, Reboot: 2, Reboots: 2, MaxOccurrences: 1, Doublings: 1, QuietTime: 2, Probation: 1,
+		OfferWait: 2, Poll: 1, Polls: 2, Near: 3, Stay: 2,
 	}
 }
 
@@ -148,7 +148,7 @@ func ready() axis       { return either(func(f *Facts) *bool { return &f.Ready }
 func atRest() axis      { return either(func(f *Facts) *bool { return &f.AtRest }) }
 func achieved() axis    { return either(func(f *Facts) *bool { return &f.Achieved }) }
 func wantsWheels() axis { return either(func(f *Facts) *bool { return &f.WantsToDrive }) }
-func bound() axis       { return either(func(f *Facts) *bool { return &f.Pinned }) }
+func bound() axis       { return either(func(f *Facts) *bool { return &f.MustStay }) }
 func full() axis        { return either(func(f *Facts) *bool { return &f.Full }) }
 func safeInRange() axis { return either(func(f *Facts) *bool { return &f.SafeInRange }) }
 func dataWaiting() axis { return either(func(f *Facts) *bool { return &f.DataWaiting }) }
@@ -169,7 +169,7 @@ func running() axis {
 func phase() axis { return append(running(), func(f *Facts) { f.Mission = msg.MissionComplete }) }
 
 func job() axis {
-	return oneOf(func(f *Facts) *msg.Outcome { return &f.Outcome }, msg.Going, msg.Done, msg.Failed)
+	return oneOf(func(f *Facts) *msg.Outcome { return &f.Outcome }, msg.InProgress, msg.Done, msg.Failed)
 }
 
 func berth() axis {

@@ -94,7 +94,7 @@ func explore(tb testing.TB, c concern) *explorer {
 // tick steps and audits. The wheels are taken to turn whenever the duty is one that may drive.
 func (x *explorer) tick(f *Facts) {
 	x.s.log.Events = x.s.log.Events[:0]
-	before, stopped := x.decision.Duty, x.s.Standing(EmergencyStop)
+	before, stopped := x.decision.Duty, x.s.HasFault(EmergencyStop)
 	x.s.Step(f, &x.decision)
 	breach := x.auditor.Check(auditOf(x.s, x.decision.Duty), x.s.limits.Peers)
 	if breach == "" {
@@ -107,19 +107,19 @@ func (x *explorer) tick(f *Facts) {
 
 // unsafe checks the rules that are not among the seven, but that the core relies on.
 func (x *explorer) unsafe(f *Facts, before Duty, wasStopped bool) string {
-	_, faulty := x.s.gravest()
+	_, faulty := x.s.mostSevere()
 	duty, failed := x.decision.Duty, x.s.Mode() == Failure
 	for i := range f.Evidence {
-		if f.Evidence[i].present() && !x.s.Standing(Fault(i)) {
+		if f.Evidence[i].present() && !x.s.HasFault(Fault(i)) {
 			return "a sign of a fault is ignored"
 		}
 	}
 	switch {
 	case faulty != failed:
 		return "the mode is not Failure exactly when there is a fault"
-	case wasStopped && !f.Reset && !x.s.Standing(EmergencyStop):
+	case wasStopped && !f.Reset && !x.s.HasFault(EmergencyStop):
 		return "the emergency stop is not latched"
-	case drives(duty) && (x.s.Standing(EmergencyStop) || f.Evidence[Drive].present() || f.Evidence[Lidar].present()):
+	case drives(duty) && (x.s.HasFault(EmergencyStop) || f.Evidence[Drive].present() || f.Evidence[Lidar].present()):
 		return "the rover may drive when stopped, blind or lame"
 	case drives(duty) && !failed && (!f.Ready || f.Paused && duty != Manual):
 		return "the rover may drive when paused, or before its checks"
@@ -129,19 +129,19 @@ func (x *explorer) unsafe(f *Facts, before Duty, wasStopped bool) string {
 	return ""
 }
 
-// complete takes the faults away, and returns the ticks until the ground is told of completion.
+// complete takes the faults away, and returns the ticks until the fleet manager is told of completion.
 // The rover has a battery to charge first. No peer speaks, and the operator resets only the emergency stop.
 func (x *explorer) complete() int {
 	const patience = 30
 	f := healthy()
 	f.Need, f.SafeInRange = GoToCharger, true
 	for ticks := 1; ticks <= patience; ticks++ {
-		f.Reset = x.s.Standing(EmergencyStop)
+		f.Reset = x.s.HasFault(EmergencyStop)
 		x.tick(&f)
 		if slices.ContainsFunc(x.decision.Notices, func(n msg.Notice) bool { return n.Topic == msg.Completed }) {
 			return ticks
 		}
-		switch f.Outcome = msg.Going; x.decision.Duty {
+		switch f.Outcome = msg.InProgress; x.decision.Duty {
 		case ToCharger:
 			f.Outcome, f.Docked, f.LinedUp = msg.Done, true, true
 		case Dock:
@@ -214,16 +214,16 @@ func (x *explorer) digest() uint64 {
 
 // appendKey appends all of a state but its path and its texts, which are the same for each fault throughout.
 func appendKey(key []byte, d *data, auditor Auditor) []byte {
-	c, a := &d.Case, &d.Aid
-	key = append(append(append(key, 0), d.Duty...), d.Doing...)
+	c, a := &d.Case, &d.Assist
+	key = append(append(append(key, 0), d.Duty...), d.Activity...)
 	key = append(key, 0, bits(d.Started, d.SafeDue, d.Concluded, d.CompletionFlag, d.FailureFlag, auditor.WasCharging, auditor.Completed),
-		bits(c.Open, c.Acting, c.Rested, c.Asked, c.OfPeers, c.Unanswered, a.Active, a.Arrived), byte(c.Fault), byte(c.Helper), byte(c.Polls), byte(a.Caller))
+		bits(c.Open, c.Acting, c.Stopped, c.Asked, c.AsksPeers, c.Unanswered, a.Active, a.Arrived), byte(c.Fault), byte(c.Helper), byte(c.Polls), byte(a.Caller))
 	for i := range d.Records {
-		if r := &d.Records[i]; r.Standing || r.Strikes != 0 || r.Left != 0 || r.Asked || r.Helped {
-			key = appendNumbers(append(key, byte(i), bits(r.Standing, r.Asked, r.Helped), byte(r.Strikes)), r.Left)
+		if r := &d.Records[i]; r.Active || r.Occurrences != 0 || r.Left != 0 || r.Asked || r.Helped {
+			key = appendNumbers(append(key, byte(i), bits(r.Active, r.Asked, r.Helped), byte(r.Occurrences)), r.Left)
 		}
 	}
-	key = appendNumbers(append(key, byte(Faults)), d.Wait, c.Settling, c.Least, c.NextPoll, a.At.X, a.At.Y, a.Stay, a.Repeat)
+	key = appendNumbers(append(key, byte(Faults)), d.Wait, c.Settling, c.LeastLeft, c.NextPoll, a.At.X, a.At.Y, a.StayLeft, a.NextMessage)
 	for _, action := range c.Pending {
 		key = append(key, action...)
 	}
@@ -233,7 +233,7 @@ func appendKey(key []byte, d *data, auditor Auditor) []byte {
 			key = append(key, byte(peer))
 		}
 	}
-	for _, o := range [...]*offer{c.Best, c.Visitor} {
+	for _, o := range [...]*candidate{c.Best, c.Arrival} {
 		if key = append(key, bits(o != nil)); o != nil {
 			key = appendNumbers(append(key, byte(o.Peer)), o.Distance)
 		}

@@ -5,11 +5,11 @@ import (
 	"roverd/nav"
 )
 
-// Facts is all that the supervisor goes by on one tick.
+// Facts is the supervisor's whole input for one tick.
 type Facts struct {
 	Tick     float64 // seconds since the last
 	Evidence [Faults]FaultEvidence
-	State    string // the active states, kept with a fault that strikes
+	State    string // the active states, recorded with a fault when it is raised
 	Pose     nav.Pose
 
 	Ready  bool // the checks before moving are passed
@@ -18,27 +18,27 @@ type Facts struct {
 	Paused   bool
 	Manual   bool // an operator is driving by hand
 	Reset    bool // an operator has just reset the faults
-	Override bool // an operator has just given an order that ends charging
+	Override bool // an operator has just given a command that ends charging
 
 	Mission      msg.MissionPhase
 	Achieved     bool        // the mission's last drive ended at its goal, with every checkpoint visited
 	WantsToDrive bool        // the mission would move if it could
-	Pinned       bool        // the rover stands at a stop line or on the node of an order, and may not leave for an errand
+	MustStay     bool        // the rover stands at a stop line or on the node of an order, and may not leave for an errand
 	Outcome      msg.Outcome // of the Duty of the tick before
 
 	Need    Need
 	Full    bool
 	Docked  bool
-	LinedUp bool    // with the charger that is needed
+	LinedUp bool    // the rover is lined up with the charger that it needs
 	Range   float64 // metres that the battery would drive before the reserve
 	// SafeInRange says that there is a safe location, and the energy to go there.
 	SafeInRange bool
 
-	DataWaiting bool // for the ground
+	DataWaiting bool // notices are waiting for the fleet manager
 	Inbox       []msg.Peer
 }
 
-// A FaultEvidence is evidence of a fault. The zero value is none.
+// FaultEvidence says why a fault is present. The zero value means that it is not.
 type FaultEvidence struct {
 	Source string `json:"source"` // the device or part
 	Cause  string `json:"cause"`
@@ -60,13 +60,13 @@ const (
 type Decision struct {
 	Duty    Duty
 	Peer    nav.Point // where the rover that is being helped stands
-	Restart []Fault   // whose device is to be restarted
+	Restart []Fault   // faults whose device is to be restarted
 	Send    []msg.Peer
 	Notices []msg.Notice
-	Carry   []msg.Notice // those of the rover that is being helped
+	Relay   []msg.Notice // notices to pass on for the rover that is being helped
 }
 
-// A Duty says who has the wheels. In OK it is the name of the active state.
+// A Duty names the behaviour that controls the wheels. In OK it is the name of the active state.
 type Duty string
 
 // The duties.
@@ -87,29 +87,29 @@ const (
 
 // Limits bounds every wait and retry. Times are in seconds.
 type Limits struct {
-	Peers []int // the ids of the configured ones
+	Peers []int // the ids of the configured peers
 
 	Stall   float64 // for coming to rest, if the drive does not say so
-	Settle  float64 // before a restart shows
+	Settle  float64 // before a restarted device's readings count
 	Reboot  float64 // for a device to come back
 	Reboots int
 
-	// A fault that strikes more than Strikes times, with less than Calm of work between, is recurring.
-	// It must then stay away for Probation, doubled with each further strike up to Doublings times.
-	Strikes, Doublings int
-	Calm, Probation    float64
+	// A fault is recurring if it is raised more than MaxOccurrences times, each within QuietTime of work after the last.
+	// It then clears only after being absent for Probation, which doubles with each further occurrence, up to Doublings times.
+	MaxOccurrences, Doublings int
+	QuietTime, Probation      float64
 
-	Offers float64 // for peers to answer a call
-	Poll   float64
-	Polls  int
-	Near   float64 // metres within which a helper is close by
-	Stay   float64 // of a helper that has arrived and hears no more
+	OfferWait float64 // for peers to answer a call
+	Poll      float64
+	Polls     int
+	Near      float64 // metres within which a helper is close by
+	Stay      float64 // for which an arrived helper waits for an answer
 }
 
-// DefaultLimits returns the limits that no setting changes, and the settings' defaults.
+// DefaultLimits returns the fixed limits, and the defaults of the configurable ones.
 func DefaultLimits() Limits {
 	return Limits{
-		Stall: 2, Settle: 1, Reboot: 4, Reboots: 3, Strikes: 3, Doublings: 5, Calm: 60, Probation: 15,
-		Offers: 1, Poll: 1, Polls: 100, Near: 3, Stay: 30,
+		Stall: 2, Settle: 1, Reboot: 4, Reboots: 3, MaxOccurrences: 3, Doublings: 5, QuietTime: 60, Probation: 15,
+		OfferWait: 1, Poll: 1, Polls: 100, Near: 3, Stay: 30,
 	}
 }

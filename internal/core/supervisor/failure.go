@@ -42,16 +42,16 @@ func failureChart() (*fsm.Chart[*Supervisor], error) {
 }
 
 // failureState lasts until every fault is cleared.
-type failureState struct{ nest }
+type failureState struct{ composite }
 
 func (f *failureState) Start(s *Supervisor) {
-	f.nest.Start(s)
-	s.s.Doing = stall
+	f.composite.Start(s)
+	s.s.Activity = stall
 }
 
 func (f *failureState) Teardown(s *Supervisor) {
-	f.nest.Teardown(s)
-	s.s.Doing, s.s.Wait = "", 0
+	f.composite.Teardown(s)
+	s.s.Activity, s.s.Wait = "", 0
 }
 
 func activityOf(state string) msg.Activity {
@@ -71,8 +71,8 @@ func activityOf(state string) msg.Activity {
 func (f *failureState) Run(s *Supervisor) fsm.Result {
 	switch {
 	case s.s.Case.Open:
-		result := f.nest.Run(s)
-		s.s.Doing = activityOf(f.Inner.Active())
+		result := f.composite.Run(s)
+		s.s.Activity = activityOf(f.Inner.Active())
 		return result
 	case s.mustCharge():
 		return fsm.Done(string(Charging), "no fault is left, and the battery is not full")
@@ -80,11 +80,12 @@ func (f *failureState) Run(s *Supervisor) fsm.Result {
 	return fsm.Done(string(OK), "no fault is left")
 }
 
-// nextAction leads to the state for the first pending action. The last of all is to ask the ground again.
+// nextAction selects the state for the first pending action. With none left, it asks the fleet manager again.
 func (s *Supervisor) nextAction(reason string) fsm.Result {
 	c := &s.s.Case
-	if c.Acting = true; len(c.Pending) == 0 {
-		c.Pending = []Action{GroundHelp}
+	c.Acting = true
+	if len(c.Pending) == 0 {
+		c.Pending = []Action{FleetHelp}
 	}
 	if c.Pending[0] == Reboot {
 		return fsm.Done(rebooting, reason)
@@ -92,13 +93,10 @@ func (s *Supervisor) nextAction(reason string) fsm.Result {
 	return fsm.Done(requesting, reason)
 }
 
-// waited counts the active state's time down, and reports whether it is up.
-func (s *Supervisor) waited() bool {
-	s.s.Wait = max(0, s.s.Wait-s.facts.Tick)
-	return s.s.Wait == 0
-}
+// countDown takes one tick off the active state's wait.
+func (s *Supervisor) countDown() { s.s.Wait = max(0, s.s.Wait-s.facts.Tick) }
 
-func (c *faultCase) take() (action Action) {
+func (c *faultCase) popAction() (action Action) {
 	action, c.Pending = c.Pending[0], c.Pending[1:]
 	return action
 }
@@ -110,8 +108,11 @@ func (*stallState) Start(s *Supervisor) { s.s.Wait = s.limits.Stall }
 
 func (*stallState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
-	if !c.Rested {
-		c.Rested = s.facts.AtRest || s.waited()
+	if !c.Stopped {
+		if !s.facts.AtRest {
+			s.countDown()
+		}
+		c.Stopped = s.facts.AtRest || s.s.Wait == 0
 		return fsm.Result{} // a fault that has gone meanwhile needs no action
 	}
 	if len(c.Pending) == 0 {
@@ -125,7 +126,7 @@ type rebootState struct{ fsm.Base[*Supervisor] }
 
 func (*rebootState) Start(s *Supervisor) {
 	c := &s.s.Case
-	c.take()
+	c.popAction()
 	s.s.Wait, c.Settling = max(s.limits.Reboot, s.limits.Settle), s.limits.Settle
 	s.decision.Restart = append(s.decision.Restart, c.Fault)
 }
@@ -133,23 +134,24 @@ func (*rebootState) Start(s *Supervisor) {
 func (*rebootState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
 	c.Settling = max(0, c.Settling-s.facts.Tick)
-	if !s.waited() {
+	s.countDown()
+	if s.s.Wait > 0 {
 		return fsm.Result{}
 	}
 	return s.nextAction("the reboot has not helped")
 }
 
-// mayRescue reports whether the faults that stand let an operator drive by hand.
+// mayRescue reports whether the active faults allow manual driving.
 func (s *Supervisor) mayRescue() bool {
-	return !s.Standing(EmergencyStop) && !s.facts.Evidence[Drive].present() && !s.facts.Evidence[Lidar].present()
+	return !s.HasFault(EmergencyStop) && !s.facts.Evidence[Drive].present() && !s.facts.Evidence[Lidar].present()
 }
 
-// rescueState lets an operator drive the rover out of trouble.
+// rescueState lets an operator drive by hand despite a fault.
 type rescueState struct{ fsm.Base[*Supervisor] }
 
 func (*rescueState) Start(s *Supervisor) {
 	s.openCase(s.s.Case.Fault)
-	s.s.Duty, s.s.Case.Rested, s.s.Wait = Manual, false, 0
+	s.s.Duty, s.s.Case.Stopped, s.s.Wait = Manual, false, 0
 }
 
 func (*rescueState) Teardown(s *Supervisor) { s.s.Duty = Stand }

@@ -114,7 +114,7 @@ func TestStatusShowsTheCase(t *testing.T) {
 	r.run(7)
 	want := CaseStatus{
 		Fault: "lidar", Cause: "cause of lidar", Source: "source of lidar", StruckIn: "OK/Mission",
-		Pending: []Action{RoverHelp, GroundHelp}, HelpRequested: true, HelpID: 1, Polls: 7, Others: []string{"battery_low"},
+		Pending: []Action{RoverHelp, FleetHelp}, HelpRequested: true, HelpID: 1, Polls: 7, Others: []string{"battery_low"},
 	}
 	if got := r.status(); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
@@ -167,7 +167,7 @@ func TestRecurringFault(t *testing.T) {
 func TestResetStartsAfreshButClearsOnlyWhatIsGone(t *testing.T) {
 	r := newRig(t, 1, 2)
 	r.awaitHelper(Lidar)
-	r.s.s.Records[Lidar].Strikes = 5
+	r.s.s.Records[Lidar].Occurrences = 5
 	r.facts.Reset = true
 	r.run(2)
 	r.did("release>1 restart:lidar")
@@ -271,7 +271,7 @@ func TestASavedSupervisorContinuesAndADamagedOneIsRefused(t *testing.T) {
 		refused  bool
 	}{
 		{want: "restart:lidar accept>1"},
-		{old: `"Visitor":`, new: `"Lost":`},
+		{old: `"Arrival":`, new: `"Lost":`},
 		{old: `"Fault":2`, new: `"Fault":200`, refused: true},
 		{old: `"Machine":`, new: `"Machine":null,"Lost":`, refused: true},
 	} {

@@ -11,7 +11,7 @@ import (
 // A Fault is a kind of failure.
 type Fault uint8
 
-// The faults, the gravest first. Each kind of sensor has one, in the sequence of the kinds.
+// The faults, the most severe first. Each kind of sensor has one, in the sequence of the kinds.
 const (
 	EmergencyStop Fault = 0
 
@@ -35,7 +35,7 @@ const (
 // SensorFault returns the fault of a kind of sensor.
 func SensorFault(kind sensor.Kind) Fault { return firstSensor + Fault(kind) }
 
-// Sensor returns the kind of sensor whose fault this is, if it is one's.
+// Sensor returns the kind of sensor that has failed; ok is false if f is not a sensor fault.
 func (f Fault) Sensor() (kind sensor.Kind, ok bool) {
 	return sensor.Kind(f - firstSensor), f >= firstSensor && f < Localization
 }
@@ -52,52 +52,53 @@ func (f Fault) String() string {
 
 func (f Fault) rebootable() bool { return f >= firstSensor && f <= Localization }
 
-// A record is what is known of one kind of fault.
-type record struct {
-	Standing bool          `json:",omitempty"`
-	Sign     FaultEvidence `json:",omitzero"`
-	StruckIn string        `json:",omitempty"`
-	Strikes  int           `json:",omitempty"`
-	// These outlast the case, which a graver fault or an operator's hand may cut short.
+// A faultRecord holds the state and history of one kind of fault.
+type faultRecord struct {
+	Active      bool          `json:",omitempty"`
+	Evidence    FaultEvidence `json:",omitzero"`
+	RaisedIn    string        `json:",omitempty"`
+	Occurrences int           `json:",omitempty"`
+	// Asked and Helped outlast the case, which a more severe fault or manual driving may cut short.
 	Asked, Helped bool `json:",omitempty"`
-	// Left is the seconds for which a standing fault must still stay away; otherwise those until its strikes are forgotten.
+	// Left is the seconds of probation left while the fault is active; afterwards, those until Occurrences is reset.
 	Left float64 `json:",omitempty"`
 }
 
-func (s *Supervisor) gravest() (f Fault, ok bool) {
+func (s *Supervisor) mostSevere() (f Fault, ok bool) {
 	for f = range Faults {
-		if s.s.Records[f].Standing {
+		if s.s.Records[f].Active {
 			return f, true
 		}
 	}
 	return Faults, false
 }
 
-// Standing reports whether the rover has the fault.
-func (s *Supervisor) Standing(f Fault) bool { return s.s.Records[f].Standing }
+// HasFault reports whether the fault is active.
+func (s *Supervisor) HasFault(f Fault) bool { return s.s.Records[f].Active }
 
-// watch raises the faults that show, clears those that are really gone, and opens the case of the gravest.
-func (s *Supervisor) watch() {
+// updateFaults raises the faults that have evidence, clears those that are gone, and opens a case for the most severe.
+func (s *Supervisor) updateFaults() {
 	for f := range Faults {
-		r, sign := &s.s.Records[f], s.facts.Evidence[f]
+		r, evidence := &s.s.Records[f], s.facts.Evidence[f]
 		if s.facts.Reset {
-			r.Strikes, r.Left, r.Helped = 0, 0, r.Asked
+			r.Occurrences, r.Left, r.Helped = 0, 0, r.Asked
 		}
 		switch {
-		case sign.present() && !r.Standing:
-			s.raise(f, sign)
-		case sign.present():
+		case evidence.present() && !r.Active:
+			s.raise(f, evidence)
+		case evidence.present():
 			r.Left = s.probation(f)
-		case r.Standing:
+		case r.Active:
 			r.Left = max(0, r.Left-s.facts.Tick)
 			s.clearIfGone(f)
 		case s.Mode() != Failure:
-			if r.Left -= s.facts.Tick; r.Left <= 0 {
-				*r = record{}
+			r.Left -= s.facts.Tick
+			if r.Left <= 0 {
+				*r = faultRecord{}
 			}
 		}
 	}
-	switch f, faulty := s.gravest(); {
+	switch f, faulty := s.mostSevere(); {
 	case !faulty:
 		s.closeCase()
 	case !s.s.Case.Open || f != s.s.Case.Fault || s.facts.Reset:
@@ -105,42 +106,44 @@ func (s *Supervisor) watch() {
 	}
 }
 
-func (s *Supervisor) raise(f Fault, sign FaultEvidence) {
+func (s *Supervisor) raise(f Fault, evidence FaultEvidence) {
 	r := &s.s.Records[f]
-	r.Standing, r.Sign, r.StruckIn = true, sign, s.facts.State
+	r.Active, r.Evidence, r.RaisedIn = true, evidence, s.facts.State
 	if f.rebootable() {
-		r.Strikes = min(r.Strikes+1, s.limits.Strikes+1+s.limits.Doublings)
+		r.Occurrences = min(r.Occurrences+1, s.limits.MaxOccurrences+1+s.limits.Doublings)
 	}
 	r.Left = s.probation(f)
-	s.log.Addf(slog.LevelError, event.Fault, f.String(), "%s: %s", f, sign.Cause)
+	s.log.Addf(slog.LevelError, event.Fault, f.String(), "%s: %s", f, evidence.Cause)
 }
 
-func (s *Supervisor) recurring(f Fault) bool { return s.s.Records[f].Strikes > s.limits.Strikes }
+func (s *Supervisor) recurring(f Fault) bool {
+	return s.s.Records[f].Occurrences > s.limits.MaxOccurrences
+}
 
 func (s *Supervisor) probation(f Fault) float64 {
 	if !s.recurring(f) {
 		return 0
 	}
-	return s.limits.Probation * float64(int(1)<<(s.s.Records[f].Strikes-s.limits.Strikes-1))
+	return s.limits.Probation * float64(int(1)<<(s.s.Records[f].Occurrences-s.limits.MaxOccurrences-1))
 }
 
-// clearIfGone is for a standing fault of which there is no sign.
+// clearIfGone clears an active fault that has no evidence on this tick, unless it has to wait longer.
 func (s *Supervisor) clearIfGone(f Fault) {
 	r, c := &s.s.Records[f], &s.s.Case
 	reason := "there is no sign of it now"
 	switch {
 	case f == EmergencyStop && s.facts.Reset:
 		reason = "reset by an operator"
-	case f == EmergencyStop || !c.Rested || r.Left > 0 || c.Fault == f && c.Settling > 0:
+	case f == EmergencyStop || !c.Stopped || r.Left > 0 || c.Fault == f && c.Settling > 0:
 		return
 	}
-	// A way that opens by itself is no reason to leave it.
+	// Go to the safe location only if help was needed. A blocked route that clears by itself does not count.
 	if f != BatteryLow && (r.Helped || r.Asked && f.rebootable()) {
 		s.s.SafeDue = true
 	}
-	*r = record{Strikes: r.Strikes}
-	if r.Strikes > 0 {
-		r.Left = s.limits.Calm
+	*r = faultRecord{Occurrences: r.Occurrences}
+	if r.Occurrences > 0 {
+		r.Left = s.limits.QuietTime
 	}
 	s.log.Addf(slog.LevelInfo, event.Fault, "", "%s is cleared: %s", f, reason)
 	s.notify(msg.Cleared, f.String(), reason)

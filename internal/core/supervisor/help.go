@@ -11,26 +11,26 @@ import (
 	"roverd/nav"
 )
 
-// nearer is the metres by which a helper must gain for that to be a sign of its coming.
-const nearer = 0.1
+// minProgress is the metres by which a helper's remaining route must shrink to count as progress.
+const minProgress = 0.1
 
-// far is more metres than any that can be believed.
-const far = 1e9
+// maxDistance is the limit, in metres, of a plausible distance.
+const maxDistance = 1e9
 
-// A call is where the search for a helper stands.
-type call struct {
-	OfPeers  bool    // they are asked, as well as the ground
-	Called   []int   // peers whose answer is awaited
-	Best     *offer  // the nearest that has offered
-	Tried    []int   // peers that have been the helper
-	Helper   int     // 0: none, or the ground
-	Least    float64 // metres that the helper has had left, at the least; 0 if it has not said
-	Visitor  *offer  // a rover that says that it has arrived
-	Polls    int
-	NextPoll float64
+// A helpSearch is the state of the search for a helper.
+type helpSearch struct {
+	AsksPeers bool       // the peers are asked, as well as the fleet manager
+	Called    []int      // peers whose answer is awaited
+	Best      *candidate // the nearest that has offered
+	Tried     []int      // peers that have been the helper
+	Helper    int        // 0: none, or the fleet manager
+	LeastLeft float64    // the shortest remaining route that the helper has reported, in metres; 0 if none
+	Arrival   *candidate // a rover that says that it has arrived
+	Polls     int
+	NextPoll  float64
 }
 
-type offer struct {
+type candidate struct {
 	Peer     int
 	Distance float64
 }
@@ -45,16 +45,16 @@ func (s *Supervisor) releasePeers() {
 	if c.Helper != 0 {
 		s.send(c.Helper, msg.Release)
 	}
-	c.call = call{Tried: c.Tried}
+	c.helpSearch = helpSearch{Tried: c.Tried}
 }
 
 // receive takes a message from a peer.
 func (s *Supervisor) receive(m *msg.Peer) {
-	c, from := &s.s.Case, offer{m.Peer, s.distance(m.Pose)}
+	c, from := &s.s.Case, candidate{m.Peer, s.distance(m.Pose)}
 	fromHelper := c.Helper != 0 && m.Peer == c.Helper
 	switch m.Kind {
 	case msg.Offer, msg.Decline:
-		if slices.Contains(c.Called, m.Peer) || c.Unanswered && slices.Contains(s.untried(), m.Peer) { // late is better than never
+		if slices.Contains(c.Called, m.Peer) || c.Unanswered && slices.Contains(s.untried(), m.Peer) { // a late offer still counts
 			c.Called = slices.DeleteFunc(c.Called, func(id int) bool { return id == m.Peer })
 			if m.Kind == msg.Offer && (c.Best == nil || from.Distance < c.Best.Distance) {
 				c.Best = new(from)
@@ -64,37 +64,38 @@ func (s *Supervisor) receive(m *msg.Peer) {
 			c.Helper, c.Polls, c.NextPoll = 0, s.limits.Polls, 0
 		}
 	case msg.Coming:
-		if fromHelper && m.Left > 0 && m.Left < far && (c.Least == 0 || m.Left < c.Least-nearer) {
-			c.Least, c.Polls = m.Left, 0
+		if fromHelper && m.Left > 0 && m.Left < maxDistance && (c.LeastLeft == 0 || m.Left < c.LeastLeft-minProgress) {
+			c.LeastLeft, c.Polls = m.Left, 0
 		} else if !fromHelper {
-			s.send(m.Peer, msg.Release) // it has missed the first
+			s.send(m.Peer, msg.Release) // it must have missed the first Release
 		}
 	case msg.Arrived:
-		s.admit(from)
+		s.noteArrival(from)
 	case msg.Call, msg.Assign, msg.Accept, msg.Refuse, msg.Release:
-		s.hearCaller(m)
+		s.receiveFromCaller(m)
 	}
 }
 
-// distance is written so that a pose that is not a number lies far away.
+// distance returns the metres to pose, or maxDistance if that is implausible or NaN.
 func (s *Supervisor) distance(pose nav.Pose) float64 {
-	if d := s.facts.Pose.Dist(pose.Point); d < far {
+	if d := s.facts.Pose.Dist(pose.Point); d < maxDistance {
 		return d
 	}
-	return far
+	return maxDistance
 }
 
-// requestState tells the ground and, for rover help, makes the nearest peer that offers the helper.
+// requestState notifies the fleet manager. For RoverHelp it also calls the peers, and assigns the nearest that offers.
 type requestState struct{ fsm.Base[*Supervisor] }
 
 func (*requestState) Start(s *Supervisor) {
 	c := &s.s.Case
 	s.releasePeers()
-	c.Asked, c.OfPeers = true, c.take() == RoverHelp
+	action := c.popAction()
+	c.Asked, c.AsksPeers = true, action == RoverHelp
 	s.s.Records[c.Fault].Asked, s.s.Wait = true, 0
 	s.notifyFailure(msg.HelpRequest)
-	if c.OfPeers {
-		c.Called, s.s.Wait = s.untried(), s.limits.Offers
+	if c.AsksPeers {
+		c.Called, s.s.Wait = s.untried(), s.limits.OfferWait
 	}
 	for _, peer := range c.Called {
 		s.send(peer, msg.Call)
@@ -103,37 +104,41 @@ func (*requestState) Start(s *Supervisor) {
 
 func (*requestState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
-	if !s.waited() && len(c.Called) > 0 {
+	s.countDown()
+	if s.s.Wait > 0 && len(c.Called) > 0 {
 		return fsm.Result{}
 	}
 	c.Called, c.NextPoll, s.s.Wait = nil, s.limits.Poll, 0
 	if c.Best != nil {
-		return fsm.Done(awaiting, s.assign())
+		reason := s.assign()
+		return fsm.Done(awaiting, reason)
 	}
-	c.Unanswered = c.Unanswered || c.OfPeers
-	if c.OfPeers && len(c.Pending) > 0 {
+	c.Unanswered = c.Unanswered || c.AsksPeers
+	if c.AsksPeers && len(c.Pending) > 0 {
 		return s.nextAction("no peer can come")
 	}
 	return fsm.Done(awaiting, "the ground is asked for help")
 }
 
-// assign makes the nearest peer that has offered the helper, and says so.
+// assign makes the nearest candidate the helper, and returns a text that says so.
 func (s *Supervisor) assign() (reason string) {
 	c := &s.s.Case
 	best := c.Best
 	c.Helper, c.Tried = best.Peer, append(c.Tried, best.Peer)
 	c.Best, c.Unanswered, c.Polls, c.NextPoll = nil, false, 0, s.limits.Poll
-	if s.send(c.Helper, msg.Assign); len(s.untried()) > 0 {
+	s.send(c.Helper, msg.Assign)
+	if len(s.untried()) > 0 {
 		c.Pending = slices.Insert(c.Pending, 0, RoverHelp)
 	}
 	return fmt.Sprintf("rover %d, %.1f m away, is the helper", best.Peer, best.Distance)
 }
 
-// poll counts the wait, and reports whether it is over.
+// poll advances the wait for help by one tick, and reports whether it has timed out.
 func (s *Supervisor) poll() (spent bool) {
 	const rounding = 1e-9
 	c := &s.s.Case
-	if c.NextPoll -= s.facts.Tick; c.NextPoll <= rounding {
+	c.NextPoll -= s.facts.Tick
+	if c.NextPoll <= rounding {
 		c.NextPoll, c.Polls = max(0, c.NextPoll+s.limits.Poll), min(c.Polls+1, max(1, s.limits.Polls))
 	}
 	return c.Polls >= max(1, s.limits.Polls)
@@ -145,18 +150,20 @@ type awaitState struct{ fsm.Base[*Supervisor] }
 func (*awaitState) Run(s *Supervisor) fsm.Result {
 	c := &s.s.Case
 	if c.Best != nil {
-		s.log.Addf(slog.LevelInfo, event.Help, "", "an offer has come late: %s", s.assign())
+		reason := s.assign()
+		s.log.Addf(slog.LevelInfo, event.Help, "", "an offer has come late: %s", reason)
 	}
-	// Only the helper is still let in at the last poll, or a stranger could put the escalation off for ever.
-	switch spent, visitor := s.poll(), c.Visitor; {
-	case visitor != nil && (!spent || s.objection(*visitor) == ""):
+	// After the timeout only the helper is authenticated, or a stranger could delay the escalation for ever.
+	spent, arrival := s.poll(), c.Arrival
+	switch {
+	case arrival != nil && (!spent || s.whyRefused(*arrival) == ""):
 		return fsm.Done(authenticating, "a rover has arrived")
 	case spent:
-		if visitor != nil {
-			s.refuse(*visitor)
+		if arrival != nil {
+			s.refuse(*arrival)
 		}
 		if c.Unanswered {
-			c.Pending = []Action{RoverHelp} // which tells the ground again too
+			c.Pending = []Action{RoverHelp} // this also notifies the fleet manager again
 		}
 		return s.nextAction("no help has come")
 	}

@@ -170,7 +170,7 @@ func TestAuthentication(t *testing.T) {
 	for _, c := range []struct {
 		name         string
 		waited       int
-		visitors     mail
+		arrivals     mail
 		want, logged string
 	}{
 		{"the helper", 0, mail{from(1, arrived, 3)}, admitted, "rover 1 is authenticated"},
@@ -187,7 +187,7 @@ func TestAuthentication(t *testing.T) {
 			r := newRig(t, 1, 2)
 			r.awaitHelper(Lidar)
 			r.run(c.waited)
-			r.tick(c.visitors...)
+			r.tick(c.arrivals...)
 			r.in("Failure/Authenticate")
 			r.tick()
 			accepted := slices.Contains(r.deeds, "accept>1")
@@ -195,7 +195,7 @@ func TestAuthentication(t *testing.T) {
 			if r.logged(c.logged); !accepted {
 				r.in("Failure/AwaitHelp")
 			}
-			if r.s.s.FailureFlag == accepted || r.status().HelpID != 1 || !r.s.Standing(Lidar) {
+			if r.s.s.FailureFlag == accepted || r.status().HelpID != 1 || !r.s.HasFault(Lidar) {
 				t.Errorf("the failure flag is %v, with %+v", r.s.s.FailureFlag, r.status())
 			}
 		})
@@ -203,11 +203,11 @@ func TestAuthentication(t *testing.T) {
 }
 
 func TestRefusedVisitorsDoNotPutOffTheEscalation(t *testing.T) {
-	for _, visitor := range (mail{from(stranger, msg.Arrived, 1), from(1, msg.Arrived, 50)}) {
+	for _, arrival := range (mail{from(stranger, msg.Arrived, 1), from(1, msg.Arrived, 50)}) {
 		r := newRig(t, 1, 2)
 		r.awaitHelper(Lidar)
-		if ticks := r.until("call>2", visitor); ticks < 100 || ticks > 101 { // the last poll may fall on a refusal
-			t.Errorf("with rover %d at the door, escalated after %d ticks", visitor.Peer, ticks)
+		if ticks := r.until("call>2", arrival); ticks < 100 || ticks > 101 { // the last poll may fall on a refusal
+			t.Errorf("with rover %d arrived, escalated after %d ticks", arrival.Peer, ticks)
 		}
 	}
 }
@@ -223,7 +223,7 @@ func TestTheGroundIsAskedIfTheHelperWasNoHelp(t *testing.T) {
 		r.tick(from(1, msg.Arrived, 1))
 		r.until("Failure/AwaitHelp")
 		r.did(want)
-		r.until("refuse>0", from(0, msg.Arrived, 1)) // the ground's id is no rover's
+		r.until("refuse>0", from(0, msg.Arrived, 1)) // 0 is the fleet manager's id
 	}
 }
 
@@ -243,7 +243,7 @@ func TestWhoOffersToHelp(t *testing.T) {
 		{"charging", func(r *rig) { r.facts.Need = ChargeHere }, call, "decline>1"},
 		{"paused", func(r *rig) { r.facts.Paused = true }, call, "decline>1"},
 		{"driven by hand", func(r *rig) { r.facts.Manual = true }, call, "decline>1"},
-		{"at a stop line", func(r *rig) { r.facts.Pinned = true }, call, "decline>1"},
+		{"at a stop line", func(r *rig) { r.facts.MustStay = true }, call, "decline>1"},
 		{"out of range", func(r *rig) { r.facts.Range = 29 }, call, "decline>1"},
 		{"called to nowhere", func(r *rig) { r.facts.Range = math.MaxFloat32 }, from(1, msg.Assign, math.NaN()), "decline>1"},
 		{"helping another", func(r *rig) { r.tick(from(2, msg.Assign, 5)); r.facts.Tick = 0.1 }, call, "decline>1"},
@@ -291,8 +291,8 @@ func TestAHelperCarriesOnlyItsCallersNotices(t *testing.T) {
 	for peer, want := range map[int]int{1: 1, 2: 0, stranger: 0} {
 		r := newRig(t, 1, 2)
 		r.tick(from(1, msg.Assign, 5))
-		if r.tick(msg.Peer{Peer: peer, Kind: msg.Accept, Notices: []msg.Notice{{Text: "news"}}}); len(r.decision.Carry) != want {
-			t.Errorf("from rover %d, carries %v", peer, r.decision.Carry)
+		if r.tick(msg.Peer{Peer: peer, Kind: msg.Accept, Notices: []msg.Notice{{Text: "news"}}}); len(r.decision.Relay) != want {
+			t.Errorf("from rover %d, carries %v", peer, r.decision.Relay)
 		}
 	}
 }

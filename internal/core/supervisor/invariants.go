@@ -17,7 +17,7 @@ const (
 	charging       msg.Activity = "charging"
 )
 
-// Activity returns what the rover is busy with, given what the mission or the errand says of itself.
+// Activity returns what the rover is busy with. ofJob is the activity that the mission or the errand reports.
 func (s *Supervisor) Activity(ofJob msg.Activity) msg.Activity {
 	switch mode := s.Mode(); {
 	case s.s.Duty == Manual:
@@ -25,7 +25,7 @@ func (s *Supervisor) Activity(ofJob msg.Activity) msg.Activity {
 	case mode == Charging:
 		return charging
 	case mode == Failure:
-		return s.s.Doing
+		return s.s.Activity
 	}
 	return ofJob
 }
@@ -39,19 +39,19 @@ type Audit struct {
 	Faulty, Pending, HelpRequested bool
 	HelpID                         int
 	CompletionFlag, FailureFlag    bool
-	Authenticated                  bool // a helper was on this tick, and help has not been asked for again
+	Authenticated                  bool // a helper was accepted on this tick, and help has not been requested again
 
 	Full       bool
-	ByOperator bool // one has acted on this tick
+	ByOperator bool // an operator has acted on this tick
 
-	Running   bool // a mission is
+	Running   bool // a mission is running
 	Completed bool // completion was notified on this tick
 	Achieved  bool
 }
 
 // Audit describes the tick that Step has just made.
 func (s *Supervisor) Audit(activity msg.Activity, moving bool) Audit {
-	_, faulty := s.gravest()
+	_, faulty := s.mostSevere()
 	f, c := s.facts, &s.s.Case
 	accepted := slices.ContainsFunc(s.decision.Send, func(m msg.Peer) bool { return m.Kind == msg.Accept })
 	askedAgain := slices.ContainsFunc(s.decision.Notices, func(n msg.Notice) bool { return n.Topic == msg.HelpRequest })
@@ -67,15 +67,15 @@ func (s *Supervisor) Audit(activity msg.Activity, moving bool) Audit {
 // An Auditor checks the invariants. It keeps its own memory, so as not to trust the supervisor's.
 type Auditor struct {
 	WasCharging bool
-	Completed   bool // since a mission last ran
+	Completed   bool // completion was notified since a mission last ran
 }
 
-// Check returns the first invariant that e breaches, in words, or nothing.
+// Check describes the first invariant that e breaches; it is empty if all hold.
 func (a *Auditor) Check(e Audit, peers []int) (breach string) {
 	was := *a
 	a.WasCharging, a.Completed = e.Mode == Charging, e.Completed || a.Completed && !e.Running
 	switch {
-	case !belongs(e.Activity, e.Mode):
+	case !allowedIn(e.Activity, e.Mode):
 		return "1: the activity is not one of the mode's"
 	case e.Mode != OK && e.Moving && e.Activity != manual:
 		return "2: the wheels are commanded in Failure or Charging"
@@ -93,7 +93,7 @@ func (a *Auditor) Check(e Audit, peers []int) (breach string) {
 	return ""
 }
 
-func belongs(activity msg.Activity, mode Mode) bool {
+func allowedIn(activity msg.Activity, mode Mode) bool {
 	switch activity {
 	case msg.Idle, msg.Traversing, msg.Comms:
 		return mode == OK

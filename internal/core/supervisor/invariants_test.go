@@ -76,7 +76,7 @@ func TestEvidenceShowsADamagedSupervisor(t *testing.T) {
 		name         string
 		reach, spoil func(*rig)
 	}{
-		{"1: activity", stalled, func(r *rig) { r.s.s.Doing = charging }},
+		{"1: activity", stalled, func(r *rig) { r.s.s.Activity = charging }},
 		{"2: duty", stalled, func(r *rig) { r.decision.Duty = Mission }},
 		{"3: helper", stalled, func(r *rig) { r.s.s.Case.Helper = stranger }},
 		{"4: pending", docked, func(r *rig) { r.s.s.Case.Pending = []Action{Reboot} }},

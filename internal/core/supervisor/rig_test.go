@@ -80,7 +80,7 @@ func (r *rig) tick(inbox ...msg.Peer) {
 	if breach := r.auditor.Check(auditOf(r.s, r.decision.Duty), r.s.limits.Peers); breach != "" {
 		r.t.Fatalf("invariant %s, in %s", breach, r.path())
 	}
-	r.facts.Reset, r.facts.Override, r.facts.Outcome = false, false, msg.Going
+	r.facts.Reset, r.facts.Override, r.facts.Outcome = false, false, msg.InProgress
 	for _, f := range r.decision.Restart {
 		r.deeds = append(r.deeds, "restart:"+f.String())
 	}

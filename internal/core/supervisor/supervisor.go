@@ -1,6 +1,6 @@
 // Package supervisor is the top of the rover's statechart: OK, Failure and Charging.
 //
-// It knows nothing of scans, routes or volts. It turns a few Facts into Decision, and
+// It knows nothing of scans, routes or volts. It turns a few Facts into a Decision, and
 // counts its waits down, so that a test can visit every state that it can be in.
 package supervisor
 
@@ -39,26 +39,26 @@ type Supervisor struct {
 
 // data is all that is saved. The states of the machine keep none of their own.
 type data struct {
-	Started bool
-	Machine *fsm.Machine[*Supervisor]
-	Duty    Duty
-	Doing   msg.Activity // in Failure
-	Wait    float64      // seconds left of the active state of Failure
-	Records [Faults]record
-	Case    faultCase
-	Aid     aid
+	Started  bool
+	Machine  *fsm.Machine[*Supervisor]
+	Duty     Duty
+	Activity msg.Activity // in Failure
+	Wait     float64      // seconds left of the active state of Failure
+	Records  [Faults]faultRecord
+	Case     faultCase
+	Assist   assist
 	Durable
 
-	CompletionFlag, FailureFlag bool // each stands as notified
+	CompletionFlag, FailureFlag bool // set while the notice of completion, or of failure, still applies
 }
 
 // Durable is what a supervisor must still know after a restart.
 type Durable struct {
 	SafeDue   bool `json:"safe_due"`  // the safe location comes before the mission
-	Concluded bool `json:"concluded"` // the ground has been told of the mission's end
+	Concluded bool `json:"concluded"` // the fleet manager has been told of the mission's end
 }
 
-// New returns a supervisor that runs chart, and tells of what happens in log.
+// New returns a supervisor that runs chart and writes its events to log.
 func New(chart *fsm.Chart[*Supervisor], limits Limits, log *event.Log) *Supervisor {
 	return &Supervisor{limits: limits, log: log, s: data{Machine: chart.New(observe)}}
 }
@@ -82,9 +82,9 @@ func Chart(script fsm.Figure) (*fsm.Chart[*Supervisor], error) {
 	const ok, failure, charging = string(OK), string(Failure), string(Charging)
 	lib := newLibrary()
 	lib.Register(
-		fsm.Type[*Supervisor]{Name: ok, Chart: duties, New: func() fsm.State[*Supervisor] { return &nest{Inner: duties.New(observe)} }},
+		fsm.Type[*Supervisor]{Name: ok, Chart: duties, New: func() fsm.State[*Supervisor] { return &composite{Inner: duties.New(observe)} }},
 		fsm.Type[*Supervisor]{Name: failure, Chart: actions, Outputs: []string{ok, charging},
-			New: func() fsm.State[*Supervisor] { return &failureState{nest{Inner: actions.New(observe)}} }},
+			New: func() fsm.State[*Supervisor] { return &failureState{composite{Inner: actions.New(observe)}} }},
 		fsm.Type[*Supervisor]{Name: charging, Outputs: []string{ok}, New: func() fsm.State[*Supervisor] { return &chargingState{} }},
 	)
 	return lib.Compile("supervisor", fsm.Spec[*Supervisor]{
@@ -94,7 +94,7 @@ func Chart(script fsm.Figure) (*fsm.Chart[*Supervisor], error) {
 		},
 		Preemptions: []fsm.Preemption[*Supervisor]{
 			{To: failure, Label: "a fault", When: func(s *Supervisor) (string, bool) {
-				f, faulty := s.gravest()
+				f, faulty := s.mostSevere()
 				return f.String(), faulty
 			}},
 			{From: []string{ok}, To: charging, Label: "docked, or panels open", When: func(s *Supervisor) (string, bool) {
@@ -112,21 +112,22 @@ func (s *Supervisor) Step(facts *Facts, decision *Decision) {
 		s.s.Started = true
 		s.s.Machine.Start(s)
 	}
-	s.conclude()
-	s.watch()
+	s.notifyMissionEnd()
+	s.updateFaults()
 	s.finishErrand()
 	for i := range facts.Inbox {
 		s.receive(&facts.Inbox[i])
 	}
 	s.s.Machine.Step(s)
-	s.tendAid()
-	decision.Duty, decision.Peer = s.s.Duty, s.s.Aid.At
+	s.updateAssist()
+	decision.Duty, decision.Peer = s.s.Duty, s.s.Assist.At
 }
 
-// conclude tells the ground, once, that the mission has ended.
-func (s *Supervisor) conclude() {
-	_, faulty := s.gravest()
-	switch s.completed = false; {
+// notifyMissionEnd tells the fleet manager, once, that the mission has ended.
+func (s *Supervisor) notifyMissionEnd() {
+	_, faulty := s.mostSevere()
+	s.completed = false
+	switch {
 	case s.facts.Mission == msg.MissionRunning:
 		s.s.Concluded, s.s.CompletionFlag = false, false
 	case s.facts.Mission != msg.MissionComplete || s.s.Concluded || faulty:
@@ -158,7 +159,7 @@ func (s *Supervisor) AppendPath(buf []byte) []byte { return s.s.Machine.AppendPa
 // Durable returns what is to outlast a restart.
 func (s *Supervisor) Durable() Durable { return s.s.Durable }
 
-// Recall gives a new supervisor what an earlier one knew.
+// Recall restores what Durable returned before a restart.
 func (s *Supervisor) Recall(d Durable) { s.s.Durable = d }
 
 // MarshalJSON saves all but the limits.
@@ -179,16 +180,16 @@ func (s *Supervisor) UnmarshalJSON(saved []byte) error {
 	return nil
 }
 
-// A nest is a mode with a machine inside.
-type nest struct {
+// A composite is a state with a machine inside.
+type composite struct {
 	fsm.Base[*Supervisor]
 	Inner *fsm.Machine[*Supervisor]
 }
 
-func (n *nest) Start(s *Supervisor)                         { n.Inner.Start(s) }
-func (n *nest) Run(s *Supervisor) fsm.Result                { return n.Inner.Step(s) }
-func (n *nest) Teardown(s *Supervisor)                      { n.Inner.Teardown(s) }
-func (n *nest) Child(*Supervisor) *fsm.Machine[*Supervisor] { return n.Inner }
+func (n *composite) Start(s *Supervisor)                         { n.Inner.Start(s) }
+func (n *composite) Run(s *Supervisor) fsm.Result                { return n.Inner.Step(s) }
+func (n *composite) Teardown(s *Supervisor)                      { n.Inner.Teardown(s) }
+func (n *composite) Child(*Supervisor) *fsm.Machine[*Supervisor] { return n.Inner }
 
 func (s *Supervisor) mustCharge() bool {
 	f := s.facts

@@ -156,7 +156,7 @@ func TestInstantActions(t *testing.T) {
 		}
 	}
 	for _, tt := range [][3]string{{`"-2"`, `"NaN"`, "y must be"}, {`"-2"`, `"1,5"`, "y must be"}, {`"x"`, `"X"`, "x is missing"}, {"1.5", "1e30", "x is"}, {"site", "moon", "mapId is"}} {
-		if m := v.Decode(InstantActions, edited(t, goodInstant, tt[0], tt[1])); len(m.Instant) != 1 || !strings.HasPrefix(m.Instant[0].Mistake, "the parameter "+tt[2]) {
+		if m := v.Decode(InstantActions, edited(t, goodInstant, tt[0], tt[1])); len(m.Instant) != 1 || !strings.HasPrefix(m.Instant[0].ParamError, "the parameter "+tt[2]) {
 			t.Errorf("%s: got %+v", tt[1], m)
 		}
 	}

@@ -63,8 +63,8 @@ func (v *Vehicle) readNode(n *object, seen actionIDs) fleet.Node {
 		action := v.readAction(a, seen)
 		if !action.Type.OnNode() {
 			a.unusable("actionType", "is %q, which this rover does not carry out on a node", action.Type)
-		} else if action.Mistake != "" {
-			a.unusable("actionParameters", "cannot be used: %s", action.Mistake)
+		} else if action.ParamError != "" {
+			a.unusable("actionParameters", "cannot be used: %s", action.ParamError)
 		}
 		node.Actions = append(node.Actions, action)
 	})
@@ -169,7 +169,7 @@ func (v *Vehicle) readAction(a *object, seen actionIDs) fleet.Action {
 	default:
 	}
 	if problem := parameters.errors.malformed; problem != nil {
-		return fleet.Action{ID: action.ID, Type: action.Type, Mistake: truncate(problem.Text, maxText)}
+		return fleet.Action{ID: action.ID, Type: action.Type, ParamError: truncate(problem.Text, maxText)}
 	}
 	return action
 }
