@@ -3,7 +3,6 @@
 package setup
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,12 +15,15 @@ import (
 	"roverd/internal/core/command"
 	"roverd/internal/core/estimate"
 	"roverd/internal/core/mission"
+	"roverd/internal/core/msg"
 	"roverd/internal/core/navigate"
+	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
 	"roverd/internal/site/planner"
 	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/locate"
+	"roverd/nav/relocate"
 )
 
 // A Rover is a configuration that has been checked, with all its files read.
@@ -132,23 +134,62 @@ func (r *Rover) checkView() error {
 	return nil
 }
 
-// placeRover sets the start pose, and checks the places on the map.
-func (r *Rover) placeRover() error {
-	var problems check.List
-	first, _ := r.FirstRequest()
-	first.Mission.Start = cmp.Or(first.Mission.Start, r.Config.Route.Start)
-	start, what := r.Planner.StartPose(first.Mission), "is not set, and the default start"
-	if r.Config.Nav.InitialPose != nil {
-		start, what = *r.Config.Nav.InitialPose, "the start"
-	}
-	r.Core.Estimate.Start = start
-	if err := r.Planner.CheckPoint(start.Point); err != nil {
-		problems.Addf("nav.initial_pose", "%s (%g, %g) %v", what, start.X, start.Y, err)
-	}
-	for _, p := range r.Config.Map.Places {
-		if err := r.Planner.CheckPoint(p.Position); err != nil {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("the place %q %v", p.Label, err))
+// configureSupervisor sets the supervisor's limits and peers, and checks the safe location.
+func (r *Rover) configureSupervisor() error {
+	c, limits := r.Config, supervisor.DefaultLimits()
+	limits.Poll, limits.Polls = c.Failure.HelpPollSec, c.Failure.HelpCheckLimit
+	limits.Stall = max(c.Motor.Speed/c.Motor.Accel, c.Motor.Turn/c.Motor.TurnAccel) + c.Motor.Delay + 0.5
+	limits.Near += 2 * c.Robot.Radius()
+	for _, p := range c.Peers {
+		if p.ID != c.Robot.ID { // so that one list can serve a whole fleet
+			limits.Peers = append(limits.Peers, p.ID)
 		}
 	}
-	return problems.Err()
+	r.Core.Limits = limits
+	if c.Ground.Required && c.Ground.Broker == "" {
+		r.Warnings = append(r.Warnings, "ground.required is true, but only the simulator has a link without ground.broker")
+	}
+
+	label := c.Failure.SafeLocation
+	if label == "" {
+		return nil
+	}
+	at, ok := r.Core.Site.Locate(label)
+	if !ok {
+		return &check.Problem{Key: "failure.safe_location", Cause: fmt.Sprintf("unknown label %.80q%s", label, check.Suggest(label, r.Planner.Labels()))}
+	}
+	if err := r.Planner.CheckPoint(at); err != nil {
+		return &check.Problem{Key: "failure.safe_location", Cause: fmt.Sprintf("%q %v", label, err)}
+	}
+	return nil
+}
+
+// Retuned returns r with the tuning of next. It keeps the files that r has read, and refuses any other change.
+func (r *Rover) Retuned(next *Rover) (*Rover, error) {
+	if err := r.Config.OnlyTuned(next.Config); err != nil {
+		return nil, err
+	}
+	tuned := *r
+	tuned.Config = next.Config
+	to, from := &tuned.Core, &next.Core
+	to.Estimate.Reach, to.Estimate.Battery = from.Estimate.Reach, from.Estimate.Battery
+	to.Limits, to.Charging, to.Mission.GoalTolerance = from.Limits, from.Charging, from.Mission.GoalTolerance
+	to.Navigate, to.Navigate.LapRows = from.Navigate, r.Core.Navigate.LapRows
+	return &tuned, nil
+}
+
+// Work does one of the core's jobs. It is slow, and safe to call from several goroutines.
+func (r *Rover) Work(job msg.Job) msg.JobResult {
+	result := msg.JobResult{JobID: job.JobID}
+	switch job.Kind {
+	case msg.PlanJob:
+		result.Route = new(r.Planner.Answer(*job.Route))
+	case msg.CostJob:
+		result.Route = new(r.Planner.Estimate(*job.Route))
+	case msg.ChargeStopJob:
+		result.ChargeStop = new(r.Planner.ChargeStop(*job.ChargeStop))
+	case msg.RelocaliseJob:
+		result.Search = new(relocate.Search(r.Site.Map, *job.Search))
+	}
+	return result
 }
