@@ -36,7 +36,7 @@ func (o orders) takeOrder(order *fleet.Order) {
 	runner, book := o.Mission, &o.book
 	rover := fleet.RoverState{Pose: o.estimate.Pose, Tolerance: o.setup.Navigate.Follow.GoalTolerance, Manual: o.Teleop.active()}
 	if o.Charging.Docked() {
-		rover.Approach = new(o.Charging.Current().Gate())
+		rover.Gate = new(o.Charging.Current().Gate())
 	}
 	wasDriving := book.Driving()
 	acceptance, refusal := book.Accept(order, rover, o.Navigator.Dynamics())

@@ -13,7 +13,7 @@ const startReach = 0.5
 // A RoverState describes the rover at the moment when an order arrives.
 type RoverState struct {
 	Pose      nav.Pose
-	Approach  *nav.Point // the approach point of the charger that it is docked at; it counts as being there too
+	Gate      *nav.Point // the point in front of the charger that it is docked at; it counts as being there too
 	Tolerance float64    // metres within which it stops at a goal
 	Manual    bool       // an operator is driving it
 }
@@ -56,8 +56,8 @@ func (b *Book) checkNew(o *Order, at RoverState) *Error {
 	if first.Deviation == 0 {
 		reach = max(reach, startReach)
 	}
-	if at.Approach != nil {
-		off = min(off, at.Approach.Dist(first.At))
+	if at.Gate != nil {
+		off = min(off, at.Gate.Dist(first.At))
 	}
 	switch {
 	case b.Open:
@@ -92,7 +92,7 @@ func (b *Book) checkUpdate(o *Order, at RoverState) *Error {
 			first.ID, first.Sequence, end.ID, end.Sequence)
 	case len(base)+len(o.Nodes)-1 > MaxNodes || actions > MaxActions:
 		return o.refusal(UpdateError, "the rover would hold more than %d nodes or %d actions", MaxNodes, MaxActions)
-	case !b.Open && at.Approach == nil && end.movedAway(at.Pose.Point, at.Tolerance):
+	case !b.Open && at.Gate == nil && end.movedAway(at.Pose.Point, at.Tolerance):
 		return o.refusal(NoRouteError, "the order ended at %q, but the rover is now %.2f m from there; send a new order", end.ID, at.Pose.Dist(end.At))
 	}
 	return nil

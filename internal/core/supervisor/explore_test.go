@@ -185,7 +185,7 @@ func inbox(messages []msg.Peer) axis {
 	return a
 }
 
-// answers are all that a rover in trouble may hear.
+// answers are all that a rover that needs help may hear.
 func answers() (all []msg.Peer) {
 	const near, distant = 1, 10
 	for _, peer := range []int{1, 2, stranger} {

@@ -129,7 +129,7 @@ func TestStatusShowsTheCase(t *testing.T) {
 func TestRecurringFault(t *testing.T) {
 	for _, c := range []struct {
 		name      string
-		earlier   int // strikes
+		earlier   int // occurrences
 		calm      int // seconds of work after each
 		probation int // 0 if it is rebooted
 	}{
