@@ -41,10 +41,11 @@ type World struct {
 func readWorld(c *config.Config, m *grid.Map) (World, error) {
 	var w World
 	var err error
-	switch path := c.Sim.World; {
+	path := c.Sim.World
+	switch ext := strings.ToLower(filepath.Ext(path)); {
 	case path == "" || path == c.Map.File:
 		w.Map = m
-	case isYAML(path):
+	case ext == ".yaml" || ext == ".yml":
 		w.Map, err = rosmap.Read(path)
 	default:
 		w.Circles, err = worldfile.Read(path)
@@ -52,11 +53,6 @@ func readWorld(c *config.Config, m *grid.Map) (World, error) {
 	var problems check.List
 	problems.Nest("sim.world", err)
 	return w, problems.Err()
-}
-
-func isYAML(path string) bool {
-	ext := strings.ToLower(filepath.Ext(path))
-	return ext == ".yaml" || ext == ".yml"
 }
 
 // loadOthers reads the configurations of the other rovers in the simulator's world. Their own worlds are not used.
