@@ -89,14 +89,14 @@ func (l *Link) Feed(in *core.Inputs) {
 }
 
 // Take notes what a tick has to tell the fleet manager.
-func (l *Link) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
+func (l *Link) Take(in *core.Inputs, out *core.Outputs, c *core.Core) {
 	for sample := range in.Samples.Of(sensor.Battery) {
 		l.now.Volts = sample.Battery.Volts
 	}
 	if out.OrderNews || !l.begun {
-		l.now.Report = mind.OrderReport()
+		l.now.Report = c.OrderReport()
 	}
-	l.note(out, mind.Telemetry().Moving)
+	l.note(out, c.Telemetry().Moving)
 }
 
 func (l *Link) note(out *core.Outputs, moving nav.Twist) {

@@ -185,11 +185,11 @@ func TestAFloodOfPausesKeepsOutNoCancellation(t *testing.T) {
 func TestASteadyTickAllocatesNothing(t *testing.T) {
 	rover, err := setup.Load(configured(t, "tcp://127.0.0.1"))
 	must(t, err)
-	mind, err := core.New(rover.Core)
+	c, err := core.New(rover.Core)
 	must(t, err)
 	l := &Link{outbox: outbox{link: msg.Link{Up: true}}}
 	in, out := &core.Inputs{}, &core.Outputs{Status: core.Status{WaitingFor: []string{"a scan"}}}
-	if n := testing.AllocsPerRun(100, func() { l.Feed(in); l.Take(in, out, mind) }); n != 0 || len(l.outbox.events) != 1 {
+	if n := testing.AllocsPerRun(100, func() { l.Feed(in); l.Take(in, out, c) }); n != 0 || len(l.outbox.events) != 1 {
 		t.Errorf("%v allocations a tick, and %d states", n, len(l.outbox.events))
 	}
 }

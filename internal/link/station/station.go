@@ -97,7 +97,7 @@ func (s *Station) Feed(in *core.Inputs) {
 }
 
 // Take takes what a tick has brought. It keeps nothing that points into its arguments.
-func (s *Station) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
+func (s *Station) Take(in *core.Inputs, out *core.Outputs, c *core.Core) {
 	s.ticks++
 	s.history.add(in.Now, out.Status.Pose)
 	s.outbox.post(out)
@@ -108,7 +108,7 @@ func (s *Station) Take(in *core.Inputs, out *core.Outputs, mind *core.Core) {
 	if s.view.ticks == 0 {
 		close(s.first)
 	}
-	s.updateView(in, out, mind)
+	s.updateView(in, out, c)
 	s.viewMu.Unlock()
 	s.answer() // after the view's update, so that a status request that follows a reply shows the command's effect
 }

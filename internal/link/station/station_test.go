@@ -26,7 +26,7 @@ type bench struct {
 	*Station
 	t    *testing.T
 	sets []string // for the next reload
-	mind *core.Core
+	core *core.Core
 	in   core.Inputs
 	out  core.Outputs
 	end  context.CancelFunc
@@ -47,7 +47,7 @@ func onBench(t *testing.T, test func(*bench)) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if b.mind, err = core.New(rover.Core); err != nil {
+		if b.core, err = core.New(rover.Core); err != nil {
 			t.Fatal(err)
 		}
 		b.Station = New(rover, Options{
@@ -81,7 +81,7 @@ func (b *bench) send(line string) <-chan error {
 func (b *bench) tick() (lines []string) {
 	b.in.Reset(b.in.Now + 20*time.Millisecond)
 	b.Feed(&b.in)
-	b.mind.Step(&b.in, &b.out)
+	b.core.Step(&b.in, &b.out)
 	b.post(&b.out)
 	for _, cmd := range b.in.Commands {
 		lines = append(lines, cmd.String())
@@ -90,7 +90,7 @@ func (b *bench) tick() (lines []string) {
 }
 
 func (b *bench) post(out *core.Outputs) {
-	b.Take(&b.in, out, b.mind)
+	b.Take(&b.in, out, b.core)
 	synctest.Wait()
 }
 
@@ -284,7 +284,7 @@ func TestASteadyTickAllocatesNothing(t *testing.T) {
 		synctest.Wait()
 		b.in.Samples = sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{Ranges: make([]float32, 720)}}}
 		b.out.Published = route.Publications{RouteState: &route.State{}}
-		if n := testing.AllocsPerRun(100, func() { b.Feed(&b.in); b.Take(&b.in, &b.out, b.mind) }); n > 0 {
+		if n := testing.AllocsPerRun(100, func() { b.Feed(&b.in); b.Take(&b.in, &b.out, b.core) }); n > 0 {
 			t.Errorf("%g allocations a tick", n)
 		}
 	})

@@ -59,10 +59,10 @@ func copyStatus(to, from *core.Status) {
 	to.WaitingFor, to.Pending, to.Others = waiting, pending, others
 }
 
-func (s *Station) updateView(in *core.Inputs, out *core.Outputs, mind *core.Core) {
+func (s *Station) updateView(in *core.Inputs, out *core.Outputs, c *core.Core) {
 	v := &s.view
-	v.ticks, v.taken, v.now, v.telemetry = s.ticks, time.Now(), in.Now, mind.Telemetry()
-	v.band, v.keepouts = mind.AppendBand(v.band[:0]), mind.AppendKeepouts(v.keepouts[:0])
+	v.ticks, v.taken, v.now, v.telemetry = s.ticks, time.Now(), in.Now, c.Telemetry()
+	v.band, v.keepouts = c.AppendBand(v.band[:0]), c.AppendKeepouts(v.keepouts[:0])
 	copyStatus(&v.status, &out.Status)
 	for sample := range in.Samples.Of(sensor.Lidar) {
 		scan, to := sample.Scan, &v.scans[sample.Index]
