@@ -153,9 +153,10 @@ func TestALogCutAnywhereIsReadToItsLastWholeChunk(t *testing.T) {
 				continue
 			}
 			ticks := int64(0)
-			for e, err := r.Next(); err == nil; e, err = r.Next() {
+			must(t, r.Each(func(e *fieldlog.Entry) error {
 				ticks += e.Status.Ticks
-			}
+				return nil
+			}))
 			if must(t, r.Close()); !r.Truncated() {
 				t.Fatalf("the cut at %d is not noticed", size)
 			}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"roverd/internal/core/event"
 	"roverd/internal/core/sensor"
 	"roverd/internal/format/rosmsg"
 	"roverd/nav"
@@ -20,88 +21,59 @@ const (
 
 // A decoder is what a Reader keeps from one message to the next.
 type decoder struct {
-	entry     Entry
-	postponed bool  // entry comes after a gap that has been returned first
-	due       int64 // the number of the next tick
-	missing   int64 // ticks before entry that no recorded gap explains
-	hasHoles  bool  // some ticks have been missing
+	entry    Entry
+	due      int64 // the number of the next tick
+	missing  int64 // ticks before entry that no recorded gap explains
+	hasHoles bool  // some ticks have been missing
 
-	tick        storedTick
-	status      Status
-	scan        Scan
-	scans       [maxScans]rosmsg.LaserScan // for the next tick
-	scanned     int
-	scannedAt   time.Duration
-	line        rosmsg.Path
-	band, route []nav.Point
-}
-
-// kindOf returns the kind of entry that each message of a topic is by itself, or 0.
-func kindOf(topic string) Kind {
-	switch topic {
-	case TopicTick:
-		return Ticks
-	case TopicStatus:
-		return Statuses
-	case TopicEvents:
-		return Events
-	case TopicLog:
-		return Lines
-	case TopicBand:
-		return Bands
-	case TopicRoute:
-		return Routes
-	case TopicSnapshot:
-		return Snapshots
-	}
-	return 0
+	tick      storedTick
+	status    Status
+	scan      Scan
+	scans     [maxScans]rosmsg.LaserScan // for the next tick
+	scanned   int
+	scannedAt time.Duration
+	line      rosmsg.Path
+	points    []nav.Point // of line
 }
 
 // decode fills the entry in, or leaves it without a kind.
 func (r *Reader) decode(m *message) (err error) {
-	e := &r.entry
-	e.Kind = kindOf(m.Topic) & r.want
-	switch {
-	case e.Kind == Ticks:
+	switch e := &r.entry; {
+	case m.Topic == TopicTick && r.wants(Ticks):
 		return r.decodeTick(m)
-	case e.Kind == Statuses:
-		r.status, e.Status = Status{}, &r.status
+	case m.Topic == TopicStatus && r.wants(Statuses):
+		r.status, e.Kind, e.Status = Status{}, Statuses, &r.status
 		err = json.Unmarshal(m.Data, e.Status)
-		if r.want&Ticks == 0 {
+		if !r.wants(Ticks) {
 			r.count(r.status.Tick+1-r.status.Ticks, r.status.Ticks)
 		}
-	case e.Kind == Events:
-		return decodeNew(m, &e.Event)
-	case e.Kind == Lines:
+	case m.Topic == TopicEvents && r.wants(Events):
+		e.Kind, e.Event = Events, &event.Event{}
+		return json.Unmarshal(m.Data, e.Event)
+	case m.Topic == TopicLog && r.wants(Lines):
 		return r.decodeLine(m)
-	case e.Kind == Bands:
-		r.band, err = r.decodePath(m, r.band[:0])
-		e.Band = r.band
-	case e.Kind == Routes:
-		r.route, err = r.decodePath(m, r.route[:0])
-		e.Route = r.route
-	case e.Kind == Snapshots:
-		var s storedSnapshot
-		err = json.Unmarshal(m.Data, &s)
-		e.Snapshot = &Snapshot{s.Reason, s.State}
-		if r.want&(Ticks|Statuses) != 0 {
-			r.count(s.Next, 0)
+	case m.Topic == TopicBand && r.wants(Bands):
+		err = r.decodePath(m)
+		e.Kind, e.Band = Bands, r.points
+	case m.Topic == TopicRoute && r.wants(Routes):
+		err = r.decodePath(m)
+		e.Kind, e.Route = Routes, r.points
+	case m.Topic == TopicSnapshot && r.wants(Snapshots):
+		e.Kind, e.Snapshot = Snapshots, &Snapshot{}
+		err = json.Unmarshal(m.Data, e.Snapshot)
+		if r.wants(Ticks | Statuses) {
+			r.count(e.Snapshot.Next, 0)
 		}
 	case m.Topic == TopicGap:
-		e.Kind, r.due = Gaps, unknown
-		return decodeNew(m, &e.Gap)
+		e.Kind, e.Gap, r.due = Gaps, &Gap{}, unknown
+		return json.Unmarshal(m.Data, e.Gap)
 	case m.Topic == TopicHeader:
 		r.reconfigured = true
 		_, err = r.readHeader(m.Data)
-	case r.want&(Ticks|Scans) != 0 && strings.HasPrefix(m.Topic, TopicScan):
+	case strings.HasPrefix(m.Topic, TopicScan) && r.wants(Ticks|Scans):
 		return r.decodeScan(m)
 	}
 	return err
-}
-
-func decodeNew[T any](m *message, target **T) error {
-	*target = new(T)
-	return json.Unmarshal(m.Data, *target)
 }
 
 // count detects ticks that were lost with a damaged chunk.
@@ -119,8 +91,7 @@ func (r *Reader) decodeTick(m *message) error {
 		return err
 	}
 	if n := t.Inputs.Samples.Count(sensor.Lidar); n > 0 && (len(scans) != n || r.scannedAt != m.At) {
-		r.entry.Kind = 0 // its scans were in a chunk that is lost
-		return nil
+		return nil // its scans were in a chunk that is lost
 	}
 	for sample := range t.Inputs.Samples.Of(sensor.Lidar) {
 		if sample.Index < 0 || sample.Index >= len(r.header.Mounts) {
@@ -129,7 +100,7 @@ func (r *Reader) decodeTick(m *message) error {
 		sample.Scan.Ranges, scans = scans[0].Scan.Ranges, scans[1:]
 	}
 	r.count(t.Number, 1)
-	t.Band, r.entry.Tick, r.entry.Stored = r.band, &t.Tick, m.Data
+	r.entry.Kind, r.entry.Tick, r.entry.Stored = Ticks, &t.Tick, m.Data
 	return nil
 }
 
@@ -151,9 +122,9 @@ func (r *Reader) decodeScan(m *message) error {
 	if err := laser.Decode(m.Data); err != nil {
 		return err
 	}
-	s := &laser.Scan
 	r.scanned++
-	r.scan = Scan{sensor, r.loopTime(laser.Stamp), s.AngleMin, s.Step, s.RangeMin, s.RangeMax, s.Ranges}
+	laser.Scan.At = r.loopTime(laser.Stamp)
+	r.scan = Scan{sensor, laser.Scan}
 	r.entry.Kind, r.entry.Scan = Scans, &r.scan
 	return nil
 }
@@ -161,17 +132,17 @@ func (r *Reader) decodeScan(m *message) error {
 func (r *Reader) decodeLine(m *message) error {
 	var l rosmsg.Log
 	if err := l.Decode(m.Data); err != nil || l.Name != ownName {
-		r.entry.Kind = 0
 		return err
 	}
-	r.entry.Line = &Line{Level: slog.LevelDebug + levelStep*(slog.Level(l.Level/rosmsg.Debug)-1), Text: l.Text}
+	r.entry.Kind, r.entry.Line = Lines, &Line{Level: slog.LevelDebug + levelStep*(slog.Level(l.Level/rosmsg.Debug)-1), Text: l.Text}
 	return nil
 }
 
-func (r *Reader) decodePath(m *message, points []nav.Point) ([]nav.Point, error) {
+func (r *Reader) decodePath(m *message) error {
 	err := r.line.Decode(m.Data)
+	r.points = r.points[:0]
 	for _, p := range r.line.Poses {
-		points = append(points, p.Point)
+		r.points = append(r.points, p.Point)
 	}
-	return points, err
+	return err
 }

@@ -9,6 +9,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"roverd/internal/core"
@@ -56,9 +57,7 @@ func decisions(was, now *core.Outputs, tolerance float64) (changes []Change) {
 		add("turn (rad/s)", a, b)
 	}
 	add("transitions", transitions(was.Events), transitions(now.Events))
-	if was.Panels != now.Panels {
-		add("panels open", fmt.Sprint(was.Panels), fmt.Sprint(now.Panels))
-	}
+	add("panels open", strconv.FormatBool(was.Panels), strconv.FormatBool(now.Panels))
 	asked, asks := was.RouteRequests(), now.RouteRequests()
 	if len(asked) != len(asks) {
 		add("routes asked for", fmt.Sprint(len(asked)), fmt.Sprint(len(asks)))

@@ -4,6 +4,7 @@
 package fieldlog
 
 import (
+	"encoding/json"
 	"log/slog"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"roverd/internal/core/event"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/supervisor"
+	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/guard"
@@ -73,17 +75,12 @@ type Tick struct {
 	Number  int64        `json:"n"` // counts from 0 at the start of the run, through gaps and across files
 	Inputs  core.Inputs  `json:"in"`
 	Outputs core.Outputs `json:"out"`
-	// Band is the newest that was recorded, if Bands are wanted too.
-	Band []nav.Point `json:"-"`
 }
 
 // A Scan is a LaserScan message: its angles are rounded to float32, and its ranges are exact.
 type Scan struct {
-	Sensor             int
-	Taken              time.Duration
-	AngleMin, Step     float64
-	RangeMin, RangeMax float32
-	Ranges             []float32
+	Sensor int
+	lidar.Scan
 }
 
 // A Status is a digest of the ticks. There are ten a second, and one for the first and the last tick of
@@ -137,8 +134,9 @@ const (
 
 // A Snapshot is the core's state before the next tick.
 type Snapshot struct {
-	Reason Reason
-	State  []byte // for core.Restore
+	Next   int64           `json:"n"` // the number of that tick
+	Reason Reason          `json:"reason"`
+	State  json.RawMessage `json:"state"` // for core.Restore
 }
 
 // A Gap counts what is missing just before it.

@@ -1,8 +1,8 @@
 package fieldlog
 
 import (
+	"bytes"
 	"cmp"
-	"encoding/json"
 	"io"
 	"log/slog"
 	"runtime"
@@ -40,12 +40,6 @@ type storedGrid struct {
 	Origin     nav.Pose `json:"origin"`
 }
 
-type storedSnapshot struct {
-	Next   int64           `json:"n"` // the number of the next tick
-	Reason Reason          `json:"reason"`
-	State  json.RawMessage `json:"state"`
-}
-
 // A destination is a file, or in tests a card that misbehaves.
 type destination interface {
 	io.WriteCloser
@@ -67,7 +61,7 @@ type file struct {
 	odometryDue time.Duration
 
 	stored storedTick
-	json   jsonBuffer
+	json   bytes.Buffer
 	cdr    []byte
 	poses  []nav.Pose
 }

@@ -29,12 +29,10 @@ func FuzzMessage(f *testing.F) {
 		path := write(t, filepath.Join(t.TempDir(), "changed.mcap"), pack(t, header, changed))
 		r, err := fieldlog.Open(path, fieldlog.All)
 		if err == nil {
-			for err == nil {
-				_, err = r.Next()
-			}
+			err = r.Each(func(*fieldlog.Entry) error { return nil })
 			must(t, r.Close())
 		}
-		if !errors.Is(err, io.EOF) && !strings.Contains(err.Error(), path) {
+		if err != nil && !strings.Contains(err.Error(), path) {
 			t.Errorf("reading: the error does not name the file: %v", err)
 		}
 		if _, err := fieldlog.Replay(t.Context(), path, fieldlog.Changes{}); err != nil && !strings.Contains(err.Error(), path) {

@@ -37,6 +37,8 @@ type batch struct {
 	largest int     // of the items
 }
 
+func newItems() []byte { return make([]byte, 0, queueBytes+queueBytes/8) }
+
 // A queue has two batches: one fills while the other is written. The lock is never held for more than a copy.
 type queue struct {
 	mu        sync.Mutex

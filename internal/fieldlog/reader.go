@@ -35,7 +35,7 @@ type Reader struct {
 	decoder
 }
 
-// Open reads a log's header. Next then returns only the wanted kinds, and decodes nothing else.
+// Open reads a log's header. Each then visits only the wanted kinds, and decodes nothing else.
 // Errors name the file.
 func Open(path string, want Kind) (*Reader, error) {
 	file, err := os.Open(path)
@@ -127,49 +127,33 @@ func (r *Reader) loopTime(stamp uint64) time.Duration {
 // Header returns the header, with the configuration that is in force at the last entry read.
 func (r *Reader) Header() *Header { return &r.header }
 
-// Next returns the next entry, or io.EOF after the last. A file that is cut short also ends with io.EOF.
+// Each visits the entries that are left, until visit fails. A file that is cut short ends without an error.
 // The entries of one tick come in this order: scans, route, band, the tick, its events, status.
-func (r *Reader) Next() (*Entry, error) {
-	if r.postponed {
-		r.postponed = false
-		return &r.entry, nil
-	}
+func (r *Reader) Each(visit func(*Entry) error) error {
 	for {
 		m, err := r.read()
 		if errors.Is(err, io.EOF) {
-			return nil, err
+			return nil
 		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", r.path, err)
+			return fmt.Errorf("%s: %w", r.path, err)
 		}
 		r.entry, r.missing = Entry{At: m.At}, 0
 		if err := r.decode(m); err != nil {
-			return nil, fmt.Errorf("%s: %.80s at %.2f s: %s", r.path, m.Topic, m.At.Seconds(), err.Error())
+			return fmt.Errorf("%s: %.80s at %.2f s: %s", r.path, m.Topic, m.At.Seconds(), err.Error())
 		}
-		wanted := r.entry.Kind&r.want != 0
-		if r.missing > 0 && r.want&Gaps != 0 {
-			r.postponed = wanted
-			return &Entry{Kind: Gaps, At: m.At, Gap: &Gap{Ticks: r.missing, Cause: "the file is damaged"}}, nil
+		if r.missing > 0 && r.wants(Gaps) {
+			err = visit(&Entry{Kind: Gaps, At: m.At, Gap: &Gap{Ticks: r.missing, Cause: "the file is damaged"}})
 		}
-		if wanted {
-			return &r.entry, nil
+		if err == nil && r.wants(r.entry.Kind) {
+			err = visit(&r.entry)
+		}
+		if err != nil {
+			return err
 		}
 	}
 }
 
-// Each visits the entries that are left, until visit fails.
-func (r *Reader) Each(visit func(*Entry) error) error {
-	for {
-		e, err := r.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil {
-			return err
-		}
-		if err := visit(e); err != nil {
-			return err
-		}
-	}
-}
+func (r *Reader) wants(kinds Kind) bool { return r.want&kinds != 0 }
 
 // Truncated reports, after the last entry, whether the file was unfinished or damaged, now or before a repair.
 func (r *Reader) Truncated() bool { return !r.ended || r.hasHoles || r.mcap.Damage() != mcap.Damage{} }

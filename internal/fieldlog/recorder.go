@@ -5,7 +5,6 @@ import (
 	"log/slog"
 	"reflect"
 	"slices"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -34,7 +33,7 @@ type sample struct {
 	Telemetry core.Telemetry
 	// Due is set when a Status is to be written. Only then are the route and the band checked for changes.
 	Due, NewBand, NewRoute bool
-	Route                  []nav.Point
+	Band, Route            []nav.Point
 }
 
 // A note is a line, or an event that belongs to no tick.
@@ -72,8 +71,6 @@ func newRecorder() *Recorder {
 	r.queue.filling.items = newItems()
 	return r
 }
-
-func newItems() []byte { return make([]byte, 0, queueBytes+queueBytes/8) }
 
 // Before is called before each step of the core c, with the rover that it was built from. It takes a snapshot if one is
 // needed: at the start, for a new file, after a gap, and when the core or the rover has been replaced.
@@ -154,7 +151,7 @@ func (r *Recorder) addPeriodic(s *sample) {
 		r.bandDue = now.Truncate(bandPeriod) + bandPeriod
 		s.NewBand = r.band.update(r.core.AppendBand(r.band.spare[:0]), r.fresh)
 		if s.NewBand {
-			s.Tick.Band = r.band.points
+			s.Band = r.band.points
 		}
 	}
 	r.fresh = false
@@ -220,13 +217,11 @@ func (h lineHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
 }
 
 func (h lineHandler) Handle(_ context.Context, record slog.Record) error {
-	var text strings.Builder
-	text.WriteString(record.Message + h.attrs)
-	record.Attrs(func(a slog.Attr) bool {
-		text.WriteString(" " + a.String())
-		return true
-	})
-	line := Line{Level: record.Level, Text: text.String()[:min(text.Len(), maxLineBytes)]}
+	text := record.Message + h.attrs
+	for a := range record.Attrs {
+		text += " " + a.String()
+	}
+	line := Line{Level: record.Level, Text: text[:min(len(text), maxLineBytes)]}
 	h.recorder.note(note{At: time.Duration(h.recorder.now.Load()), Line: &line})
 	return nil
 }

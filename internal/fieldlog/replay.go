@@ -2,6 +2,7 @@ package fieldlog
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -55,7 +56,7 @@ type replay struct {
 	rover    *setup.Rover
 	core     *core.Core // nil while there is no snapshot to go on from
 	out      core.Outputs
-	was, now jsonBuffer
+	was, now bytes.Buffer
 }
 
 // Replay feeds a log's inputs to the core, and compares its outputs with the recorded ones.
@@ -75,6 +76,9 @@ func Replay(ctx context.Context, path string, changes Changes) (Comparison, erro
 	}
 	if r.Ticks == r.Skipped {
 		return r.Comparison, fmt.Errorf("%s: there is no tick to replay", path)
+	}
+	if first := cmp.Or(r.Detail, r.Decision); first != nil {
+		r.FirstDifference = &first.At
 	}
 	r.Identical, r.Truncated = r.FirstDifference == nil, reader.Truncated()
 	return r.Comparison, nil
@@ -150,24 +154,18 @@ func (r *replay) tick(t *Tick) {
 	}
 	r.core.Step(&t.Inputs, &r.out)
 	was, now := &t.Outputs, &r.out
-	var found *Difference
 	least := r.Tolerance
 	if r.changes.Any() {
 		least = noticeable
 	}
 	if changes := decisions(was, now, least); len(changes) > 0 {
 		r.Decision = newDifference(t, changes)
-		found = r.Decision
 	} else if r.Detail == nil {
 		if changes := r.details(was, now); len(changes) > 0 {
 			r.Detail = newDifference(t, changes)
-			found = r.Detail
 		}
 	}
 	r.Deviation = max(r.Deviation, deviation(was.Command, now.Command))
-	if found != nil && r.FirstDifference == nil {
-		r.FirstDifference = &found.At
-	}
 }
 
 // details compares all of the outputs as they are stored, which is bit for bit.

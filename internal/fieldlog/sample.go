@@ -34,7 +34,7 @@ func (f *file) sample(s *sample) {
 		f.path(TopicRoute, s.Route, 1)
 	}
 	if s.NewBand {
-		f.path(TopicBand, s.Tick.Band, bandStride)
+		f.path(TopicBand, s.Band, bandStride)
 	}
 	f.digest.add(s)
 	f.stored = storedTick{Tick: s.Tick}

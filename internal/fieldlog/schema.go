@@ -20,7 +20,7 @@ func channelFor(topic string) mcap.Channel {
 	case TopicHeader:
 		return jsonChannel(topic, "Header", reflect.TypeFor[storedHeader]())
 	case TopicSnapshot:
-		return jsonChannel(topic, "Snapshot", reflect.TypeFor[storedSnapshot]())
+		return jsonChannel(topic, "Snapshot", reflect.TypeFor[Snapshot]())
 	case TopicTick:
 		return jsonChannel(topic, "Tick", reflect.TypeFor[Tick]())
 	case TopicGap:

@@ -19,7 +19,7 @@ func Start(folder Folder, origin Origin, log *slog.Logger) *Recorder {
 }
 
 func serve(s *store, origin Origin, log *slog.Logger, p intervals) *Recorder {
-	w := newWriter(origin, log, nil)
+	w := newWriter(origin, log)
 	r := w.recorder
 	w.create = func() (destination, error) { return s.create(w.origin.Start.Add(time.Duration(r.now.Load()))) }
 	w.discard = func() { logFile{path: s.newest}.remove() }

@@ -16,23 +16,15 @@ type storedTick struct {
 	NonFinite map[string]string `json:"odd,omitempty"`
 }
 
-// A jsonBuffer encodes one value after another into the same memory.
-type jsonBuffer struct {
-	bytes.Buffer
-	encoder *json.Encoder
-}
-
-func encodeJSON[T any](b *jsonBuffer, v *T) ([]byte, error) {
+// encodeJSON encodes one value after another into the same memory.
+func encodeJSON[T any](b *bytes.Buffer, v *T) ([]byte, error) {
 	b.Reset()
-	if b.encoder == nil {
-		b.encoder = json.NewEncoder(&b.Buffer)
-	}
-	err := b.encoder.Encode(v)
+	err := json.NewEncoder(b).Encode(v)
 	return bytes.TrimSuffix(b.Bytes(), []byte("\n")), err
 }
 
 // encode leaves 0 in place of NaN and infinities.
-func (t *storedTick) encode(b *jsonBuffer) ([]byte, error) {
+func (t *storedTick) encode(b *bytes.Buffer) ([]byte, error) {
 	t.NonFinite = nil
 	if data, err := encodeJSON(b, t); err == nil {
 		return data, nil

@@ -34,12 +34,12 @@ type writer struct {
 	sample  sample
 }
 
-func newWriter(origin Origin, log *slog.Logger, create func() (destination, error)) *writer {
+func newWriter(origin Origin, log *slog.Logger) *writer {
 	origin.Start = origin.Start.Round(0)
 	if origin.Start.Unix() < 0 {
 		origin.Start = time.Unix(0, 0)
 	}
-	return &writer{recorder: newRecorder(), origin: origin, log: log, create: create, discard: func() {}, batch: batch{items: newItems()}}
+	return &writer{recorder: newRecorder(), origin: origin, log: log, discard: func() {}, batch: batch{items: newItems()}}
 }
 
 // Create returns a recorder that writes one file and drops nothing: its Tick does the writing, now and then.
@@ -50,7 +50,7 @@ func Create(path string, origin Origin) (*Recorder, error) {
 		return nil, err
 	}
 	opened := false
-	w := newWriter(origin, slog.New(slog.DiscardHandler), nil)
+	w := newWriter(origin, slog.New(slog.DiscardHandler))
 	w.create = func() (destination, error) {
 		if opened {
 			return nil, w.failure
@@ -151,7 +151,7 @@ func (w *writer) start(s *start) {
 		}
 	}
 	if s.rover != nil {
-		writeJSON(f, TopicSnapshot, &storedSnapshot{Next: s.next, Reason: s.reason, State: s.state})
+		writeJSON(f, TopicSnapshot, &Snapshot{Next: s.next, Reason: s.reason, State: s.state})
 		w.rover, f.digest.counting = s.rover, f.digest.counting && s.reason != Restarted
 	}
 	if isNew {

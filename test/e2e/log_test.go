@@ -56,8 +56,9 @@ func linesOf(path string) (lines []string) {
 		return nil
 	}
 	defer func() { _ = r.Close() }()
-	for e, err := r.Next(); err == nil; e, err = r.Next() {
+	_ = r.Each(func(e *fieldlog.Entry) error {
 		lines = append(lines, e.Line.Text)
-	}
+		return nil
+	})
 	return lines
 }

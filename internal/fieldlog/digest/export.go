@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -86,7 +85,7 @@ func topics() map[string]topic {
 func beamRows(e *fieldlog.Entry, emit func(any)) {
 	s := e.Scan
 	for i, r := range s.Ranges {
-		if r > 0 && r >= s.RangeMin && r <= min(s.RangeMax, math.MaxFloat32) {
+		if _, ok := s.Echo(i); ok {
 			emit(beamRow{s.Sensor, float32(s.AngleMin + float64(i)*s.Step), r})
 		}
 	}

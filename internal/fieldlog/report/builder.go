@@ -43,7 +43,8 @@ type builder struct {
 
 func newBuilder(h *fieldlog.Header) (*builder, error) {
 	b := &builder{
-		header: *h, scans: newScanPlacer(h.Mounts), gaps: []period{}, totals: digest.NewSummary(),
+		header: *h, gaps: []period{}, totals: digest.NewSummary(),
+		scans:   scanPlacer{mounts: slices.Clone(h.Mounts), sensors: make([]sensor, len(h.Mounts)), band: []web.Point{}},
 		samples: overview{budget: sampleBudget}, views: overview{budget: viewBudget},
 		routes: overview{budget: routeBudget}, events: overview{budget: eventBudget},
 	}

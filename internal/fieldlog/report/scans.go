@@ -1,7 +1,6 @@
 package report
 
 import (
-	"slices"
 	"time"
 
 	"roverd/internal/fieldlog"
@@ -31,19 +30,14 @@ type timedPose struct {
 	nav.Pose
 }
 
-func newScanPlacer(mounts []nav.Pose) scanPlacer {
-	return scanPlacer{mounts: slices.Clone(mounts), sensors: make([]sensor, len(mounts)), band: []web.Point{}}
-}
-
 func (s *scanPlacer) scan(t web.Number, scan *fieldlog.Scan) {
 	if scan.Sensor < 0 || scan.Sensor >= len(s.sensors) {
 		return
 	}
 	to := &s.sensors[scan.Sensor]
-	to.waiting = lidar.Scan{
-		At: scan.Taken, AngleMin: scan.AngleMin, Step: scan.Step, RangeMin: scan.RangeMin, RangeMax: scan.RangeMax,
-		Ranges: append(to.waiting.Ranges[:0], scan.Ranges...),
-	}
+	spare := to.waiting.Ranges
+	to.waiting = scan.Scan
+	to.waiting.Ranges = append(spare[:0], scan.Ranges...)
 	to.fresh, to.arrived, s.changed = true, t, true
 }
 

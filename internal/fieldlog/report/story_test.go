@@ -11,6 +11,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core/event"
 	"roverd/internal/fieldlog"
+	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/grid"
 	"roverd/nav/guard"
@@ -38,7 +39,7 @@ func newStory(t testing.TB, site *grid.Map) *story {
 	}
 	s := &story{
 		at:   time.Hour, // as in a rotated file
-		scan: fieldlog.Scan{Step: 2 * math.Pi / 720, RangeMax: 12, Ranges: make([]float32, 720)},
+		scan: fieldlog.Scan{Scan: lidar.Scan{Step: 2 * math.Pi / 720, RangeMax: 12, Ranges: make([]float32, 720)}},
 		status: fieldlog.Status{
 			Mode: "OK", Activity: "traversing", State: "OK/Follow", Guard: guard.Clear, Mission: "running", V: 0.5, Clearance: 1, Battery: 0.9,
 		},
@@ -54,7 +55,7 @@ func newStory(t testing.TB, site *grid.Map) *story {
 
 func (s *story) pass(seconds float64) {
 	for range int(math.Round(10 * seconds)) {
-		s.scan.Taken = s.at
+		s.scan.At = s.at
 		s.add(&fieldlog.Entry{Kind: fieldlog.Scans, At: s.at, Scan: &s.scan})
 		s.add(&fieldlog.Entry{Kind: fieldlog.Statuses, At: s.at, Status: &s.status})
 		s.at += 100 * time.Millisecond

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -152,12 +153,10 @@ func (c *clips) extend(to *clip, records ...record) {
 
 // dropOne drops the middle one of the lowest-ranked clips, because the first and last incidents explain the most.
 func (c *clips) dropOne() {
+	lowest := slices.MinFunc(c.kept, func(a, b *clip) int { return cmp.Compare(a.rank, b.rank) }).rank
 	var least []int
 	for i, k := range c.kept {
-		if len(least) > 0 && k.rank < c.kept[least[0]].rank {
-			least = least[:0]
-		}
-		if len(least) == 0 || k.rank == c.kept[least[0]].rank {
+		if k.rank == lowest {
 			least = append(least, i)
 		}
 	}
