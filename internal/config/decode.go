@@ -55,28 +55,40 @@ func (d *decoder) decode(n *node, key string, v reflect.Value, isPath bool) {
 }
 
 func (d *decoder) byKind(n *node, key string, v reflect.Value, isPath bool) {
-	switch v.Kind() {
-	case reflect.Pointer:
+	switch kind := v.Kind(); {
+	case kind == reflect.Pointer:
 		if v.IsNil() {
 			v.Set(reflect.New(v.Type().Elem()))
 		}
 		d.decode(n, key, v.Elem(), isPath)
-	case reflect.Struct:
+	case kind == reflect.Struct:
 		d.table(n, key, v)
-	case reflect.Slice:
+	case kind == reflect.Slice:
 		d.list(n, key, v, isPath)
-	case reflect.Array:
+	case kind == reflect.Array:
 		for i, x := range d.coordinates(n, key, v.Len(), fmt.Sprintf("a list of %d numbers", v.Len())) {
 			v.Index(i).SetFloat(x)
 		}
-	case reflect.String:
+	case kind == reflect.String:
 		if text, ok := d.text(n, key); ok && isPath {
 			v.SetString(d.resolve(text, n.at))
 		} else if ok {
 			v.SetString(textfile.Compose(text))
 		}
+	case kind == reflect.Bool:
+		if b, ok := n.value.(bool); ok {
+			v.SetBool(b)
+		} else {
+			d.mismatch(n, key, "true or false")
+		}
+	case v.CanFloat():
+		if x, ok := d.number(n, key); ok {
+			v.SetFloat(x)
+		}
+	case v.CanInt(), v.CanUint():
+		d.integer(n, key, v)
 	default:
-		d.scalar(n, key, v)
+		d.failf(n, key, "cannot be set in the configuration")
 	}
 }
 

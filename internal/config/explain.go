@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"roverd/internal/check"
 	"roverd/internal/format/logline"
@@ -56,7 +56,7 @@ func (c *Config) Explain(err error) error {
 
 func (s source) locate(p check.Problem) mistake {
 	m := mistake{key: p.Key, cause: p.Cause}
-	for key := range outwards(p.Key) {
+	for key := p.Key; key != ""; key = enclosing(key) {
 		at, written := s.origins[key]
 		// One --set in a top-level table is not to blame for the table's other keys.
 		unrelated := at.set > 0 && key != p.Key && !strings.ContainsAny(key, ".[")
@@ -68,14 +68,8 @@ func (s source) locate(p check.Problem) mistake {
 	return m
 }
 
-// outwards yields key, and then each list and table around it.
-func outwards(key string) iter.Seq[string] {
-	return func(yield func(string) bool) {
-		for key != "" && yield(key) {
-			key = key[:max(0, strings.LastIndexAny(key, ".["))]
-		}
-	}
-}
+// enclosing returns the list or table that holds key, or "" at the top.
+func enclosing(key string) string { return key[:max(0, strings.LastIndexAny(key, ".["))] }
 
 func (s source) report(mistakes []mistake) error {
 	if len(mistakes) == 0 {
@@ -113,11 +107,8 @@ func (s source) format(m mistake) string {
 func clip(s string) string { return shorten(s, maxShownText) }
 
 func shorten(s string, runes int) string {
-	for i := range s {
-		if runes == 0 {
-			return s[:i] + "..."
-		}
-		runes--
+	if utf8.RuneCountInString(s) <= runes {
+		return s
 	}
-	return s
+	return fmt.Sprintf("%.*s...", runes, s)
 }

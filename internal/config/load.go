@@ -74,12 +74,7 @@ type InvalidError struct {
 
 // withinFaulty reports whether key could not be read, in which case its field does not hold the user's value.
 func (d *decoder) withinFaulty(key string) bool {
-	for outer := range outwards(key) {
-		if d.faulty[outer] {
-			return true
-		}
-	}
-	return false
+	return key != "" && (d.faulty[key] || d.withinFaulty(enclosing(key)))
 }
 
 // lowerChoices lets a word from a fixed list be written in any letter case.
@@ -136,12 +131,12 @@ func Salvage(path string, sets []string) *Config {
 	if c, err := Load(path, sets); err == nil {
 		return c
 	}
-	read := func(text string, sets []string) (*Config, bool) {
+	read := func(text string, sets []string) *Config { // nil if the text cannot be read to its end
 		c, err := Parse(path, text, sets)
 		if invalid, ok := errors.AsType[*InvalidError](err); ok {
-			return invalid.Partial, true
+			return invalid.Partial
 		}
-		return c, err == nil
+		return c
 	}
 	text, _ := textfile.Read(path, maxFileBytes)
 	kept, table, tried := "", "", 0
@@ -165,9 +160,5 @@ func Salvage(path string, sets []string) *Config {
 			kept += table + line + "\n"
 		}
 	}
-	if c, ok := read(kept, sets); ok {
-		return c
-	}
-	c, _ := read(kept, nil)
-	return c
+	return cmp.Or(read(kept, sets), read(kept, nil))
 }

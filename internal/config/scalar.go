@@ -12,26 +12,6 @@ const (
 	maxTextBytes  = 4096
 )
 
-// scalar reads a switch or a number.
-func (d *decoder) scalar(n *node, key string, v reflect.Value) {
-	switch {
-	case v.Kind() == reflect.Bool:
-		if b, ok := n.value.(bool); ok {
-			v.SetBool(b)
-		} else {
-			d.mismatch(n, key, "true or false")
-		}
-	case v.CanFloat():
-		if x, ok := d.number(n, key); ok {
-			v.SetFloat(x)
-		}
-	case v.CanInt() || v.CanUint():
-		d.integer(n, key, v)
-	default:
-		d.failf(n, key, "cannot be set in the configuration")
-	}
-}
-
 func (d *decoder) number(n *node, key string) (float64, bool) {
 	x, ok := asNumber(n)
 	if !ok {
