@@ -204,7 +204,7 @@ func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, l
 	}
 	defer server.Close()
 	if f.online {
-		online, err := link.Start(rover, link.Options{Version: buildVersion(), Log: log, Go: spawn})
+		online, err := link.Start(rover, buildVersion(), log, spawn)
 		if err != nil {
 			return badResult{err}
 		}

@@ -125,7 +125,7 @@ func (d *daemon) startPorts(ctx context.Context, rover *setup.Rover) (err error)
 	if err != nil {
 		return err
 	}
-	if d.links, err = link.Start(rover, link.Options{Version: d.Version, Log: d.Log, Go: d.spawn}); err != nil {
+	if d.links, err = link.Start(rover, d.Version, d.Log, d.spawn); err != nil {
 		return err
 	}
 	d.spawn(func() { operators.Run(ctx) })

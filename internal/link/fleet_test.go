@@ -63,7 +63,7 @@ func startRover(tb testing.TB, broker *brokertest.Broker, serial int, sets ...st
 	check(tb, err)
 	world, err := sim.New(rover, uint64(serial))
 	check(tb, err)
-	online, err := Start(rover, Options{Version: "test", Log: slog.New(slog.DiscardHandler), Go: func(work func()) { go work() }})
+	online, err := Start(rover, "test", slog.New(slog.DiscardHandler), func(work func()) { go work() })
 	check(tb, err)
 	world.Connect(online)
 

@@ -12,13 +12,6 @@ import (
 	"roverd/internal/link/peer"
 )
 
-// Options are the links' dependencies.
-type Options struct {
-	Version string
-	Log     *slog.Logger      // must not block
-	Go      func(work func()) // starts a goroutine
-}
-
 // Links are one rover's network connections. Feed and Take are the loop's: they never wait, and allocate nothing on a steady tick.
 type Links struct {
 	fleet  *mqtt.Link    // nil without a broker
@@ -29,16 +22,16 @@ type Links struct {
 // Check reports all that would keep the links from starting, and opens no socket.
 func Check(c *config.Config) error { return errors.Join(mqtt.Check(c), peer.Check(c)) }
 
-// Start waits neither for the broker nor for a peer.
-func Start(rover *setup.Rover, o Options) (l *Links, err error) {
+// Start waits neither for the broker nor for a peer. The log must not block, and spawn starts a goroutine.
+func Start(rover *setup.Rover, version string, log *slog.Logger, spawn func(func())) (l *Links, err error) {
 	l = &Links{}
 	if rover.Config.HasPeers() {
-		if l.peers, err = peer.Start(rover.Config, o.Log, o.Go); err != nil {
+		if l.peers, err = peer.Start(rover.Config, log, spawn); err != nil {
 			return nil, err
 		}
 	}
 	if rover.Config.Ground.Broker != "" {
-		if l.fleet, err = mqtt.Start(rover, o.Version, o.Log, o.Go); err != nil {
+		if l.fleet, err = mqtt.Start(rover, version, log, spawn); err != nil {
 			l.Close()
 			return nil, err
 		}

@@ -49,7 +49,7 @@ func TestAnotherMastersOrderUpdateAndCancellation(t *testing.T) {
 		done()
 	}()
 
-	online, err := link.Start(rover, link.Options{Version: "test", Log: slog.New(slog.DiscardHandler), Go: func(work func()) { go work() }})
+	online, err := link.Start(rover, "test", slog.New(slog.DiscardHandler), func(work func()) { go work() })
 	must(t, err)
 	world.Connect(online)
 	var truth nav.Pose

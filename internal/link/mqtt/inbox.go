@@ -39,12 +39,10 @@ func (b *inbox) put(m fleet.Message) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	switch {
-	case isOrder(m) && b.count(isOrder) >= maxOrders:
-		m = overflowRefusal(m)
 	case isInstant(m) && b.count(isInstant) >= maxInstant && stops(m):
 		i := b.evictable()
 		b.queue[i] = overflowRefusal(b.queue[i])
-	case isInstant(m) && b.count(isInstant) >= maxInstant:
+	case isInstant(m) && b.count(isInstant) >= maxInstant, isOrder(m) && b.count(isOrder) >= maxOrders:
 		m = overflowRefusal(m)
 	case !isOrder(m) && !isInstant(m) && !isRefusal(m):
 		return

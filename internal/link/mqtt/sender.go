@@ -54,7 +54,6 @@ func (s *sender) serve(c *connection) error {
 	steady, timer := time.After(s.timing.steady), time.NewTimer(0)
 	defer timer.Stop()
 	for {
-		var err error
 		select {
 		case <-c.open.Done():
 			return context.Cause(c.open)
@@ -65,14 +64,13 @@ func (s *sender) serve(c *connection) error {
 			s.outbox.locked(func() { s.outbox.link.Failures = 0 })
 			s.logUp()
 		case <-visualisation:
-			err = s.visualise(c)
+			if err := s.visualise(c); err != nil {
+				return err
+			}
 		case <-s.outbox.wake:
 		case <-timer.C:
 		}
-		var sent bool
-		if err == nil {
-			sent, err = s.sendNext(c, time.Since(s.lastState) >= s.timing.minInterval)
-		}
+		sent, err := s.sendNext(c, time.Since(s.lastState) >= s.timing.minInterval)
 		if err != nil {
 			return err
 		}

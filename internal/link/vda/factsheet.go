@@ -16,9 +16,12 @@ type factsheet struct {
 	Physical map[string]float64 `json:"physicalParameters"`
 	Limits   protocolLimits     `json:"protocolLimits"`
 	Features protocolFeatures   `json:"protocolFeatures"`
-	Geometry geometry           `json:"agvGeometry"`
-	Load     struct{}           `json:"loadSpecification"`
-	Vehicle  struct {
+	Geometry struct {
+		Wheels    []wheel    `json:"wheelDefinitions"`
+		Envelopes []envelope `json:"envelopes2d"`
+	} `json:"agvGeometry"`
+	Load    struct{} `json:"loadSpecification"`
+	Vehicle struct {
 		Versions []version `json:"versions"`
 	} `json:"vehicleConfig,omitzero"`
 }
@@ -37,11 +40,6 @@ type protocolLimits struct {
 	Strings map[string]int     `json:"maxStringLens"`
 	Arrays  map[string]int     `json:"maxArrayLens"`
 	Timing  map[string]float64 `json:"timing"`
-}
-
-type geometry struct {
-	Wheels    []wheel    `json:"wheelDefinitions"`
-	Envelopes []envelope `json:"envelopes2d"`
 }
 
 type wheel struct {
@@ -80,11 +78,9 @@ func (v *Vehicle) Factsheet(now time.Time) ([]byte, error) {
 			"heightMin": 0, "heightMax": 0, "width": c.Robot.Width, "length": rounded(c.Robot.Front + c.Robot.Rear),
 		},
 		Limits: v.limits(), Features: v.features(),
-		Geometry: geometry{
-			Wheels:    []wheel{driven(c.Motor.TreadWidth / 2), driven(-c.Motor.TreadWidth / 2)},
-			Envelopes: []envelope{{"footprint", c.Robot.Corners()}},
-		},
 	}
+	f.Geometry.Wheels = []wheel{driven(c.Motor.TreadWidth / 2), driven(-c.Motor.TreadWidth / 2)}
+	f.Geometry.Envelopes = []envelope{{"footprint", c.Robot.Corners()}}
 	if c.Nav.Localize {
 		f.Type.Localisation = []string{"NATURAL"}
 	}
