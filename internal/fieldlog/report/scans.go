@@ -35,9 +35,10 @@ func (s *scanPlacer) scan(t web.Number, scan *fieldlog.Scan) {
 		return
 	}
 	to := &s.sensors[scan.Sensor]
-	spare := to.waiting.Ranges
+	ranges := to.waiting.Ranges
+	ranges = append(ranges[:0], scan.Ranges...)
 	to.waiting = scan.Scan
-	to.waiting.Ranges = append(spare[:0], scan.Ranges...)
+	to.waiting.Ranges = ranges
 	to.fresh, to.arrived, s.changed = true, t, true
 }
 
