@@ -100,11 +100,12 @@ func (r *Rover) placeChargers() error {
 			continue
 		}
 		fit, ok := charger.FindApproach(r.Site.Map, r.Config.Robot.Footprint, standable)
-		if !ok {
+		switch {
+		case !ok:
 			problems.Addf(key, "the charger %q has no room for an approach, from behind or from ahead", c.Label)
-		} else if fit.Cramped {
+		case fit.Cramped:
 			r.Warnings = append(r.Warnings, fmt.Sprintf("the charger %q has no room to turn in front of it, so docking may fail", c.Label))
-		} else if fit.Gap < tightGap {
+		case fit.Gap < tightGap:
 			r.Warnings = append(r.Warnings, fmt.Sprintf("the way into the charger %q passes %.0f cm from an obstacle, so docking may fail", c.Label, 100*fit.Gap))
 		}
 		for _, zone := range r.Site.Keepouts {
