@@ -24,7 +24,8 @@ func (l *Library[C]) compile(at layer, spec Spec[C]) (*Chart[C], error) {
 	if l.now == nil {
 		return nil, k.err()
 	}
-	configs := configLayers(nil, at, spec.Configs)
+	configs := map[string][]layer{}
+	addConfigs(configs, at, spec.Configs)
 	chart, within := k.machine(at, spec, configs, scope{path: at.owner})
 	k.addUnused(chart, at, configs, within)
 	if err := k.err(); err != nil {

@@ -2,6 +2,7 @@ package fsm
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 )
 
@@ -77,14 +78,11 @@ func (k *compiler[C]) members(at layer, spec Spec[C], configs map[string][]layer
 // checkConfigs looks for entries that apply to no child. One that names a real state is only a warning, as it may come
 // from a base whose children were replaced.
 func (k *compiler[C]) checkConfigs(at layer, configs map[string][]layer, children []string) {
-	isChild := map[string]bool{}
+	strays := maps.Clone(configs)
 	for _, name := range children {
-		isChild[name] = true
+		delete(strays, name)
 	}
-	for _, name := range sortedKeys(configs) {
-		if isChild[name] {
-			continue
-		}
+	for _, name := range sortedKeys(strays) {
 		k.requireState(at, "configs", name)
 		if k.lib.has(name) {
 			k.warn(at, "configs names %q, which it does not run", name)

@@ -106,14 +106,13 @@ func (d *decoder) structure(key string, from, to reflect.Value) {
 }
 
 func taggedFields(v reflect.Value, into map[string]reflect.Value) {
-	for i := range v.NumField() {
-		f := v.Type().Field(i)
+	for f, value := range v.Fields() {
 		name, _, _ := strings.Cut(f.Tag.Get("toml"), ",")
 		switch {
 		case name == "" && f.Anonymous && f.Type.Kind() == reflect.Struct:
-			taggedFields(v.Field(i), into)
+			taggedFields(value, into)
 		case name != "" && name != "-" && f.IsExported():
-			into[name] = v.Field(i)
+			into[name] = value
 		}
 	}
 }

@@ -101,20 +101,16 @@ func dotted(table, key string) string {
 // errorList collects errors without repeats, up to a limit.
 type errorList struct {
 	list  []error
-	seen  map[string]bool
-	count int // with repeats
+	texts []string // of the errors in list
+	count int      // with repeats
 }
 
 func (m *errorList) add(state, source string, err error) {
 	for _, e := range split(err) {
 		m.count++
 		e.State, e.Source = state, source
-		if text := e.Error(); !m.seen[text] && len(m.list) < maxErrors {
-			if m.seen == nil {
-				m.seen = map[string]bool{}
-			}
-			m.seen[text] = true
-			m.list = append(m.list, e)
+		if text := e.Error(); !slices.Contains(m.texts, text) && len(m.list) < maxErrors {
+			m.list, m.texts = append(m.list, e), append(m.texts, text)
 		}
 	}
 }

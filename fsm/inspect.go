@@ -47,13 +47,10 @@ func (in *instance[C]) appendPath(c C, buf []byte) []byte {
 }
 
 func (in *instance[C]) waiting(c C) bool {
-	for _, b := range in.branches {
-		if b.waiting(c) {
-			return true
-		}
+	if child := in.child(c); child != nil {
+		return child.Waiting(c)
 	}
-	child := in.child(c)
-	return child != nil && child.Waiting(c)
+	return slices.ContainsFunc(in.branches, func(b *instance[C]) bool { return b.waiting(c) })
 }
 
 func (in *instance[C]) handles(output string) bool {

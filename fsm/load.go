@@ -143,13 +143,9 @@ func specOf[C any](t machineTable) (Spec[C], error) {
 	return spec, errors.Join(errs...)
 }
 
-// configLayers adds the entries of the configs table written at l to each child's layers.
-func configLayers(all map[string][]layer, l layer, configs map[string]Settings) map[string][]layer {
-	if all == nil {
-		all = map[string][]layer{}
-	}
+// addConfigs adds the entries of the configs table written at l to each child's layers.
+func addConfigs(all map[string][]layer, l layer, configs map[string]Settings) {
 	for name, s := range configs {
 		all[name] = append(all[name], layer{settings: s, owner: l.owner, source: l.source, key: dotted(l.key, "configs."+name)})
 	}
-	return all
 }

@@ -4,12 +4,12 @@ import "errors"
 
 func (k *compiler[C]) meta(at layer, n *node[C], layers []layer, within scope) {
 	table := machineTable{StepByStep: within.stepByStep}
-	var configs map[string][]layer
+	configs := map[string][]layer{}
 	errsBefore := k.errCount
 	for _, l := range layers {
 		table.Configs = nil // each layer's entry reaches the child as a layer of its own
 		k.reportLayer(l, l.settings.Decode(&table))
-		configs = configLayers(configs, l, table.Configs)
+		addConfigs(configs, l, table.Configs)
 	}
 	if k.errCount > errsBefore {
 		return
@@ -30,12 +30,12 @@ func (k *compiler[C]) parallel(at layer, n *node[C], layers []layer, within scop
 		States  []string            `toml:"states"`
 		Configs map[string]Settings `toml:"configs"`
 	}
-	var configs map[string][]layer
+	configs := map[string][]layer{}
 	errsBefore := k.errCount
 	for _, l := range layers {
 		table.Configs = nil
 		k.reportLayer(l, l.settings.Decode(&table))
-		configs = configLayers(configs, l, table.Configs)
+		addConfigs(configs, l, table.Configs)
 	}
 	if len(table.States) == 0 && k.errCount == errsBefore {
 		k.incomplete(at, errorf("states", "missing: list the states to run side by side"))
