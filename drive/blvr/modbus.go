@@ -2,6 +2,7 @@ package blvr
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 
@@ -76,15 +77,11 @@ func parseReply(query []byte) wire.Parser {
 }
 
 func exceptionText(code byte) string {
-	switch code {
-	case 1:
-		return "no such function"
-	case 2:
-		return "no such register"
-	case 3:
-		return "wrong length"
-	case 4:
-		return "out of range, or not possible now"
+	meanings := map[byte]string{
+		1: "no such function",
+		2: "no such register",
+		3: "wrong length",
+		4: "out of range, or not possible now",
 	}
-	return fmt.Sprintf("exception %d", code)
+	return cmp.Or(meanings[code], fmt.Sprintf("exception %d", code))
 }

@@ -1,6 +1,7 @@
 package blvr
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -45,33 +46,22 @@ func (c *controller) read() (drive.Reading, error) {
 
 func alarm(code int32) string {
 	const cycle = ", switch it off and on"
-	switch code {
-	case 0x10:
-		return "the motor is too far from its position"
-	case 0x20:
-		return "overcurrent" + cycle
-	case 0x21:
-		return "the driver is too hot"
-	case 0x22:
-		return "supply voltage too high"
-	case 0x25:
-		return "supply voltage too low"
-	case 0x26:
-		return "the motor is too hot"
-	case 0x28, 0x2A, 0x42:
-		return "encoder fault" + cycle
-	case 0x30:
-		return "overload"
-	case 0x31:
-		return "overspeed"
-	case 0x53:
-		return "fault in the safety input's circuit" + cycle
-	case 0x68:
-		return "the safety input is open"
-	case 0x84:
-		return "errors on the link"
-	case 0x85:
-		return "timeout, no command came in time"
+	meanings := map[int32]string{
+		0x10: "the motor is too far from its position",
+		0x20: "overcurrent" + cycle,
+		0x21: "the driver is too hot",
+		0x22: "supply voltage too high",
+		0x25: "supply voltage too low",
+		0x26: "the motor is too hot",
+		0x28: "encoder fault" + cycle,
+		0x2A: "encoder fault" + cycle,
+		0x30: "overload",
+		0x31: "overspeed",
+		0x42: "encoder fault" + cycle,
+		0x53: "fault in the safety input's circuit" + cycle,
+		0x68: "the safety input is open",
+		0x84: "errors on the link",
+		0x85: "timeout, no command came in time",
 	}
-	return "see the drive's manual"
+	return cmp.Or(meanings[code], "see the drive's manual")
 }

@@ -2,7 +2,9 @@ package scip
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
+	"strconv"
 )
 
 // A reply is one message from the sensor. Its slices point into the reader's buffer.
@@ -71,34 +73,25 @@ func (r reply) selfCheck() bool {
 
 // fault returns the error that the status stands for, if any. A status is text: 0E is not zero.
 func (r reply) fault() error {
-	var meaning string
-	switch code, numeric := decimal(r.status); {
-	case len(r.status) != 2 || r.is("00") || r.is("98") || r.is("99") || r.selfCheck():
+	if len(r.status) != 2 || r.is("00") || r.is("98") || r.is("99") || r.selfCheck() {
 		return nil
-	case numeric && code >= 50:
+	}
+	meanings := map[string]string{
+		"0I": "is in firmware update mode",
+		"0L": "reports that it is in an abnormal state",
+		"0M": "reports that it is unstable",
+		"10": "refuses to scan in its present state",
+	}
+	meaning := cmp.Or(meanings[string(r.status)], "refuses the request")
+	if code, numeric := decimal(r.status); numeric && code >= 50 {
 		meaning = "reports a hardware fault"
-	case r.is("0I"):
-		meaning = "is in firmware update mode"
-	case r.is("0L"):
-		meaning = "reports that it is in an abnormal state"
-	case r.is("0M"):
-		meaning = "reports that it is unstable"
-	case r.is("10"):
-		meaning = "refuses to scan in its present state"
-	default:
-		meaning = "refuses the request"
 	}
 	return fmt.Errorf("the sensor %s (status %q to %.16q)", meaning, r.status, r.echo)
 }
 
-func decimal(digits []byte) (n int, ok bool) {
-	for _, c := range digits {
-		if c < '0' || c > '9' {
-			return 0, false
-		}
-		n = n*10 + int(c-'0')
-	}
-	return n, len(digits) > 0
+func decimal(digits []byte) (int, bool) {
+	n, err := strconv.ParseUint(string(digits), 10, 16)
+	return int(n), err == nil
 }
 
 // number decodes characters of six bits each.
