@@ -126,8 +126,7 @@ func (o *Odometry) PoseAt(at time.Duration) nav.Pose {
 		ahead := min(at-later.At, historySpan/4).Seconds()
 		return later.Pose.Advance(o.s.Twist.V*ahead, o.s.Twist.W*ahead)
 	}
-	for i := len(o.s.History) - 1; i >= 0; i-- {
-		earlier := o.s.History[i]
+	for _, earlier := range slices.Backward(o.s.History) {
 		if earlier.At <= at {
 			t := float64(at-earlier.At) / float64(later.At-earlier.At)
 			turn := nav.WrapAngle(later.Pose.Yaw - earlier.Pose.Yaw)

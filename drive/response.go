@@ -41,13 +41,11 @@ func (r *Response) Update(command, measured nav.Twist) {
 	change := r.difference(expected[0], expected[1])
 	keep := math.Exp(-change / lagMemory)
 	if change > 0 {
+		r.s.Lag = 0
 		for lag, e := range expected {
 			miss := r.difference(e, measured)
 			r.s.Misfit[lag] = keep*r.s.Misfit[lag] + change*miss*miss
-		}
-		r.s.Lag = 0
-		for lag, misfit := range r.s.Misfit {
-			if misfit < r.s.Misfit[r.s.Lag] {
+			if r.s.Misfit[lag] < r.s.Misfit[r.s.Lag] {
 				r.s.Lag = lag
 			}
 		}

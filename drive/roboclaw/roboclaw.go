@@ -44,14 +44,10 @@ func Open(link drive.Link, cfg drive.Config, clock drive.Clock) (drive.Controlle
 		return nil, err
 	}
 	c := newController(link, cfg, clock)
-	if err := c.Close(); err != nil {
-		return nil, err
-	}
-	if err := c.identify(); err != nil {
-		return nil, err
-	}
-	if err := c.arm(); err != nil {
-		return nil, err
+	for _, step := range []func() error{c.Close, c.identify, c.arm} {
+		if err := step(); err != nil {
+			return nil, err
+		}
 	}
 	if _, err := c.read(); err != nil { // so that a dead controller is not mistaken for old firmware
 		return nil, err

@@ -5,6 +5,7 @@
 package pinout
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -64,23 +65,19 @@ func failures(state *driverreg.State) string {
 }
 
 // OpenI2C opens a bus by its name or number, such as "/dev/i2c-1" or "1".
-func OpenI2C(name string) (i2c.BusCloser, error) {
+func OpenI2C(name string) (bus i2c.BusCloser, err error) {
 	registered := slices.ContainsFunc(i2creg.All(), func(r *i2creg.Ref) bool {
 		return r.Name == name || slices.Contains(r.Aliases, name) || r.Number >= 0 && strconv.Itoa(r.Number) == name
 	})
-	if registered {
-		bus, err := i2creg.Open(name)
-		if err != nil {
-			return nil, fmt.Errorf("I2C bus %q: %w", name, err)
-		}
-		return bus, nil
+	number, notNumber := strconv.ParseUint(strings.TrimPrefix(name, "/dev/i2c-"), 10, 16)
+	switch {
+	case registered:
+		bus, err = i2creg.Open(name)
+	case notNumber != nil:
+		err = errors.New(`must be a number, or a name such as "/dev/i2c-1"`)
+	default: // the registry is filled only once, and would never learn of an adapter plugged in later
+		bus, err = sysfs.NewI2C(int(number))
 	}
-	// The registry is filled only once, and would never learn of an adapter plugged in later.
-	number, err := strconv.ParseUint(strings.TrimPrefix(name, "/dev/i2c-"), 10, 16)
-	if err != nil {
-		return nil, fmt.Errorf(`I2C bus %q: must be a number, or a name such as "/dev/i2c-1"`, name)
-	}
-	bus, err := sysfs.NewI2C(int(number))
 	if err != nil {
 		return nil, fmt.Errorf("I2C bus %q: %w", name, err)
 	}

@@ -51,10 +51,8 @@ func (a *Axle) Speeds(w drive.Wheels, perMetre float64, limit int32) (speeds [2]
 	if math.IsNaN(fastest) || math.IsInf(fastest, 0) {
 		return speeds
 	}
-	top, slow := min(a.cfg.Speed, float64(limit)/perMetre), 1.0
-	if fastest > top {
-		slow = top / fastest
-	}
+	top := min(a.cfg.Speed, float64(limit)/perMetre)
+	slow := min(1, top/fastest)
 	speeds[a.right] = int32(math.Round(w.Right*slow*perMetre) * float64(a.wheels[a.right].sign))
 	speeds[a.left] = int32(math.Round(w.Left*slow*perMetre) * float64(a.wheels[a.left].sign))
 	return speeds
