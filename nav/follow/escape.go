@@ -22,9 +22,8 @@ type escape struct {
 
 // turnClearance returns the metres to spare if the rover turned right round at centre, a point in its frame.
 func (f *Follower) turnClearance(centre nav.Point, obstacles []nav.Point) float64 {
-	nearest := escapeLength * escapeLength
 	need := f.body.Radius() + guard.Margin + turnSlack
-	nearest += need * need
+	nearest := escapeLength*escapeLength + need*need
 	for _, p := range obstacles {
 		d := p.Sub(centre)
 		nearest = min(nearest, d.Dot(d))

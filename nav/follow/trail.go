@@ -75,11 +75,9 @@ func (t trail) back(pose nav.Pose, metres float64) (p nav.Point, covered float64
 
 // covers reports whether the tail of a rover at pose is over ground that has been driven.
 func (t trail) covers(pose nav.Pose, body nav.Footprint) bool {
-	for _, y := range [...]float64{body.Width / 2, -body.Width / 2} {
+	driven := func(y float64) bool {
 		corner := pose.Frame().Outer(nav.Point{X: -body.Rear, Y: y})
-		if !slices.ContainsFunc(t, func(f trailPose) bool { return body.Gap(f.Frame().Inner(corner)) <= trailMargin }) {
-			return false
-		}
+		return slices.ContainsFunc(t, func(f trailPose) bool { return body.Gap(f.Frame().Inner(corner)) <= trailMargin })
 	}
-	return true
+	return driven(body.Width/2) && driven(-body.Width/2)
 }

@@ -82,10 +82,7 @@ type wayEnd struct {
 
 // From finds the shortest ways that begin at the given node.
 func (s *Search) From(node int) Ways {
-	ends := make([]wayEnd, len(s.first)-1)
-	for n := range ends {
-		ends[n] = wayEnd{math.Inf(1), -1, -1}
-	}
+	ends := slices.Repeat([]wayEnd{{math.Inf(1), -1, -1}}, len(s.first)-1)
 	ends[node].length = 0
 	s.queue.Push(node, 0)
 	for len(s.queue) > 0 {

@@ -32,9 +32,6 @@ type costmap struct {
 func (s *search) resetCostmap() {
 	s.safe = math.Sqrt(s.limit*s.limit + s.step*s.step/2)
 	s.reach = max(s.preferred, s.safe+s.step)
-	if s.positions == nil {
-		s.positions = map[int32]nav.Point{}
-	}
 	clear(s.positions)
 	s.blocks = s.blocks[:0]
 	if len(s.seen.points)+len(s.zones) > 0 {

@@ -58,16 +58,7 @@ func cover(window box, step float64) lattice {
 	}
 }
 
-// planOpen plans without a map.
-func (p *Planner) planOpen(start nav.Frame, goal nav.Point) ([]nav.Point, error) {
-	if start.Origin.Dist(goal) > 3*endLength {
-		if path, ok := p.planFar(start, goal); ok {
-			return path, nil
-		}
-	}
-	return p.planWidening(start, goal)
-}
-
+// planWidening plans without a map, on ever wider lattices.
 func (p *Planner) planWidening(start nav.Frame, goal nav.Point) (path []nav.Point, err error) {
 	w := &p.world
 	if w.lineClear(start.Origin, goal, w.preferred) {

@@ -50,6 +50,7 @@ func New(m *grid.Map, fp nav.Footprint) *Planner {
 		p.world.walls = newWalls(m, p.world.mapStep())
 	}
 	p.search.world, p.band.world = &p.world, &p.world
+	p.search.positions = map[int32]nav.Point{}
 	return p
 }
 
@@ -161,10 +162,15 @@ func (p *Planner) plan(start nav.Frame, goal nav.Point) ([]nav.Point, error) {
 	if start.Origin.Dist(goal) < epsilon || w.lineClear(start.Origin, goal, w.preferred) {
 		return []nav.Point{start.Origin, goal}, nil
 	}
-	if w.walls == nil {
-		return p.planOpen(start, goal)
+	if w.walls != nil {
+		return p.planOn(w.walls.lattice, start, goal)
 	}
-	return p.planOn(w.walls.lattice, start, goal)
+	if start.Origin.Dist(goal) > 3*endLength {
+		if path, ok := p.planFar(start, goal); ok {
+			return path, nil
+		}
+	}
+	return p.planWidening(start, goal)
 }
 
 // planOn searches, and repeats the search while the rover's footprint collides along the result. Places of collision

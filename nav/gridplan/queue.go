@@ -6,7 +6,7 @@ const queueSpan = 1 << 15
 // A queue gives out nodes in the order of whole-number keys, the newest first
 // among equals. Keys waiting at one time must differ by less than queueSpan.
 type queue struct {
-	heads   []int32 // for each key, modulo the span; 0 is no entry
+	heads   [queueSpan]int32 // for each key, modulo the span; 0 is no entry
 	entries []entry
 	free    int32
 	key     int32 // no key is lower
@@ -16,10 +16,7 @@ type queue struct {
 type entry struct{ node, next int32 }
 
 func (q *queue) reset(key int32) {
-	if q.heads == nil {
-		q.heads = make([]int32, queueSpan)
-	}
-	clear(q.heads)
+	clear(q.heads[:])
 	q.entries, q.free, q.key, q.size = append(q.entries[:0], entry{}), 0, key, 0
 }
 

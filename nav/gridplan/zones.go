@@ -42,8 +42,7 @@ func (z *zone) nearest(p nav.Point, known contact) contact {
 	for i, a := range z.outline {
 		b := z.outline[(i+1)%len(z.outline)]
 		if t, d := p.Project(a, b); d <= dist+epsilon {
-			known = contact{dist - z.pad, unit(p.Sub(a.Lerp(b, t)))}
-			break
+			return contact{dist - z.pad, unit(p.Sub(a.Lerp(b, t)))}
 		}
 	}
 	return known

@@ -2,6 +2,7 @@ package mapping
 
 import (
 	"math"
+	"slices"
 
 	"roverd/nav"
 	"roverd/nav/internal/linear"
@@ -102,10 +103,7 @@ func (g *graph) linearise(equations *system, e *edge, weight float64) {
 // ways that change direction in time only a few times, and never too small.
 func (g *graph) separation(from int) []float64 {
 	const sweeps, unreached = 3, 1e9
-	far := make([]float64, len(g.poses))
-	for k := range far {
-		far[k] = unreached
-	}
+	far := slices.Repeat([]float64{unreached}, len(g.poses))
 	far[from] = 0
 	relax := func(e *edge) {
 		length := e.pose.Norm() + 0.05 // turning on the spot drifts too

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -71,9 +72,7 @@ func check(scans []Scan) error {
 		if !within(scan.Mount, maxMount) {
 			return fmt.Errorf("scan %d: the sensor is not mounted within %.0f m of the rover", i+1, maxMount)
 		}
-		for j := 0; j < len(scan.Points) && !echoes; j++ {
-			echoes = scan.usable(scan.Points[j])
-		}
+		echoes = echoes || slices.ContainsFunc(scan.Points, scan.usable)
 	}
 	if !echoes {
 		return fmt.Errorf("no scan has an echo within %.0f m", maxRange)

@@ -140,10 +140,6 @@ func (t *occupancy) fringe(cell int) bool {
 	w := t.walls[cell]
 	along, _, _ := w.normals.Axes()
 	across := int(math.Round(along.X))*t.width - int(math.Round(along.Y))
-	for _, beside := range [2]int{cell + across, cell - across} {
-		if t.walls[beside].echoes > 2.5*w.echoes && t.solid(beside) {
-			return true
-		}
-	}
-	return false
+	outweighs := func(beside int) bool { return t.walls[beside].echoes > 2.5*w.echoes && t.solid(beside) }
+	return outweighs(cell+across) || outweighs(cell-across)
 }
