@@ -93,10 +93,9 @@ func (h handler) Handle(_ context.Context, r slog.Record) error {
 	for _, a := range h.attrs {
 		add(a.Key, a.Value)
 	}
-	r.Attrs(func(a slog.Attr) bool {
+	for a := range r.Attrs {
 		add(h.group+a.Key, a.Value)
-		return true
-	})
+	}
 	if r.Level > slog.LevelInfo {
 		lead.WriteString(r.Level.String() + " ")
 	}

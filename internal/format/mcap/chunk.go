@@ -19,13 +19,6 @@ func (r *Reader) openChunk(body []byte) error {
 		switch string(compression) {
 		case "":
 		case "zstd":
-			var err error
-			if r.zstd == nil {
-				r.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
-			}
-			if err != nil {
-				return err
-			}
 			records, valid = r.decompress(records, int(size))
 		case "lz4":
 			return fmt.Errorf("a chunk is compressed with lz4: %w", ErrCompression)

@@ -33,8 +33,12 @@ type Reader struct {
 // NewReader reads the opening of a file. Its errors include ErrEmpty and ErrNotMCAP.
 // A file that was cut within its opening is no error: it is truncated, and holds nothing.
 func NewReader(src io.Reader) (*Reader, error) {
+	decompressor, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
+	if err != nil {
+		return nil, err
+	}
 	r := &Reader{
-		src:     source{in: bufio.NewReaderSize(src, 64<<10)},
+		src: source{in: bufio.NewReaderSize(src, 64<<10)}, zstd: decompressor,
 		schemas: map[uint16]Schema{}, channels: map[uint16]*Channel{},
 	}
 	opening, err := r.src.take(uint64(len(magic)))

@@ -40,11 +40,7 @@ type copier struct {
 }
 
 func (c *copier) copyAll(r *Reader) error {
-	for {
-		record, err := r.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
+	for record, err := r.Next(); !errors.Is(err, io.EOF); record, err = r.Next() {
 		if err != nil {
 			return err
 		}

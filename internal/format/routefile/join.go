@@ -41,7 +41,7 @@ func (f *folder) join() (*graph.Graph, error) {
 		}
 		g.Edges = append(g.Edges, graph.Edge{From: from, To: to, Waypoints: l.waypoints})
 		if l.reversible {
-			g.Edges = append(g.Edges, graph.Edge{From: to, To: from, Waypoints: reversed(l.waypoints)})
+			g.Edges = append(g.Edges, graph.Edge{From: to, To: from, Waypoints: Reversed(l.waypoints)})
 		}
 	}
 	if worst > maxGap {
@@ -91,7 +91,7 @@ func (f *folder) orient() {
 			verdict = l.fitToTwin(twin)
 		}
 		if l.from != l.to && verdict.clear() && verdict.turned < verdict.stored {
-			l.waypoints = reversed(l.waypoints)
+			l.waypoints = Reversed(l.waypoints)
 		}
 	}
 }

@@ -71,10 +71,7 @@ func read(path string) (Network, error) {
 		return Network{Graph: g}, err
 	}
 	t, err := parseTrack(path, text)
-	if err != nil {
-		return Network{}, err
-	}
-	if t.geographic {
+	if err == nil && t.geographic {
 		err = t.project(t.fixes[0])
 	}
 	if err != nil {

@@ -153,7 +153,7 @@ func TestRealTracksAreTurnedRoundWhenStoredBackwards(t *testing.T) {
 		for _, backwards := range []bool{false, true} {
 			for _, l := range f.links {
 				if backwards {
-					l.waypoints = reversed(l.waypoints)
+					l.waypoints = Reversed(l.waypoints)
 					slices.Reverse(l.fixes)
 				}
 			}

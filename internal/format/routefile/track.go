@@ -105,8 +105,8 @@ func (t *track) project(origin fix) error {
 	return nil
 }
 
-// reversed returns the waypoints as they are met when driving the other way.
-func reversed(waypoints []route.Waypoint) []route.Waypoint {
+// Reversed returns the waypoints as they are met when driving the other way.
+func Reversed(waypoints []route.Waypoint) []route.Waypoint {
 	back := slices.Clone(waypoints)
 	slices.Reverse(back)
 	for i := range back {

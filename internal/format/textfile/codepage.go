@@ -1,6 +1,7 @@
 package textfile
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -54,10 +55,7 @@ func oddness(raw string, page encoding.Encoding, odd func(before, r, after rune)
 		}
 		if !isASCII(r) {
 			all++
-			after := '\n'
-			if rest := text[at+utf8.RuneLen(r):]; rest != "" {
-				after, _ = utf8.DecodeRuneInString(rest)
-			}
+			after, _ := utf8.DecodeRuneInString(cmp.Or(text[at+utf8.RuneLen(r):], "\n"))
 			if odd(before, r, after) {
 				oddOnes++
 			}

@@ -49,7 +49,7 @@ func Build(ctx context.Context, log *laserlog.Log, resolution float64, progress 
 // Files says where a result is written. Track and Route may be empty.
 type Files struct{ Map, Track, Route string }
 
-// Write puts the tables in newTracker only once the map is, so that a failure does not leave a new route with an old map.
+// Write puts the tables in place only once the map is, so that a failure does not leave a new route with an old map.
 func (r *Result) Write(to Files) (err error) {
 	var pending []*renameio.PendingFile
 	for _, path := range []string{to.Track, to.Route} {

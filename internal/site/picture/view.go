@@ -2,6 +2,7 @@ package picture
 
 import (
 	"math"
+	"slices"
 
 	"roverd/nav"
 )
@@ -106,10 +107,8 @@ func extent(s *Scene) box {
 			b.add(n.Point)
 		}
 	}
-	for _, areas := range [][]nav.Polygon{s.Keepouts, s.Obstacles} {
-		for _, a := range areas {
-			b.add(a...)
-		}
+	for _, area := range slices.Concat(s.Keepouts, s.Obstacles) {
+		b.add(area...)
 	}
 	for _, m := range s.Marks {
 		b.add(m.At)

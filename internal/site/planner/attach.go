@@ -34,6 +34,7 @@ type connector struct {
 	node         int
 	edge         int     // or noEdge, if the stretch cannot be left before the node
 	along        float64 // where on the edge the leg meets it
+	dist         float64 // from the spot to the graph, on the grid
 }
 
 // A projection is the point of an edge, or the node, that is nearest to a spot.
@@ -59,12 +60,8 @@ func (n *network) connectors(s spot, dir direction) ([]connector, error) {
 			return connectors, err
 		}
 	}
-	var (
-		connectors []connector
-		distances  []float64
-		failures   int
-	)
-	nearest, cause := math.Inf(1), gridplan.ErrNoWay
+	var connectors []connector
+	nearest, failures, cause := math.Inf(1), 0, gridplan.ErrNoWay
 	for _, f := range n.projections(s.at) {
 		if f.dist > nearbyLimit(nearest) || len(connectors) == maxConnectors || failures == maxFailures {
 			break
@@ -74,8 +71,8 @@ func (n *network) connectors(s spot, dir direction) ([]connector, error) {
 			cause, failures = err, failures+1
 			continue
 		}
-		dist := f.dist + graph.Edge{Waypoints: p.leg}.Length() - p.leg[0].Dist(p.leg[len(p.leg)-1].Point)
-		connectors, distances, nearest = append(connectors, p), append(distances, dist), min(nearest, dist)
+		p.dist = f.dist + graph.Edge{Waypoints: p.leg}.Length() - p.leg[0].Dist(p.leg[len(p.leg)-1].Point)
+		connectors, nearest = append(connectors, p), min(nearest, p.dist)
 	}
 	if len(connectors) == 0 {
 		return nil, fmt.Errorf("between %v and the graph: %w", s, cause)
@@ -84,13 +81,7 @@ func (n *network) connectors(s spot, dir direction) ([]connector, error) {
 	if n.stopLineWithin(s.at, limit) { // a connector further on might lie beyond it
 		limit = nearest + tied
 	}
-	kept := connectors[:0]
-	for i, p := range connectors {
-		if distances[i] <= limit {
-			kept = append(kept, p)
-		}
-	}
-	return kept, nil
+	return slices.DeleteFunc(connectors, func(p connector) bool { return p.dist > limit }), nil
 }
 
 func (n *network) stopLineWithin(at nav.Point, dist float64) bool {

@@ -114,7 +114,7 @@ func (j *stopSearch) sampleRows() []bool {
 // A grid leg to such a charger would not stop at the line, as a way over a graph does.
 func (j *stopSearch) markEvadedStops() {
 	list := j.job.site.List
-	if !slices.ContainsFunc(list, isStop) {
+	if len(j.Chargers) == 0 || !slices.ContainsFunc(list, isStop) {
 		return
 	}
 	var parts [][]route.Waypoint
@@ -137,9 +137,6 @@ func (j *stopSearch) markEvadedStops() {
 		homes[c] = partsNear(at)
 	}
 	for _, e := range j.exits {
-		if len(e.out) == 0 {
-			return
-		}
 		own := partsNear(e.out[0].from.Point)
 		for c := range e.evadesStop {
 			e.evadesStop[c] = !slices.ContainsFunc(own, func(p int) bool { return slices.Contains(homes[c], p) })

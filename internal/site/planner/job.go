@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"roverd/internal/check"
+	"roverd/internal/format/routefile"
 	"roverd/internal/site"
 	"roverd/nav"
 	"roverd/nav/gridplan"
@@ -116,7 +117,7 @@ func (j *job) leg(from, to nav.Point) (path, error) {
 	if !known {
 		// A way from the rover may be one that only leads out of a tight spot or a zone.
 		if back := j.legs[[2]nav.Point{to, from}]; back.points != nil && !standing && to != j.req.From.Point {
-			return path{waypoints: backwards(pathThrough(back.points...).waypoints)}, nil
+			return path{waypoints: routefile.Reversed(pathThrough(back.points...).waypoints)}, nil
 		}
 		l.points, l.err = j.grid.Plan(pose, to)
 		j.legs[[2]nav.Point{from, to}] = l

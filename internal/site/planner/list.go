@@ -94,7 +94,8 @@ func (j *job) lastVisit(goal spot, from int) rowVisit {
 
 // rowVisits puts the checkpoints that are rows in driving order.
 func (j *job) rowVisits(checkpoints []spot, from, to int) []rowVisit {
-	all, at := []rowVisit{{row: from}}, from
+	var all []rowVisit
+	at := from
 	for _, s := range checkpoints {
 		if len(s.rows) == 0 {
 			continue
@@ -109,7 +110,7 @@ func (j *job) rowVisits(checkpoints []spot, from, to int) []rowVisit {
 		}
 	}
 	if j.req.Mission.KeepOrder {
-		return all[1:]
+		return all
 	}
 	// On a line the best order is: the rows behind the start, then the rest towards the goal.
 	step := 1
@@ -122,8 +123,8 @@ func (j *job) rowVisits(checkpoints []spot, from, to int) []rowVisit {
 		}
 		return abs(c.row - from)
 	}
-	slices.SortStableFunc(all[1:], func(a, b rowVisit) int { return rank(a) - rank(b) })
-	return all[1:]
+	slices.SortStableFunc(all, func(a, b rowVisit) int { return rank(a) - rank(b) })
+	return all
 }
 
 // walk lists the rows from the cursor through the visits. A row that is only there

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"roverd/internal/format/routefile"
 	"roverd/nav/gridplan"
 	"roverd/nav/route"
 )
@@ -79,7 +80,7 @@ func (n *network) continueAhead(f projection, line []route.Waypoint) (connector,
 // retreat leads back to the node that the rover came from. Its waypoints name the edge
 // as it was first driven, so that a further update goes on retreating.
 func (n *network) retreat(f projection, line []route.Waypoint) (connector, error) {
-	back := backwards(cut(line, 0, f.along))
+	back := routefile.Reversed(cut(line, 0, f.along))
 	p := connector{node: n.whole.Edges[f.edge].From, edge: noEdge, stretch: back}
 	var leg path
 	var err error

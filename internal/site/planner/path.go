@@ -99,14 +99,4 @@ func (p *path) firstPose() nav.Pose {
 	return nav.Pose{Point: start, Yaw: p.waypoints[i].Sub(start).Angle()}
 }
 
-// backwards returns waypoints as they are met from the other end.
-func backwards(waypoints []route.Waypoint) []route.Waypoint {
-	back := make([]route.Waypoint, len(waypoints))
-	for i, w := range waypoints {
-		w.LeftOpen, w.RightOpen = w.RightOpen, w.LeftOpen
-		back[len(back)-1-i] = w
-	}
-	return back
-}
-
 func isStop(w route.Waypoint) bool { return w.Stop }

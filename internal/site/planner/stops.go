@@ -89,10 +89,7 @@ func (j *stopSearch) cheapest(t conditions) *stop {
 		open = append(open, departure{budget: j.Range})
 	}
 	for i := range j.exits {
-		full := make([]stop, len(j.Chargers))
-		for c := range full {
-			full[c].cost = math.Inf(1)
-		}
+		full := slices.Repeat([]stop{{cost: math.Inf(1)}}, len(j.Chargers))
 		if i == 0 {
 			j.goStraight(full, t)
 		} else {
