@@ -68,7 +68,8 @@ func (b *bench) runDaemon(name, lidars string, span time.Duration) ([]figure, er
 	defer p.stop()
 	figures, err := watch(p, devices, rover.Config.LogDir(), span)
 	if err != nil {
-		return nil, fmt.Errorf("%w; its log:\n%s", err, p.log())
+		log, _ := p.logged()
+		return nil, fmt.Errorf("%w; its log:\n%s", err, log)
 	}
 	for i := range figures {
 		figures[i].name = name + ": " + figures[i].name
@@ -87,7 +88,8 @@ func watch(p *process, devices *emulate.Rover, logs string, span time.Duration) 
 			return nil, fmt.Errorf("the rover has not moved off in %v", timeout)
 		}
 	}
-	moved, connected := time.Now(), p.lastLogged("is connected")
+	moved := time.Now()
+	_, connected := p.logged()
 	before, err := p.usage()
 	if err != nil {
 		return nil, err

@@ -30,8 +30,6 @@ func relativeTo(name string, value float64, unit string, of baseline, limit floa
 	return f
 }
 
-func printHeading() { fmt.Printf(row, "Figure", "Measured", "Ratio", "Target", "Result") }
-
 func (f figure) print() {
 	result := "MISSED"
 	if f.met {

@@ -97,7 +97,7 @@ func (b *bench) newTrial(s site, size int) (*trial, error) {
 
 func (t *trial) load() (float64, error) {
 	return medianMS(1, func() (err error) {
-		t.rover, err = t.bench.load(setup.LoadWithWorld, "sim.timeout_sec=60", "battery.capacity_wh=20000")
+		t.rover, err = t.bench.load("sim.timeout_sec=60", "battery.capacity_wh=20000")
 		return err
 	})
 }

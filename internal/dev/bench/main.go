@@ -87,7 +87,7 @@ func (b *bench) report(chosen []part) (err error) {
 			fmt.Printf("Yardstick: %v\n\n", b.yardstick)
 		}
 	}
-	printHeading()
+	fmt.Printf(row, "Figure", "Measured", "Ratio", "Target", "Result")
 	for _, p := range chosen {
 		figures, failure := p.measure(b)
 		if failure != nil {

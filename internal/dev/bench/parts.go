@@ -6,7 +6,6 @@ import (
 	"os"
 	"slices"
 
-	"roverd/internal/config/setup"
 	"roverd/internal/core/sensor"
 	"roverd/internal/sim"
 	"roverd/nav"
@@ -83,7 +82,7 @@ func (b *bench) simulator() ([]figure, error) {
 	}
 	var result sim.Result
 	ms, err := medianMS(5, func() error {
-		rover, err := b.load(setup.LoadWithWorld)
+		rover, err := b.load()
 		if err != nil {
 			return err
 		}

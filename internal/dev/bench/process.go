@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"net"
@@ -8,7 +9,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -21,13 +21,9 @@ type process struct {
 	began   time.Time
 	notices net.PacketConn
 
-	mu    sync.Mutex
-	lines []logLine
-}
-
-type logLine struct {
-	at   time.Time
-	text string
+	mu        sync.Mutex
+	log       strings.Builder
+	connected time.Time // when the log last said so of a device, or else when the process began
 }
 
 func launch(dir string, args []string) (*process, error) {
@@ -37,6 +33,7 @@ func launch(dir string, args []string) (*process, error) {
 		return nil, err
 	}
 	p := &process{cmd: exec.Command(binaryPath(runtime.GOARCH), args...), notices: notices, began: time.Now()}
+	p.connected = p.began
 	p.cmd.Env, p.cmd.Stderr = []string{"NOTIFY_SOCKET=" + socket}, p
 	p.cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	if err := p.cmd.Start(); err != nil {
@@ -56,30 +53,16 @@ func (p *process) stop() {
 func (p *process) Write(data []byte) (int, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.lines = append(p.lines, logLine{time.Now(), string(data)})
-	return len(data), nil
+	if bytes.Contains(data, []byte("is connected")) {
+		p.connected = time.Now()
+	}
+	return p.log.Write(data)
 }
 
-func (p *process) log() string {
+func (p *process) logged() (text string, connected time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	var all strings.Builder
-	for _, s := range p.lines {
-		all.WriteString(s.text)
-	}
-	return all.String()
-}
-
-// lastLogged returns when the log last held text, or else when the process began.
-func (p *process) lastLogged(text string) time.Time {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	for _, s := range slices.Backward(p.lines) {
-		if strings.Contains(s.text, text) {
-			return s.at
-		}
-	}
-	return p.began
+	return p.log.String(), p.connected
 }
 
 func (p *process) awaitReady() (time.Time, error) {

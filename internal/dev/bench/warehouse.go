@@ -92,15 +92,15 @@ func (b *bench) warehouseRover(more string, sets ...string) (*setup.Rover, error
 	if err := os.WriteFile(b.configFile(), []byte(text+more), 0o600); err != nil {
 		return nil, err
 	}
-	return b.load(setup.LoadWithWorld, sets...)
+	return b.load(sets...)
 }
 
 func (b *bench) configFile() string { return filepath.Join(b.scratch, "config.toml") }
 
-func (b *bench) load(open func(*config.Config) (*setup.Rover, error), sets ...string) (*setup.Rover, error) {
+func (b *bench) load(sets ...string) (*setup.Rover, error) {
 	c, err := config.Load(b.configFile(), sets)
 	if err != nil {
 		return nil, err
 	}
-	return open(c)
+	return setup.LoadWithWorld(c)
 }

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -25,15 +26,15 @@ type Message struct {
 
 // A FleetManager stands in for a real one. It records and validates everything that rovers publish.
 type FleetManager struct {
-	tb      testing.TB
-	client  paho.Client
-	schemas string
+	tb         testing.TB
+	client     paho.Client
+	schemas    string
+	subscribed atomic.Bool
 
-	mu         sync.Mutex
-	subscribed bool
-	closed     bool
-	messages   []Message
-	next       map[string]int // the index at which Await continues, by topic
+	mu       sync.Mutex
+	closed   bool
+	messages []Message
+	next     map[string]int // the index at which Await continues, by topic
 }
 
 // NewFleetManager returns a fleet manager that has subscribed. It reconnects within 0.1 s of a broker's return.
@@ -41,25 +42,18 @@ func NewFleetManager(tb testing.TB, b *Broker) *FleetManager {
 	tb.Helper()
 	m := &FleetManager{tb: tb, schemas: shared.Path(tb, schemaFolder), next: map[string]int{}}
 	m.client = paho.NewClient(paho.NewClientOptions().AddBroker(b.URL).SetAutoReconnect(false))
-	stop, stopped := make(chan struct{}), make(chan struct{})
-	go func() {
-		defer close(stopped)
-		for {
+	var reconnecting sync.WaitGroup
+	reconnecting.Go(func() {
+		for ; tb.Context().Err() == nil; time.Sleep(50 * time.Millisecond) {
 			m.connect()
-			select {
-			case <-stop:
-				return
-			case <-time.After(50 * time.Millisecond):
-			}
 		}
-	}()
+	})
 	tb.Cleanup(func() {
-		close(stop)
-		<-stopped
+		reconnecting.Wait()
 		m.locked(func() { m.closed = true })
 		m.client.Disconnect(100)
 	})
-	m.until("a subscription", m.ready)
+	m.awaitReady("a subscription")
 	return m
 }
 
@@ -73,16 +67,13 @@ func (m *FleetManager) connect() {
 	if m.ready() {
 		return
 	}
-	m.locked(func() { m.subscribed = false })
+	m.subscribed.Store(false)
 	done := func(t paho.Token) bool { return t.WaitTimeout(5*time.Second) && t.Error() == nil }
 	ok := done(m.client.Connect()) && done(m.client.Subscribe("uagv/v2/#", 1, m.receive))
-	m.locked(func() { m.subscribed = ok })
+	m.subscribed.Store(ok)
 }
 
-func (m *FleetManager) ready() (ok bool) {
-	m.locked(func() { ok = m.subscribed })
-	return ok && m.client.IsConnectionOpen()
-}
+func (m *FleetManager) ready() bool { return m.subscribed.Load() && m.client.IsConnectionOpen() }
 
 func (m *FleetManager) receive(_ paho.Client, in paho.Message) {
 	if level := path.Base(in.Topic()); level == "order" || level == "instantActions" {
@@ -97,9 +88,9 @@ func (m *FleetManager) receive(_ paho.Client, in paho.Message) {
 	})
 }
 
-func (m *FleetManager) until(what string, done func() bool) {
+func (m *FleetManager) awaitReady(what string) {
 	m.tb.Helper()
-	for start := time.Now(); !done(); time.Sleep(5 * time.Millisecond) {
+	for start := time.Now(); !m.ready(); time.Sleep(5 * time.Millisecond) {
 		if time.Since(start) > timeout {
 			m.tb.Fatalf("waited in vain for %s", what)
 		}
@@ -120,7 +111,7 @@ func (m *FleetManager) Retain(topic, payload string) {
 
 func (m *FleetManager) publish(topic, payload string, retained bool) {
 	m.tb.Helper()
-	m.until("the broker", m.ready)
+	m.awaitReady("the broker")
 	if t := m.client.Publish(topic, 1, retained, payload); !t.WaitTimeout(timeout) || t.Error() != nil {
 		m.tb.Fatalf("could not publish on %s: %v", topic, t.Error())
 	}
