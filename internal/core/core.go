@@ -159,6 +159,7 @@ func (c *Core) editSite(edit *site.Edit) {
 		return
 	}
 	c.Edit, c.site = edit, old.With(edit)
+	c.site.Switch(c.Keepouts, nil, nil)
 	c.Navigator.Replan("the site has been edited")
 	c.Charging.SiteEdited(&old)
 	c.log.Addf(slog.LevelInfo, event.Command, "site", "the site is edited, to version %d", edit.Version)

@@ -130,6 +130,7 @@ func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 		return nil, err
 	}
 	maps.Copy(c.Keepouts, m.Keepouts)
+	c.site.Switch(c.Keepouts, nil, nil)
 	c.Charging.Recall(m.Docking)
 	c.Supervisor.Recall(m.Supervisor)
 	at := m.Origin.Compose(m.Odometry)

@@ -123,6 +123,10 @@ func (r *replay) restore(s *Snapshot) (err error) {
 		r.core, err = core.New(r.rover.Core) // so that settings such as the first pose count too
 		return err
 	}
+	if h.Format == 1 && r.Ticks > r.Skipped { // today's core cannot restore it, so the replay ends here
+		r.core = nil
+		return nil
+	}
 	if r.core, err = core.Restore(r.rover.Core, s.State); err != nil && r.changes.Any() {
 		return fmt.Errorf("the rover's state at that moment does not fit the other settings: %w", err)
 	}

@@ -354,3 +354,16 @@ func TestSteadyTickOfAnOrderAllocatesNothing(t *testing.T) {
 		t.Errorf("%v allocations, at %+v", n, r.Out.Command)
 	}
 }
+
+func TestStartChargingInAChargerDoesNotDriveOutFirst(t *testing.T) {
+	for _, name := range []string{"", "dock"} {
+		m := newManager(t, depot, 1, "sim.battery_start=0.6", "sim.contact_offset=0.08")
+		m.send("A", 0, 0, "a 0 0, b 2.97 0 theta=0")
+		m.finish()
+		m.track = nil
+		got := m.do(fleet.Action{Type: fleet.StartCharging, Charger: name})
+		if got.Status != fleet.Finished || slices.ContainsFunc(m.track, func(p nav.Point) bool { return p.X < 2.8 }) {
+			t.Errorf("charger %q: %+v", name, got)
+		}
+	}
+}

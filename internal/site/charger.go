@@ -62,13 +62,13 @@ func (c Charger) OnAxis(pose nav.Pose) nav.Pose {
 // Inwards is 1 if the rover drives in forwards, and -1 if it backs in.
 func (c Charger) Inwards() float64 { return math.Copysign(1, c.Approach) }
 
-// Crosses reports whether a rover would reach into a zone on its way from the gate into the charger.
+// Crosses reports whether a rover would reach into a zone on its way from the gate into the charger, or as far beyond as it may creep.
 func (c Charger) Crosses(zone nav.Polygon, body nav.Footprint) bool {
 	const margin = searchStep / 2 // so that no zone is thin enough to lie between two poses
 	if zone.Dist(c.Pose.Point) > math.Hypot(c.Approach, c.Aside)+body.Radius()+margin {
 		return false
 	}
-	for x := 0.0; x > -math.Abs(c.Approach)-margin; x -= searchStep {
+	for x := Overshoot; x > -math.Abs(c.Approach)-margin; x -= searchStep {
 		rover, corners := c.poseAt(x).Frame(), body.Corners()
 		if slices.ContainsFunc(corners[:], func(p nav.Point) bool { return zone.Dist(rover.Outer(p)) <= margin }) ||
 			slices.ContainsFunc(zone, func(p nav.Point) bool { return body.Gap(rover.Inner(p)) <= margin }) ||

@@ -3,6 +3,7 @@
 package site
 
 import (
+	"maps"
 	"slices"
 
 	"roverd/nav"
@@ -86,14 +87,18 @@ func (s Switches) InForce(k *Keepout) bool {
 	return k.Enabled
 }
 
-// Set lifts the zones in remove, and puts those in add in force. One that is in both ends up in force.
-func (s Switches) Set(add, remove []string) {
+// Switch lifts the zones in remove, and puts those in add in force. One that is in both ends up in force.
+// It forgets the switches of zones that are gone, and of disabled ones that are lifted, so that neither overrides a later edit.
+func (s *Site) Switch(switches Switches, add, remove []string) {
 	for _, name := range remove {
-		s[name] = false
+		switches[name] = false
 	}
 	for _, name := range add {
-		s[name] = true
+		switches[name] = true
 	}
+	maps.DeleteFunc(switches, func(name string, on bool) bool {
+		return !slices.ContainsFunc(s.Keepouts, func(k Keepout) bool { return k.Name == name && (on || k.Enabled) })
+	})
 }
 
 // AppendInForce appends the names of the keep-outs that are in force. With nil switches they are the enabled ones.

@@ -62,7 +62,7 @@ func (c *Controller) FleetRequest() FleetRequest { return c.Fleet }
 // StartCharging takes the fleet manager's request to charge: at the named charger, or else wherever is nearest.
 func (c *Controller) StartCharging(label string) error {
 	if label != "" || !c.setup.InPlace {
-		if label == "" && !c.Docked() {
+		if !c.Docked() {
 			c.NoticeCharger()
 		}
 		label = c.chargerFor(label)

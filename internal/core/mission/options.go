@@ -89,7 +89,7 @@ func (r *Runner) switchKeepouts(add, remove []string) {
 		return
 	}
 	before := r.env.Site.AppendInForce(nil, r.env.Keepouts)
-	r.env.Keepouts.Set(add, remove)
+	r.env.Site.Switch(r.env.Keepouts, add, remove)
 	if !slices.Equal(before, r.env.Site.AppendInForce(nil, r.env.Keepouts)) {
 		r.env.Navigator.Replan("the keep-out zones have changed")
 	}
@@ -99,7 +99,7 @@ func (r *Runner) switchKeepouts(add, remove []string) {
 func (r *Runner) KeepoutsAfterEnd() []string {
 	switches := maps.Clone(r.env.Keepouts)
 	for _, o := range slices.Backward(r.s.Options) {
-		switches.Set(o.AddAfter, o.RemoveAfter)
+		r.env.Site.Switch(switches, o.AddAfter, o.RemoveAfter)
 	}
 	return r.env.Site.AppendInForce(nil, switches)
 }

@@ -102,9 +102,9 @@ func (s *Script) FirstGoal(where *site.Site) (goal route.Mission, keepouts []str
 	for _, use := range before {
 		for _, option := range use.Options {
 			if o, ours := option.(*options); ours {
-				switches.Set(o.settings.Add, o.settings.Remove)
+				where.Switch(switches, o.settings.Add, o.settings.Remove)
 				if ended := !strings.HasPrefix(before[len(before)-1].Path+"/", use.Path+"/"); ended {
-					switches.Set(o.settings.AddAfter, o.settings.RemoveAfter)
+					where.Switch(switches, o.settings.AddAfter, o.settings.RemoveAfter)
 				}
 			}
 		}

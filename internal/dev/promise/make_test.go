@@ -69,10 +69,10 @@ type outputs struct {
 }
 
 // deadLink never reaches the ground, and shows the core to the test.
-type deadLink struct{ mind *core.Core }
+type deadLink struct{ seen *core.Core }
 
 func (*deadLink) Feed(*core.Inputs)                                       {}
-func (l *deadLink) Take(_ *core.Inputs, _ *core.Outputs, mind *core.Core) { l.mind = mind }
+func (l *deadLink) Take(_ *core.Inputs, _ *core.Outputs, seen *core.Core) { l.seen = seen }
 
 func recordRun(t *testing.T) {
 	rover, link := loadRover(t, "rover.toml"), &deadLink{}
@@ -88,7 +88,7 @@ func recordRun(t *testing.T) {
 	}
 	must(t, recorder.Close())
 
-	memory, err := link.mind.Memory()
+	memory, err := link.seen.Memory()
 	must(t, err)
 	store, _, err := statefile.Open("made")
 	must(t, err)

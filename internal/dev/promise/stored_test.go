@@ -74,12 +74,12 @@ func TestStoredConfigurationAndMission(t *testing.T) {
 }
 
 // resume starts a core from a state folder, and returns it with what it would store in turn.
-func resume(t *testing.T, dir string) (mind *core.Core, notes string, memory json.RawMessage) {
-	mind, _, events, err := daemon.Resume(loadRover(t, "rover.toml"), dir)
+func resume(t *testing.T, dir string) (resumed *core.Core, notes string, memory json.RawMessage) {
+	resumed, _, events, err := daemon.Resume(loadRover(t, "rover.toml"), dir)
 	must(t, err)
-	memory, err = mind.Memory()
+	memory, err = resumed.Memory()
 	must(t, err)
-	return mind, fmt.Sprint(events), memory
+	return resumed, fmt.Sprint(events), memory
 }
 
 func storedMemory(t *testing.T) json.RawMessage {
@@ -91,17 +91,17 @@ func storedMemory(t *testing.T) json.RawMessage {
 func TestStoredStateAndNotices(t *testing.T) {
 	enterRelease(t)
 	stored := storedMemory(t)
-	mind, notes, memory := resume(t, "made")
+	resumed, notes, memory := resume(t, "made")
 	if !strings.Contains(notes, "the state file has the rover at (1.") {
 		t.Fatalf("the rover does not go on where it was: %s\n%s", notes, memory)
 	}
 	// These three are migrated. The one zone was in force as configured, so there is nothing to store of it.
 	migrated := strings.NewReplacer(`"version":1,"mission_id":"d4ef8fd56ec56d6a"`, `"version":2`, `"keepouts":[true],`, "")
 	keeps(t, "the state", json.RawMessage(migrated.Replace(string(stored))), memory)
-	same(t, "the zones in force", mind.AppendKeepouts(nil), []string{"ramp"})
+	same(t, "the zones in force", resumed.AppendKeepouts(nil), []string{"ramp"})
 
 	var out core.Outputs
-	mind.Step(&core.Inputs{Link: msg.Link{Up: true}}, &out)
+	resumed.Step(&core.Inputs{Link: msg.Link{Up: true}}, &out)
 	if s := out.Status; s.Fault != "emergency_stop" || !s.Paused || s.Pose.X < 1.2 {
 		t.Errorf("it is not paused and stopped on its second leg: %+v", s)
 	}
