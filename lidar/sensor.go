@@ -36,12 +36,34 @@ const MaxBeams = 8192
 
 // A Scan is one revolution of evenly spaced ranges, anticlockwise in the sensor's frame.
 type Scan struct {
-	At       time.Duration `json:"at"` // when it was taken, on the control loop's clock
+	At       time.Duration `json:"at"` // the middle of the sweep, on the control loop's clock
 	AngleMin float64       `json:"angle_min"`
 	Step     float64       `json:"step"`
 	RangeMin float32       `json:"range_min"`
 	RangeMax float32       `json:"range_max"`
 	Ranges   []float32     `json:"ranges"`
+
+	// Intensities is empty, or has the strength of each echo, from 0 to 255. A matt white wall gives about 200.
+	Intensities []uint8 `json:"intensities,omitempty"`
+
+	// The beams were taken BeamSec seconds apart, beginning with beam First and going round the ends of
+	// Ranges if need be. With a BeamSec of 0 they count as taken all at once.
+	BeamSec   float64 `json:"beam_sec,omitempty"`
+	First     int     `json:"first,omitempty"`
+	Clockwise bool    `json:"clockwise,omitempty"` // the head turns towards lower indexes
+}
+
+// Offset returns the seconds after At at which beam i was taken. It is negative in the first half of the sweep.
+func (s *Scan) Offset(i int) float64 {
+	n, turn := len(s.Ranges), i-s.First
+	if s.Clockwise {
+		turn = -turn
+	}
+	turn %= n
+	if turn < 0 {
+		turn += n
+	}
+	return (float64(turn) - float64(n-1)/2) * s.BeamSec
 }
 
 // Echo returns the range of beam i; ok is false if the beam found nothing.

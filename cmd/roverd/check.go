@@ -10,9 +10,9 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
+	"roverd/internal/core/scan"
 	"roverd/internal/link/mqtt"
 	"roverd/internal/link/peer"
-	"roverd/lidar"
 )
 
 type checkResult struct {
@@ -58,7 +58,7 @@ func loadToCheck(c *config.Config) (*setup.Rover, error) {
 
 // runWarnings lists what "roverd run" would refuse. A configuration that names no device is taken to be for the simulator.
 func runWarnings(c *config.Config) (warnings []string) {
-	namesDevice := c.Motor.Port != "" || slices.ContainsFunc(c.Lidars, func(l lidar.Config) bool { return l.Path != "" })
+	namesDevice := c.Motor.Port != "" || slices.ContainsFunc(c.Lidars, func(l scan.Config) bool { return l.Path != "" })
 	if err := c.CheckForRun(); namesDevice && err != nil {
 		for line := range strings.SplitSeq(err.Error(), "\n") {
 			warnings = append(warnings, `"roverd run" will refuse this: `+line)

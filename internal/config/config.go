@@ -11,9 +11,9 @@ import (
 
 	"roverd/battery"
 	"roverd/drive"
+	"roverd/internal/core/scan"
 	"roverd/internal/hw/pins"
 	"roverd/internal/site"
-	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/follow"
 	"roverd/nav/graph"
@@ -26,24 +26,24 @@ const format = 1
 
 // Config is the whole configuration.
 type Config struct {
-	Format  int            `toml:"format"`
-	Robot   Robot          `toml:"robot"`
-	Motor   drive.Config   `toml:"motor"`
-	Lidars  []lidar.Config `toml:"lidar"`
-	Map     Map            `toml:"map"`
-	Route   Route          `toml:"route"`
-	Nav     Nav            `toml:"nav"`
-	Mission Mission        `toml:"mission"`
-	Battery Battery        `toml:"battery"`
-	Pins    pins.Config    `toml:"pins"`
-	Failure Failure        `toml:"failure"`
-	Log     Log            `toml:"log"`
-	Daemon  Daemon         `toml:"daemon"`
-	Console Console        `toml:"console"`
-	Ground  Ground         `toml:"ground"`
-	Peering Peering        `toml:"peering"`
-	Peers   []Peer         `toml:"peer"`
-	Sim     Sim            `toml:"sim"`
+	Format  int           `toml:"format"`
+	Robot   Robot         `toml:"robot"`
+	Motor   drive.Config  `toml:"motor"`
+	Lidars  []scan.Config `toml:"lidar"`
+	Map     Map           `toml:"map"`
+	Route   Route         `toml:"route"`
+	Nav     Nav           `toml:"nav"`
+	Mission Mission       `toml:"mission"`
+	Battery Battery       `toml:"battery"`
+	Pins    pins.Config   `toml:"pins"`
+	Failure Failure       `toml:"failure"`
+	Log     Log           `toml:"log"`
+	Daemon  Daemon        `toml:"daemon"`
+	Console Console       `toml:"console"`
+	Ground  Ground        `toml:"ground"`
+	Peering Peering       `toml:"peering"`
+	Peers   []Peer        `toml:"peer"`
+	Sim     Sim           `toml:"sim"`
 
 	source source
 }
@@ -146,8 +146,8 @@ func Default() Config {
 // presetEntry gives a new entry of a list the values that it starts from.
 func presetEntry(entry any) {
 	switch e := entry.(type) {
-	case *lidar.Config:
-		*e = lidar.DefaultConfig()
+	case *scan.Config:
+		*e = scan.DefaultConfig()
 	case *site.Keepout:
 		e.Enabled = true
 	}

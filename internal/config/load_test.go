@@ -11,9 +11,9 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/text/encoding/unicode"
 
+	"roverd/internal/core/scan"
 	"roverd/internal/dev/shared"
 	"roverd/internal/site"
-	"roverd/lidar"
 	"roverd/nav"
 )
 
@@ -30,10 +30,10 @@ func mustParse(t *testing.T, text string, sets ...string) *Config {
 	return c
 }
 
-func lidarsAt(xs ...float64) []lidar.Config {
-	var all []lidar.Config
+func lidarsAt(xs ...float64) []scan.Config {
+	var all []scan.Config
 	for _, x := range xs {
-		l := lidar.DefaultConfig()
+		l := scan.DefaultConfig()
 		l.OriginX = x
 		all = append(all, l)
 	}

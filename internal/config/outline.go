@@ -53,8 +53,8 @@ type scanner struct {
 	limitErr error       // the limit that ended the scan on the present line, if any
 }
 
-// scan outlines text, after a number of values that came before it.
-func scan(text string, values int) *scanner {
+// outlineOf outlines text, after a number of values that came before it.
+func outlineOf(text string, values int) *scanner {
 	s := &scanner{rest: text, line: 1, values: values, root: &outline{}, tableOf: map[int]int{}}
 	table, depth := s.root, 0
 	for s.skipSpace(); s.rest != ""; s.skipSpace() {

@@ -26,7 +26,7 @@ func (d *decoder) applySet(root *node, arg string, number int) *mistake {
 	case !utf8.ValidString(arg):
 		return fail("is not UTF-8 text")
 	}
-	s := scan(setPrefix+text, d.values)
+	s := outlineOf(setPrefix+text, d.values)
 	d.values = s.values
 	if d.values > maxValues {
 		return fail(errTooManyValues().Error())

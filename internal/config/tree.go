@@ -39,7 +39,7 @@ func (t table) names() []string {
 func (d *decoder) parseTree(text string) *node {
 	parsed := 0 // values, over all rounds
 	for range maxSyntaxErrors {
-		s := scan(text, 0)
+		s := outlineOf(text, 0)
 		values, line, err := parseScanned(text, s)
 		parsed += s.values
 		if err == nil {

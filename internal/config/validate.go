@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"roverd/internal/check"
+	"roverd/internal/core/scan"
 	"roverd/internal/hw/driver"
 	"roverd/internal/site"
-	"roverd/lidar"
 )
 
 const (
@@ -52,7 +52,7 @@ func (c *Config) validate() error {
 	return l.Err()
 }
 
-func validateLidar(c lidar.Config) error {
+func validateLidar(c scan.Config) error {
 	var l check.List
 	l.OneOf("driver", c.Driver, driver.Lidars().Names()...)
 	l.Nest("", c.Validate())

@@ -47,7 +47,7 @@ func Start(env Env, c *config.Config) (*Hardware, error) {
 	h.motors.start(h.motors.run)
 	for i, cfg := range c.Lidars {
 		id := sensor.ID{Kind: sensor.Lidar, Index: i}
-		h.startSensor(id, id.String(), scanLidar(cfg))
+		h.startSensor(id, id.String(), scanLidar(cfg.Config))
 	}
 	return h, nil
 }

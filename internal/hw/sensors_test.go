@@ -8,6 +8,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/core"
+	"roverd/internal/core/scan"
 	"roverd/internal/core/sensor"
 	"roverd/lidar"
 )
@@ -62,7 +63,7 @@ func TestRestartReachesOnlyTheSensorsOwnDevice(t *testing.T) {
 		{"drive", sensor.ID{Kind: sensor.Lidar, Index: 1}, []string{"LiDAR 1"}},
 		{"drive", sensor.ID{Kind: sensor.Kinds}, nil},
 	} {
-		c := config.Config{Lidars: make([]lidar.Config, 2)}
+		c := config.Config{Lidars: make([]scan.Config, 2)}
 		c.Battery.Sensor = test.battery
 		// No goroutine is started, so nothing is opened and a request to restart stays visible.
 		h, err := Start(Env{Now: func() time.Duration { return 0 }, Log: slog.New(slog.DiscardHandler), Go: func(func()) {}}, &c)

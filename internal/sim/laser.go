@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"roverd/internal/config"
+	"roverd/internal/core/scan"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -30,7 +31,7 @@ type laser struct {
 	delivered lidar.Scan
 }
 
-func newLaser(mount lidar.Config, c *config.Sim, rng *rand.Rand) *laser {
+func newLaser(mount scan.Config, c *config.Sim, rng *rand.Rand) *laser {
 	from, to := mount.Sector()
 	gaps := max(1, c.LidarBeams-1)
 	if to-from > 2*math.Pi-1e-6 { // the last beam would be the first again

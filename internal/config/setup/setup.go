@@ -17,10 +17,10 @@ import (
 	"roverd/internal/core/mission"
 	"roverd/internal/core/msg"
 	"roverd/internal/core/navigate"
+	"roverd/internal/core/scan"
 	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
 	"roverd/internal/site/planner"
-	"roverd/lidar"
 	"roverd/nav"
 	"roverd/nav/locate"
 	"roverd/nav/relocate"
@@ -105,7 +105,7 @@ func coreSetup(c *config.Config, where *site.Site) core.Setup {
 		Mission: mission.Setup{AutoStart: c.Route.AutoRequest, Limits: limits, GoalTolerance: c.Nav.GoalTolerance},
 	}
 	if len(c.Lidars) == 0 {
-		s.Estimate.Lidars = []lidar.Config{lidar.DefaultConfig()}
+		s.Estimate.Lidars = []scan.Config{scan.DefaultConfig()}
 	}
 	if where.Map != nil && c.Nav.Localize {
 		s.Estimate.Field = locate.NewField(where.Map)
@@ -122,7 +122,7 @@ func (r *Rover) checkView() error {
 	body, seen, missed := r.Config.Robot.Footprint, false, false
 	for i := range probes {
 		p := nav.Point{X: body.Front + ahead, Y: (body.Width + 2*beside) * (float64(i)/(probes-1) - 0.5)}
-		covered := slices.ContainsFunc(r.Core.Estimate.Lidars, func(l lidar.Config) bool { return l.Covers(p) })
+		covered := slices.ContainsFunc(r.Core.Estimate.Lidars, func(l scan.Config) bool { return l.Covers(p) })
 		seen, missed = seen || covered, missed || !covered && math.Abs(p.Y) <= body.Width/2
 	}
 	if !seen {

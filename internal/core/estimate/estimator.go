@@ -8,6 +8,7 @@ import (
 	"roverd/battery"
 	"roverd/drive"
 	"roverd/internal/core/obstacle"
+	"roverd/internal/core/scan"
 	"roverd/internal/core/sensor"
 	"roverd/lidar"
 	"roverd/nav"
@@ -28,7 +29,7 @@ const (
 type Setup struct {
 	Body     nav.Footprint
 	Drive    drive.Config
-	Lidars   []lidar.Config
+	Lidars   []scan.Config
 	Battery  battery.Config
 	Start    nav.Pose
 	Tick     float64   // seconds
@@ -87,12 +88,16 @@ type stamp struct {
 func New(s Setup) *Estimator {
 	const reaction = 1.5 // seconds; more than any scan's age and drive's delay together
 	reach := max(s.Reach, s.stoppingDistance(reaction)+s.Body.Radius())
+	var mounts []lidar.Config
+	for _, l := range s.Lidars {
+		mounts = append(mounts, l.Config)
+	}
 	e := &Estimator{
 		Last:        Motion{Tick: s.Tick},
 		LastSample:  [sensor.Kinds][]stamp{sensor.Drive: make([]stamp, 1), sensor.Lidar: make([]stamp, len(s.Lidars))},
 		Odometry:    drive.NewOdometry(s.Drive),
 		Response:    drive.NewResponse(s.Drive, s.Tick),
-		Obstacles:   obstacle.NewMemory(s.Body, s.Lidars, max(reach, minHorizon)),
+		Obstacles:   obstacle.NewMemory(s.Body, mounts, max(reach, minHorizon)),
 		LidarHealth: make([]LidarHealth, len(s.Lidars)),
 		Origin:      s.Start,
 		Gauge:       battery.NewGauge(s.Battery),

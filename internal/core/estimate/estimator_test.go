@@ -6,6 +6,7 @@ import (
 
 	"roverd/internal/config"
 	"roverd/internal/core/estimate"
+	"roverd/internal/core/scan"
 	"roverd/internal/core/sensor"
 	"roverd/lidar"
 )
@@ -17,7 +18,7 @@ func TestScanOlderThanTheOdometryRemembersIsIgnored(t *testing.T) {
 	}
 	const now = 10 * time.Second
 	for age, want := range map[time.Duration]int{100 * time.Millisecond: 1, 2 * time.Second: 0} {
-		s := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Lidars: []lidar.Config{lidar.DefaultConfig()}, Tick: 0.02})
+		s := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Lidars: []scan.Config{scan.DefaultConfig()}, Tick: 0.02})
 		s.Update(now, sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{At: now - age, Step: 0.01, RangeMax: 10, Ranges: []float32{1}}}})
 		if got := len(s.Estimate().Obstacles); got != want {
 			t.Errorf("a scan that is %v old gives %d obstacles, want %d", age, got, want)
@@ -30,7 +31,7 @@ func TestRepeatedScanGrowsOld(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	e := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Lidars: []lidar.Config{lidar.DefaultConfig()}, Tick: 0.02})
+	e := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Lidars: []scan.Config{scan.DefaultConfig()}, Tick: 0.02})
 	frozen := sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{At: time.Second, Step: 0.01, RangeMax: 10, Ranges: []float32{1}}}}
 	e.Update(time.Second, frozen)
 	e.Update(1500*time.Millisecond, frozen)

@@ -8,11 +8,11 @@ import (
 
 	"roverd/drive"
 	"roverd/internal/core/event"
+	"roverd/internal/core/scan"
 	"roverd/internal/core/sensor"
 	"roverd/internal/fieldlog"
 	"roverd/internal/format/laserlog"
 	"roverd/internal/format/textfile"
-	"roverd/lidar"
 	"roverd/nav"
 )
 
@@ -35,7 +35,7 @@ func Read(path string) (*laserlog.Log, error) {
 type recording struct {
 	log         *laserlog.Log
 	body        nav.Footprint
-	lidars      []lidar.Config
+	lidars      []scan.Config
 	odometry    *drive.Odometry
 	hasOdometry bool                  // the drive has reported
 	newest      map[int]time.Duration // scan of each LiDAR
@@ -54,7 +54,7 @@ func readFieldLog(path string) (*laserlog.Log, error) {
 	}
 	r := recording{log: &laserlog.Log{}, body: c.Robot.Footprint, lidars: c.Lidars, odometry: drive.NewOdometry(c.Motor), newest: map[int]time.Duration{}}
 	if len(r.lidars) == 0 {
-		r.lidars = []lidar.Config{lidar.DefaultConfig()}
+		r.lidars = []scan.Config{scan.DefaultConfig()}
 	}
 	var lost int64
 	err = reader.Each(func(entry *fieldlog.Entry) (err error) {

@@ -94,7 +94,7 @@ func (p *probe) found(name, model string, err error, format string, args ...any)
 }
 
 func (p *probe) lidar(i int) {
-	model, scan, err := hw.ProbeLidar(p.config.Lidars[i])
+	model, scan, err := hw.ProbeLidar(p.config.Lidars[i].Config)
 	pairs, nearest := echoes(&scan), ""
 	if len(pairs) > 0 {
 		at := slices.MinFunc(pairs, func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) })

@@ -59,7 +59,7 @@ func Start(s *setup.Rover, dir string, o Options) (*Rover, error) {
 	b.name = "emulated" + strings.ReplaceAll(dir, ":", "")
 	b.ctx, b.stop = context.WithCancel(context.Background())
 	for i, l := range s.Core.Estimate.Lidars {
-		b.fail(r.startLidar(i, l, filepath.Join(dir, fmt.Sprint("lidar", i)), o))
+		b.fail(r.startLidar(i, l.Config, filepath.Join(dir, fmt.Sprint("lidar", i)), o))
 	}
 	b.fail(r.startDrive(s.Config.Motor, dir))
 	r.startBoard(s.Config, dir)
