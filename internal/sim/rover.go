@@ -146,26 +146,6 @@ func (r *rover) senseBattery(in *core.Inputs) {
 	in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Battery}, Battery: reading})
 }
 
-func (r *rover) senseLidars(in *core.Inputs) {
-	if r.script.during(lidarSilent, in.Now) {
-		return
-	}
-	frozen := r.script.during(lidarFrozen, in.Now)
-	for i, l := range r.lasers {
-		delivers := l.due > 0 // a frozen LiDAR repeats its last scan, if it has taken one
-		if !frozen {
-			delivers = l.step(in.Now, r.world, r.chassis.pose)
-		}
-		if !delivers {
-			continue
-		}
-		if r.script.during(lidarBlind, in.Now) {
-			clear(l.delivered.Ranges)
-		}
-		in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Lidar, Index: i}, Scan: l.delivered})
-	}
-}
-
 // restart replaces the core, as after a crash, by one that knows only the state file.
 func (r *rover) restart(upAt time.Duration) (err error) {
 	r.upAt, r.jobs.pending, r.crashed = upAt, nil, true
