@@ -24,7 +24,7 @@ type Clock func() time.Duration
 type Sensor interface {
 	// Model names the sensor as exactly as it can be identified.
 	Model() string
-	// Next waits for the next whole revolution, and reuses the scan's ranges. It fails in
+	// Next waits for the next whole revolution, and reuses the scan's slices. It fails in
 	// time if none comes. After an error the sensor is to be stopped, and opened anew.
 	Next(scan *Scan) error
 	// Stop ends the scanning, and stops the motor if it can. It does not close the link.
@@ -51,6 +51,13 @@ type Scan struct {
 	BeamSec   float64 `json:"beam_sec,omitempty"`
 	First     int     `json:"first,omitempty"`
 	Clockwise bool    `json:"clockwise,omitempty"` // the head turns towards lower indexes
+}
+
+// CopyFrom makes s a copy of from that shares no memory with it. It reuses the slices of s.
+func (s *Scan) CopyFrom(from *Scan) {
+	ranges, intensities := s.Ranges[:0], s.Intensities[:0]
+	*s = *from
+	s.Ranges, s.Intensities = append(ranges, from.Ranges...), append(intensities, from.Intensities...)
 }
 
 // Offset returns the seconds after At at which beam i was taken. It is negative in the first half of the sweep.

@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	usualBaud = 230400
-	frameWait = 2500 * time.Millisecond
+	usualBaud  = 230400
+	frameWait  = 2500 * time.Millisecond
+	blindRange = 0.02 // metres
 )
 
 type sensor struct{ *spin.Scanner }
@@ -40,7 +41,7 @@ func Open(link lidar.Link, cfg lidar.Config, clock lidar.Clock) (lidar.Sensor, e
 	if !found {
 		return nil, in.Missing("valid frame", 0)
 	}
-	return sensor{spin.NewScanner(in, &decoder{})}, nil
+	return sensor{spin.NewScanner(in, &decoder{}, spin.Model{RangeMin: blindRange, HasIntensities: true})}, nil
 }
 
 // Model cannot tell the two apart: their frames are alike.
@@ -52,6 +53,7 @@ func (sensor) Stop() error { return nil }
 const (
 	frameSize    = 47
 	framePoints  = 12
+	speedOffset  = 2
 	startOffset  = 4
 	pointsOffset = 6
 	endOffset    = 42
@@ -77,9 +79,14 @@ func (d *decoder) Decode(stream []byte) spin.Frame {
 	for k := range d.samples {
 		hundredths := word(stream, startOffset)*(framePoints-1) + span(stream)*k
 		degrees := float64(hundredths%(fullTurn*(framePoints-1))) / (100 * (framePoints - 1))
-		d.samples[k] = spin.Sample{Degrees: degrees, Metres: float32(word(stream, pointsOffset+3*k)) / 1000, First: d.wrap.Passed(degrees)}
+		point := stream[pointsOffset+3*k:]
+		d.samples[k] = spin.Sample{Degrees: degrees, Metres: float32(word(point, 0)) / 1000, Intensity: point[2], First: d.wrap.Passed(degrees)}
 	}
-	return spin.Frame{Size: frameSize, Samples: d.samples[:]}
+	frame := spin.Frame{Size: frameSize, Samples: d.samples[:]}
+	if degreesPerSec := word(stream, speedOffset); degreesPerSec > 0 {
+		frame.Period = 360 * time.Second / time.Duration(degreesPerSec)
+	}
+	return frame
 }
 
 func valid(frame []byte) bool {

@@ -2,6 +2,8 @@ package ldlidar
 
 import (
 	"bytes"
+	"encoding/binary"
+	"math"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -126,5 +128,25 @@ func TestAHealthyTurnLeavesNoEmptyStep(t *testing.T) {
 	scans := link.Scans(t, sensor)
 	if len(scans) != 26 || slices.ContainsFunc(scans, func(s lidar.Scan) bool { return slices.Contains(s.Ranges, 0) }) {
 		t.Errorf("%d scans; want 26, with an echo in every step", len(scans))
+	}
+}
+
+func TestAScanHasTheIntensitiesAndTheSpeedOfItsFrames(t *testing.T) {
+	var data []byte
+	for f := range 61 { // 30 frames a turn, at 3000 degrees a second
+		frame := binary.LittleEndian.AppendUint16([]byte{0x54, 0x2C, 0xB8, 0x0B}, uint16(f%30*1200))
+		for k := range framePoints {
+			frame = append(frame, 0xE8, 0x03, byte((f%30*framePoints+k)/2))
+		}
+		frame = append(binary.LittleEndian.AppendUint16(frame, uint16(f%30*1200+1100)), 0, 0)
+		data = append(append(data, frame...), crc(frame))
+	}
+	link, sensor := play(t, data)
+	scan := link.Scans(t, sensor)[0]
+	for degree := range 360 {
+		i := (540 - degree) % 360
+		if want := (float64(degree) - 179.5) / 3000; scan.Intensities[i] != byte(degree/2) || math.Abs(scan.Offset(i)-want) > 1e-6 {
+			t.Fatalf("at %d degrees: intensity %d, %.5f s after the middle; want %d and %.5f", degree, scan.Intensities[i], scan.Offset(i), degree/2, want)
+		}
 	}
 }

@@ -45,7 +45,7 @@ func (d *capsules) Decode(stream []byte) spin.Frame {
 	}
 	frame := spin.Frame{Size: d.size}
 	if len(d.previous) > 0 && word(next, 2)&restartBit == 0 {
-		frame.Samples = d.unpack(next)
+		frame.Samples, frame.Later = d.unpack(next), d.samples
 	}
 	d.previous = append(d.previous[:0], next...)
 	return frame

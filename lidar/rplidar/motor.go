@@ -66,3 +66,18 @@ func (s *sensor) Model() string {
 	}
 	return fmt.Sprintf("RPLIDAR %s (firmware %d.%02d, hardware %d)", name, s.info[2], s.info[1], s.info[3])
 }
+
+// blindRange returns the least range in the data sheet of the sensor's series, in metres.
+func (s *sensor) blindRange() float32 {
+	if s.info != nil {
+		switch s.info[0] >> 4 {
+		case 2, 3: // A2, A3
+			return 0.2
+		case 6: // S1
+			return 0.1
+		case 4, 7: // C1, S2
+			return 0.05
+		}
+	}
+	return 0.15
+}

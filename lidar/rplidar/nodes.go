@@ -13,7 +13,7 @@ const (
 	fullTurn   = 360 * 64 // angles are in 64ths of a degree
 )
 
-// nodes decodes the standard scan.
+// nodes decodes the standard scan. A node's quality is no intensity: an A1 gives 15 for every echo.
 type nodes struct {
 	lost   bool
 	sample [1]spin.Sample

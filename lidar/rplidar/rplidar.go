@@ -119,7 +119,7 @@ func (s *sensor) startScan(mode string, wait time.Duration) error {
 		used, decoder := findStream(s.in.Pending())
 		s.in.Use(used)
 		if decoder != nil {
-			s.Scanner = spin.NewScanner(s.in, decoder)
+			s.Scanner = spin.NewScanner(s.in, decoder, spin.Model{RangeMin: s.blindRange()})
 		}
 		return decoder != nil
 	})

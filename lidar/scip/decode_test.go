@@ -27,7 +27,7 @@ func points(scan *lidar.Scan) (all []rig.Point) {
 func decodeAll(t *testing.T, data []byte, chunk int) (all []rig.Point, stamp int) {
 	link := &rig.Link{Chunk: chunk}
 	link.Play(data, 0, 0)
-	s := sensor{in: feed.NewReader(link, link.Now), decoder: decoder{geometry: geometry{stepsPerTurn: 1024, front: 384}}}
+	s := sensor{in: feed.NewReader(link, link.Now), decoder: decoder{geometry: geometry{stepsPerTurn: 1024, front: 384, rpm: 600}}}
 	_, err := s.in.Await(briefWait, func() bool {
 		for r, ok := s.take(); ok; r, ok = s.take() {
 			if g, err := parseGeometry(r.fields()); err == nil {
@@ -113,4 +113,16 @@ func FuzzReplies(f *testing.F) {
 			link.Scans(t, sensor)
 		}
 	})
+}
+
+func TestBeamsAreAStepOfTheHeadApart(t *testing.T) {
+	link := urg()
+	sensor := open(t, link)
+	link.Play([]byte(scanText(0, "0@0")), link.Time, 0)
+	scan := lidar.Scan{First: 7, Clockwise: true, Intensities: []uint8{1}} // as another driver left it
+	rig.Must(t, sensor.Next(&scan))
+	const half = 0.1 * 340.5 / 1024 // 682 of 1024 steps, at 10 Hz
+	if math.Abs(scan.Offset(0)+half) > 1e-9 || math.Abs(scan.Offset(681)-half) > 1e-9 || len(scan.Intensities) > 0 {
+		t.Errorf("from %v to %v s, with %d intensities", scan.Offset(0), scan.Offset(681), len(scan.Intensities))
+	}
 }

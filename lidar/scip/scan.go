@@ -106,5 +106,7 @@ func (d *decoder) decode(r reply, scan *lidar.Scan) (stamp int, ok bool) {
 	step := 2 * math.Pi / float64(d.stepsPerTurn)
 	scan.AngleMin, scan.Step = float64(l.first-d.front)*step, float64(l.cluster)*step
 	scan.RangeMin, scan.RangeMax = float32(max(d.minMM, firstDistance))/1000, float32(d.maxMM)/1000
+	scan.BeamSec = d.period().Seconds() * float64(l.cluster) / float64(d.stepsPerTurn)
+	scan.First, scan.Clockwise, scan.Intensities = 0, false, scan.Intensities[:0]
 	return stamp, true
 }

@@ -100,7 +100,7 @@ func (s *sensor) Next(scan *lidar.Scan) error {
 		case ok && s.timeline.repeats(stamp):
 			cause = errors.New("the sensor repeats one scan, time stamp and all")
 		case ok:
-			// A scan is sent when its sweep has ended, and may take long on the wire.
+			// A scan is sent at about the end of its turn, with the head facing backwards, and may take long on the wire.
 			var stuck bool
 			scan.At, stuck = s.timeline.place(stamp, began-s.decoder.period()/2)
 			if stuck {

@@ -103,22 +103,22 @@ func Shows(t testing.TB, scan *lidar.Scan, points []Point, turn int) {
 	t.Helper()
 	backed := make([]bool, len(scan.Ranges))
 	for _, p := range points {
-		if p.Turn != turn || p.Metres < float64(scan.RangeMin) {
+		if p.Turn != turn || p.Metres < 0.02 {
 			continue
 		}
 		kept := false
 		for i := range scan.Ranges {
 			off := math.Abs(nav.WrapAngle(scan.AngleMin+float64(i)*scan.Step+nav.Radians(p.Degrees))) / scan.Step
-			r, ok := scan.Echo(i)
-			kept = kept || ok && off < 0.501 && r < p.Metres+1e-4
+			r := float64(scan.Ranges[i])
+			kept = kept || r > 0 && off < 0.501 && r < p.Metres+1e-4
 			backed[i] = backed[i] || off < 1.001 && math.Abs(r-p.Metres) < 1e-4
 		}
 		if !kept {
 			t.Fatalf("%v is not in the scan", p)
 		}
 	}
-	for i := range scan.Ranges {
-		if r, ok := scan.Echo(i); ok && !backed[i] {
+	for i, r := range scan.Ranges {
+		if r > 0 && !backed[i] {
 			t.Fatalf("turn %d has no %v m at beam %d", turn, r, i)
 		}
 	}
