@@ -138,7 +138,7 @@ func pointerCodec(t reflect.Type) codec {
 // sliceCodec keeps nil and empty apart, as JSON does: it stores 0 for nil, and otherwise the length plus one.
 func sliceCodec(t reflect.Type) codec {
 	element := codecFor(t.Elem())
-	isRanges := t == reflect.TypeFor[[]float32]() // the bulk of the data
+	isRanges, isBytes := t == reflect.TypeFor[[]float32](), t == reflect.TypeFor[[]byte]() // the bulk of the data
 	return codec{
 		put: func(b []byte, v reflect.Value) []byte {
 			b = binary.AppendUvarint(b, uint64(v.Len())+bit(!v.IsNil()))
@@ -149,6 +149,9 @@ func sliceCodec(t reflect.Type) codec {
 					b = binary.LittleEndian.AppendUint32(b, math.Float32bits(r))
 				}
 				return b
+			}
+			if isBytes {
+				return append(b, v.Bytes()...)
 			}
 			for i := range v.Len() {
 				b = element.put(b, v.Index(i))
@@ -173,6 +176,9 @@ func sliceCodec(t reflect.Type) codec {
 					ranges[i] = math.Float32frombits(binary.LittleEndian.Uint32(b[4*i:]))
 				}
 				return b[4*len(ranges):]
+			}
+			if isBytes {
+				return b[copy(v.Bytes(), b):]
 			}
 			for i := range size {
 				b = element.get(b, v.Index(i))

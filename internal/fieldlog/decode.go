@@ -97,7 +97,8 @@ func (r *Reader) decodeTick(m *message) error {
 		if sample.Index < 0 || sample.Index >= len(r.header.Mounts) {
 			return fmt.Errorf("the rover has no %v", sample.ID)
 		}
-		sample.Scan.Ranges, scans = scans[0].Scan.Ranges, scans[1:]
+		sample.Scan.Ranges, sample.Scan.Intensities = scans[0].Scan.Ranges, scans[0].Scan.Intensities
+		scans = scans[1:]
 	}
 	r.count(t.Number, 1)
 	r.entry.Kind, r.entry.Tick, r.entry.Stored = Ticks, &t.Tick, m.Data
@@ -124,7 +125,14 @@ func (r *Reader) decodeScan(m *message) error {
 	}
 	r.scanned++
 	laser.Scan.At = r.loopTime(laser.Stamp)
-	r.scan = Scan{sensor, laser.Scan}
+	if !r.wants(Scans) {
+		return nil
+	}
+	r.scan.Sensor = sensor
+	r.scan.CopyFrom(&laser.Scan)
+	if sensor < len(r.lidars) {
+		r.lidars[sensor].Upright(&r.scan.Scan)
+	}
 	r.entry.Kind, r.entry.Scan = Scans, &r.scan
 	return nil
 }

@@ -77,7 +77,8 @@ type Tick struct {
 	Outputs core.Outputs `json:"out"`
 }
 
-// A Scan is a LaserScan message: its angles are rounded to float32, and its ranges are exact.
+// A Scan is for showing: it is upright and masked, its angles are rounded to float32, and its
+// ranges are exact. A Tick has the raw scan, with the times of its beams.
 type Scan struct {
 	Sensor int
 	lidar.Scan

@@ -125,7 +125,7 @@ func (f *file) header(rover *setup.Rover, isNew bool) {
 	var mounts []rosmsg.Transform
 	for i, l := range rover.Core.Estimate.Lidars {
 		h.Mounts = append(h.Mounts, l.Mount())
-		mounts = append(mounts, rosmsg.Transform{Header: f.in(frameBase), Child: numbered("laser", i), Pose: l.Mount()})
+		mounts = append(mounts, rosmsg.Transform{Header: f.in(frameBase), Child: numbered("laser", i), Pose: l.Mount(), UpsideDown: l.UpsideDown})
 	}
 	const margin = 1 << 20
 	if isNew && site != nil && len(site.Cells) < mcap.MaxRecord-margin {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"roverd/internal/core/scan"
 	"roverd/internal/format/mcap"
 	"roverd/internal/format/rosmsg"
 )
@@ -27,6 +28,7 @@ type Reader struct {
 	mcap   *mcap.Reader
 	want   Kind
 	header Header
+	lidars []scan.Config // of the header, if Scans are wanted
 
 	message      message
 	held         bool // message is to be returned again
@@ -98,7 +100,12 @@ func (r *Reader) readHeader(data []byte) (*storedGrid, error) {
 		return nil, errors.New("the header is damaged: it lacks the format, the rate or the map's resolution")
 	}
 	h.Map = r.header.Map
-	r.header = h.Header
+	r.header, r.lidars = h.Header, nil
+	if r.wants(Scans) {
+		if c, err := h.Setup.Config(); err == nil { // another version may have written it; its scans then stay raw
+			r.lidars = c.Lidars
+		}
+	}
 	return h.Grid, nil
 }
 

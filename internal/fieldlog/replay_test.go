@@ -138,7 +138,10 @@ func TestOddInputsAndAReloadAreKept(t *testing.T) {
 	nan, inf := math.NaN(), float32(math.Inf(1))
 	in := core.Inputs{Samples: sensor.Samples{
 		{ID: sensor.ID{Kind: sensor.Battery}, Battery: battery.Reading{Volts: nan, Amps: math.Inf(-1)}},
-		{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1}}},
+		{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{
+			AngleMin: -math.Pi, Step: 0.1, RangeMax: inf, Ranges: []float32{1.234, inf, float32(nan), -1},
+			Intensities: []uint8{200, 0, 39, 255}, BeamSec: 1.0 / 4501, First: 2, Clockwise: true,
+		}},
 	}}
 	var out core.Outputs
 	for _, rover := range []*setup.Rover{rover, roverOf(t, "", straight, "nav.target_velocity=0.2")} {
@@ -242,5 +245,30 @@ func TestASteadyTickAllocatesNothing(t *testing.T) {
 	tick()
 	if n := testing.AllocsPerRun(50, tick); n > 0 || r.Dropped() > 0 {
 		t.Errorf("%g allocations a tick, and %d dropped", n, r.Dropped())
+	}
+}
+
+func TestScansAreShownUprightAndMaskedButStoredRaw(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "run.mcap")
+	rover := roverOf(t, "", straight+"lidar = [{upside_down = true, min_range = 0.5, masks_deg = [[25, 35]]}]")
+	r, err := fieldlog.Create(path, origin())
+	must(t, err)
+	rcore, err := core.New(rover.Core)
+	must(t, err)
+	raw := lidar.Scan{AngleMin: 0.25, Step: 0.25, RangeMax: 9, Ranges: []float32{1, 2, 3, 0.4}, Intensities: []uint8{10, 20, 30, 40}}
+	in, out := core.Inputs{Samples: sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: raw}}}, core.Outputs{}
+	r.Before(in.Now, rover, rcore)
+	rcore.Step(&in, &out)
+	r.Tick(&in, &out)
+	must(t, r.Close())
+	each(t, path, fieldlog.Ticks|fieldlog.Scans, func(e *fieldlog.Entry) {
+		if e.Kind == fieldlog.Ticks && !cmp.Equal(e.Tick.Inputs, in) {
+			t.Errorf("stored as %+v", e.Tick.Inputs)
+		}
+	})
+	var rows strings.Builder
+	must(t, digest.Export(&rows, path, digest.Selection{Topics: []string{"scan"}, To: 1, CSV: true}))
+	if want := "t,sensor,angle,range\n0,0,-0.75,3\n0,0,-0.25,1\n"; rows.String() != want {
+		t.Errorf("exported as\n%s", &rows)
 	}
 }

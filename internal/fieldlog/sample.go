@@ -28,7 +28,7 @@ func (f *file) sample(s *sample) {
 		scan := &sample.Scan
 		header := rosmsg.Header{Stamp: f.stamp(scan.At), Frame: numbered("laser", sample.Index)}
 		f.writeCDR(numbered(sample.Kind.Spec().Topic, sample.Index), rosmsg.AppendLaserScan(f.cdr, rosmsg.LaserScan{Header: header, Scan: *scan}))
-		scan.Ranges = scan.Ranges[:0]
+		scan.Ranges, scan.Intensities = scan.Ranges[:0], scan.Intensities[:0]
 	}
 	if s.NewRoute {
 		f.path(TopicRoute, s.Route, 1)

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// storedTick is a tick as JSON holds it. Its scans have no ranges: those are in the messages just before it.
+// storedTick is a tick as JSON holds it. Its scans have no ranges or intensities: those are in the messages just before it.
 type storedTick struct {
 	Tick
 	// NonFinite holds NaN and infinities, which JSON lacks, by their path in the tick. The tick has 0 in their place.

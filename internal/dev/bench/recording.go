@@ -49,7 +49,7 @@ func record(rover *setup.Rover) (*recording, error) {
 func cloneInputs(in core.Inputs) core.Inputs {
 	in.Samples, in.Results = slices.Clone(in.Samples), slices.Clone(in.Results)
 	for sample := range in.Samples.Of(sensor.Lidar) {
-		sample.Scan.Ranges = slices.Clone(sample.Scan.Ranges)
+		sample.Scan.Ranges, sample.Scan.Intensities = slices.Clone(sample.Scan.Ranges), slices.Clone(sample.Scan.Intensities)
 	}
 	return in
 }

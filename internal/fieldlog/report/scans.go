@@ -35,10 +35,7 @@ func (s *scanPlacer) scan(t web.Number, scan *fieldlog.Scan) {
 		return
 	}
 	to := &s.sensors[scan.Sensor]
-	ranges := to.waiting.Ranges
-	ranges = append(ranges[:0], scan.Ranges...)
-	to.waiting = scan.Scan
-	to.waiting.Ranges = ranges
+	to.waiting.CopyFrom(&scan.Scan)
 	to.fresh, to.arrived, s.changed = true, t, true
 }
 

@@ -32,7 +32,13 @@ func (m *LaserScan) Decode(payload []byte) error {
 	for i := range s.Ranges {
 		s.Ranges[i] = d.f32()
 	}
-	d.count(4) // intensities
+	s.Intensities = resize(s.Intensities, d.count(4))
+	for i := range s.Intensities {
+		s.Intensities[i] = 0
+		if intensity := d.f32(); intensity > 0 {
+			s.Intensities[i] = uint8(min(intensity, math.MaxUint8))
+		}
+	}
 	return d.finish(LaserScanType)
 }
 

@@ -16,7 +16,10 @@ func AppendLaserScan(dst []byte, m LaserScan) []byte {
 	e.f32(float32(s.AngleMin), float32(last), float32(s.Step), 0, 0, s.RangeMin, s.RangeMax)
 	e.count(len(s.Ranges))
 	e.f32(s.Ranges...)
-	e.count(0)
+	e.count(len(s.Intensities))
+	for _, intensity := range s.Intensities {
+		e.f32(float32(intensity))
+	}
 	return e.b
 }
 
@@ -39,7 +42,12 @@ func AppendTFMessage(dst []byte, transforms ...Transform) []byte {
 	for _, t := range transforms {
 		e.header(t.Header)
 		e.str(t.Child)
-		e.pose(t.Pose)
+		if t.UpsideDown {
+			sin, cos := math.Sincos(t.Pose.Yaw / 2)
+			e.f64(t.Pose.X, t.Pose.Y, 0, cos, sin, 0, 0)
+		} else {
+			e.pose(t.Pose)
+		}
 	}
 	return e.b
 }

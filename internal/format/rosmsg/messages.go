@@ -12,8 +12,8 @@ type Header struct {
 	Frame string
 }
 
-// A LaserScan is a scan without intensities or timing. CDR holds AngleMin and Step as float32,
-// so they come back rounded; the ranges come back bit for bit. Scan.At is not stored.
+// A LaserScan is a scan without its times. CDR holds AngleMin and Step as float32, so they come
+// back rounded; the ranges come back bit for bit. Intensities are read as whole numbers from 0 to 255.
 type LaserScan struct {
 	Header
 	Scan lidar.Scan
@@ -32,6 +32,8 @@ type Transform struct {
 	Header
 	Child string
 	Pose  nav.Pose
+
+	UpsideDown bool // Child is rolled over about its x axis
 }
 
 // A Path is a list of poses, which all take its header.

@@ -72,7 +72,7 @@ func TestKnownBytes(t *testing.T) {
 		!bytes.HasPrefix(odometry[388:], unhex(t, "000000000000E03F")) {
 		t.Errorf("the odometry is %x", odometry)
 	}
-	tf := AppendTFMessage(nil, Transform{h, "base_link", pose})
+	tf := AppendTFMessage(nil, Transform{Header: h, Child: "base_link", Pose: pose})
 	if len(tf) != 100 || !bytes.HasPrefix(tf, unhex(t, "00010000 01000000"+framesAndX+"000000000000F03F")) {
 		t.Errorf("the transform is %x", tf)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"roverd/internal/core"
+	"roverd/internal/core/scan"
 	"roverd/internal/core/sensor"
 	"roverd/internal/site/web"
 	"roverd/lidar"
@@ -49,6 +50,7 @@ type view struct {
 type placedScan struct {
 	lidar.Scan
 	from nav.Pose
+	unit scan.Config
 }
 
 // copyStatus reuses the slices of to.
@@ -65,9 +67,9 @@ func (s *Station) updateView(in *core.Inputs, out *core.Outputs, c *core.Core) {
 	v.band, v.keepouts = c.AppendBand(v.band[:0]), c.AppendKeepouts(v.keepouts[:0])
 	copyStatus(&v.status, &out.Status)
 	for sample := range in.Samples.Of(sensor.Lidar) {
-		scan, to := sample.Scan, &v.scans[sample.Index]
-		scan.Ranges = append(to.Ranges[:0], scan.Ranges...)
-		*to = placedScan{scan, s.history.at(scan.At).Compose(s.rover.Core.Estimate.Lidars[sample.Index].Mount())}
+		to, unit := &v.scans[sample.Index], s.rover.Core.Estimate.Lidars[sample.Index]
+		to.CopyFrom(&sample.Scan)
+		to.from, to.unit = s.history.at(to.At).Compose(unit.Mount()), unit
 	}
 }
 
@@ -79,7 +81,8 @@ func (s *Station) copyView() view {
 	v.status, v.band, v.keepouts, v.scans = core.Status{}, slices.Clone(v.band), append([]string{}, v.keepouts...), slices.Clone(v.scans)
 	copyStatus(&v.status, &s.view.status)
 	for i := range v.scans {
-		v.scans[i].Ranges = slices.Clone(v.scans[i].Ranges)
+		v.scans[i].Scan = lidar.Scan{}
+		v.scans[i].CopyFrom(&s.view.scans[i].Scan)
 	}
 	return v
 }
@@ -116,9 +119,12 @@ type scene struct {
 
 func (v *view) scene() scene {
 	shown := scene{Scans: []web.Scan{}, Band: append([]web.Point{}, web.NewLine(v.band, bandPoints)...), Keepouts: v.keepouts}
-	for _, scan := range v.scans {
-		if len(scan.Ranges) > 0 && v.now-scan.At < staleScan {
-			shown.Scans = append(shown.Scans, web.NewScan(&scan.Scan, scan.from))
+	for _, placed := range v.scans {
+		if len(placed.Ranges) > 0 && v.now-placed.At < staleScan {
+			var upright lidar.Scan
+			upright.CopyFrom(&placed.Scan)
+			placed.unit.Upright(&upright)
+			shown.Scans = append(shown.Scans, web.NewScan(&upright, placed.from))
 		}
 	}
 	return shown
