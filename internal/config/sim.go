@@ -2,6 +2,8 @@ package config
 
 import (
 	"math"
+	"slices"
+	"strings"
 
 	"roverd/internal/check"
 	"roverd/nav"
@@ -23,6 +25,8 @@ type Sim struct {
 	LidarBeams      int        `toml:"lidar_beams"`
 	LidarRange      float64    `toml:"lidar_range"`
 	LidarRateHz     float64    `toml:"lidar_rate_hz"`
+	LidarSweep      bool       `toml:"lidar_sweep"`
+	LidarHeight     float64    `toml:"lidar_height"`
 	CommandDelaySec float64    `toml:"command_delay_sec"`
 	BatteryStart    float64    `toml:"battery_start"`
 	WhPerM          float64    `toml:"wh_per_m"`
@@ -35,6 +39,7 @@ type Sim struct {
 	Rovers          []SimRover `toml:"rover"`
 	Obstacles       []Obstacle `toml:"obstacle"`
 	Events          []Event    `toml:"event"`
+	Flaws
 }
 
 // A SimRover is another rover in the same world.
@@ -49,6 +54,9 @@ type Obstacle struct {
 	FromSec  float64     `toml:"from_sec"`
 	UntilSec *float64    `toml:"until_sec"` // nil: until the end of the run
 	Velocity nav.Point   `toml:"velocity"`
+	Glass    bool        `toml:"glass"`
+	GlintDeg *float64    `toml:"glint_deg"` // off square, within which glass echoes
+	Dark     bool        `toml:"dark"`
 }
 
 // An Event is something that happens to the rover during a run.
@@ -59,12 +67,18 @@ type Event struct {
 	Kind    string    `toml:"kind"    config:"required"`
 	Pose    *nav.Pose `toml:"pose"`    // of a "kidnap"
 	Command string    `toml:"command"` // of a "command"
+
+	SectorDeg *[2]float64 `toml:"sector_deg"` // of "lidar_covered" or "sunlight", in the sensor's own frame; nil: all round
+	Range     *float64    `toml:"range"`      // at which a cover echoes
+	Dark      bool        `toml:"dark"`       // a cover gives no echo
+	Speckle   *float64    `toml:"speckle"`    // of "sunlight"
+	PitchDeg  *float64    `toml:"pitch_deg"`  // of "pitched"
 }
 
 func defaultSim() Sim {
 	return Sim{
 		TimeoutSec: 3600, OdometryNoise: 0.02, CommandDelaySec: 0.04,
-		LidarNoise: 0.01, LidarBeams: 720, LidarRange: 12, LidarRateHz: 10,
+		LidarNoise: 0.01, LidarBeams: 720, LidarRange: 12, LidarRateHz: 10, LidarSweep: true, LidarHeight: 0.2,
 		BatteryStart: 1, WhPerM: 0.02, IdleWatts: 3, ChargeWatts: 100, BatteryCurrent: true,
 	}
 }
@@ -78,7 +92,7 @@ func (s *Sim) orderCorners() {
 	}
 }
 
-func (s Sim) validate() error {
+func (s Sim) validate(lidars int) error {
 	var l check.List
 	l.Between("timeout_sec", s.TimeoutSec, 0.001, maxSimSec)
 	l.Between("odometry_noise", s.OdometryNoise, 0, 0.5)
@@ -86,6 +100,8 @@ func (s Sim) validate() error {
 	l.Between("lidar_beams", float64(s.LidarBeams), 8, 10000)
 	l.Between("lidar_range", s.LidarRange, 0.1, 200)
 	l.Between("lidar_rate_hz", s.LidarRateHz, 0.1, 200)
+	l.Between("lidar_height", s.LidarHeight, 0.01, 5)
+	l.Nest("", s.Flaws.validate(lidars))
 	l.Between("command_delay_sec", s.CommandDelaySec, 0, 2)
 	l.Between("battery_start", s.BatteryStart, 0, 1)
 	l.Between("wh_per_m", s.WhPerM, 0, 100)
@@ -114,6 +130,13 @@ func (o Obstacle) validate() error {
 	case o.Circle != nil && o.Circle[2] <= 0:
 		l.Addf("circle", "has the radius %v, but needs one above 0", o.Circle[2])
 	}
+	betweenIfGiven(&l, "glint_deg", o.GlintDeg, 0, 45)
+	if o.GlintDeg != nil && !o.Glass {
+		l.Addf("glint_deg", "goes only with glass = true")
+	}
+	if o.Dark && o.Glass {
+		l.Addf("dark", "cannot be given together with glass: for a pane that never echoes, give glint_deg = 0")
+	}
 	l.Between("from_sec", o.FromSec, 0, maxSimSec)
 	if o.UntilSec != nil && *o.UntilSec <= o.FromSec {
 		l.Addf("until_sec", "is %v, but must be later than from_sec (%v)", *o.UntilSec, o.FromSec)
@@ -127,12 +150,10 @@ func (o Obstacle) validate() error {
 func (e Event) validate() error {
 	var l check.List
 	l.Between("at_sec", e.AtSec, 0, maxSimSec)
-	if e.ForSec != nil {
-		l.Between("for_sec", *e.ForSec, 0, maxSimSec)
-	}
+	betweenIfGiven(&l, "for_sec", e.ForSec, 0, maxSimSec)
 	l.OneOf("kind", e.Kind, "lidar_silent", "lidar_frozen", "drive_silent", "wheel_stall",
 		"planner_silent", "charger_dead", "link_down", "estop", "kidnap", "command",
-		"lidar_blind", "drive_alarm", "battery_silent", "restart", "impostor")
+		"lidar_blind", "drive_alarm", "battery_silent", "restart", "impostor", "lidar_covered", "sunlight", "pitched")
 	if e.Until != "" {
 		l.OneOf("until", e.Until, "reboot", "help")
 	}
@@ -145,5 +166,31 @@ func (e Event) validate() error {
 	}
 	extra("pose", "kidnap", e.Pose != nil)
 	extra("command", "command", !blank(e.Command))
+	extra("pitch_deg", "pitched", e.PitchDeg != nil)
+	l.Nest("", e.validateSpoiling())
+	return l.Err()
+}
+
+// validateSpoiling checks the keys of the events that spoil scans.
+func (e Event) validateSpoiling() error {
+	var l check.List
+	optional := func(key string, given bool, kinds ...string) {
+		if given && !slices.Contains(kinds, e.Kind) {
+			l.Addf(key, `goes only with kind = "%s"`, strings.Join(kinds, `" or "`))
+		}
+	}
+	optional("sector_deg", e.SectorDeg != nil, "lidar_covered", "sunlight")
+	optional("range", e.Range != nil, "lidar_covered")
+	optional("dark", e.Dark, "lidar_covered")
+	optional("speckle", e.Speckle != nil, "sunlight")
+	betweenIfGiven(&l, "range", e.Range, 0.001, 2)
+	betweenIfGiven(&l, "speckle", e.Speckle, 0, 1)
+	betweenIfGiven(&l, "pitch_deg", e.PitchDeg, -maxPitchDeg, maxPitchDeg)
+	if e.Dark && e.Range != nil {
+		l.Addf("range", "cannot be given together with dark: a dark cover gives no echo")
+	}
+	if s := e.SectorDeg; s != nil && !(s[0] >= -360 && s[0] < s[1] && s[1] <= 360) {
+		l.Addf("sector_deg", "is [%v, %v], but must run from a lower to a higher angle, both from -360 to 360", s[0], s[1])
+	}
 	return l.Err()
 }

@@ -48,7 +48,7 @@ func (c *Config) validate() error {
 	l.Nest("console", c.Console.validate())
 	l.Nest("ground", c.Ground.validate())
 	l.Nest("", c.validatePeers())
-	l.Nest("sim", c.Sim.validate())
+	l.Nest("sim", c.Sim.validate(max(1, len(c.Lidars))))
 	return l.Err()
 }
 

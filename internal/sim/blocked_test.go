@@ -61,10 +61,10 @@ func TestPersonWhoCrossesCostsOnlyTheWait(t *testing.T) {
 func (s *Sim) spoil(share float64, rng *rand.Rand) {
 	bad := [...]float32{0, float32(math.NaN()), float32(math.Inf(1))}
 	for _, l := range s.rover.lasers {
-		if l.underWay && l.taken.At == s.now-s.tick {
-			for i := range l.taken.Ranges {
+		if l.underWay && l.wholeAt > s.now-2*s.tick {
+			for i := range l.whole.Ranges {
 				if rng.Float64() < share {
-					l.taken.Ranges[i] = bad[rng.IntN(len(bad))]
+					l.whole.Ranges[i] = bad[rng.IntN(len(bad))]
 				}
 			}
 		}

@@ -48,13 +48,13 @@ func (c *crowd) add(s *Sim) {
 	middle := pose.Frame().Outer(nav.Point{X: ahead})
 	way := nav.Pose{Yaw: pose.Yaw + c.between(0.3, math.Pi-0.3) + math.Pi*float64(c.IntN(2))}.Frame().Ahead
 	reach := func(direction nav.Point) nav.Point {
-		return middle.Add(direction.Scale(min(c.between(1.5, 4), walls.cast(middle, direction, 5)-personRadius)))
+		return middle.Add(direction.Scale(min(c.between(1.5, 4), walls.cast(middle, direction, 5).metres-personRadius)))
 	}
 	p := &person{from: reach(way.Scale(-1)), to: reach(way), speed: c.between(0.4, 1.6)}
 	if p.at = p.from; c.IntN(5) == 0 {
 		p.linger = c.between(1, 30)
 	}
-	if walls.cast(pose.Point, pose.Frame().Ahead, ahead+1) > ahead+personRadius && roomToStop(s.rover, p.at) > 0 {
+	if walls.cast(pose.Point, pose.Frame().Ahead, ahead+1).metres > ahead+personRadius && roomToStop(s.rover, p.at) > 0 {
 		c.people, c.crossed = append(c.people, p), c.crossed+1
 	}
 }

@@ -24,6 +24,7 @@ type Plant struct {
 	now      time.Duration
 	world    *world
 	model    *model
+	script   script // only the events that spoil scans are played
 	minGap   float64
 	wheels   drive.Wheels
 	drivenAt time.Duration
@@ -42,7 +43,10 @@ type Truth struct {
 
 // NewPlant returns the plant of a rover that was loaded with its world. The clock starts near 0, and never goes back.
 func NewPlant(s *setup.Rover, seed uint64, clock func() time.Duration) *Plant {
-	return &Plant{clock: clock, world: newWorld(s.World, s.Config.Sim.Obstacles), model: newModel(s, seed, 0), minGap: plantHorizon}
+	return &Plant{
+		clock: clock, world: newWorld(s.World, s.Config.Sim.Obstacles), model: newModel(s, seed, 0),
+		script: newScript(s.Config.Sim.Events), minGap: plantHorizon,
+	}
 }
 
 // Now reads the plant's clock.
@@ -80,14 +84,12 @@ func (p *Plant) command(wheels drive.Wheels) {
 	}
 }
 
-// Cast fills ranges with what the LiDAR of this number measures along rays that start at the
-// bearing first and lie step (above 0) apart, anticlockwise. A ray that meets nothing is infinite.
-func (p *Plant) Cast(sensor int, first, step float64, ranges []float64) {
+// Measure fills echoes with what the LiDAR of this number has measured in a sweep that has just ended.
+func (p *Plant) Measure(sensor int, sweep Sweep, echoes []Echo) {
 	p.lock()
 	defer p.mu.Unlock()
-	l := p.model.lasers[sensor]
-	l.fan.aim(first, step, len(ranges))
-	l.measure(p.world, p.model.chassis.pose, ranges)
+	p.world.advance(p.now.Seconds())
+	p.model.lasers[sensor].measure(scene{now: p.now, world: p.world, events: p.script.spoiling(p.now)}, sweep, echoes)
 }
 
 // Battery returns what a sensor at the pack's terminals reads. Discharge is positive.

@@ -228,7 +228,7 @@ func TestScansOfTwoLidarsAreNotCountedTwice(t *testing.T) {
 	const half = "data_filter_angle_min_deg=-100, data_filter_angle_max_deg=100"
 	s := newRun(t, openGround, 1, "sim.timeout_sec=2", "lidar=[{"+half+"}, {rotation_deg=180, "+half+"}]",
 		"sim.obstacle=[{box=[0.38, -0.3, 0.5, 0.3], from_sec=0.25, until_sec=0.55}]")
-	s.rover.lasers[1].due = seconds(0.05)
+	s.rover.lasers[1].sweep.At = seconds(0.05)
 	if r, _ := s.Run(t.Context(), nil); r.Recoveries != 0 {
 		t.Errorf("three scans triggered: %+v", r)
 	}

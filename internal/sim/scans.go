@@ -6,20 +6,21 @@ import (
 )
 
 func (r *rover) senseLidars(in *core.Inputs) {
-	if r.script.during(lidarSilent, in.Now) {
-		return
-	}
-	frozen := r.script.during(lidarFrozen, in.Now)
+	silent, frozen := r.script.during(lidarSilent, in.Now), r.script.during(lidarFrozen, in.Now)
+	view := scene{now: in.Now, world: r.world, events: r.script.spoiling(in.Now)}
 	for i, l := range r.lasers {
-		delivers := l.due > 0 // a frozen LiDAR repeats its last scan, if it has taken one
-		if !frozen {
-			delivers = l.step(in.Now, r.world, r.chassis.pose)
+		delivers := !silent && l.hasDelivered // a frozen LiDAR repeats its last scan
+		if silent || frozen {
+			l.halt(in.Now)
+		} else {
+			delivers = l.step(view)
 		}
 		if !delivers {
 			continue
 		}
 		if r.script.during(lidarBlind, in.Now) {
 			clear(l.delivered.Ranges)
+			clear(l.delivered.Intensities)
 		}
 		in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Lidar, Index: i}, Scan: l.delivered})
 	}

@@ -17,6 +17,9 @@ const (
 	lidarSilent   = "lidar_silent"
 	lidarFrozen   = "lidar_frozen"
 	lidarBlind    = "lidar_blind"
+	lidarCovered  = "lidar_covered"
+	sunlight      = "sunlight"
+	pitched       = "pitched"
 	driveSilent   = "drive_silent"
 	driveAlarm    = "drive_alarm"
 	wheelStall    = "wheel_stall"
@@ -34,7 +37,7 @@ const (
 // brokenSensor returns the kind of sensor that an event breaks. Restarting that sensor can end the event.
 func brokenSensor(event string) (kind sensor.Kind, breaksOne bool) {
 	kind, breaksOne = map[string]sensor.Kind{
-		lidarSilent: sensor.Lidar, lidarFrozen: sensor.Lidar, lidarBlind: sensor.Lidar,
+		lidarSilent: sensor.Lidar, lidarFrozen: sensor.Lidar, lidarBlind: sensor.Lidar, lidarCovered: sensor.Lidar,
 		driveSilent: sensor.Drive, driveAlarm: sensor.Drive, wheelStall: sensor.Drive,
 		batterySilent: sensor.Battery,
 	}[event]
@@ -48,6 +51,7 @@ type script struct {
 	restarts     bool              // one of them is a restart
 	impostor     bool              // on this tick, the rover falsely says that it has come to help
 	commands     []command.Command // of this tick
+	spoilers     []*config.Event   // what spoiling last returned
 }
 
 func newScript(events []config.Event) script {
@@ -69,6 +73,17 @@ func (s *script) during(kind string, now time.Duration) bool {
 		}
 	}
 	return false
+}
+
+// spoiling returns the events going on that spoil what a LiDAR measures. The list is valid until the next call.
+func (s *script) spoiling(now time.Duration) []*config.Event {
+	s.spoilers = s.spoilers[:0]
+	for i := range s.events {
+		if e := &s.events[i]; (e.Kind == lidarCovered || e.Kind == sunlight || e.Kind == pitched) && !s.cured[i] && lasts(e, now) {
+			s.spoilers = append(s.spoilers, e)
+		}
+	}
+	return s.spoilers
 }
 
 // endCured ends the events that last until their device is rebooted, or until a helper has been accepted.

@@ -11,6 +11,14 @@ type shape struct {
 	frame  nav.Frame
 	rect   nav.Footprint
 	radius float64 // only circles have one
+
+	velocity nav.Point
+	appeared bool    // during the run,
+	age      float64 // so many seconds ago
+
+	dark        bool
+	glass       bool    // a ray passes through it,
+	leastFacing float64 // unless it is more nearly square on than this
 }
 
 func circle(centre nav.Point, radius float64) shape {
@@ -26,25 +34,35 @@ func box(corner, opposite nav.Point) shape {
 }
 
 // extent returns the radius of a circle about the shape's origin that holds it.
-func (s *shape) extent() float64 { return s.rect.Radius() + s.radius }
+func (s *shape) extent() float64 {
+	if s.radius > 0 {
+		return s.radius
+	}
+	return s.rect.Radius()
+}
 
-// cast returns the distance along a ray at which it meets the shape, or infinity.
-func (s *shape) cast(from, direction nav.Point) float64 {
+// cast returns where a ray meets the shape.
+func (s *shape) cast(from, direction nav.Point) hit {
 	if s.radius > 0 {
 		centre := s.frame.Origin.Sub(from)
 		along, aside := direction.Dot(centre), direction.Cross(centre)
 		if along < 0 || math.Abs(aside) > s.radius {
-			return math.Inf(1)
+			return nothing()
 		}
-		return max(0, along-math.Sqrt(s.radius*s.radius-aside*aside))
+		depth := math.Sqrt(max(0, s.radius*s.radius-aside*aside))
+		return hit{max(0, along-depth), min(1, depth/s.radius), s.dark}
 	}
 	p, d := s.frame.Inner(from), nav.Frame{Ahead: s.frame.Ahead}.Inner(direction)
 	enterX, leaveX := slab(p.X, d.X, -s.rect.Rear, s.rect.Front)
 	enterY, leaveY := slab(p.Y, d.Y, -s.rect.Width/2, s.rect.Width/2)
-	if enter := max(0, enterX, enterY); enter <= min(leaveX, leaveY) {
-		return enter
+	enter, across := max(0, enterX, enterY), d.X
+	if enter > min(leaveX, leaveY) {
+		return nothing()
 	}
-	return math.Inf(1)
+	if enterY > enterX {
+		across = d.Y
+	}
+	return hit{enter, min(1, math.Abs(across)), s.dark}
 }
 
 // slab returns the stretch of t over which p + t·d lies between lo and hi.

@@ -57,8 +57,8 @@ func (w *walls) at(x, y int) uint8 {
 	return w.clear[y*w.m.Width+x]
 }
 
-// cast returns the distance along a ray to the first wall, or infinity if none is within limit.
-func (w *walls) cast(from, direction nav.Point, limit float64) float64 {
+// cast returns where a ray meets the first wall within limit.
+func (w *walls) cast(from, direction nav.Point, limit float64) hit {
 	const nudge = 1e-7 // cells; carries the ray over the edge that it has reached
 	p, d := w.frame.Inner(from).Scale(1/w.m.Resolution), nav.Frame{Ahead: w.frame.Ahead}.Inner(direction)
 	enterX, leaveX := slab(p.X, d.X, 0, float64(w.m.Width))
@@ -66,21 +66,26 @@ func (w *walls) cast(from, direction nav.Point, limit float64) float64 {
 	end := min(leaveX, leaveY, limit/w.m.Resolution)
 	perX, perY := 1/math.Abs(d.X), 1/math.Abs(d.Y)
 	signX, signY := math.Copysign(1, d.X), math.Copysign(1, d.Y)
+	across := d.X // the ray's part across the last edge that it reached
+	if enterY > enterX {
+		across = d.Y
+	}
 	for t := max(0, enterX, enterY) + nudge; t < end; {
 		atX, atY := p.X+t*d.X, p.Y+t*d.Y
 		x, y := min(int(atX), w.m.Width-1), min(int(atY), w.m.Height-1)
 		distance := w.clear[y*w.m.Width+x]
 		if distance == 0 {
-			return t * w.m.Resolution
+			return hit{metres: t * w.m.Resolution, facing: min(1, math.Abs(across))}
 		}
 		half := float64(distance) - 0.5 + nudge
 		skip := (half - signX*(atX-float64(x)-0.5)) * perX
+		across = d.X
 		if skipY := (half - signY*(atY-float64(y)-0.5)) * perY; skipY < skip {
-			skip = skipY
+			skip, across = skipY, d.Y
 		}
 		t += skip
 	}
-	return math.Inf(1)
+	return nothing()
 }
 
 // gap returns the distance between body and the walls, or limit if that is less.

@@ -43,6 +43,12 @@ func obstacleAt(o *config.Obstacle, seconds float64) shape {
 		s = circle(nav.Point{X: o.Circle[0], Y: o.Circle[1]}, o.Circle[2])
 	}
 	s.frame.Origin = s.frame.Origin.Add(o.Velocity.Scale(seconds - o.FromSec))
+	s.velocity, s.dark, s.glass = o.Velocity, o.Dark, o.Glass
+	s.appeared, s.age = o.FromSec > 0, seconds-o.FromSec
+	if o.Glass {
+		const usualGlint = 3 // degrees
+		s.leastFacing = math.Cos(nav.Radians(valueOr(o.GlintDeg, usualGlint)))
+	}
 	return s
 }
 
@@ -65,52 +71,6 @@ func (w *world) gap(body *shape, limit float64) float64 {
 		}
 	})
 	return limit
-}
-
-// A fan is a row of rays from one spot.
-type fan struct {
-	first, step float64     // bearings in the sensor's frame
-	directions  []nav.Point // the same bearings, as unit vectors
-	limit       float64
-}
-
-// aim lays out count rays, anticlockwise from the bearing first.
-func (f *fan) aim(first, step float64, count int) {
-	f.first, f.step, f.directions = first, step, f.directions[:0]
-	for i := range count {
-		f.directions = append(f.directions, nav.Pose{Yaw: first + float64(i)*step}.Frame().Ahead)
-	}
-}
-
-// cast fills ranges with what each ray of a sensor at pose meets; infinity if nothing.
-func (w *world) cast(pose nav.Pose, f *fan, ranges []float64) {
-	turn := nav.Frame{Ahead: pose.Frame().Ahead}
-	for i, d := range f.directions {
-		ranges[i] = math.Inf(1)
-		if w.walls != nil {
-			ranges[i] = w.walls.cast(pose.Point, turn.Outer(d), f.limit)
-		}
-	}
-	w.shapesNear(pose.Point, f.limit, func(s *shape) {
-		to := s.frame.Origin.Sub(pose.Point)
-		if to.Norm()-s.extent() > f.limit {
-			return
-		}
-		// Only the rays within the angle that the shape fills need to be tried.
-		half := math.Pi
-		if to.Norm() > s.extent() {
-			half = math.Asin(s.extent() / to.Norm())
-		}
-		from := nav.WrapAngle(to.Angle() - pose.Yaw - half - f.first)
-		for _, lap := range [...]float64{from, from + 2*math.Pi} {
-			last := min(int((lap+2*half)/f.step), len(ranges)-1)
-			for i := max(0, int(lap/f.step)); i <= last; i++ {
-				if r := s.cast(pose.Point, turn.Outer(f.directions[i])); r < ranges[i] {
-					ranges[i] = r
-				}
-			}
-		}
-	})
 }
 
 // posts are the circles of a world file, indexed by square patches of ground.

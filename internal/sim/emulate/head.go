@@ -10,19 +10,19 @@ import (
 )
 
 // A head is the turning part of a LiDAR. It measures each ray from where the rover is at
-// about that moment, so scans are skewed by motion as real ones are.
+// that moment, so scans are skewed by motion as real ones are.
 type head struct {
-	plant     *sim.Plant
-	sensor    int
-	rate      float64 // samples a second
-	step      float64 // degrees from one sample to the next
-	zero      float64 // the angle of sample 0
-	clockwise bool
-	reach     float64 // metres
+	plant             *sim.Plant
+	sensor            int
+	rate              float64 // samples a second
+	step              float64 // degrees from one sample to the next
+	zero              float64 // the angle of sample 0
+	clockwise         bool
+	blindRange, reach float64 // metres
 
 	began  time.Duration
 	taken  int64
-	ranges []float64
+	echoes []sim.Echo
 }
 
 func (h *head) begin(now time.Duration) { h.began, h.taken = now, 0 }
@@ -34,9 +34,9 @@ func (h *head) time(sample int64) time.Duration {
 	return h.began + time.Duration(float64(sample)/h.rate*float64(time.Second))
 }
 
-// sweep hands each whole batch of samples that has fallen due to packet, in millimetres and 0 for
-// no echo. If more than a turn is due, as after a stall of this process, the oldest are lost.
-func (h *head) sweep(now time.Duration, batch int, packet func(first int64, mm []float64)) {
+// sweep hands each whole batch of samples that has fallen due to packet.
+// If more than a turn is due, as after a stall of this process, the oldest are lost.
+func (h *head) sweep(now time.Duration, batch int, packet func(first int64, echoes []sim.Echo)) {
 	size := int64(batch)
 	due := int64((now-h.began).Seconds()*h.rate) / size * size
 	h.taken = max(h.taken, due-int64(360/h.step)/size*size)
@@ -44,21 +44,24 @@ func (h *head) sweep(now time.Duration, batch int, packet func(first int64, mm [
 	if n <= 0 {
 		return
 	}
-	h.ranges = slices.Grow(h.ranges[:0], n)[:n]
+	sweep := sim.Sweep{
+		First: nav.Radians(h.angle(h.taken)), Step: nav.Radians(h.step), At: h.time(h.taken), BeamSec: 1 / h.rate, BlindRange: h.blindRange,
+	}
 	if h.clockwise {
-		h.plant.Cast(h.sensor, -nav.Radians(h.angle(due-1)), nav.Radians(h.step), h.ranges)
-		slices.Reverse(h.ranges)
-	} else {
-		h.plant.Cast(h.sensor, nav.Radians(h.angle(h.taken)), nav.Radians(h.step), h.ranges)
+		sweep.First, sweep.Step = -sweep.First, -sweep.Step
 	}
-	for i, metres := range h.ranges {
-		h.ranges[i] = 0
-		if metres > 0 && metres <= h.reach {
-			h.ranges[i] = math.Round(metres * 1000)
-		}
-	}
-	for mm := range slices.Chunk(h.ranges, batch) {
-		packet(h.taken, mm)
+	h.echoes = slices.Grow(h.echoes[:0], n)[:n]
+	h.plant.Measure(h.sensor, sweep, h.echoes)
+	for echoes := range slices.Chunk(h.echoes, batch) {
+		packet(h.taken, echoes)
 		h.taken += size
 	}
+}
+
+// millimetres returns an echo's range as the sensor sends it, and 0 for none.
+func (h *head) millimetres(e sim.Echo) int {
+	if e.Metres > h.reach {
+		return 0
+	}
+	return int(math.Round(e.Metres * 1000))
 }

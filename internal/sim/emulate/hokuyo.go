@@ -51,7 +51,10 @@ func Hokuyo(plant *sim.Plant, sensor int, path string, m HokuyoModel) (*Line, er
 	step := 360 / float64(m.ARes)
 	h := &hokuyo{
 		Line: &Line{plant: plant, path: path}, model: m, turn: make([]int, m.AMax+1), last: make([]int, m.AMax+1),
-		head: head{plant: plant, sensor: sensor, rate: float64(m.ARes*m.RPM) / 60, step: step, zero: 180, reach: float64(m.DMax) / 1000},
+		head: head{
+			plant: plant, sensor: sensor, rate: float64(m.ARes*m.RPM) / 60, step: step, zero: 180,
+			blindRange: float64(m.DMin) / 1000, reach: float64(m.DMax) / 1000,
+		},
 	}
 	return h.Line, h.start(h)
 }
@@ -226,13 +229,13 @@ func (h *hokuyo) tick(now time.Duration) {
 		return
 	}
 	m := &h.model
-	h.head.sweep(now, 1, func(sample int64, mm []float64) {
+	h.head.sweep(now, 1, func(sample int64, echoes []sim.Echo) {
 		intoTurn := sample % int64(m.ARes) // a turn starts with the beam pointing backwards
 		step := int(intoTurn) - m.ARes/2 + m.AFrt
 		if step < 0 || step > m.AMax {
 			return
 		}
-		h.turn[step] = int(mm[0])
+		h.turn[step] = h.head.millimetres(echoes[0])
 		if h.turn[step] < m.DMin || step < m.AMin {
 			h.turn[step] = m.NoEcho
 		}

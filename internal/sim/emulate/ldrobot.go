@@ -19,7 +19,7 @@ func LDRobot(plant *sim.Plant, sensor int, path string) (*Line, error) {
 	const rate, degreesASecond = 4500, 3596.0
 	d := &ldrobot{
 		Line: &Line{plant: plant, path: path, baud: 230400},
-		head: head{plant: plant, sensor: sensor, rate: rate, step: degreesASecond / rate, zero: 123, clockwise: true, reach: 12},
+		head: head{plant: plant, sensor: sensor, rate: rate, step: degreesASecond / rate, zero: 123, clockwise: true, blindRange: 0.02, reach: 12},
 	}
 	return d.Line, d.start(d)
 }
@@ -31,11 +31,11 @@ func (d *ldrobot) receive(time.Duration, []byte) {} // it has no wire to listen 
 func (d *ldrobot) tick(now time.Duration) {
 	const points, clockWrap, clockStart = 12, 30000, 28000 // the clock wraps soon, so that every run meets it
 	put := binary.LittleEndian.AppendUint16
-	d.head.sweep(now, points, func(first int64, mm []float64) {
+	d.head.sweep(now, points, func(first int64, echoes []sim.Echo) {
 		f := put(append(d.frame[:0], 0x54, 0x2C), uint16(d.head.step*d.head.rate))
 		f = put(f, uint16(d.head.angle(first)*100))
-		for _, r := range mm {
-			intensity := byte(230)
+		for _, echo := range echoes {
+			r, intensity := d.head.millimetres(echo), echo.Intensity
 			if r == 0 {
 				intensity = 40 // not 0 on real units either
 			}

@@ -46,9 +46,10 @@ type RPLIDAR struct {
 // NewRPLIDAR emulates the plant's LiDAR of that number, behind a symlink at path.
 func NewRPLIDAR(plant *sim.Plant, sensor int, path string, model RPLIDARModel) (*RPLIDAR, error) {
 	baud := map[RPLIDARModel]int{A1: 115200, A2: 115200, C1: 460800, S1: 256000}[model]
+	blindRange := map[RPLIDARModel]float64{A1: 0.15, A2: 0.2, C1: 0.05, S1: 0.1}[model]
 	r := &RPLIDAR{
 		Line: &Line{plant: plant, path: path, baud: baud}, model: model,
-		head: head{plant: plant, sensor: sensor, zero: 217, clockwise: true, reach: 12},
+		head: head{plant: plant, sensor: sensor, zero: 217, clockwise: true, blindRange: blindRange, reach: 12},
 	}
 	return r, r.start(r)
 }
@@ -193,10 +194,11 @@ func (r *RPLIDAR) stream(now time.Duration) {
 	}
 }
 
-func (r *RPLIDAR) nodes(first int64, mm []float64) {
+func (r *RPLIDAR) nodes(first int64, echoes []sim.Echo) {
 	const turnStart = 355 // degrees; real units do not flag a new turn at 0 either
 	r.out = r.out[:0]
-	for i, distance := range mm {
+	for i, echo := range echoes {
+		distance := r.head.millimetres(echo)
 		angle, flags := r.head.angle(first+int64(i)), byte(15<<2|2)
 		if angle >= turnStart && angle < turnStart+r.head.step {
 			flags ^= 3
@@ -208,7 +210,7 @@ func (r *RPLIDAR) nodes(first int64, mm []float64) {
 	r.send(r.out[5:])
 }
 
-func (r *RPLIDAR) capsule(first int64, mm []float64) {
+func (r *RPLIDAR) capsule(first int64, echoes []sim.Echo) {
 	put, angle := binary.LittleEndian.AppendUint16, r.head.angle(first)
 	if r.format == rpExpress {
 		angle = math.Mod(angle+rpOffset/8.0, 360)
@@ -218,7 +220,8 @@ func (r *RPLIDAR) capsule(first int64, mm []float64) {
 		start, r.fresh = start|0x8000, false
 	}
 	c := put(append(r.out[:0], 0, 0), start)
-	for i, distance := range mm {
+	for i, echo := range echoes {
+		distance := r.head.millimetres(echo)
 		if r.format == rpDense {
 			c = put(c, uint16(distance))
 			continue
