@@ -9,6 +9,9 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
 	"roverd/internal/hw/port"
+	"roverd/lidar"
+	"roverd/lidar/ldlidar"
+	"roverd/nav"
 )
 
 func TestChecksums(t *testing.T) {
@@ -124,6 +127,36 @@ func TestHokuyoRefusesWhatARealOneDoes(t *testing.T) {
 		{"QT", "E"}, {"SCIP2.0", "0"}, {"SCIP2.0", "0Ee"}, {"GD0044072501", "10Q"}, {"BM", "00P"}, {"BM", "02R"}, {"MD0044072601000", "04T"},
 	} {
 		converse(t, p, hex.EncodeToString([]byte(step[0]+"\n")), hex.EncodeToString([]byte(step[0]+"\n"+step[1]+"\n\n")))
+	}
+}
+
+func TestLD06SendsSpoiltEchoesWithTheirIntensities(t *testing.T) {
+	r := start(t, "lidar=[{driver='ldlidar'}]", "sim.lidar_speckle=0.1", "sim.obstacle=[{box=[2, -9, 3, 9]}]",
+		"sim.event=[{kind='lidar_covered', at_sec=0, sector_deg=[80, 100], range=0.3}]")
+	p, err := port.Open(port.Settings{Path: r.Lidars[0].Path(), Baud: 230400})
+	must(t, err)
+	defer func() { _ = p.Close() }()
+	sensor, err := ldlidar.Open(p, lidar.DefaultConfig(), r.Plant.Now)
+	must(t, err)
+	var scan lidar.Scan
+	must(t, sensor.Next(&scan))
+	var wall, cover, speckle int
+	for i, strength := range scan.Intensities {
+		metres, ok := scan.Echo(i)
+		switch degrees := nav.Degrees(scan.AngleMin + float64(i)*scan.Step); {
+		case !ok:
+		case metres > 1.9 && strength > 100:
+			wall++
+		case metres < 0.4 && strength > 190 && degrees > 78 && degrees < 102:
+			cover++
+		case metres <= 1.5 && strength <= 30:
+			speckle++
+		default:
+			t.Errorf("an echo at %.1f degrees and %.2f m has the intensity %d", degrees, metres, strength)
+		}
+	}
+	if wall < 100 || cover < 20 || speckle < 15 {
+		t.Errorf("%d echoes of the wall, %d of the cover, and %d false ones", wall, cover, speckle)
 	}
 }
 
