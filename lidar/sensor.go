@@ -56,8 +56,9 @@ type Scan struct {
 // CopyFrom makes s a copy of from that shares no memory with it. It reuses the slices of s.
 func (s *Scan) CopyFrom(from *Scan) {
 	ranges, intensities := s.Ranges[:0], s.Intensities[:0]
+	ranges, intensities = append(ranges, from.Ranges...), append(intensities, from.Intensities...)
 	*s = *from
-	s.Ranges, s.Intensities = append(ranges, from.Ranges...), append(intensities, from.Intensities...)
+	s.Ranges, s.Intensities = ranges, intensities
 }
 
 // Offset returns the seconds after At at which beam i was taken. It is negative in the first half of the sweep.

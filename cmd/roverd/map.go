@@ -57,8 +57,7 @@ func (f *buildFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	built, err := mapbuild.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
-	fmt.Fprintln(cmd.ErrOrStderr())
+	built, err := f.build(cmd, args[0], log)
 	if errors.Is(err, context.Canceled) {
 		return badResult{errors.New("interrupted; nothing was written")}
 	} else if err != nil {
@@ -80,6 +79,21 @@ func (f *buildFlags) run(cmd *cobra.Command, args []string) error {
 		printRow(cmd, "route", "%s: %d waypoints, %d marks", f.to.Route, result.Waypoints, len(log.Marks))
 	}
 	return nil
+}
+
+// build warns of disagreements first, since they may be why no map can be made.
+func (f *buildFlags) build(cmd *cobra.Command, path string, log *laserlog.Log) (*mapbuild.Result, error) {
+	causes, err := mapbuild.Disagreements(cmd.Context(), log)
+	if err != nil {
+		return nil, err
+	}
+	for _, cause := range causes {
+		warning := path + ": " + cause
+		log.Warnings = append(log.Warnings, warning)
+		logline.New(cmd.ErrOrStderr(), slog.LevelWarn).Warn(warning)
+	}
+	defer fmt.Fprintln(cmd.ErrOrStderr())
+	return mapbuild.Build(cmd.Context(), log, f.resolution, progressBar(cmd, fmt.Sprintf("matching %d scans", len(log.Scans))))
 }
 
 // check finds what is wrong with the call before the long work begins.

@@ -34,11 +34,9 @@ func Read(path string) (*laserlog.Log, error) {
 // A recording integrates a field log's wheel readings again, so that the odometry is free of localisation's corrections.
 type recording struct {
 	log         *laserlog.Log
-	body        nav.Footprint
-	lidars      []scan.Config
+	filters     []*scan.Filter // of each LiDAR
 	odometry    *drive.Odometry
-	hasOdometry bool                  // the drive has reported
-	newest      map[int]time.Duration // scan of each LiDAR
+	hasOdometry bool // the drive has reported
 	spare       []nav.Point
 }
 
@@ -52,9 +50,12 @@ func readFieldLog(path string) (*laserlog.Log, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: the recorded configuration: %w", path, err)
 	}
-	r := recording{log: &laserlog.Log{}, body: c.Robot.Footprint, lidars: c.Lidars, odometry: drive.NewOdometry(c.Motor), newest: map[int]time.Duration{}}
-	if len(r.lidars) == 0 {
-		r.lidars = []scan.Config{scan.DefaultConfig()}
+	r := recording{log: &laserlog.Log{}, odometry: drive.NewOdometry(c.Motor)}
+	if len(c.Lidars) == 0 {
+		c.Lidars = []scan.Config{scan.DefaultConfig()}
+	}
+	for _, unit := range c.Lidars {
+		r.filters = append(r.filters, scan.NewFilter(unit, c.Robot.Footprint))
 	}
 	var lost int64
 	err = reader.Each(func(entry *fieldlog.Entry) (err error) {
@@ -90,20 +91,18 @@ func (r *recording) tick(tick *fieldlog.Tick) error {
 		}
 	}
 	for sample := range in.Samples.Of(sensor.Lidar) {
-		scan := &sample.Scan
-		newest, seen := r.newest[sample.Index]
-		stale := seen && scan.At <= newest // a frozen LiDAR repeats itself
-		if !r.hasOdometry || stale || scan.At > in.Now+clockSlack || sample.Index >= len(r.lidars) {
+		if !r.hasOdometry || sample.Scan.At > in.Now+clockSlack || sample.Index >= len(r.filters) {
 			continue
 		}
-		r.newest[sample.Index] = scan.At
-		then := r.odometry.PoseAt(scan.At)
-		if len(r.log.Scans) == 0 {
-			r.log.Start = tick.Outputs.Status.Pose.Compose(r.odometry.PoseAt(in.Now).Relative(then))
+		s := r.filters[sample.Index].Apply(&sample.Scan, r.odometry.PoseAt)
+		if s == nil { // a frozen LiDAR repeats itself
+			continue
 		}
-		unit := r.lidars[sample.Index]
-		r.spare = unit.AppendEchoes(r.spare[:0], scan, r.body)
-		if err := r.log.Add(laserlog.Scan{Time: scan.At.Seconds(), Odometry: then, Mount: unit.Mount(), Points: slices.Clone(r.spare)}); err != nil {
+		if len(r.log.Scans) == 0 {
+			r.log.Start = tick.Outputs.Status.Pose.Compose(r.odometry.PoseAt(in.Now).Relative(s.Pose))
+		}
+		r.spare = s.AppendEchoes(r.spare[:0])
+		if err := r.log.Add(laserlog.Scan{Time: s.At.Seconds(), Sensor: sample.Index, Odometry: s.Pose, Mount: s.Mount, Points: slices.Clone(r.spare)}); err != nil {
 			return err
 		}
 	}

@@ -30,6 +30,7 @@ type Log struct {
 // A Scan is one sweep of one LiDAR.
 type Scan struct {
 	Time     float64     // seconds, as the log stamps it; it may step back
+	Sensor   int         // the LiDAR's number
 	Odometry nav.Pose    // of the rover, by its wheels
 	Mount    nav.Pose    // of the LiDAR, in the rover's frame
 	Points   []nav.Point // the echoes, in the rover's frame; there may be none
