@@ -5,8 +5,6 @@ package setup
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"roverd/internal/check"
 	"roverd/internal/config"
@@ -21,7 +19,6 @@ import (
 	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
 	"roverd/internal/site/planner"
-	"roverd/nav"
 	"roverd/nav/locate"
 	"roverd/nav/relocate"
 )
@@ -114,24 +111,6 @@ func coreSetup(c *config.Config, where *site.Site) core.Setup {
 		s.Navigate.LapRows = n
 	}
 	return s
-}
-
-// checkView makes sure that the rover looks where it is going.
-func (r *Rover) checkView() error {
-	const ahead, beside, probes = 1.0, 0.3, 21 // metres from the footprint
-	body, seen, missed := r.Config.Robot.Footprint, false, false
-	for i := range probes {
-		p := nav.Point{X: body.Front + ahead, Y: (body.Width + 2*beside) * (float64(i)/(probes-1) - 0.5)}
-		covered := slices.ContainsFunc(r.Core.Estimate.Lidars, func(l scan.Config) bool { return l.Covers(p) })
-		seen, missed = seen || covered, missed || !covered && math.Abs(p.Y) <= body.Width/2
-	}
-	if !seen {
-		return &check.Problem{Key: "lidar", Cause: "no LiDAR looks ahead of the rover"}
-	}
-	if missed {
-		r.Warnings = append(r.Warnings, "part of the way 1 m ahead of the bumper is in no LiDAR's sector")
-	}
-	return nil
 }
 
 // configureSupervisor sets the supervisor's limits and peers, and checks the safe location.
