@@ -21,7 +21,7 @@ func probeCommand() *cobra.Command {
 	turn := cmd.Flags().Bool("turn-wheels", false, "turn each wheel forwards for a second, with no guard: put the rover on blocks")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		what := probe.Request{
-			Only: strings.Join(args, ""), TurnWheels: *turn, Found: func(string, string) {},
+			Only: strings.Join(args, ""), TurnWheels: *turn, Found: func(string, string) {}, Setting: func(string) {},
 			Turning: func(side string) {
 				fmt.Fprintf(cmd.ErrOrStderr(), "watch: the %s wheel should turn forwards now\n", side)
 			},
@@ -31,6 +31,7 @@ func probeCommand() *cobra.Command {
 		}
 		if !*asJSON {
 			what.Found = func(name, text string) { printRow(cmd, name, "%s", text) }
+			what.Setting = func(line string) { fmt.Fprintln(cmd.OutOrStdout(), line) }
 		}
 		c, err := f.read()
 		if err != nil {

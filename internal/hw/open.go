@@ -117,19 +117,33 @@ func diagnose(err error) error {
 	}
 }
 
-// ProbeLidar returns a LiDAR's model, and its first whole revolution.
-func ProbeLidar(cfg lidar.Config) (model string, scan lidar.Scan, err error) {
+// ProbeLidar returns a LiDAR's model, and its whole revolutions of about two seconds. Unless it fails there is at least one.
+func ProbeLidar(cfg lidar.Config) (model string, scans []lidar.Scan, err error) {
+	const span, most = 2 * time.Second, 80
 	err = withLidar(cfg, func(open driver.Lidar, p *port.Port) error {
-		sensor, err := open(p, cfg, stopwatch())
+		now := stopwatch()
+		sensor, err := open(p, cfg, now)
 		if err != nil {
 			return err
 		}
-		err = sensor.Next(&scan)
+		defer func() { _ = sensor.Stop() }() // the scans are good even if this fails
 		model = sensor.Model()
-		_ = sensor.Stop() // the scan is good even if this fails
-		return err
+		scans = make([]lidar.Scan, 1)
+		if err := sensor.Next(&scans[0]); err != nil {
+			scans = nil
+			return err
+		}
+		for end := now() + span; now() < end && len(scans) < most; {
+			var scan lidar.Scan
+			failure := sensor.Next(&scan)
+			if failure != nil {
+				break // the count of scans shows it
+			}
+			scans = append(scans, scan)
+		}
+		return nil
 	})
-	return model, scan, diagnose(err)
+	return model, scans, diagnose(err)
 }
 
 // ProbeDrive returns a motor controller's model and a reading. It moves nothing.

@@ -6,6 +6,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -141,4 +143,21 @@ func TestWheelTest(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestProbeProposesMasksThatCanBePasted(t *testing.T) {
+	// The post stands 2 cm from the left side, as one of the rover's own might.
+	r := newRig(t, "robot.width=0.4", "sim.obstacle=[{circle=[0, 0.225, 0.01]}]")
+	r.attempt(func() error {
+		out, err := finish(r.command("probe", "lidar"), 0)
+		if err != nil {
+			return err
+		}
+		line := regexp.MustCompile(`(?m)^masks_deg = \[\[8[3-7], 9[3-7]\]\]$`).FindString(out)
+		if line == "" {
+			return fmt.Errorf("no mask round 90 degrees in\n%s", out)
+		}
+		_, err = finish(r.command("probe", "lidar", "--set", "lidar."+strings.Replace(line, " = ", "=", 1)), 0, " 0 of ")
+		return err
+	})
 }

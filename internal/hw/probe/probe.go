@@ -2,18 +2,13 @@
 package probe
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"roverd/battery"
 	"roverd/internal/config"
 	"roverd/internal/hw"
-	"roverd/lidar"
-	"roverd/nav"
 )
 
 // A Request says what to probe, and how to report progress.
@@ -22,6 +17,7 @@ type Request struct {
 	TurnWheels bool   // with no guard
 
 	Found   func(name, text string) // for each device that works
+	Setting func(line string)       // for a line to paste into the configuration
 	Turning func(side string)       // just before a wheel turns
 }
 
@@ -37,11 +33,6 @@ type Findings struct {
 type finding struct {
 	Model string `json:"model"`
 	Error string `json:"error,omitempty"`
-}
-
-type lidarFinding struct {
-	finding
-	Scan [][2]float64 `json:"scan"` // degrees and metres
 }
 
 type driveFinding struct {
@@ -91,28 +82,6 @@ func (p *probe) found(name, model string, err error, format string, args ...any)
 	}
 	p.Found(name, model+": "+fmt.Sprintf(format, args...))
 	return finding{Model: model}
-}
-
-func (p *probe) lidar(i int) {
-	model, scan, err := hw.ProbeLidar(p.config.Lidars[i].Config)
-	pairs, nearest := echoes(&scan), ""
-	if len(pairs) > 0 {
-		at := slices.MinFunc(pairs, func(a, b [2]float64) int { return cmp.Compare(a[1], b[1]) })
-		nearest = fmt.Sprintf("; the nearest is %.2f m away at %.0f degrees", at[1], at[0])
-	}
-	f := p.found(fmt.Sprint("lidar ", i), model, err, "%d of %d beams have an echo%s", len(pairs), len(scan.Ranges), nearest)
-	p.Lidars = append(p.Lidars, lidarFinding{f, pairs})
-}
-
-func echoes(scan *lidar.Scan) [][2]float64 {
-	pairs := [][2]float64{}
-	round := func(v float64) float64 { return math.Round(v*1e4) / 1e4 }
-	for i := range scan.Ranges {
-		if r, ok := scan.Echo(i); ok {
-			pairs = append(pairs, [2]float64{round(nav.WrapAngle(scan.AngleMin+float64(i)*scan.Step) * 180 / math.Pi), round(r)})
-		}
-	}
-	return pairs
 }
 
 func (p *probe) drive(ctx context.Context) {
