@@ -21,6 +21,10 @@ type Reading struct {
 	Alarm string `json:"alarm,omitempty"`
 	// Volts is the controller's supply; 0 if it has not been measured.
 	Volts float64 `json:"volts,omitempty"`
+	// With HasMetres, Metres is each wheel's total travel, and is used instead of the counts.
+	// Within a session it is believed, so whoever reports it must make sure that it does not jump.
+	Metres    Wheels `json:"metres,omitzero"`
+	HasMetres bool   `json:"has_metres,omitempty"`
 }
 
 const (
@@ -67,6 +71,9 @@ func (o *Odometry) Update(r Reading) {
 	rolled := Wheels{o.cfg.Travel(last.Left, r.Left), o.cfg.Travel(last.Right, r.Right)}
 	// More travel than is physically possible means that a counter was reset.
 	possible := 3*o.cfg.Speed*(r.At-last.At).Seconds() + 0.02 + 2*o.cfg.MetresPerCount()
+	if r.HasMetres && last.HasMetres {
+		rolled, possible = Wheels{r.Metres.Left - last.Metres.Left, r.Metres.Right - last.Metres.Right}, math.MaxFloat32
+	}
 	if o.s.Started && (r.Session == last.Session || o.plausibleCoast(rolled)) && max(math.Abs(rolled.Left), math.Abs(rolled.Right)) <= possible {
 		step := o.cfg.Twist(rolled)
 		o.s.Pose = o.s.Pose.Advance(step.V, step.W)

@@ -11,6 +11,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/config/setup"
 	"roverd/internal/core/scan"
+	"roverd/internal/hw/driver"
 	"roverd/internal/link/mqtt"
 	"roverd/internal/link/peer"
 )
@@ -43,7 +44,7 @@ func checkCommand() *cobra.Command {
 func loadToCheck(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.LoadWithWorld(c)
 	_, badToken := c.Console.Token()
-	err = errors.Join(err, badToken, mqtt.Check(c))
+	err = errors.Join(err, badToken, mqtt.Check(c), c.Explain(c.CheckExternal()))
 	if err == nil {
 		rover.Warnings = append(rover.Warnings, runWarnings(c)...)
 	}
@@ -58,7 +59,7 @@ func loadToCheck(c *config.Config) (*setup.Rover, error) {
 
 // runWarnings lists what "roverd run" would refuse. A configuration that names no device is taken to be for the simulator.
 func runWarnings(c *config.Config) (warnings []string) {
-	namesDevice := c.Motor.Port != "" || slices.ContainsFunc(c.Lidars, func(l scan.Config) bool { return l.Path != "" })
+	namesDevice := c.Motor.Port != "" || c.Motor.Driver == driver.External || slices.ContainsFunc(c.Lidars, func(l scan.Config) bool { return l.Path != "" })
 	if err := c.CheckForRun(); namesDevice && err != nil {
 		for line := range strings.SplitSeq(err.Error(), "\n") {
 			warnings = append(warnings, `"roverd run" will refuse this: `+line)

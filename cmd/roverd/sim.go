@@ -29,6 +29,8 @@ type simFlags struct {
 	trace, png, log  string
 	json             *bool
 	realtime, online bool
+	plant            string
+	plantTimeout     float64
 
 	level slog.LevelVar // a reload may change it
 }
@@ -47,12 +49,17 @@ func simCommand() *cobra.Command {
 	cmd.Flags().StringVar(&f.png, "png", "", "draw the run in this `FILE`")
 	cmd.Flags().BoolVar(&f.realtime, "realtime", false, "run at the clock's pace, serve the console and roverd ctl, and stand by after the mission")
 	cmd.Flags().BoolVar(&f.online, "online", false, "with --realtime, also talk to the configured broker and peers")
+	cmd.Flags().StringVar(&f.plant, "plant", "", "drive the plant on this Unix `SOCKET` in lock step, instead of the built-in world")
+	cmd.Flags().Float64Var(&f.plantTimeout, "plant-timeout", 10, "`SECONDS` that the plant has to begin listening, and for each answer")
 	return cmd
 }
 
 func (f *simFlags) run(cmd *cobra.Command) error {
 	if f.online && !f.realtime {
 		return errors.New("--online needs --realtime")
+	}
+	if err := f.checkPlantFlags(cmd); err != nil {
+		return err
 	}
 	outputs := []namedFile{{"--trace", f.trace}, {"--log", f.log}, {"--png", f.png}}
 	if err := checkOutputs(namedFile{"the configuration", f.path}, outputs...); err != nil {
@@ -81,8 +88,15 @@ func (f *simFlags) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	if err := f.drive(cmd, rover, run); err != nil {
+	if err := f.connectPlant(cmd, rover, run); err != nil {
 		return err
+	}
+	err = f.drive(cmd, rover, run)
+	leftOver := run.Close()
+	if err != nil {
+		return err
+	} else if leftOver != nil {
+		return badResult{leftOver}
 	}
 	if err := f.report(cmd, run.Result()); err != nil {
 		return err
@@ -152,14 +166,20 @@ func (f *simFlags) drive(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim) (
 	if f.realtime {
 		return f.serve(cmd, rover, run, log, watch)
 	}
-	if result, err := run.Run(cmd.Context(), watch); err != nil {
+	switch result, err := run.Run(cmd.Context(), watch); {
+	case errors.Is(err, context.Canceled):
 		return badResult{fmt.Errorf("interrupted after %.1f simulated seconds: %w", result.Time, err)}
+	case err != nil:
+		return badResult{err}
 	}
 	return nil
 }
 
 func (f *simFlags) report(cmd *cobra.Command, r sim.Result) error {
 	if *f.json {
+		for _, caveat := range caveats(r) {
+			fmt.Fprintln(cmd.ErrOrStderr(), "not known:", caveat)
+		}
 		return printJSON(cmd, r)
 	}
 	fmt.Fprintln(cmd.OutOrStdout())
@@ -168,11 +188,17 @@ func (f *simFlags) report(cmd *cobra.Command, r sim.Result) error {
 	if r.MinGap < sim.WideGap {
 		printRow(cmd, "clearance", "%.2f m at the least", r.MinGap)
 	}
+	if r.ContactSpeed != nil {
+		printRow(cmd, "contact", "at %.2f m/s", *r.ContactSpeed)
+	}
 	if r.Charges > 0 {
 		printRow(cmd, "charges", "%d, with %.0f %% left at the least", r.Charges, 100*r.LeastBattery)
 	}
 	printRow(cmd, "visited", "%s", list(r.Visited))
 	printRow(cmd, "faults", "%s", list(r.Faults))
+	for _, caveat := range caveats(r) {
+		printRow(cmd, "not known", "%s", caveat)
+	}
 	return nil
 }
 
@@ -215,5 +241,8 @@ func (f *simFlags) serve(cmd *cobra.Command, rover *setup.Rover, run *sim.Sim, l
 	defer cancel()
 	go operators.Run(ctx)
 	_, err = run.RunRealtime(ctx, watch)
-	return err
+	if err != nil {
+		return badResult{err}
+	}
+	return nil
 }

@@ -26,7 +26,7 @@ func (c *Config) validate() error {
 	}
 	l.Between("robot.id", float64(c.Robot.ID), 0, maxRoverID)
 	l.Nest("robot", c.Robot.Validate())
-	l.OneOf("motor.driver", c.Motor.Driver, driver.Drives().Names()...)
+	l.OneOf("motor.driver", c.Motor.Driver, append(driver.Drives().Names(), driver.External)...)
 	l.Nest("motor", c.Motor.Validate())
 	if len(c.Lidars) > maxLidars {
 		l.Addf(indexed("lidar", maxLidars), "is one too many: there may be at most %d LiDARs", maxLidars)
@@ -54,7 +54,7 @@ func (c *Config) validate() error {
 
 func validateLidar(c scan.Config) error {
 	var l check.List
-	l.OneOf("driver", c.Driver, driver.Lidars().Names()...)
+	l.OneOf("driver", c.Driver, append(driver.Lidars().Names(), driver.External)...)
 	l.Nest("", c.Validate())
 	return l.Err()
 }
@@ -158,14 +158,22 @@ func (c *Config) CheckPorts(drive, lidars bool) error {
 		}
 		taken[path] = key
 	}
-	if drive && c.Motor.Driver != "gpio" {
+	switch {
+	case c.Motor.Driver == driver.External && c.Motor.Port == "":
+		l.Addf("motor.port", "must be given: the plant's socket, such as \"/run/plant.sock\"")
+	case drive && c.Motor.Driver != "gpio":
 		need("motor.port", c.Motor.Port)
 	}
 	if lidars && len(c.Lidars) == 0 {
 		l.Addf("lidar", "at least one [[lidar]] must be given")
 	}
 	for i := 0; lidars && i < len(c.Lidars); i++ {
-		need(indexed("lidar", i)+".path", c.Lidars[i].Path)
+		if c.Lidars[i].Driver != driver.External { // those may share a plant
+			need(indexed("lidar", i)+".path", c.Lidars[i].Path)
+		}
+	}
+	if lidars {
+		l.Nest("", c.CheckExternal())
 	}
 	return l.Err()
 }

@@ -80,7 +80,7 @@ func (p *parts) addEvidence(found *evidence) {
 		add(supervisor.Drive, "drive", "a wheel does not turn as it is told to")
 	}
 	for _, spec := range sensor.Table() {
-		if !p.Watchdog.silent(est, spec.Kind) {
+		if !p.Watchdog.silent(est, spec.Kind) || spec.Kind == sensor.Drive && est.Alarm != "" { // an alarm says more
 			continue
 		}
 		source, cause := est.Oldest[spec.Kind].String(), spec.Silence

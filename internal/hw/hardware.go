@@ -12,6 +12,7 @@ import (
 	"roverd/internal/config"
 	"roverd/internal/core"
 	"roverd/internal/core/sensor"
+	"roverd/internal/hw/driver"
 	"roverd/internal/hw/pins"
 )
 
@@ -20,6 +21,7 @@ type Hardware struct {
 	env        Env
 	sources    []source
 	motors     *motors
+	plants     []*external
 	pins       *pins.Pins
 	pinsFailed bool
 }
@@ -44,10 +46,22 @@ func Start(env Env, c *config.Config) (*Hardware, error) {
 	} else if c.Battery.Sensor != "none" {
 		h.startSensor(id, "the battery's sensor", pollBattery(c.Battery.Config))
 	}
-	h.motors.start(h.motors.run)
+	if c.Motor.Driver == driver.External {
+		h.plantAt(c, c.Motor.Port)
+	} else {
+		h.motors.start(h.motors.run)
+	}
 	for i, cfg := range c.Lidars {
 		id := sensor.ID{Kind: sensor.Lidar, Index: i}
-		h.startSensor(id, id.String(), scanLidar(cfg.Config))
+		if socket := c.PlantOf(i); socket != "" {
+			e := h.plantAt(c, socket)
+			e.lidars[i] = h.add(id, e.device)
+		} else {
+			h.startSensor(id, id.String(), scanLidar(cfg.Config))
+		}
+	}
+	for _, e := range h.plants {
+		e.start(e.run)
 	}
 	return h, nil
 }
@@ -70,6 +84,9 @@ func (h *Hardware) Feed(in *core.Inputs) {
 	in.StopButton, in.DockContact = h.pins.Read()
 	for _, s := range h.sources {
 		in.Samples = append(in.Samples, s.samples.take()...)
+	}
+	for _, e := range h.plants {
+		e.feed(in)
 	}
 }
 

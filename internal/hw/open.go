@@ -25,6 +25,9 @@ func withLidar(cfg lidar.Config, use func(driver.Lidar, *port.Port) error) error
 
 // withDrive claims the drive's port, or its PWM chip, for as long as use runs.
 func withDrive(cfg drive.Config, use func(driver.Drive, drive.Link) error) error {
+	if cfg.Driver == driver.External {
+		return withPlantAsDrive(cfg, use)
+	}
 	kind, err := driver.Drives().Find(cfg.Driver)
 	switch {
 	case err != nil:
@@ -87,11 +90,20 @@ func Claimed(c *config.Config) error {
 		ports = append(ports, l.Path)
 	}
 	for _, path := range append(ports, drivePath(c.Motor)) {
+		if path == "" {
+			continue
+		}
 		lock, err := port.Lock(path)
 		if errors.Is(err, port.ErrBusy) {
 			return err
 		} else if err == nil {
 			closeQuietly(lock)
+		}
+		release, err := claimPlant(path)
+		if errors.Is(err, port.ErrBusy) {
+			return err
+		} else if err == nil {
+			release()
 		}
 	}
 	return nil

@@ -48,7 +48,17 @@ type Result struct {
 	Cause             string     `json:"cause,omitempty"` // the fault that stands at the end, or what the rover waits for
 	InvariantBreaches int        `json:"invariant_breaches"`
 	LeastBattery      float64    `json:"min_battery"` // the true charge
+
+	ContactSpeed *float64 `json:"contact_speed,omitempty"` // of the fastest corner, if the rover collided
+	// NotMeasured names what a plant has not told. Those fields then hold stand-ins.
+	NotMeasured []string `json:"not_measured,omitempty"`
 }
+
+// Two of the names in Result.NotMeasured.
+const (
+	UnknownPose    = "pose"
+	UnknownContact = "contact"
+)
 
 func newResult(seed uint64) Result {
 	return Result{Seed: seed, MinGap: WideGap, LeastBattery: 1, Visited: []string{}, Faults: []string{}}

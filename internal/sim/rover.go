@@ -23,15 +23,16 @@ const jobTime = 100 * time.Millisecond
 type rover struct {
 	loop.Loop
 	*model
-	world  *world
-	script script
-	jobs   delayedJobs
-	log    *fieldlog.Recorder // nil unless the run is recorded
-	remote []loop.Port        // operators, the fleet manager and peers outside the simulation
-	online bool               // one of those replaces the simulated radio
-	radio  radio
-	inbox  []msg.Peer // from other rovers, for the next tick
-	err    error
+	world   *world
+	outside *outsidePlant // nil unless one has replaced the world
+	script  script
+	jobs    delayedJobs
+	log     *fieldlog.Recorder // nil unless the run is recorded
+	remote  []loop.Port        // operators, the fleet manager and peers outside the simulation
+	online  bool               // one of those replaces the simulated radio
+	radio   radio
+	inbox   []msg.Peer // from other rovers, for the next tick
+	err     error
 
 	memory  []byte        // stands for the state file
 	upAt    time.Duration // when the daemon is back from a restart
@@ -83,7 +84,18 @@ func (r *rover) tickWhileDown(now time.Duration) {
 		r.Out.Events = []event.Event{{At: now, Level: slog.LevelWarn, Kind: event.Restart, Text: "roverd has crashed, and the wheels stop"}}
 		r.logEvents(r.Out.Events)
 	}
-	r.chassis.command(now, drive.Wheels{})
+	r.command(now, drive.Wheels{})
+}
+
+func (r *rover) command(now time.Duration, wheels drive.Wheels) {
+	switch {
+	case r.outside == nil:
+		r.chassis.command(now, wheels)
+	case r.script.during(wheelStall, now):
+		r.outside.wheels = drive.Wheels{}
+	default:
+		r.outside.wheels = wheels
+	}
 }
 
 // addNotes shows a restart's notes among the tick's events. The field log has them apart, as a replay would not repeat them.
@@ -102,7 +114,12 @@ func (r *rover) Feed(in *core.Inputs) {
 	in.StopButton = r.script.during(estop, in.Now)
 	r.senseDrive(in)
 	r.senseBattery(in)
-	r.senseLidars(in)
+	if r.outside == nil {
+		r.senseLidars(in)
+	} else {
+		r.outside.senseLidars(in, &r.script)
+		in.StopButton = in.StopButton || r.outside.answer.Bumper
+	}
 	in.Commands = slices.Insert(in.Commands, 0, r.script.commands...) // an operator's stop must come last
 	in.Messages, r.inbox = append(in.Messages, r.inbox...), r.inbox[:0]
 	if !r.online {
@@ -116,7 +133,7 @@ func (r *rover) Take(in *core.Inputs, out *core.Outputs, c *core.Core) {
 	if r.script.during(driveSilent, in.Now) || r.script.during(driveAlarm, in.Now) {
 		wheels = drive.Wheels{} // a controller that is cut off stops by its own timeout
 	}
-	r.chassis.command(in.Now, wheels)
+	r.command(in.Now, wheels)
 	r.script.endCured(in.Now, out)
 	if out.Remember && r.script.restarts {
 		r.memory, r.err = c.Memory()
@@ -128,6 +145,9 @@ func (r *rover) senseDrive(in *core.Inputs) {
 		return
 	}
 	reading := r.chassis.reading(in.Now)
+	if r.outside != nil {
+		reading = r.outside.answer.Reading(r.cfg.Motor, in.Now)
+	}
 	if r.script.during(driveAlarm, in.Now) {
 		reading.Alarm = "the motor controller reports an alarm"
 	}
@@ -142,6 +162,12 @@ func (r *rover) senseBattery(in *core.Inputs) {
 	reading := battery.Reading{At: in.Now, Volts: volts}
 	if r.cfg.Sim.BatteryCurrent {
 		reading.Amps, reading.HasAmps = amps, true
+	}
+	if p := r.outside; p != nil && p.hasVolts { // until then the simulated pack stands in
+		reading = battery.Reading{At: in.Now, Volts: p.answer.Volts}
+		if reading.Volts == 0 {
+			return
+		}
 	}
 	in.Samples = append(in.Samples, sensor.Sample{ID: sensor.ID{Kind: sensor.Battery}, Battery: reading})
 }

@@ -5,6 +5,8 @@ package sim
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -96,11 +98,23 @@ func (s *Sim) Run(ctx context.Context, watch func(Frame)) (Result, error) {
 		if err := cmp.Or(ctx.Err(), s.err); err != nil {
 			return s.result, err
 		}
-		if frame := s.Step(); watch != nil {
-			watch(frame)
-		}
+		s.advance(ctx, watch)
 	}
 	return s.result, nil
+}
+
+// advance is Step, after the plant has been asked if there is one.
+func (s *Sim) advance(ctx context.Context, watch func(Frame)) {
+	if s.rover.outside != nil {
+		s.err = s.askPlant(ctx)
+	}
+	if s.err != nil {
+		return
+	}
+	frame := s.Step()
+	if watch != nil {
+		watch(frame)
+	}
 }
 
 // RunRealtime is Run at the clock's pace. The end of ctx is no error for it.
@@ -108,13 +122,16 @@ func (s *Sim) RunRealtime(ctx context.Context, watch func(Frame)) (Result, error
 	start := time.Now()
 	s.rover.Pace(ctx, func() time.Duration { return time.Since(start) }, func(_ time.Duration, pace core.Pace) bool {
 		s.pace = pace
-		watch(s.Step())
+		s.advance(ctx, watch)
 		return s.result.Outcome == "" && s.err == nil
 	})
 	if s.rover.Out.Status.Mission == msg.MissionComplete {
 		s.result.Outcome = cmp.Or(s.result.Outcome, Completed)
 	}
 	s.result.Outcome = cmp.Or(s.result.Outcome, Interrupted)
+	if errors.Is(s.err, context.Canceled) {
+		s.err = nil
+	}
 	return s.result, s.err
 }
 
@@ -132,12 +149,21 @@ func (s *Sim) Step() Frame {
 	s.deliverMessages()
 	r := s.rover
 	frame := Frame{Now: s.now, Pose: r.chassis.pose, Battery: r.pack.Charge(), Inputs: &r.In, Outputs: &r.Out, Others: s.others}
+	if r.outside != nil {
+		r.outside.standIn(r, &frame)
+	}
 	s.result.count(frame, r.chassis.distance)
 	s.record.add(frame)
-	s.measureGaps(s.now)
+	if r.outside == nil {
+		s.measureGaps(s.now)
+	}
 	s.result.Outcome = s.outcome()
 	if s.result.Outcome == "" {
-		s.move()
+		if r.outside == nil {
+			s.move()
+		}
+		s.ticks++
+		s.now = seconds(float64(s.ticks) / r.Setup.Config.Daemon.RateHz)
 	} else {
 		s.result.Cause = standstillCause(&r.Out.Status)
 	}
@@ -158,8 +184,6 @@ func (s *Sim) move() {
 			break
 		}
 	}
-	s.ticks++
-	s.now = seconds(float64(s.ticks) / s.rover.Setup.Config.Daemon.RateHz)
 }
 
 // placeObstaclesFor moves the obstacles to their present places, and adds the rovers other than r.
@@ -178,7 +202,17 @@ func (s *Sim) measureGaps(now time.Duration) {
 		s.placeObstaclesFor(r, now)
 		body := r.body()
 		s.result.MinGap = max(0, s.world.gap(&body, s.result.MinGap))
+		if s.result.MinGap == 0 && s.result.ContactSpeed == nil {
+			twist := r.chassis.twist
+			s.result.ContactSpeed = new(fastestCorner(r.cfg.Robot.Footprint, nav.Point{X: twist.V}, twist.W))
+		}
 	}
+}
+
+// fastestCorner returns the greatest speed in a body whose axle has this velocity, in its own frame, and turns at this rate.
+func fastestCorner(body nav.Footprint, velocity nav.Point, turn float64) float64 {
+	sideways := max(math.Abs(velocity.Y+turn*body.Front), math.Abs(velocity.Y-turn*body.Rear))
+	return math.Hypot(math.Abs(velocity.X)+math.Abs(turn)*body.Width/2, sideways)
 }
 
 func (s *Sim) outcome() Outcome {
@@ -186,7 +220,7 @@ func (s *Sim) outcome() Outcome {
 	switch {
 	case s.result.MinGap == 0:
 		return Collided
-	case slices.ContainsFunc(s.rovers, func(r *rover) bool { return r.pack.Charge() <= 0 }):
+	case slices.ContainsFunc(s.rovers, (*rover).packIsEmpty):
 		return BatteryEmpty
 	case status.Mission == msg.MissionComplete && (late || len(s.rover.remote) == 0):
 		return Completed
@@ -196,6 +230,11 @@ func (s *Sim) outcome() Outcome {
 		return Timeout
 	}
 	return ""
+}
+
+// packIsEmpty is false if a plant has the battery, as its true charge is then not known.
+func (r *rover) packIsEmpty() bool {
+	return r.pack.Charge() <= 0 && (r.outside == nil || !r.outside.hasVolts)
 }
 
 // Result returns the run's figures so far. Its Outcome is empty until the run has ended.

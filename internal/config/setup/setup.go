@@ -90,7 +90,7 @@ func coreSetup(c *config.Config, where *site.Site) core.Setup {
 		ID: c.Robot.ID, Site: *where, SafeLocation: c.Failure.SafeLocation, LinkRequired: c.Ground.Required,
 		Estimate: estimate.Setup{
 			Body: body, Drive: c.Motor, Lidars: c.Lidars, Battery: c.Battery.Config, Tick: 1 / c.Daemon.RateHz,
-			Reach: c.Nav.Reach(body, limits), Map: where.Map, Localise: c.Nav.Localize,
+			Reach: c.Nav.Reach(body, limits), Map: where.Map, Localise: c.Nav.Localize, BatteryOptional: c.BatteryIsOptional(),
 		},
 		Navigate: navigate.Setup{
 			Body: body, Limits: limits, Follow: c.Nav.Config, Route: c.Route.Config, RouteSummary: c.Log.RouteSummary, BlockedWait: c.Nav.BlockedWait,

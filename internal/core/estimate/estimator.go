@@ -37,6 +37,8 @@ type Setup struct {
 	Map      *grid.Map // nil if there is none
 	Localise bool
 	Field    *locate.Field // of the map
+
+	BatteryOptional bool // the battery's sensor is not missed before its first reading
 }
 
 // stoppingDistance returns the metres that the rover needs from full speed, if it brakes after delay seconds.
@@ -69,6 +71,7 @@ type Estimator struct {
 
 	Gauge            *battery.Gauge
 	HasCurrentSensor bool
+	BatteryHeard     bool `json:",omitempty"` // an optional sensor has given a reading, believable or not
 
 	setup  Setup
 	reach  float64
@@ -165,7 +168,7 @@ func (e *Estimator) addScan(sample *sensor.Sample) {
 func (e *Estimator) UpdateBattery(samples sensor.Samples, expectCharger bool) {
 	for sample := range samples.Of(sensor.Battery) {
 		reading := sample.Battery
-		e.HasCurrentSensor = reading.HasAmps
+		e.HasCurrentSensor, e.BatteryHeard = reading.HasAmps, e.setup.BatteryOptional
 		if reading.At <= e.Last.Now+time.Second {
 			e.Gauge.Update(reading, battery.Use{Metres: e.Odometry.Distance(), Moving: !e.Last.AtRest(), Expect: expectCharger})
 		}
@@ -207,6 +210,9 @@ func (e *Estimator) noteSample(id sensor.ID, at time.Duration) {
 
 func (e *Estimator) oldest(kind sensor.Kind) Age {
 	oldest := Age{sensor.ID{Kind: kind}, math.Inf(-1)}
+	if kind == sensor.Battery && e.setup.BatteryOptional && !e.BatteryHeard {
+		return oldest
+	}
 	for i, last := range e.LastSample[kind] {
 		seconds := math.Inf(1)
 		if last.Valid {

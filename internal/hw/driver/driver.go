@@ -23,7 +23,11 @@ import (
 	"roverd/lidar/scip"
 )
 
-// Lidars holds the values of lidar.driver.
+// External is the driver, of the wheels or of a LiDAR, that talks to a plant. One connection
+// serves several devices, so it is in no table.
+const External = "external"
+
+// Lidars holds the other values of lidar.driver.
 func Lidars() Table[Lidar] {
 	return Table[Lidar]{
 		"scip":    scip.Open,
@@ -32,7 +36,7 @@ func Lidars() Table[Lidar] {
 	}
 }
 
-// Drives holds the values of motor.driver.
+// Drives holds the other values of motor.driver.
 func Drives() Table[Drive] {
 	return Table[Drive]{
 		"roboclaw": {Open: roboclaw.Open, Halt: roboclaw.Halt, Probe: roboclaw.Probe},

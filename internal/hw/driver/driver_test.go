@@ -10,8 +10,8 @@ import (
 
 func TestConfigurationTakesTheNamesInTheTablesAndNoOthers(t *testing.T) {
 	for key, names := range map[string][]string{
-		"lidar[0].driver": driver.Lidars().Names(),
-		"motor.driver":    driver.Drives().Names(),
+		"lidar[0].driver": append(driver.Lidars().Names(), driver.External),
+		"motor.driver":    append(driver.Drives().Names(), driver.External),
 		"battery.sensor":  append(driver.Batteries().Names(), "drive", "none"),
 	} {
 		parse := func(name string) error {
