@@ -28,8 +28,9 @@ type guardStage struct {
 func (g *guardStage) limit(motion msg.MotionRequest) (nav.Twist, guard.Verdict) {
 	p, est := g.parts, &g.parts.estimate
 	situation := guard.Situation{
-		Obstacles: p.view.Obstacles, Sight: est.Sight, ScanAge: est.Oldest[sensor.Lidar].Seconds, OdometryAge: est.Oldest[sensor.Drive].Seconds,
-		Moving: est.Moving, Commanded: est.Commanded, Pending: est.Pending, Delay: est.Delay, Tick: est.Tick, StopButton: p.in.StopButton,
+		Obstacles: p.view.Obstacles, Sight: est.Sight, ScanAge: est.Oldest[sensor.Lidar].Seconds, Latency: est.Latency,
+		OdometryAge: est.Oldest[sensor.Drive].Seconds,
+		Moving:      est.Moving, Commanded: est.Commanded, Pending: est.Pending, Delay: est.Delay, Tick: est.Tick, StopButton: p.in.StopButton,
 	}
 	if p.decision.Duty == supervisor.Manual { // an operator may drive into a keep-out zone
 		situation.Obstacles = est.Obstacles

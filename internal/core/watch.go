@@ -84,8 +84,8 @@ func (p *parts) addEvidence(found *evidence) {
 			continue
 		}
 		source, cause := est.Oldest[spec.Kind].String(), spec.Silence
-		if spec.Kind == sensor.Lidar && est.Blinded {
-			cause = "is blinded: it sees nothing, where there should be walls"
+		if spec.Kind == sensor.Lidar && est.Health.Impaired() {
+			cause = est.Health.Cause()
 		}
 		if spec.Numbered {
 			cause = source + " " + cause

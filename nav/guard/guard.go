@@ -44,6 +44,7 @@ type Situation struct {
 	Obstacles   []nav.Point // in the rover's frame
 	Sight       float64     // metres within which obstacles can be known
 	ScanAge     float64     // of the oldest among the LiDARs' newest scans
+	Latency     float64     // by which news of an obstacle may be older still, from the sweep and from filtering
 	OdometryAge float64
 	Moving      nav.Twist // as measured
 	Commanded   nav.Twist // what earlier commands will bring the wheels to
@@ -85,7 +86,7 @@ func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
 	if !g.canStop(nav.Pose{}, s.Moving, s.Delay/2, s) {
 		return nav.Twist{}, Blocked
 	}
-	react := max(0, s.ScanAge) + s.Delay + s.Tick
+	react := max(0, s.ScanAge) + max(0, s.Latency) + s.Delay + s.Tick
 	next := g.limits.Approach(s.Commanded, g.limits.Clamp(want), s.Tick)
 	if g.canStop(s.Pending, next, react, s) {
 		return next, Clear
@@ -98,7 +99,7 @@ func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
 }
 
 func (s *Situation) finite() bool {
-	sum := nav.Point{X: s.Delay + s.Tick, Y: s.Sight}
+	sum := nav.Point{X: s.Latency + s.Delay + s.Tick, Y: s.Sight}
 	for _, p := range s.Obstacles {
 		sum = sum.Add(p)
 	}

@@ -1,60 +1,70 @@
 package estimate
 
 import (
-	"roverd/internal/core/sensor"
-	"roverd/lidar"
+	"fmt"
+
+	"roverd/internal/core/scan"
 )
 
-// surrounded reports whether a scan has echoes in nearly every direction that the sensor looks in,
-// and so well within its range that they cannot drop out of it from one scan to the next.
-func surrounded(scan *lidar.Scan) bool {
-	const parts = 8
-	near := reliableRange * float64(scan.RangeMax)
-	beams, filled := len(scan.Ranges), 0
-	first := func(part int) int { return (part*beams + parts - 1) / parts }
-	for part := range parts {
-		lacking := beams/parts/8 + 1
-		for i, end := first(part), first(part+1); i < end && lacking > 0; i++ {
-			if r, ok := scan.Echo(i); ok && r <= near {
-				lacking--
-			}
-		}
-		if lacking == 0 {
-			filled++
-		}
-	}
-	return filled >= parts*3/4
+// LidarHealth tracks whether one LiDAR is blinded.
+type LidarHealth struct {
+	Surrounded    bool `json:"surrounded,omitempty"` // its last scan with any echo had them all around
+	WalledIn      bool `json:"walled_in,omitempty"`  // its scans are empty, but the map has walls all around
+	Blinded       bool `json:"blinded,omitempty"`
+	EmptyAccepted bool `json:"trusted,omitempty"` // an operator has accepted its empty scans, until it sees an echo or leaves the walls
+
+	Covered bool   `json:"covered,omitempty"` // something lies over the whole of it
+	Dark    sector `json:"dark,omitzero"`     // a part of its view that is covered
 }
 
-func empty(scan *lidar.Scan) bool {
-	for i := range scan.Ranges {
-		if _, ok := scan.Echo(i); ok {
-			return false
-		}
+// Impaired reports whether the LiDAR's scans are refused.
+func (h *LidarHealth) Impaired() bool { return h.Blinded || h.Covered || h.Dark.Bins > 0 }
+
+// Cause says why they are.
+func (h *LidarHealth) Cause() string {
+	switch {
+	case h.Covered:
+		return "is covered: all of its echoes come from right beside it"
+	case h.Blinded:
+		return "is blinded: it sees nothing, where there should be walls"
 	}
-	return true
+	from, to := h.Dark.degrees()
+	return fmt.Sprintf("is blinded from %.0f° to %.0f° left of its front: something covers it there, or stands too near to be seen", from, to)
 }
 
 // updateHealth updates a LiDAR's health from a scan, and reports whether the scan is usable.
-// An empty scan means that the LiDAR is blinded if it has just seen walls all around, or if the map
-// has walls in view. It then counts as silent until it sees something again.
-func (e *Estimator) updateHealth(scan *sensor.Sample) bool {
-	if scan.Index < 0 || scan.Index >= len(e.LidarHealth) {
+// An impaired LiDAR counts as silent until it sees again.
+func (e *Estimator) updateHealth(lidar int, s *scan.Scan) bool {
+	health, p := &e.LidarHealth[lidar], newProfile(s)
+	health.Covered = p.covered()
+	if health.Covered {
 		return false
 	}
-	health := &e.LidarHealth[scan.Index]
-	if !empty(&scan.Scan) {
-		*health = LidarHealth{Surrounded: surrounded(&scan.Scan)}
-		return true
+	e.judgeEmpty(health, s, &p)
+	if !health.Blinded {
+		e.judgeSectors(lidar, s, &p)
 	}
-	walledIn, walls := e.walledIn(scan.Scan.RangeMax), e.wallsInView(scan)
+	return !health.Impaired()
+}
+
+// judgeEmpty decides whether a scan with nothing in it means that the LiDAR is blinded. It does if the LiDAR
+// has just seen walls all around, or if the map has walls in view. Echoes from the rover itself do not count.
+func (e *Estimator) judgeEmpty(health *LidarHealth, s *scan.Scan, p *profile) {
+	// Between walls, a few stray echoes are no sight either.
+	const stray = 50 // beams for each
+	few := p.lit*stray <= p.used
+	walledIn := few && e.walledIn(s.RangeMax)
+	if p.lit > 0 && (!few || !health.Surrounded && !walledIn) {
+		*health = LidarHealth{Surrounded: p.surrounded(), Dark: health.Dark}
+		return
+	}
+	walls := e.wallsInView(s)
 	if health.EmptyAccepted { // the operator's override ends once the rover has left these walls
 		health.EmptyAccepted = walledIn || walls != noWalls
-		return true
+		return
 	}
 	health.WalledIn = walledIn
 	health.Blinded = health.Blinded || health.Surrounded || walledIn || walls == manyWalls
-	return !health.Blinded
 }
 
 // resetMapBlindness clears blindness that was inferred only from the map, as the pose it relied on has been replaced.
@@ -64,20 +74,17 @@ func (e *Estimator) resetMapBlindness() {
 	}
 }
 
-// LidarHealth tracks whether one LiDAR is blinded.
-type LidarHealth struct {
-	Surrounded    bool `json:"surrounded,omitempty"` // its last scan with any echo had them all around
-	WalledIn      bool `json:"walled_in,omitempty"`  // its scans are empty, but the map has walls all around
-	Blinded       bool `json:"blinded,omitempty"`
-	EmptyAccepted bool `json:"trusted,omitempty"` // an operator has accepted its empty scans, until it sees an echo or leaves the walls
-}
-
 // AcceptEmptyScans lets an operator declare that a blinded LiDAR has nothing to see, and reports whether any was overridden.
-// It refuses if both the LiDAR's last echoes and the map show walls all around.
+// It refuses if both the LiDAR's last echoes and the map show walls all around, or if the LiDAR is plainly covered.
 func (e *Estimator) AcceptEmptyScans() (accepted bool) {
 	for i, health := range e.LidarHealth {
-		if health.Blinded && (!health.Surrounded || !health.WalledIn) {
-			e.LidarHealth[i], accepted = LidarHealth{EmptyAccepted: true}, true
+		switch {
+		case health.Covered || health.Blinded && health.Surrounded && health.WalledIn:
+		case health.Blinded:
+			e.LidarHealth[i], e.Lidars[i].Sectors, accepted = LidarHealth{EmptyAccepted: true}, sectorWatch{}, true
+		case health.Impaired():
+			e.Lidars[i].Sectors.accept(health.Dark)
+			e.LidarHealth[i].Dark, accepted = sector{}, true
 		}
 	}
 	return accepted

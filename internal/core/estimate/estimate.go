@@ -26,10 +26,11 @@ type Estimate struct {
 	MidRound   bool    // some LiDAR has not scanned since the last time that all had
 	SeesBehind bool    // the ground just behind the rover is in view
 	Sight      float64 // metres within which every LiDAR would find an obstacle
+	Latency    float64 // seconds by which news of an obstacle may be older than its scan
 
 	Oldest  [sensor.Kinds]Age
-	Blinded bool   // the LiDAR with the oldest scan sees nothing, where it should see walls
-	Alarm   string // the drive's
+	Health  LidarHealth // of the LiDAR with the oldest scan
+	Alarm   string      // the drive's
 	Battery Battery
 }
 

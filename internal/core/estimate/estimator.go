@@ -59,6 +59,7 @@ type Estimator struct {
 	Recalled bool // Counts are from before a restart
 	Outage   outage
 
+	Lidars      []lidarState
 	Obstacles   *obstacle.Memory
 	Scanned     uint // a bit for each LiDAR that has scanned in this round
 	LidarHealth []LidarHealth
@@ -82,6 +83,13 @@ type Estimator struct {
 	newScan, midRound bool
 }
 
+// A lidarState is what is kept from one LiDAR's scans, besides the obstacles.
+type lidarState struct {
+	Filter  *scan.Filter
+	Sectors sectorWatch
+	Latency float64 // of its newest scan
+}
+
 type stamp struct {
 	At    time.Duration
 	Valid bool
@@ -91,20 +99,19 @@ type stamp struct {
 func New(s Setup) *Estimator {
 	const reaction = 1.5 // seconds; more than any scan's age and drive's delay together
 	reach := max(s.Reach, s.stoppingDistance(reaction)+s.Body.Radius())
-	var mounts []lidar.Config
-	for _, l := range s.Lidars {
-		mounts = append(mounts, l.Config)
-	}
 	e := &Estimator{
 		Last:        Motion{Tick: s.Tick},
 		LastSample:  [sensor.Kinds][]stamp{sensor.Drive: make([]stamp, 1), sensor.Lidar: make([]stamp, len(s.Lidars))},
 		Odometry:    drive.NewOdometry(s.Drive),
 		Response:    drive.NewResponse(s.Drive, s.Tick),
-		Obstacles:   obstacle.NewMemory(s.Body, mounts, max(reach, minHorizon)),
+		Obstacles:   obstacle.NewMemory(s.Body, len(s.Lidars), max(reach, minHorizon)),
 		LidarHealth: make([]LidarHealth, len(s.Lidars)),
 		Origin:      s.Start,
 		Gauge:       battery.NewGauge(s.Battery),
 		setup:       s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096),
+	}
+	for _, l := range s.Lidars {
+		e.Lidars = append(e.Lidars, lidarState{Filter: scan.NewFilter(l, s.Body)})
 	}
 	if s.Battery.Sensor != "none" {
 		e.LastSample[sensor.Battery] = make([]stamp, 1)
@@ -150,17 +157,22 @@ func (e *Estimator) Update(now time.Duration, samples sensor.Samples) {
 func (e *Estimator) everyLidar() uint { return 1<<len(e.setup.Lidars) - 1 }
 
 func (e *Estimator) addScan(sample *sensor.Sample) {
-	usable := e.updateHealth(sample)
+	i := sample.Index
+	if i < 0 || i >= len(e.Lidars) {
+		return
+	}
+	s := e.Lidars[i].Filter.Apply(&sample.Scan, e.Odometry.PoseAt)
+	if s == nil {
+		return
+	}
+	usable := e.updateHealth(i, s)
 	if !usable {
 		return
 	}
-	odometry := e.Odometry.PoseAt(sample.Scan.At)
-	added := e.Obstacles.Add(sample.Index, &sample.Scan, odometry)
-	if added {
-		e.newScan, e.Scanned = true, e.Scanned|1<<sample.Index
-		e.noteSample(sample.ID, sample.Scan.At)
-		e.localise(sample, odometry)
-	}
+	e.Obstacles.Add(i, s)
+	e.newScan, e.Scanned, e.Lidars[i].Latency = true, e.Scanned|1<<i, s.Latency
+	e.noteSample(sample.ID, s.At)
+	e.localise(i, s)
 }
 
 // UpdateBattery takes in the battery's samples. It follows Update, as a rise in voltage
@@ -197,7 +209,12 @@ func (e *Estimator) Estimate() Estimate {
 	for kind := range sensor.Kinds {
 		now.Oldest[kind] = e.oldest(kind)
 	}
-	now.Blinded = len(e.LidarHealth) > 0 && e.LidarHealth[now.Oldest[sensor.Lidar].Index].Blinded
+	for i := range e.Lidars {
+		now.Latency = max(now.Latency, e.Lidars[i].Latency)
+	}
+	if len(e.LidarHealth) > 0 {
+		now.Health = e.LidarHealth[now.Oldest[sensor.Lidar].Index]
+	}
 	return now
 }
 

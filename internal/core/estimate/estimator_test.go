@@ -19,7 +19,7 @@ func TestScanOlderThanTheOdometryRemembersIsIgnored(t *testing.T) {
 	const now = 10 * time.Second
 	for age, want := range map[time.Duration]int{100 * time.Millisecond: 1, 2 * time.Second: 0} {
 		s := estimate.New(estimate.Setup{Body: c.Robot.Footprint, Drive: c.Motor, Lidars: []scan.Config{scan.DefaultConfig()}, Tick: 0.02})
-		s.Update(now, sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{At: now - age, Step: 0.01, RangeMax: 10, Ranges: []float32{1}}}})
+		s.Update(now, sensor.Samples{{ID: sensor.ID{Kind: sensor.Lidar}, Scan: lidar.Scan{At: now - age, Step: 0.01, RangeMax: 10, Ranges: []float32{1, 1, 1}}}})
 		if got := len(s.Estimate().Obstacles); got != want {
 			t.Errorf("a scan that is %v old gives %d obstacles, want %d", age, got, want)
 		}

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"roverd/internal/core/sensor"
+	"roverd/internal/core/scan"
 	"roverd/nav"
 	"roverd/nav/relocate"
 )
@@ -32,17 +32,16 @@ type search struct {
 	LastID    int
 }
 
-// localise matches a scan that was taken at the given odometry.
-func (e *Estimator) localise(scan *sensor.Sample, odometry nav.Pose) {
+// localise matches a LiDAR's scan.
+func (e *Estimator) localise(lidar int, s *scan.Scan) {
 	if e.Tracker == nil {
 		return
 	}
-	mount := e.setup.Lidars[scan.Index].Mount()
-	e.echoes = e.setup.Lidars[scan.Index].AppendEchoes(e.echoes[:0], &scan.Scan, e.setup.Body)
-	e.Tracker.Update(odometry, mount, e.echoes)
+	e.echoes = s.AppendEchoes(e.echoes[:0])
+	e.Tracker.Update(s.Pose, s.Mount, e.echoes)
 	e.Matched = min(e.Matched+1, mostScans)
-	if q := &e.Search; q.Gathering && q.Sensors&(1<<scan.Index) == 0 {
-		q.Query.Points, q.Query.Sensor, q.Sensors = append(q.Query.Points, e.echoes...), mount.Point, q.Sensors|1<<scan.Index
+	if q := &e.Search; q.Gathering && q.Sensors&(1<<lidar) == 0 {
+		q.Query.Points, q.Query.Sensor, q.Sensors = append(q.Query.Points, e.echoes...), s.Mount.Point, q.Sensors|1<<lidar
 	}
 }
 

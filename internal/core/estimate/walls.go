@@ -3,7 +3,7 @@ package estimate
 import (
 	"math"
 
-	"roverd/internal/core/sensor"
+	"roverd/internal/core/scan"
 	"roverd/nav"
 	"roverd/nav/grid"
 )
@@ -64,13 +64,13 @@ func mapped(m *grid.Map, p nav.Point, within float64) bool {
 const reliableRange = 0.75
 
 // walledIn reports whether the map has walls nearby, in nearly every direction.
-func (e *Estimator) walledIn(sensorRange float32) bool {
+func (e *Estimator) walledIn(sensorRange float64) bool {
 	const rays, near = 16, 5.0 // metres
 	if e.setup.Map == nil {
 		return false
 	}
 	here := e.Origin.Compose(e.Odometry.Pose())
-	hits, _ := countWalls(e.setup.Map, here, rays, min(near, reliableRange*float64(sensorRange)), func(float64) bool { return true })
+	hits, _ := countWalls(e.setup.Map, here, rays, min(near, reliableRange*sensorRange), func(float64) bool { return true })
 	return hits >= rays*3/4
 }
 
@@ -84,7 +84,7 @@ const (
 )
 
 // wallsInView returns how many walls the LiDAR should see. It trusts only a map that the rover localises on; any other may be a sketch.
-func (e *Estimator) wallsInView(scan *sensor.Sample) expectation {
+func (e *Estimator) wallsInView(s *scan.Scan) expectation {
 	const (
 		farRays, far   = 32, 10.0 // metres
 		nearRays, near = 128, 3.0 // a post shows in two of them while there is room to stop
@@ -93,13 +93,11 @@ func (e *Estimator) wallsInView(scan *sensor.Sample) expectation {
 	if e.setup.Map == nil || e.Tracker == nil {
 		return noWalls
 	}
-	unit, span := e.setup.Lidars[scan.Index], scan.Scan.Step*float64(len(scan.Scan.Ranges))
-	from, to := unit.Sector()
 	covered := func(bearing float64) bool {
-		return within(bearing, from, to-from) && within(bearing, scan.Scan.AngleMin, span)
+		return s.Sees(s.Mount.Compose(nav.Pose{Yaw: bearing}).Advance(far, 0).Point)
 	}
-	inView := func(bearing float64) bool { return covered(bearing-edge) && covered(bearing+edge) }
-	here, reach := e.Origin.Compose(e.Odometry.Pose()).Compose(unit.Mount()), reliableRange*float64(scan.Scan.RangeMax)
+	inView := func(bearing float64) bool { return covered(bearing-edge) && covered(bearing) && covered(bearing+edge) }
+	here, reach := e.Origin.Compose(e.Odometry.Pose()).Compose(s.Mount), reliableRange*s.RangeMax
 	farHits, cast := countWalls(e.setup.Map, here, farRays, min(far, reach), inView)
 	nearHits, _ := countWalls(e.setup.Map, here, nearRays, min(near, reach), inView)
 	switch {
@@ -111,8 +109,14 @@ func (e *Estimator) wallsInView(scan *sensor.Sample) expectation {
 	return noWalls
 }
 
-func within(bearing, from, span float64) bool {
-	return math.Abs(nav.WrapAngle(bearing-from-span/2)) <= span/2
+// expectsWalls reports whether the map that the rover localises on has walls in nearly all of a sector of a scan.
+func (e *Estimator) expectsWalls(s *scan.Scan, in sector) bool {
+	if e.setup.Map == nil || e.Tracker == nil || e.lost() {
+		return false
+	}
+	here := e.Origin.Compose(s.Pose).Compose(s.Mount)
+	hits, cast := countWalls(e.setup.Map, here, bins, reliableRange*s.RangeMax, func(bearing float64) bool { return in.has(binOf(bearing)) })
+	return 5*hits >= 4*cast
 }
 
 // countWalls casts evenly spaced rays at the bearings that are inView, and counts those that hit a wall within metres.

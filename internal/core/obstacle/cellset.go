@@ -33,13 +33,14 @@ func (c *cellSet) clear(cells int) {
 }
 
 // add marks the cell of p, which is at the given distance from the rover, and reports whether it was empty.
-func (c *cellSet) add(p nav.Point, distance float64) bool {
+// Each kind of point has cells of its own, since one does not stand for another that is harder to clear.
+func (c *cellSet) add(p nav.Point, distance float64, k kind) bool {
 	size, key := nearCell, uint32(0)
 	if distance > nearRange {
 		size, key = farCell, 1
 	}
-	// Fifteen bits a coordinate tell cells apart over 1.6 km.
-	key |= uint32(int64(math.Floor(p.X/size)))&0x7fff<<1 | uint32(int64(math.Floor(p.Y/size)))<<17
+	// Fourteen bits a coordinate tell cells apart over 800 m.
+	key |= uint32(k)<<1 | uint32(int64(math.Floor(p.X/size)))&0x3fff<<4 | uint32(int64(math.Floor(p.Y/size)))<<18
 	const golden = 2654435769
 	for i := key * golden >> (32 - c.bits); ; i = (i + 1) & (1<<c.bits - 1) {
 		s := &c.slots[i]

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"roverd/internal/core/scan"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -25,6 +26,10 @@ const (
 	// maxMisses is how many scans in a row must find no echo where a point
 	// was before it goes. Glass and black cloth give no echo either.
 	maxMisses = 4
+	// maxThinMisses is the same for a thin thing, where beams are more than thinnest metres apart and may all pass it.
+	maxThinMisses, thinnest = 20, 0.008
+	// maxGuesses is how many points a scan may add from which no echo has come.
+	maxGuesses = 1024
 	// sameSurface is how much nearer than a point an echo may be and still stand for it.
 	sameSurface = 0.06
 )
@@ -33,12 +38,15 @@ const (
 type Memory struct {
 	body    nav.Footprint
 	radius  float64 // the body's
-	sensors []lidar.Config
 	horizon float64
 	s       memoryData
 
-	fresh []point // buffer for one scan's points
-	taken cellSet
+	fresh     []point // buffer for one scan's points
+	beams     []int   // buffer for findHidden
+	guesses   int     // that this scan has added
+	opened    nav.Point
+	hasOpened bool // this scan has shown that the glass at opened has gone
+	taken     cellSet
 	// Most points lie far back along the way. nearby lists the others, so that a tick need not look at all.
 	nearby  []uint16
 	centre  nav.Point
@@ -46,73 +54,100 @@ type Memory struct {
 }
 
 type memoryData struct {
-	Points  []point // newest first
+	Points  []point // fresh ones first
 	Sensors []sensorState
 }
+
+// A kind says how a point was found, and so what it takes to clear it.
+type kind uint8
+
+const (
+	surface      kind = iota
+	thin              // beams may pass to either side of it
+	hidden            // it has gone into the blind range, and may be this near
+	glass             // it has glinted
+	guessedGlass      // it continues a pane that has
+)
 
 type point struct {
 	nav.Point
 	At     time.Duration
+	Normal float32 `json:",omitempty"` // of glass, in radians
+	Kind   kind    `json:",omitempty"`
 	Sensor uint8
 	Fresh  bool  // from its sensor's newest scan
 	Misses uint8 // scans in a row with no echo from here
 }
 
 type sensorState struct {
-	Started bool
-	At      time.Duration
-	Range   float64
-	Behind  uint8 // one bit for each probe behind the rover that the newest scan saw free
+	Pose       nav.Pose // of the rover at the newest scan
+	Range      float64
+	Behind     uint8 // one bit for each probe behind the rover that the newest scan saw free
+	Approached bool  // something was closing in on the blind range
 }
 
 // NewMemory returns an empty memory that takes in echoes from up to horizon metres away.
-func NewMemory(body nav.Footprint, sensors []lidar.Config, horizon float64) *Memory {
+func NewMemory(body nav.Footprint, sensors int, horizon float64) *Memory {
+	const hiddenBeams = 64
 	return &Memory{
-		body: body, radius: body.Radius(), sensors: sensors, horizon: horizon,
-		fresh: make([]point, 0, lidar.MaxBeams), taken: newCellSet(), nearby: make([]uint16, 0, capacity),
-		s: memoryData{Points: make([]point, 0, capacity), Sensors: make([]sensorState, len(sensors))},
+		body: body, radius: body.Radius(), horizon: horizon,
+		fresh: make([]point, 0, lidar.MaxBeams), beams: make([]int, 0, hiddenBeams), taken: newCellSet(), nearby: make([]uint16, 0, capacity),
+		s: memoryData{Points: make([]point, 0, capacity), Sensors: make([]sensorState, sensors)},
 	}
 }
 
-// Add merges a scan that was taken with the rover at pose. It reports
-// whether it did: a scan that is malformed or no newer than the last is ignored.
-func (m *Memory) Add(sensor int, scan *lidar.Scan, pose nav.Pose) bool {
-	if sensor < 0 || sensor >= len(m.sensors) || !wellFormed(scan) {
-		return false
-	}
+// Add merges a sensor's newest scan.
+func (m *Memory) Add(sensor int, s *scan.Scan) {
+	const stillMetres, stillRadians = 0.003, 0.01
 	state := &m.s.Sensors[sensor]
-	if state.Started && scan.At <= state.At {
-		return false
-	}
-	view := newView(m.sensors[sensor], scan)
-	*state = sensorState{Started: true, At: scan.At, Range: min(float64(scan.RangeMax), m.horizon), Behind: view.behind(m.body)}
+	moved := state.Pose.Relative(s.Pose)
+	v := view{Scan: s, sensor: sensor, rover: s.Pose.Frame(), still: moved.Norm() < stillMetres && math.Abs(moved.Yaw) < stillRadians}
+	state.Pose, state.Range, state.Behind = s.Pose, min(s.RangeMax, m.horizon), v.behind(m.body)
+	m.beams = m.findHidden(&v, state, m.beams[:0])
 
-	rover := pose.Frame()
-	m.fresh, m.nearby = m.fresh[:0], m.nearby[:0]
-	m.taken.clear(len(scan.Ranges) + len(m.s.Points))
-	for p := range view.surfaces(m.horizon) {
-		if m.body.Gap(p) > 0 { // what is inside is the rover itself
-			seen := point{Point: rover.Outer(p), At: scan.At, Sensor: uint8(sensor), Fresh: true}
-			m.taken.add(seen.Point, p.Norm())
+	m.fresh, m.nearby, m.hasOpened = m.fresh[:0], m.nearby[:0], false
+	m.taken.clear(len(s.Beams) + len(m.s.Points) + maxGuesses)
+	for p, k := range v.surfaces(m.horizon) {
+		if m.body.Gap(p) > 0 {
+			seen := point{Point: v.rover.Outer(p), At: s.At, Kind: k, Sensor: uint8(sensor), Fresh: true}
+			m.taken.add(seen.Point, p.Norm(), seen.Kind)
 			m.fresh, m.nearby = append(m.fresh, seen), append(m.nearby, uint16(len(m.fresh)))
 		}
 	}
-	m.prune(rover, sensor, &view)
+	m.prune(&v)
 	m.s.Points = slices.Insert(m.s.Points, 0, m.fresh...)
-	return true
+	if m.hasOpened {
+		m.doubtGlass(m.opened, s.At)
+	}
+	m.guesses = 0
+	m.addHidden(&v, m.beams)
+	m.addGlass(&v, false)
+	m.addGlass(&v, true)
 }
 
-// prune drops the points that have gone or expired, and the oldest ones if the fresh points need the room.
-func (m *Memory) prune(rover nav.Frame, sensor int, view *view) {
+// guess adds p at local, a place in the rover's frame from which no echo has come, unless a point of its kind is there.
+func (m *Memory) guess(v *view, local nav.Point, p point) {
+	p.Point, p.At, p.Sensor = v.rover.Outer(local), v.At, uint8(v.sensor)
+	if m.body.Gap(local) <= 0 || m.guesses == maxGuesses {
+		return
+	}
+	free := m.taken.add(p.Point, local.Norm(), p.Kind)
+	if free {
+		m.nearby, m.s.Points, m.guesses = append(m.nearby, uint16(len(m.s.Points))), append(m.s.Points, p), m.guesses+1
+	}
+}
+
+// prune drops the points that have gone or expired, and the oldest ones if the new points need the room.
+func (m *Memory) prune(v *view) {
 	const rounding = 0.001 // metres
-	m.centre, m.covered = rover.Origin, max(m.horizon+horizonMargin, m.radius+keepMargin)
-	far, expired := (m.covered+rounding)*(m.covered+rounding), view.scan.At-Lifetime
-	points, kept, room := m.s.Points, 0, capacity-len(m.fresh)
+	m.centre, m.covered = v.rover.Origin, max(m.horizon+horizonMargin, m.radius+keepMargin)
+	far, expired := (m.covered+rounding)*(m.covered+rounding), v.At-Lifetime
+	points, kept, room := m.s.Points, 0, capacity-len(m.fresh)-maxGuesses
 	for i := 0; i < len(points) && kept < room; i++ {
 		p := &points[i]
-		switch d := p.Sub(rover.Origin); {
+		switch d := p.Sub(v.rover.Origin); {
 		case p.Fresh || !(d.Dot(d) > far):
-			keep := m.updatePoint(p, rover.Inner(p.Point), sensor, view)
+			keep := m.updatePoint(p, v.rover.Inner(p.Point), v)
 			if !keep {
 				continue
 			}
@@ -140,38 +175,44 @@ func (m *Memory) ForgetUnseen() {
 	m.s.Points = slices.DeleteFunc(m.s.Points, func(p point) bool { return !p.Fresh })
 }
 
-func wellFormed(scan *lidar.Scan) bool {
-	return len(scan.Ranges) > 0 && len(scan.Ranges) <= lidar.MaxBeams &&
-		scan.Step > 0 && scan.Step < math.Pi && math.Abs(scan.AngleMin) <= 2*math.Pi && scan.RangeMax > 0
-}
-
 // updatePoint checks p against a new scan, and reports whether to keep it. local is p in the rover's frame.
-func (m *Memory) updatePoint(p *point, local nav.Point, sensor int, view *view) (keep bool) {
-	if p.Fresh && int(p.Sensor) != sensor {
+func (m *Memory) updatePoint(p *point, local nav.Point, v *view) (keep bool) {
+	if p.Fresh && int(p.Sensor) != v.sensor {
 		return true // another LiDAR sees it now, perhaps at another height
 	}
 	p.Fresh = false
 	distance := local.Norm()
-	if distance <= m.radius && m.body.Gap(local) <= 0 || view.scan.At-p.At > Lifetime && distance > m.radius+keepMargin {
+	if distance <= m.radius && m.body.Gap(local) <= 0 || v.At-p.At > Lifetime && distance > m.radius+keepMargin {
 		return false
 	}
-	if distance > m.horizon+horizonMargin {
+	switch {
+	case distance > m.horizon+horizonMargin:
 		return true // it was thinned on its way out
+	case p.Kind >= glass:
+		keep = m.keepGlass(p, local, v)
+	default:
+		keep = distance >= m.horizon || p.survives(v.look(local), distance*v.Step)
 	}
-	if distance < m.horizon {
-		switch view.look(local) {
-		case reached:
-			return false // it has gone, or a fresh point stands for it
-		case noEcho:
-			p.Misses++
-			if p.Misses >= maxMisses {
-				return false
-			}
-		case unobserved:
-			p.Misses = 0
-		}
+	if !keep {
+		return false
 	}
-	return m.taken.add(p.Point, distance)
+	return m.taken.add(p.Point, distance, p.Kind)
+}
+
+// survives counts an observation against the point, where beams are spacing metres apart.
+func (p *point) survives(o observation, spacing float64) bool {
+	limit := uint8(maxMisses)
+	switch {
+	case o == unobserved:
+		p.Misses = 0
+		return true
+	case o == replaced || o == passed && p.Kind != thin:
+		return false
+	case p.Kind == thin && spacing > thinnest:
+		limit = maxThinMisses
+	}
+	p.Misses++
+	return p.Misses < limit
 }
 
 // Near appends to buf the points within radius of the rover at pose, in its frame.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"roverd/internal/core/obstacle"
+	"roverd/internal/core/scan"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -15,25 +16,29 @@ import (
 // A bench holds a memory, and feeds it scans of one degree a beam at 10 Hz.
 type bench struct {
 	*obstacle.Memory
-	now  time.Duration
-	pose nav.Pose
+	filters []*scan.Filter
+	now     time.Duration
+	pose    nav.Pose
 }
 
-func newBench(sensors ...lidar.Config) *bench {
+func newBench(sensors ...scan.Config) *bench {
 	if sensors == nil {
-		sensors = []lidar.Config{lidar.DefaultConfig()}
+		sensors = []scan.Config{scan.DefaultConfig()}
 	}
-	return &bench{Memory: obstacle.NewMemory(nav.DefaultFootprint(), sensors, 8)}
+	b := &bench{Memory: obstacle.NewMemory(nav.DefaultFootprint(), len(sensors), 8)}
+	for _, s := range sensors {
+		b.filters = append(b.filters, scan.NewFilter(s, nav.DefaultFootprint()))
+	}
+	return b
 }
 
-func (b *bench) scan(sensor int, rangeAt func(degrees int) float64) *lidar.Scan {
+func (b *bench) scan(sensor int, rangeAt func(degrees int) float64) {
 	b.now += 100 * time.Millisecond
 	s := &lidar.Scan{At: b.now, AngleMin: -math.Pi, Step: math.Pi / 180, RangeMin: 0.02, RangeMax: 12}
 	for i := range 360 {
 		s.Ranges = append(s.Ranges, float32(rangeAt(i-180)))
 	}
-	b.Add(sensor, s, b.pose)
-	return s
+	b.Add(sensor, b.filters[sensor].Apply(s, func(time.Duration) nav.Pose { return b.pose }))
 }
 
 // knows reports whether a point is known near (x, y) in the rover's frame.
@@ -44,17 +49,18 @@ func (b *bench) knows(x, y float64) bool {
 
 func all(metres float64) func(int) float64 { return func(int) float64 { return metres } }
 
+// only gives a thing three beams wide, which is the least that counts at once.
 func only(degrees int, metres, rest float64) func(int) float64 {
 	return func(d int) float64 {
-		if d == degrees {
+		if d >= degrees-1 && d <= degrees+1 {
 			return metres
 		}
 		return rest
 	}
 }
 
-func sector(from, to float64) lidar.Config {
-	c := lidar.DefaultConfig()
+func sector(from, to float64) scan.Config {
+	c := scan.DefaultConfig()
 	c.MinAngleDeg, c.MaxAngleDeg = from, to
 	return c
 }
@@ -82,7 +88,7 @@ func TestSensorsAreMergedInTheRoversFrameAllowingForMotion(t *testing.T) {
 }
 
 func TestOneSensorDoesNotClearWhatAnotherSees(t *testing.T) {
-	b := newBench(lidar.DefaultConfig(), lidar.DefaultConfig())
+	b := newBench(scan.DefaultConfig(), scan.DefaultConfig())
 	b.scan(0, only(0, 1, 5))
 	if b.scan(1, all(5)); !b.knows(1, 0) {
 		t.Fatal("the low obstacle is gone")
@@ -91,7 +97,7 @@ func TestOneSensorDoesNotClearWhatAnotherSees(t *testing.T) {
 
 func TestWhatPassesOutOfViewIsRemembered(t *testing.T) {
 	b := newBench(sector(-90, 90))
-	b.scan(0, func(d int) float64 { return map[int]float64{0: 3, 30: 0.5}[d] })
+	b.scan(0, func(d int) float64 { return only(0, 3, 0)(d) + only(30, 0.5, 0)(d) })
 	b.pose.Yaw = math.Pi
 	for range 100 {
 		b.scan(0, all(5))
@@ -137,22 +143,14 @@ func TestWallsKeepNoHoles(t *testing.T) {
 	}
 }
 
-func TestRepeatedScanIsNotFresh(t *testing.T) {
-	b := newBench()
-	s := b.scan(0, all(1))
-	if b.Add(0, s, b.pose) {
-		t.Fatal("the same scan was taken twice")
-	}
-}
-
 func TestWallSeenEdgeOnIsKept(t *testing.T) {
 	b := newBench()
 	b.scan(0, only(0, 3, 6))
-	b.scan(0, only(1, 2, 6)) // the beam to the point only just clears a corner
+	b.scan(0, only(2, 2, 6)) // the beam to the point only just clears a corner
 	if !b.knows(3, 0) {
 		t.Error("a grazing beam erased the point")
 	}
-	if b.scan(0, only(5, 2, 6)); b.knows(3, 0) {
+	if b.scan(0, only(6, 2, 6)); b.knows(3, 0) {
 		t.Error("a beam that is well clear did not erase the point")
 	}
 }

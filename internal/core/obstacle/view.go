@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 
+	"roverd/internal/core/scan"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -20,40 +21,25 @@ const (
 	probeGap   = 0.05 // metres behind the tail
 )
 
-// A view is one scan, placed on the rover and cut to the sensor's sector.
+// A view is one scan, and what the memory asks of it.
 type view struct {
-	scan       *lidar.Scan
-	mount      nav.Frame
-	from, span float64
+	*scan.Scan
+	sensor int
+	rover  nav.Frame // in the odometry's frame
+	still  bool      // the rover has not moved since the sensor's last scan
 }
 
-func newView(sensor lidar.Config, scan *lidar.Scan) view {
-	from, to := sensor.Sector()
-	return view{scan: scan, mount: sensor.Mount().Frame(), from: from, span: to - from}
-}
-
-func (v *view) bearing(beam float64) float64 { return v.scan.AngleMin + beam*v.scan.Step }
-
-func (v *view) inSector(bearing float64) bool {
-	const rounding = 1e-6
-	return v.span >= 2*math.Pi || positiveAngle(bearing-v.from+rounding) <= v.span+2*rounding
-}
-
-func positiveAngle(a float64) float64 {
-	if a >= 0 && a < 6 { // the common case; it saves a division
-		return a
-	}
-	return a - 2*math.Pi*math.Floor(a/(2*math.Pi))
-}
-
-// surfaces yields the echoes within horizon, averaged in patches, in the rover's frame.
-func (v *view) surfaces(horizon float64) iter.Seq[nav.Point] {
-	return func(yield func(nav.Point) bool) {
-		for i := 0; i < len(v.scan.Ranges); {
+// surfaces yields the solid echoes within horizon, averaged in patches, in the rover's frame.
+func (v *view) surfaces(horizon float64) iter.Seq2[nav.Point, kind] {
+	return func(yield func(nav.Point, kind) bool) {
+		for i := 0; i < len(v.Beams); {
 			mean, n := v.patch(i)
 			if n > 0 && mean <= horizon {
-				sin, cos := math.Sincos(v.bearing(float64(i) + float64(n-1)/2))
-				if !yield(v.mount.Outer(nav.Point{X: mean * cos, Y: mean * sin})) {
+				p, k := v.Beams[i+(n-1)/2].At(mean).Lerp(v.Beams[i+n/2].At(mean), 0.5), surface
+				if v.Beams[i].Class == scan.Thin {
+					k = thin
+				}
+				if !yield(p, k) {
 					return
 				}
 			}
@@ -64,16 +50,14 @@ func (v *view) surfaces(horizon float64) iter.Seq[nav.Point] {
 
 // patch returns the mean range and the number of the echoes that belong with beam first.
 func (v *view) patch(first int) (mean float64, n int) {
-	for i := first; i < len(v.scan.Ranges); i++ {
-		r, ok := v.scan.Echo(i)
-		if !ok || !v.inSector(v.bearing(float64(i))) {
-			break
-		}
-		if n > 0 && (math.Abs(r-mean) > patchDepth || float64(n)*v.scan.Step*mean > patchWidth) {
+	for i := first; i < len(v.Beams) && v.Beams[i].Solid(); i++ {
+		b := &v.Beams[i]
+		// Where the sweep begins and ends, neighbours may have been taken from different poses.
+		if n > 0 && (math.Abs(b.Range-mean) > patchDepth || float64(n)*v.Step*mean > patchWidth || math.Abs(v.Beams[i-1].Way.Cross(b.Way)) > 2*v.Step) {
 			break
 		}
 		n++
-		mean += (r - mean) / float64(n)
+		mean += (b.Range - mean) / float64(n)
 	}
 	return mean, n
 }
@@ -83,43 +67,62 @@ type observation int
 
 const (
 	unobserved observation = iota // outside the sector or the range, or behind something
-	noEcho                        // the beam gave no echo
-	reached                       // the beam got at least that far
+	noEcho                        // the beam gave no echo that can be believed
+	replaced                      // a fresh point stands for it
+	passed                        // the beam went on to something further off
 )
+
+// towards returns the beam that came nearest to p and the metres along it, or nil if none looks that way.
+func (v *view) towards(p nav.Point) (beam int, b *scan.Beam, distance float64) {
+	beam = v.Towards(p)
+	if beam < 0 || v.Beams[beam].Class == scan.Unused {
+		return 0, nil, 0
+	}
+	b = &v.Beams[beam]
+	return beam, b, p.Sub(b.From).Dot(b.Way)
+}
 
 // look returns what the scan says of p, a point in the rover's frame.
 func (v *view) look(p nav.Point) observation {
-	local := v.mount.Inner(p)
-	distance := local.Norm()
-	beam := int(min(positiveAngle(local.Angle()-v.scan.AngleMin+v.scan.Step/2)/v.scan.Step, lidar.MaxBeams))
-	if beam >= len(v.scan.Ranges) || !v.inSector(v.bearing(float64(beam))) ||
-		distance < float64(v.scan.RangeMin)+sameSurface || distance > float64(v.scan.RangeMax) {
+	beam, b, distance := v.towards(p)
+	if b == nil || distance > v.RangeMax {
 		return unobserved
 	}
-	switch r, ok := v.scan.Echo(beam); {
-	case ok && r < distance-sameSurface:
+	switch {
+	case b.Range > 0 && b.Range < distance-sameSurface || b.Class == scan.Body:
 		return unobserved
-	case ok && r <= distance+sameSurface:
-		return reached
+	case b.Range > 0 && b.Range <= distance+sameSurface:
+		// At the edge of the blind range the echo may be from the flank of a thing whose front is nearer.
+		if b.Solid() && distance > min(v.RangeMin, b.Range-grazing) {
+			return replaced
+		}
+		return unobserved
 	case v.grazes(beam, distance):
 		return unobserved
-	case !ok:
-		return noEcho
+	case b.Solid():
+		return passed
+	case distance < v.RangeMin+sameSurface: // whatever is in the blind range gives no echo
+		return unobserved
 	}
-	return reached
+	return noEcho
 }
 
 // grazes reports whether a beam passes close by a nearer echo before it has gone distance metres.
 // Such a beam runs along a wall that is seen edge on, and does not show that the wall has gone.
+// Nor does one that passes an echo from the spot itself, of which the filter is not yet sure.
 func (v *view) grazes(beam int, distance float64) bool {
-	beams := 1 + int(min(grazing/(distance*v.scan.Step), lidar.MaxBeams))
+	beams := 1 + int(min(grazing/(max(distance, grazing)*v.Step), lidar.MaxBeams))
 	for _, side := range [...]int{-1, 1} {
-		for n, i := 1, beam+side; n <= beams+lostBeams && i >= 0 && i < len(v.scan.Ranges); n, i = n+1, i+side {
-			r, ok := v.scan.Echo(i)
-			if ok && r < distance-sameSurface && v.inSector(v.bearing(float64(i))) {
+		for n := 1; n <= beams+lostBeams; n++ {
+			i := v.Beside(beam, side*n)
+			if i < 0 {
+				break
+			}
+			b := &v.Beams[i]
+			if b.Solid() && b.Range < distance-sameSurface || !b.Solid() && b.Range > 0 && math.Abs(b.Range-distance) <= sameSurface {
 				return true
 			}
-			if ok && n >= beams {
+			if b.Solid() && n >= beams {
 				break
 			}
 		}
@@ -131,9 +134,21 @@ func (v *view) grazes(beam int, distance float64) bool {
 func (v *view) behind(body nav.Footprint) (seen uint8) {
 	for i := range rearProbes {
 		probe := nav.Point{X: -body.Rear - probeGap, Y: body.Width * (float64(i)/(rearProbes-1) - 0.5)}
-		if v.look(probe) != unobserved {
+		if v.inView(probe) {
 			seen |= 1 << i
 		}
 	}
 	return seen
+}
+
+// inView reports whether a thing as wide as a leg would show on its way to p. A post of the rover's own does not hide all of it.
+func (v *view) inView(p nav.Point) bool {
+	const halfLeg = 0.04
+	for _, aside := range [...]float64{0, -halfLeg, halfLeg} {
+		_, b, distance := v.towards(nav.Point{X: p.X, Y: p.Y + aside})
+		if b != nil && b.Class != scan.Body && (!b.Solid() || b.Range >= distance-sameSurface) {
+			return true
+		}
+	}
+	return false
 }

@@ -118,3 +118,9 @@ func (s *Scan) Towards(p nav.Point) int {
 	}
 	return -1
 }
+
+// Sees reports whether a beam that is in use was pointed at p.
+func (s *Scan) Sees(p nav.Point) bool {
+	i := s.Towards(p)
+	return i >= 0 && s.Beams[i].Class != Unused
+}

@@ -54,7 +54,7 @@ func (f *speckleFilter) confirm(s *Scan, runs []run) (waits int) {
 	for i := range runs {
 		r := &runs[i]
 		b := &s.Beams[r.first]
-		if b.Class != Doubtful || b.Range > loneRange || len(f.Echoes) == cap(f.Echoes) {
+		if b.Class != Doubtful || b.Range > loneRange || len(f.Echoes) == 2*maxLone {
 			continue
 		}
 		e := loneEcho{Point: rover.Outer(b.Point()), Bearing: float32(nav.WrapAngle(s.AngleMin + float64(r.first)*s.Step)), Range: float32(b.Range), Weak: r.weak > 0}

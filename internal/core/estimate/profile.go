@@ -1,0 +1,142 @@
+package estimate
+
+import (
+	"iter"
+	"math"
+
+	"roverd/internal/core/scan"
+	"roverd/nav"
+)
+
+const (
+	// A LiDAR's view is divided into bins. Bin 0 begins at its front, and they go anticlockwise as seen from above.
+	bins     = 72
+	binWidth = 2 * math.Pi / bins
+	// coverRange is the metres within which an echo may be from a bag or a hand on the sensor.
+	coverRange = 0.1
+)
+
+func binOf(bearing float64) int {
+	const rounding = 1e-6
+	return (int(math.Floor(bearing/binWidth+rounding))%bins + bins) % bins
+}
+
+// A sector is a row of bins.
+type sector struct {
+	First int `json:"first"`
+	Bins  int `json:"bins"`
+}
+
+func (s sector) has(bin int) bool { return ((bin-s.First)%bins+bins)%bins < s.Bins }
+
+func (s sector) each() iter.Seq[int] {
+	return func(yield func(int) bool) {
+		for i := 0; i < min(s.Bins, bins) && yield(((s.First+i)%bins+bins)%bins); i++ {
+		}
+	}
+}
+
+func (s sector) degrees() (from, to float64) {
+	from = nav.Degrees(nav.WrapAngle(float64(s.First) * binWidth))
+	return from, from + nav.Degrees(float64(s.Bins)*binWidth)
+}
+
+// A profile counts a scan's beams by what they have found.
+type profile struct {
+	tally
+	bins [bins]tally
+	near [8]int // solid echoes within the reliable range, in each eighth of the beams that are used
+}
+
+type tally struct {
+	used    int
+	lit     int        // solid echoes
+	blocked int        // echoes from the rover itself, or from something on the sensor
+	echo    *scan.Beam // a solid one within the reliable range
+}
+
+func newProfile(s *scan.Scan) (p profile) {
+	for i := range s.Beams {
+		if s.Beams[i].Class != scan.Unused {
+			p.used++
+		}
+	}
+	seen := 0
+	for i := range s.Beams {
+		b := &s.Beams[i]
+		if b.Class == scan.Unused {
+			continue
+		}
+		bin := binOf(s.AngleMin + float64(i)*s.Step)
+		t := &p.bins[bin]
+		switch {
+		case b.Class == scan.Body || b.Range > 0 && b.Range < coverRange:
+			t.blocked++
+			p.blocked++
+		case b.Solid():
+			t.lit++
+			p.lit++
+			if b.Range <= reliableRange*s.RangeMax {
+				t.echo = b
+				p.near[seen*len(p.near)/p.used]++
+			}
+		}
+		t.used++
+		seen++
+	}
+	return p
+}
+
+// covered reports whether nearly every beam ends on the rover or on the sensor, and next to none further off.
+func (p *profile) covered() bool { return p.used > 0 && 10*p.blocked >= 9*p.used && 50*p.lit <= p.used }
+
+// surrounded reports whether there are echoes in nearly every direction that the sensor looks in,
+// and so well within its range that they cannot drop out of it from one scan to the next.
+func (p *profile) surrounded() bool {
+	filled := 0
+	for _, echoes := range p.near {
+		if echoes > p.used/len(p.near)/8 {
+			filled++
+		}
+	}
+	return filled >= len(p.near)*3/4
+}
+
+// darkSectors yields the sectors without a solid echo that lie between bins with one, or reach to the end of the view.
+func (p *profile) darkSectors() iter.Seq[sector] {
+	return func(yield func(sector) bool) {
+		for start := range bins {
+			if p.bins[start].lit == 0 {
+				continue
+			}
+			dark := sector{First: (start + 1) % bins}
+			for p.bins[(dark.First+dark.Bins)%bins].lit == 0 {
+				dark.Bins++
+			}
+			if dark.Bins > 0 && !yield(dark) {
+				return
+			}
+		}
+	}
+}
+
+// trim takes the bins that are not in use off both ends of a sector.
+func (p *profile) trim(s sector) sector {
+	for s.Bins > 0 && p.bins[s.First].used == 0 {
+		s = sector{(s.First + 1) % bins, s.Bins - 1}
+	}
+	for s.Bins > 0 && p.bins[(s.First+s.Bins-1)%bins].used == 0 {
+		s.Bins--
+	}
+	return s
+}
+
+// edges returns the ranges in the bins to either side of a sector; 0 where there is none.
+func (p *profile) edges(s sector) (ranges [2]float64) {
+	for i, bin := range [...]int{s.First + bins - 1, s.First + s.Bins} {
+		if b := p.bins[bin%bins].echo; b != nil {
+			ranges[i] = b.Range
+		}
+	}
+	return ranges
+}

@@ -1,0 +1,115 @@
+package obstacle
+
+import (
+	"math"
+
+	"roverd/internal/core/scan"
+)
+
+// Where a LiDAR's blind range reaches beyond the footprint, a leg can walk into it. A wall that the
+// rover drives up to stays where it was last seen, but a leg may have come right up to the bumper.
+const (
+	// stride is the most metres that a leg covers between two scans.
+	stride = 0.35
+	// approach is the metres by which an echo must have come nearer to be more than noise.
+	approach = 0.03
+	// enoughPoints make a leg. One may be noise.
+	enoughPoints = 2
+	// hiddenGap is how far outside the footprint a hidden thing is taken to be. It is within the guard's margin.
+	hiddenGap = 0.015
+	// hiddenSpread is the radians to either side of where it went in over which it is taken to be.
+	hiddenSpread = math.Pi / 4
+)
+
+// findHidden appends the beams on which something has gone into the blind range since the last
+// scan, or is still moving about in it. It also notes whether something is about to.
+func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
+	wasApproached, nearer, vanished := state.Approached, 0, 0
+	state.Approached = false
+	if v.RangeMin <= min(m.body.Front-v.Mount.X, m.body.Rear+v.Mount.X, m.body.Width/2-math.Abs(v.Mount.Y))+hiddenGap {
+		return beams
+	}
+	sensor, near := v.rover.Outer(v.Mount.Point), v.RangeMin+2*stride
+	for i := range m.s.Points {
+		p := &m.s.Points[i]
+		if d := p.Sub(sensor); d.Dot(d) > near*near || !(p.Fresh && int(p.Sensor) == v.sensor || p.Kind == hidden) {
+			continue
+		}
+		beam, b, distance := v.towards(v.rover.Inner(p.Point))
+		if b == nil || len(beams) == cap(beams) {
+			continue
+		}
+		outside := distance - v.RangeMin
+		switch {
+		case p.Kind == hidden:
+			if v.still && outside < 0 && v.darkFor(beam, -1, 2*hiddenSpread)+v.darkFor(beam, 1, 2*hiddenSpread) < v.beams(2*hiddenSpread) && v.dark(beam) {
+				beams, vanished = append(beams, beam), enoughPoints
+			}
+		case v.nearer(beam, distance):
+			nearer++
+		case v.dark(beam) && (wasApproached && outside < stride || outside < 2*approach && (v.still || outside > approach)):
+			beams, vanished = append(beams, beam), vanished+1
+		}
+	}
+	state.Approached = nearer >= enoughPoints
+	if vanished < enoughPoints {
+		return beams[:0]
+	}
+	return beams
+}
+
+// nearer reports whether a beam and its neighbours all end a step short of distance.
+func (v *view) nearer(beam int, distance float64) bool {
+	for after := -1; after <= 1; after++ {
+		i := v.Beside(beam, after)
+		if i < 0 || !v.Beams[i].Solid() || v.Beams[i].Range > distance-approach || v.Beams[i].Range < distance-stride {
+			return false
+		}
+	}
+	return true
+}
+
+func (v *view) beams(radians float64) int { return int(math.Ceil(radians / v.Step)) }
+
+// darkFor returns how many beams to one side of a beam, within so many radians, have no solid echo.
+func (v *view) darkFor(beam, side int, radians float64) (n int) {
+	for most := v.beams(radians); n < most; n++ {
+		if i := v.Beside(beam, side*(n+1)); i < 0 || v.Beams[i].Solid() || v.Beams[i].Class == scan.Unused {
+			break
+		}
+	}
+	return n
+}
+
+// dark reports whether a beam lies in a row without echoes that is too wide to be lost beams.
+func (v *view) dark(beam int) bool {
+	const wide = 0.2 // radians
+	return v.Beams[beam].Class == scan.Silent && v.darkFor(beam, -1, wide)+v.darkFor(beam, 1, wide) >= v.beams(wide)
+}
+
+// addHidden lines the footprint with points, wherever the beams around the given ones are dark and the blind range leaves room.
+func (m *Memory) addHidden(v *view, beams []int) {
+	for _, beam := range beams {
+		for after, last := -v.darkFor(beam, -1, hiddenSpread), v.darkFor(beam, 1, hiddenSpread); after <= last; after++ {
+			b := &v.Beams[v.Beside(beam, after)]
+			const step = 0.005
+			for metres := step; metres < v.RangeMin; metres += step {
+				if p := b.At(metres); m.body.Gap(p) >= hiddenGap {
+					m.guess(v, p, point{Kind: hidden})
+					break
+				}
+			}
+		}
+	}
+}
+
+// InBlindRange reports whether something is remembered in the blind range of a scan's sensor, or at its edge.
+func (m *Memory) InBlindRange(s *scan.Scan) bool {
+	sensor := s.Pose.Frame().Outer(s.Mount.Point)
+	for i := range m.s.Points {
+		if m.s.Points[i].Dist(sensor) < s.RangeMin+approach {
+			return true
+		}
+	}
+	return false
+}
