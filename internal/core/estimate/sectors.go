@@ -31,13 +31,14 @@ type sectorWatch struct {
 // A darkSector is one that has kept its edges since the rover was at Since.
 type darkSector struct {
 	sector
-	Since    nav.Pose
-	Edges    [2]float64 // the ranges that were seen to either side then
-	Scans    int
-	Lost     int     // bins in which echoes vanished when it began
-	Metres   float64 // of surface that those came from
-	Accepted bool    // an operator has said that there is nothing to see
-	found    bool
+	Since     nav.Pose
+	Edges     [2]float64 // the ranges that were seen to either side then
+	Scans     int
+	Lost      int     // bins in which echoes vanished when it began
+	Metres    float64 // of surface that those came from
+	Swallowed int     // scans in which echoes have vanished into it
+	Accepted  bool    // an operator has said that there is nothing to see
+	found     bool
 }
 
 func (w *sectorWatch) accept(dark sector) {
@@ -83,18 +84,24 @@ func (w *sectorWatch) follow(s *scan.Scan, p *profile) {
 	if w.Dark == nil {
 		w.Dark = make([]darkSector, 0, 2*maxDark)
 	}
+	var expected [bins]float64
+	known := false
 	for dark := range p.darkSectors() {
 		if p.trim(dark).Bins < leastDark {
 			continue
 		}
+		if !known {
+			expected, known = w.expect(s, p), true
+		}
+		lost, metres := vanished(&expected, dark)
 		i := slices.IndexFunc(w.Dark, func(d darkSector) bool {
 			return sameBin(d.First, dark.First) && sameBin(d.First+d.Bins, dark.First+dark.Bins)
 		})
 		if i < 0 {
-			i, w.Dark = len(w.Dark), append(w.Dark, darkSector{sector: dark, Since: s.Pose, Edges: p.edges(dark)})
-			w.Dark[i].Lost, w.Dark[i].Metres = w.vanished(s, dark)
+			i, w.Dark = len(w.Dark), append(w.Dark, darkSector{sector: dark, Since: s.Pose, Edges: p.edges(dark), Lost: lost, Metres: metres})
 		}
-		w.Dark[i].Scans, w.Dark[i].found = min(w.Dark[i].Scans+1, darkScans), true
+		d := &w.Dark[i]
+		d.Scans, d.Swallowed, d.found = min(d.Scans+1, darkScans), min(d.Swallowed+count(lost > 0), darkScans), true
 	}
 	w.Dark = slices.DeleteFunc(w.Dark, func(d darkSector) bool { return !d.found })
 	for i := range w.Dark {
@@ -105,22 +112,24 @@ func (w *sectorWatch) follow(s *scan.Scan, p *profile) {
 // sameBin allows for an edge that lies on the border of two bins, and for mixed pixels at it.
 func sameBin(a, b int) bool { return sector{a - 1, 3}.has(b) }
 
-// vanished returns in how many bins of a dark sector the last scans' echoes should be, and the metres of surface that they stand for.
-func (w *sectorWatch) vanished(s *scan.Scan, dark sector) (lost int, metres float64) {
-	var ranges [bins]float64
-	sensor := s.Pose.Compose(s.Mount).Frame()
+// expect returns for each dark bin the range at which the last scans' echoes should be, or 0.
+func (w *sectorWatch) expect(s *scan.Scan, p *profile) (ranges [bins]float64) {
+	sensor, mount := s.Pose.Compose(s.Mount).Frame(), s.Mount.Frame()
 	for _, witnesses := range w.Witnesses {
 		for _, witness := range witnesses {
 			local := sensor.Inner(witness)
-			if bin := binOf(local.Angle()); dark.has(bin) && s.Sees(s.Mount.Frame().Outer(local)) {
-				ranges[bin] = max(ranges[bin], local.Norm())
+			if bin, r := binOf(local.Angle()), local.Norm(); p.bins[bin].lit == 0 && r > s.RangeMin && s.Sees(mount.Outer(local)) {
+				ranges[bin] = max(ranges[bin], r)
 			}
 		}
 	}
-	for _, r := range ranges {
-		if r > s.RangeMin {
-			lost, metres = lost+1, metres+r*binWidth
-		}
+	return ranges
+}
+
+// vanished returns in how many bins of a dark sector echoes were expected, and the metres of surface that they stand for.
+func vanished(expected *[bins]float64, dark sector) (lost int, metres float64) {
+	for bin := range dark.each() {
+		lost, metres = lost+count(expected[bin] > 0), metres+expected[bin]*binWidth
 	}
 	return lost, metres
 }
@@ -153,7 +162,7 @@ func (e *Estimator) isCover(lidar int, d *darkSector, s *scan.Scan, p *profile) 
 		return true
 	case wentDark < leastDark && ahead < leastDark:
 		return false
-	case turned && d.viewChanged(p, s.RangeMax):
+	case turned && d.Swallowed == darkScans && 2*p.lit >= p.used && d.viewChanged(p, s.RangeMax):
 		return true
 	case sudden && drove && d.Metres >= widestMover && 3*d.Lost >= 2*p.trim(d.sector).Bins:
 		return true

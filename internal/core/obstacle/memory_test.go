@@ -80,7 +80,7 @@ func TestSensorsAreMergedInTheRoversFrameAllowingForMotion(t *testing.T) {
 	left.OriginY, left.RotationDeg, right.OriginY, right.RotationDeg = 0.2, 90, -0.2, -90
 	b := newBench(left, right)
 	b.scan(0, only(0, 1, 0))
-	b.scan(1, only(90, 2, 0))
+	b.scan(1, only(89, 2, 0))
 	b.pose.X = 0.5
 	if !b.knows(-0.5, 1.2) || !b.knows(1.5, -0.2) {
 		t.Fatal(b.Near(nil, b.pose, 100))
