@@ -54,6 +54,7 @@ func (h *Hardware) plantAt(c *config.Config, socket string) *external {
 // run holds one connection for as long as it works.
 func (e *external) run() error {
 	err := withPlant(e.ctx, e.options, e.session)
+	e.restarting.Store(false) // or the failure would be taken for a restart, and not be logged
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.waiting || e.last.HasMetres || e.env.Now()-e.began > plantStartTime {

@@ -69,17 +69,13 @@ func withPlant(ctx context.Context, o plant.Options, use func(*plant.Conn) error
 	return use(conn)
 }
 
-// withPlantAsDrive lets a plant be halted, and its wheels be tested, as any motor controller is.
+// withPlantAsDrive lets a plant be halted, and its wheels be tested, as any motor controller is. ProbePlant probes it.
 func withPlantAsDrive(cfg drive.Config, use func(driver.Drive, drive.Link) error) error {
 	return withPlant(context.Background(), wheelOptions(cfg), func(conn *plant.Conn) error {
 		wheels := &plantWheels{conn: conn, cfg: cfg}
 		return use(driver.Drive{
 			Open: func(drive.Link, drive.Config, drive.Clock) (drive.Controller, error) { return wheels, nil },
 			Halt: func(drive.Link, drive.Config) error { return wheels.Close() },
-			Probe: func(drive.Link, drive.Config, drive.Clock) (string, drive.Reading, error) {
-				reading, err := wheels.Exchange(drive.Wheels{})
-				return wheels.Model(), reading, err
-			},
 		}, nil)
 	})
 }

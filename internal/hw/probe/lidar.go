@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"roverd/internal/hw"
 	"roverd/lidar"
 	"roverd/nav"
 )
@@ -20,7 +19,7 @@ type lidarFinding struct {
 
 func (p *probe) lidar(i int) {
 	unit := p.config.Lidars[i]
-	model, scans, err := hw.ProbeLidar(unit.Config)
+	model, scans, err := p.readLidar(i)
 	var shown lidar.Scan
 	if err == nil {
 		shown.CopyFrom(&scans[0])

@@ -53,6 +53,7 @@ type probe struct {
 	Request
 	Findings
 	config *config.Config
+	plants map[string]*hw.PlantProbe // by their sockets
 }
 
 // Run asks each device in turn. Its error is about the configuration; those of devices are findings.
@@ -63,6 +64,7 @@ func Run(ctx context.Context, c *config.Config, r Request) (Findings, error) {
 		return Findings{}, err
 	}
 	p := &probe{Request: r, config: c}
+	p.askPlants(ctx, needsDrive, wanted("lidar"))
 	for i := 0; wanted("lidar") && i < len(c.Lidars); i++ {
 		p.lidar(i)
 	}
@@ -85,12 +87,16 @@ func (p *probe) found(name, model string, err error, format string, args ...any)
 }
 
 func (p *probe) drive(ctx context.Context) {
-	model, r, err := hw.ProbeDrive(p.config.Motor)
+	model, r, err := p.readDrive()
 	p.Drive = &driveFinding{Volts: r.Volts, Counts: [2]int32{int32(r.Left), int32(r.Right)}}
 	if err == nil && r.Alarm != "" && !p.TurnWheels {
 		err = errors.New(r.Alarm)
 	}
-	p.Drive.finding = p.found("drive", model, err, "%.1f V; the encoders stand at %d (left) and %d (right)", r.Volts, int32(r.Left), int32(r.Right))
+	state := fmt.Sprintf("%.1f V; the encoders stand at %d (left) and %d (right)", r.Volts, int32(r.Left), int32(r.Right))
+	if r.HasMetres {
+		state = fmt.Sprintf("the wheels have rolled %.3f m (left) and %.3f m (right)", r.Metres.Left, r.Metres.Right)
+	}
+	p.Drive.finding = p.found("drive", model, err, "%s", state)
 	if err != nil || !p.TurnWheels {
 		return
 	}
@@ -122,8 +128,12 @@ func (p *probe) battery() {
 		if p.Drive != nil && p.Drive.Error != "" {
 			return // the drive's error has been reported
 		}
-		name, reading, failure := hw.ProbeDrive(p.config.Motor)
+		name, reading, failure := p.readDrive()
 		model, r.Volts, err = name, reading.Volts, failure
+		if err == nil && r.Volts == 0 && p.config.BatteryIsOptional() {
+			p.Battery = &batteryFinding{finding: p.found("battery", "none", nil, "the plant gives no volts"), Charge: -1}
+			return
+		}
 	default:
 		model, r, err = hw.ProbeBattery(cfg)
 	}
