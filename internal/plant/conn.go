@@ -65,7 +65,7 @@ func Dial(ctx context.Context, o Options) (*Conn, error) {
 		if err == nil {
 			return &Conn{options: o, socket: socket, reader: bufio.NewReaderSize(socket, 64<<10)}, nil
 		}
-		cause, mayPass := dialFailure(o.Socket, err)
+		mayPass, cause := dialFailure(o.Socket, err)
 		if mayPass && o.DialWait > 0 {
 			cause = fmt.Errorf("%w, after waiting for %v", cause, o.DialWait)
 		}
@@ -80,19 +80,19 @@ func Dial(ctx context.Context, o Options) (*Conn, error) {
 	}
 }
 
-func dialFailure(path string, err error) (cause error, mayPass bool) {
+func dialFailure(path string, err error) (mayPass bool, cause error) {
 	info, missing := os.Stat(path)
 	switch {
 	case missing == nil && info.Mode().Type() != os.ModeSocket:
-		return errors.New("that is not a socket"), false
+		return false, errors.New("that is not a socket")
 	case errors.Is(err, syscall.ENOENT):
-		return errors.New("there is no such socket"), true
+		return true, errors.New("there is no such socket")
 	case errors.Is(err, syscall.ECONNREFUSED):
-		return errors.New("nothing listens on the socket"), true
+		return true, errors.New("nothing listens on the socket")
 	case errors.Is(err, syscall.EAGAIN):
-		return errors.New("it accepts no connection"), true
+		return true, errors.New("it accepts no connection")
 	}
-	return err, false
+	return false, err
 }
 
 // Exchange asks for the time t, which is 0 at first and then grows, and returns the answer. It returns
