@@ -16,7 +16,7 @@ import (
 	"roverd/nav"
 )
 
-// A shift is one rover's patrol of a Nav2 map, among people, with faults that pass, and no operator.
+// A shift is one rover's patrol of a Nav2 map, with the realistic mix, among people, with faults that pass, and no operator.
 type shift struct {
 	*Sim
 	dice
@@ -37,7 +37,7 @@ func newShift(t testing.TB, seed uint64) *shift {
 	}
 	graph := site.run(t, true).rover.Setup
 	for range 100 { // until the chargers have room
-		c, err := config.Parse("shift.toml", shiftConfig(t, d, site, graph, byGraph), nil)
+		c, err := config.Parse("shift.toml", shiftConfig(t, d, site, graph, byGraph), []string{fmt.Sprintf("lidar=[{driver=%q}]", lidarDriver(seed))})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -71,7 +71,7 @@ func shiftConfig(t testing.TB, d dice, site crossing, graph *setup.Rover, byGrap
 		motor.max_linear_velocity = 1.5
 		nav = {initial_pose = [%f, %f, 0], target_velocity = %f}
 		ground = {required = true, broker = "tcp://127.0.0.1:1883"}
-		sim = {timeout_sec = 1e6, lidar_beams = 360, charge_watts = 400}
+		sim = {realistic = true, timeout_sec = 1e6, lidar_beams = 360, charge_watts = 400}
 		[battery]
 		chemistry = %q
 		capacity_wh = %f
@@ -126,11 +126,12 @@ func (s *shift) breakSomething() {
 	if s.now < s.nextFault {
 		return
 	}
-	kinds := []string{lidarSilent, lidarFrozen, lidarBlind, driveSilent, driveAlarm, wheelStall, batterySilent, plannerSilent, chargerDead, linkDown, restart}
+	kinds := []string{lidarSilent, lidarFrozen, lidarBlind, lidarCovered, driveSilent, driveAlarm, wheelStall, batterySilent, plannerSilent, chargerDead, linkDown, restart}
 	var events []config.Event
 	for range 1 + s.IntN(2) {
 		events = append(events, config.Event{
 			Kind: kinds[s.IntN(len(kinds))], AtSec: s.now.Seconds() + s.between(5, 20), ForSec: new(s.between(0.1, 6) * s.between(0.1, 8)),
+			Dark: s.IntN(2) == 0, // if it is a cover
 		})
 	}
 	s.rover.script, s.nextFault = newScript(events), s.now+seconds(s.between(70, 530))

@@ -1,14 +1,17 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 )
 
-// A mishap is a random round of the office, with a small battery and random faults.
+// A mishap is a random round of the office, with the realistic mix, a small battery and random faults.
 type mishap struct {
 	config  string
 	visits  []string
@@ -45,7 +48,10 @@ func newMishap(seed uint64) mishap {
 		capacity_wh = %f
 		wh_per_m = %f
 		%s
+		[[lidar]]
+		driver = %q
 		[sim]
+		realistic = true
 		timeout_sec = 1200
 		lidar_beams = 360
 		idle_watts = 1
@@ -54,12 +60,15 @@ func newMishap(seed uint64) mishap {
 		pick("li-ion", "lifepo4", "lead-acid"), d.between(1.1, 1.6), d.between(0.0133, 0.025),
 		pick("charge_in_place = true", "charger = [{label = 'west', pose = [0.4, 5, 180]}]",
 			"charger = [{label = 'west', pose = [0.4, 1, 180]}, {label = 'east', pose = [15.6, 5, 0]}]"),
-		d.between(0.4, 0.9))
+		lidarDriver(seed), d.between(0.4, 0.9))
 
 	for range 1 + d.IntN(6) {
-		kind := pick(lidarSilent, lidarFrozen, lidarBlind, driveSilent, driveAlarm, wheelStall, batterySilent, plannerSilent, chargerDead, linkDown, estop)
+		kind := pick(lidarSilent, lidarFrozen, lidarBlind, lidarCovered, driveSilent, driveAlarm, wheelStall, batterySilent, plannerSilent, chargerDead, linkDown, estop)
 		at, length := d.between(0, 90), d.between(0.1, 6)*d.between(0.1, 8)
 		fmt.Fprintf(&text, "[[sim.event]]\nkind = %q\nat_sec = %f\n", kind, at)
+		if kind == lidarCovered {
+			fmt.Fprintln(&text, pick("dark = true", "range = 0.04", "range = 0.1"))
+		}
 		if d.IntN(40) == 0 {
 			m.lasting = true
 			continue
@@ -73,6 +82,8 @@ func newMishap(seed uint64) mishap {
 	return m
 }
 
+func lidarDriver(seed uint64) string { return [...]string{"scip", "rplidar", "ldlidar"}[seed%3] }
+
 func quoted(labels []string) (list string) {
 	for _, label := range labels {
 		list += fmt.Sprintf("%q,", label)
@@ -80,11 +91,11 @@ func quoted(labels []string) (list string) {
 	return list
 }
 
-func (m mishap) run(t testing.TB, seed uint64) *Sim {
+func (m mishap) run(t testing.TB, seed uint64, sets ...string) *Sim {
 	if m.lasting { // a rover that is never repaired runs flat in the end, whatever it does
-		return newRun(t, m.config, seed, "sim.timeout_sec=300")
+		sets = append(sets, "sim.timeout_sec=300")
 	}
-	return newRun(t, m.config, seed)
+	return newRun(t, m.config, seed, sets...)
 }
 
 func (m mishap) judge(t testing.TB, seed uint64, r Result) {
@@ -112,31 +123,58 @@ func TestMissionsWithRandomFaults(t *testing.T) {
 	}
 }
 
+// runMishaps runs the missions of the first so many seeds.
+func runMishaps(b *testing.B, name string, missions int, sets ...string) []Result {
+	runs, results := make([]*Sim, missions), make([]Result, missions)
+	onAllCores(name, missions,
+		func(i int) { runs[i] = newMishap(uint64(i)).run(b, uint64(i), sets...) },
+		func(i int) { _, _ = runs[i].Run(b.Context(), nil) },
+		func(i int) { results[i], runs[i] = runs[i].result, nil })
+	return results
+}
+
+// MISSIONS=200 runs fewer than 1,000. CLEAN=1 runs them again without the realistic mix, and compares their times.
 func BenchmarkMissionsWithRandomFaults(b *testing.B) {
-	const missions = 1000
+	missions, err := strconv.Atoi(cmp.Or(os.Getenv("MISSIONS"), "1000"))
+	if err != nil || missions < 1 {
+		b.Fatal("MISSIONS is not a number above 0")
+	}
 	for b.Loop() {
-		runs := make([]*Sim, missions)
 		counts := map[string]float64{"contacts": 0, "flat": 0, "breaches": 0}
-		onAllCores("faults", missions,
-			func(i int) { runs[i] = newMishap(uint64(i)).run(b, uint64(i)) },
-			func(i int) { _, _ = runs[i].Run(b.Context(), nil) },
-			func(i int) {
-				m, r := newMishap(uint64(i)), runs[i].result
-				m.judge(b, uint64(i), r)
-				for name, happened := range map[string]bool{
-					"contacts": r.Outcome == Collided, "flat": r.Outcome == BatteryEmpty, "breaches": r.InvariantBreaches > 0,
-					"passing": !m.lasting, "passing-completed": !m.lasting && r.Outcome == Completed,
-				} {
-					if happened {
-						counts[name]++
-					}
+		results := runMishaps(b, "faults", missions)
+		for i, r := range results {
+			m := newMishap(uint64(i))
+			m.judge(b, uint64(i), r)
+			for name, happened := range map[string]bool{
+				"contacts": r.Outcome == Collided, "flat": r.Outcome == BatteryEmpty, "breaches": r.InvariantBreaches > 0,
+				"passing": !m.lasting, "passing-completed": !m.lasting && r.Outcome == Completed,
+			} {
+				if happened {
+					counts[name]++
 				}
-				counts["faults"] += float64(len(r.Faults))
-				counts["charges"] += float64(r.Charges)
-				runs[i] = nil
-			})
+			}
+			counts["faults"] += float64(len(r.Faults))
+			counts["charges"] += float64(r.Charges)
+		}
+		if os.Getenv("CLEAN") != "" {
+			counts["time/clean"], counts["both-completed"] = timeRatio(results, runMishaps(b, "clean", missions, "sim.realistic=false"))
+		}
 		for name, count := range counts {
 			b.ReportMetric(count, name)
 		}
+		if b.Failed() { // the figures of a failed benchmark are not reported
+			fmt.Println(counts)
+		}
 	}
+}
+
+// timeRatio compares the total times of the missions that were completed both ways, and counts them.
+func timeRatio(spoilt, clean []Result) (ratio, missions float64) {
+	var spoiltTime, cleanTime float64
+	for i := range spoilt {
+		if spoilt[i].Outcome == Completed && clean[i].Outcome == Completed {
+			spoiltTime, cleanTime, missions = spoiltTime+spoilt[i].Time, cleanTime+clean[i].Time, missions+1
+		}
+	}
+	return spoiltTime / cleanTime, missions
 }
