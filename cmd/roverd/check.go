@@ -43,6 +43,9 @@ func checkCommand() *cobra.Command {
 
 func loadToCheck(c *config.Config) (*setup.Rover, error) {
 	rover, err := setup.LoadWithWorld(c)
+	if err == nil {
+		err = rover.CheckRoutes()
+	}
 	_, badToken := c.Console.Token()
 	err = errors.Join(err, badToken, mqtt.Check(c), c.Explain(c.CheckExternal()))
 	if err == nil {

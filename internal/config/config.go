@@ -59,11 +59,15 @@ type Map struct {
 	File     string         `toml:"file" config:"path"`
 	Places   []site.Place   `toml:"place"`
 	Keepouts []site.Keepout `toml:"keepout"`
+	Doors    []site.Door    `toml:"door"`
 }
 
 // Site returns the configured site, given what its files hold. The ways into the chargers are not yet known.
 func (c *Config) Site(m *grid.Map, network *graph.Graph, list []route.Waypoint) *site.Site {
-	return &site.Site{Map: m, Graph: network, List: list, Places: c.Map.Places, Keepouts: c.Map.Keepouts, Chargers: slices.Clone(c.Battery.Chargers)}
+	return &site.Site{
+		Map: m, Sketch: !c.Nav.Localize, Graph: network, List: list,
+		Places: c.Map.Places, Keepouts: c.Map.Keepouts, Chargers: slices.Clone(c.Battery.Chargers),
+	}
 }
 
 // Route says where to go, and how routes are asked for.

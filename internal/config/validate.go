@@ -14,9 +14,11 @@ import (
 )
 
 const (
-	maxLidars   = 8
-	maxChargers = 64
-	maxRoverID  = 65535
+	maxLidars      = 8
+	maxChargers    = 64
+	maxDoors       = 1000
+	maxDoorCorners = 100
+	maxRoverID     = 65535
 )
 
 func (c *Config) validate() error {
@@ -66,6 +68,15 @@ func (m Map) validate() error {
 	for i, k := range m.Keepouts {
 		if len(k.Polygon) < 3 {
 			l.Addf(indexed("keepout", i)+".polygon", "needs at least 3 corners, but has %d", len(k.Polygon))
+		}
+	}
+	requireDistinct(&l, "door", "name", m.Doors, func(d site.Door) string { return d.Name })
+	if len(m.Doors) > maxDoors {
+		l.Addf(indexed("door", maxDoors), "is one too many: there may be at most %d doors", maxDoors)
+	}
+	for i, d := range m.Doors {
+		if len(d.Polygon) < 3 || len(d.Polygon) > maxDoorCorners {
+			l.Addf(indexed("door", i)+".polygon", "needs from 3 to %d corners, but has %d", maxDoorCorners, len(d.Polygon))
 		}
 	}
 	return l.Err()

@@ -17,9 +17,9 @@ type constraints struct {
 	points []nav.Point // reused from tick to tick
 }
 
-// apply returns the view to steer by. The outlines of the keep-out zones in force are among
-// its obstacles, so that the follower, docking and the guard stay out of them as they stay off a wall.
-func (c *constraints) apply(est *estimate.Estimate, s *site.Site, switches site.Switches) follow.View {
+// apply returns the view to steer by. Its obstacles are the estimate's, then the outlines of the keep-out zones in force,
+// and last the mapped walls that give no echo. So the follower, docking and the guard stay off them all alike.
+func (c *constraints) apply(est *estimate.Estimate, s *site.Site, switches site.Switches, walls *mappedWalls) follow.View {
 	view := follow.View{
 		Now: est.Now, Tick: est.Tick, Pose: est.Pose, Odometry: est.Odometry, Pending: est.Pending, Moving: est.Moving, Commanded: est.Commanded,
 		Obstacles: est.Obstacles, Fresh: est.Fresh, NewScan: est.NewScan, MidRound: est.MidRound, SeesBehind: est.SeesBehind, Map: s.Map,
@@ -34,6 +34,8 @@ func (c *constraints) apply(est *estimate.Estimate, s *site.Site, switches site.
 			c.points = c.appendOutline(c.points, zone.Polygon, est.Pose.Frame())
 		}
 	}
+	walls.update(est)
+	c.points = walls.appendTo(c.points, est.Pose.Frame())
 	if len(c.points) > 0 {
 		c.points = slices.Insert(c.points, 0, est.Obstacles...)
 		view.Obstacles = c.points

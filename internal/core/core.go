@@ -17,6 +17,7 @@ import (
 	"roverd/internal/core/sensor"
 	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
+	"roverd/nav"
 	"roverd/nav/follow"
 	"roverd/nav/guard"
 )
@@ -42,6 +43,7 @@ type Setup struct {
 type parts struct {
 	Edit       *site.Edit // the last, if the site has had one
 	Keepouts   site.Switches
+	Walls      mappedWalls
 	Estimator  *estimate.Estimator
 	Navigator  *navigate.Navigator
 	Charging   *charging.Controller
@@ -90,6 +92,9 @@ func New(setup Setup) (*Core, error) {
 	p.Navigator, err = navigate.New(setup.Navigate, navigate.Env{
 		Estimate: &p.estimate, Unmapped: p.Estimator.Unmapped, Keepouts: func() []string { return c.AppendKeepouts(nil) },
 		Orders: &p.book, Jobs: &p.jobs, Log: &p.log,
+		ExplainWall: func(cause string, at nav.Point, within float64) string {
+			return p.Walls.explain(cause, at, within, &p.estimate)
+		},
 	})
 	if err != nil {
 		return nil, err
@@ -105,7 +110,8 @@ func New(setup Setup) (*Core, error) {
 	}
 	p.Teleop.parts, c.Operator.parts, c.Relocaliser.parts = p, p, p
 	c.orders = orders{p, &c.Operator}
-	c.constraints = constraints{body: setup.Estimate.Body, reach: setup.Estimate.Reach}
+	p.Walls = newMappedWalls(&p.site, setup.Estimate.Body, setup.Estimate.Reach)
+	c.constraints = constraints{body: setup.Estimate.Body, reach: setup.Estimate.Reach, points: make([]nav.Point, 0, 2*cap(p.Walls.Points))}
 	c.Driver = newDriver(p)
 	c.Guard = guardStage{parts: p, guard: guard.New(setup.Estimate.Body, setup.Estimate.Drive.Limits)}
 	return c, nil
@@ -121,7 +127,7 @@ func (c *Core) Step(in *Inputs, out *Outputs) {
 	c.updateEstimate()
 	c.takeRequests()
 	c.watch()
-	c.view = c.constraints.apply(&c.estimate, &c.site, c.Keepouts)
+	c.view = c.constraints.apply(&c.estimate, &c.site, c.Keepouts, &c.Walls)
 	motion := c.decide()
 	out.Command, out.Status.Guard = c.Guard.limit(motion)
 	c.Estimator.Sent(out.Command)

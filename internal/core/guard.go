@@ -32,16 +32,19 @@ func (g *guardStage) limit(motion msg.MotionRequest) (nav.Twist, guard.Verdict) 
 		OdometryAge: est.Oldest[sensor.Drive].Seconds,
 		Moving:      est.Moving, Commanded: est.Commanded, Pending: est.Pending, Delay: est.Delay, Tick: est.Tick, StopButton: p.in.StopButton,
 	}
-	if p.decision.Duty == supervisor.Manual { // an operator may drive into a keep-out zone
+	if p.decision.Duty == supervisor.Manual { // an operator may drive into a keep-out zone, or a wall that is only on the map
 		situation.Obstacles = est.Obstacles
+	} else if p.Walls.Within > 0 {
+		situation.Sight = min(situation.Sight, p.Walls.Within)
 	}
 	if p.decision.Duty == supervisor.Dock {
 		charger := p.Charging.Current()
 		situation.Charger = guard.Charger{Docked: est.Pose.Relative(charger.Pose), Inwards: charger.Inwards(), Touch: charger.Touch}
 	}
-	command, verdict := g.guard.Limit(p.setup.Estimate.Drive.Feasible(motion.Twist), &situation)
+	want := p.setup.Estimate.Drive.Feasible(motion.Twist)
+	command, verdict := g.guard.Limit(want, &situation)
 	if verdict != guard.Clear && verdict != guard.Braking && motion.Twist != (nav.Twist{}) {
-		g.explain(verdict)
+		g.explain(verdict, want, &situation)
 	}
 
 	breach := g.Auditor.Check(p.Supervisor.Audit(motion.Activity, command != nav.Twist{}), p.setup.Limits.Peers)
@@ -55,11 +58,26 @@ func (g *guardStage) limit(motion msg.MotionRequest) (nav.Twist, guard.Verdict) 
 	return command, verdict
 }
 
-func (g *guardStage) explain(verdict guard.Verdict) {
+// onlyWallsBlock reports whether the guard would let the rover move but for the mapped walls, which end the obstacles.
+func (g *guardStage) onlyWallsBlock(want nav.Twist, s guard.Situation) bool {
+	walls := len(g.parts.Walls.Points)
+	if walls == 0 || g.parts.decision.Duty == supervisor.Manual {
+		return false
+	}
+	s.Obstacles = s.Obstacles[:len(s.Obstacles)-walls]
+	_, verdict := g.guard.Limit(want, &s)
+	return verdict != guard.Blocked
+}
+
+func (g *guardStage) explain(verdict guard.Verdict, want nav.Twist, s *guard.Situation) {
 	const quiet = 2 * time.Second
 	now := g.parts.in.Now
 	if verdict != g.Logged || now >= g.QuietUntil {
-		g.parts.log.Addf(slog.LevelInfo, event.Guard, string(verdict), "the guard stops the wheels: %s", verdict)
+		cause := string(verdict)
+		if verdict == guard.Blocked && g.onlyWallsBlock(want, *s) {
+			cause += ": a wall on the map that no LiDAR sees"
+		}
+		g.parts.log.Addf(slog.LevelInfo, event.Guard, string(verdict), "the guard stops the wheels: %s", cause)
 	}
 	g.Logged, g.QuietUntil = verdict, now+quiet
 }

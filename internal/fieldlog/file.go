@@ -115,7 +115,7 @@ func numbered(name string, sensor int) string {
 
 // header writes the current configuration. A new file also gets the map, the mounts and the footprint.
 func (f *file) header(rover *setup.Rover, isNew bool) {
-	c, site := rover.Config, rover.Site.Map
+	c, site := rover.Config, rover.DrawnMap
 	record, err := rover.Record()
 	f.err = cmp.Or(f.err, err)
 	h := storedHeader{Header: Header{

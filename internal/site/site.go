@@ -14,8 +14,9 @@ import (
 
 // A Site is never changed in place: an Edit gives a new one. Any part may be empty.
 type Site struct {
-	Version  int // 0 as configured
-	Map      *grid.Map
+	Version  int       // 0 as configured
+	Map      *grid.Map // with its doors open
+	Sketch   bool      // the rover does not localise on the map, so its walls bind only searches of the grid
 	Graph    *graph.Graph
 	List     []route.Waypoint // not used if there is a graph
 	Places   []Place

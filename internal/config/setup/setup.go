@@ -19,6 +19,7 @@ import (
 	"roverd/internal/core/supervisor"
 	"roverd/internal/site"
 	"roverd/internal/site/planner"
+	"roverd/nav/grid"
 	"roverd/nav/locate"
 	"roverd/nav/relocate"
 )
@@ -27,6 +28,7 @@ import (
 type Rover struct {
 	Config   *config.Config
 	Site     *site.Site
+	DrawnMap *grid.Map // as in its file, with the doors shut
 	World    World
 	Others   []*Rover // in the simulator's world
 	Planner  *planner.Planner
@@ -61,6 +63,7 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 	site, err := readSite(c, from)
 	problems.Nest("", err)
 	if err == nil {
+		r.openDoors(site)
 		r.Site = site
 		r.Planner = planner.New(site, planner.Rover{
 			Footprint: c.Robot.Footprint, Speed: min(c.Nav.TargetVelocity, c.Motor.Speed), WhPerMetre: c.Battery.WhPerM,
@@ -71,6 +74,7 @@ func load(c *config.Config, from files, withWorld bool) (*Rover, error) {
 		problems.Nest("", r.configureSupervisor())
 		problems.Nest("", r.loadMission(from))
 		problems.Nest("", r.placeRover())
+		r.warnOfWalls()
 		r.setFingerprints()
 	}
 	if withWorld {

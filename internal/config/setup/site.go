@@ -43,7 +43,7 @@ func readWorld(c *config.Config, m *grid.Map) (World, error) {
 	var err error
 	path := c.Sim.World
 	switch ext := strings.ToLower(filepath.Ext(path)); {
-	case path == "" || path == c.Map.File:
+	case path == "" || path == c.Map.File && len(c.Map.Doors) == 0: // m has its doors open
 		w.Map = m
 	case ext == ".yaml" || ext == ".yml":
 		w.Map, err = rosmap.Read(path)

@@ -57,6 +57,9 @@ func (c *Controller) Dock(view *follow.View) msg.MotionRequest {
 	}
 	if failure != "" {
 		s.Pilot, s.EntryBlocked = pilot{}, !c.wayInFree(view)
+		if s.EntryBlocked {
+			failure = c.env.Navigator.ExplainStop(failure)
+		}
 		c.dockingFailed(s.Charger, failure)
 	}
 	return msg.MotionRequest{Twist: twist, Motion: msg.Dock, Activity: msg.Traversing}
@@ -113,7 +116,7 @@ func (c *Controller) Undock(view *follow.View) msg.MotionRequest {
 	case outcome == msg.Done:
 		*s = DockState{}
 	case outcome == msg.Failed && request.Undock && c.missionHandlesFailure():
-		c.Mission.Outcome, c.Mission.Cause, c.WantsToDrive = msg.Failed, exitBlocked, false
+		c.Mission.Outcome, c.Mission.Cause, c.WantsToDrive = msg.Failed, c.env.Navigator.ExplainStop(exitBlocked), false
 	case outcome == msg.Failed:
 		s.ExitBlocked = true
 	}

@@ -43,7 +43,7 @@ func (m *mover) move(r *Runner, twist nav.Twist, allowed bool) (failure fsm.Resu
 		return fsm.Result{}
 	}
 	m.Standing = 0
-	cause := "something is in the way of the task"
+	cause := r.env.Navigator.ExplainStop("something is in the way of the task")
 	if !allowed {
 		cause = "the task would reverse onto ground that no LiDAR sees"
 	}

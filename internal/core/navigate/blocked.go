@@ -50,9 +50,9 @@ func (n *Navigator) whenStuck() fsm.Result {
 	s := n.holdup()
 	switch {
 	case n.mayRecover(maxRecoveries):
-		return fsm.Done(Recovering, string(follow.Stuck))
+		return fsm.Done(Recovering, n.ExplainStop(string(follow.Stuck)))
 	case s.Attempts >= maxRecoveries:
-		return fsm.Done(rerouting, string(follow.Stuck))
+		return fsm.Done(rerouting, n.ExplainStop(string(follow.Stuck)))
 	default: // it cannot back off, so it gives what is in the way a little longer
 		s.Attempts++
 		n.s.Follower.Retry()

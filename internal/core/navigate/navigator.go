@@ -35,6 +35,8 @@ type Env struct {
 	Orders   *fleet.Book        // is told of the nodes that an order's leg passes
 	Jobs     *msg.JobBoard
 	Log      *event.Log
+	// ExplainWall adds to a cause the mapped wall that no LiDAR sees, if one is within so many metres of a point.
+	ExplainWall func(cause string, at nav.Point, within float64) string
 }
 
 // A Navigator owns the route manager and the follower.

@@ -35,6 +35,7 @@ func startReroute(n *Navigator) {
 	n.cancelUpdate()
 	l, holdup, blockage := &n.s.Leg, n.holdup(), n.s.Follower.Blockage(&n.view)
 	l.Reason = fmt.Sprintf("the way is blocked at (%.1f, %.1f)", blockage.At.Origin.X, blockage.At.Origin.Y)
+	l.Reason = n.explainBlockage(l.Reason)
 	l.Avoid.UseSeen, l.Broken = true, blockage.Broken
 	l.Avoid.Reroutes++
 	holdup.Reroutes++

@@ -94,7 +94,7 @@ func runPlan(n *Navigator) fsm.Result {
 		n.s.Leg.Routed = true
 		return fsm.Done(following, "the route is ready")
 	case route.NoWay:
-		return n.giveUp(manager.State().Message)
+		return n.giveUp(n.explainNoWay(manager.State().Message))
 	case route.InvalidMap:
 		fault = supervisor.InvalidMap
 	case route.Failed:
@@ -117,7 +117,7 @@ func runFollow(n *Navigator) fsm.Result {
 	case n.s.Follower.Triggered() && n.mayRecover(maxRecoveries):
 		return fsm.Done(Recovering, tooNear)
 	case verdict == follow.Blocked:
-		return fsm.Done(waiting, string(verdict))
+		return fsm.Done(waiting, n.explainBlockage(string(verdict)))
 	case verdict == follow.Stuck:
 		return n.whenStuck()
 	}

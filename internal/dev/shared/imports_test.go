@@ -29,7 +29,7 @@ func rules() []rule {
 		{"battery", "internal/check", library},
 		{"internal/check", "", "the libraries import it, so it must be a leaf"},
 		{"internal/pinout", "", "the libraries import it, so it must be a leaf"},
-		{"internal/core", libraries + "internal/site!",
+		{"internal/core", libraries + "internal/site! internal/site/wall",
 			"the core only turns inputs into outputs, so it may know the site's plain data, but no file, planner or configuration"},
 		{"internal/format", libraries + "internal/core/event",
 			"a file format must be readable without a rover, a configuration or a log around it"},

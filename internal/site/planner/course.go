@@ -42,12 +42,25 @@ func (j *job) alongCourse(t trip) (path, error) {
 		way := pathThrough(spots[i].at, to.at)
 		if spots[i].at.Dist(to.at) <= same || !j.grid.Passable(spots[i].at, to.at) {
 			var err error
-			if way, err = j.leg(spots[i].at, to.at); err != nil {
-				return path{}, between(spots[i], to, err)
+			way, err = j.offLine(spots[i], to)
+			if err != nil {
+				return path{}, err
 			}
 		}
 		whole.extend(way)
 		whole.visit(to.label)
 	}
 	return whole, nil
+}
+
+// offLine searches the grid between two nodes that the rover cannot drive straight between.
+func (j *job) offLine(from, to spot) (path, error) {
+	if o, barred := j.walls.bar(from.at, to.at); barred {
+		return j.goRound(barredWay(from, to, o), from.at, to.at)
+	}
+	way, err := j.leg(from.at, to.at)
+	if err != nil {
+		return path{}, between(from, to, err)
+	}
+	return way, nil
 }

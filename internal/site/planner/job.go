@@ -19,7 +19,10 @@ type job struct {
 	placed bool // false: req.From is not known yet, so the route begins at its start
 	grid   *gridplan.Planner
 	zones  zones
+	walls  walls
 	legs   map[[2]nav.Point]leg
+
+	waysRound int // searches made to get round walls
 }
 
 // A leg is the outcome of one grid search.
@@ -31,13 +34,14 @@ type leg struct {
 func (sr searcher) newJob(req route.Request) *job {
 	j := &job{
 		site: &sr.site, req: req, placed: true, grid: sr.grid,
-		zones: zones{sr.inForce(req.Keepouts), sr.rover.Footprint}, legs: map[[2]nav.Point]leg{},
+		zones: zones{sr.inForce(req.Keepouts), sr.rover.Footprint}, walls: sr.heededWalls(), legs: map[[2]nav.Point]leg{},
 	}
 	j.grid.Avoid(gridplan.Obstacles{Keepouts: polygons(j.zones.keepouts), Seen: req.Seen})
 	return j
 }
 
 func (j *job) plan(t trip) (way path, err error) {
+	j.waysRound = 0
 	if t.goal.open && len(t.checkpoints) == 0 {
 		return path{}, fmt.Errorf("%w: the mission has no goal", gridplan.ErrNoWay)
 	}

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"roverd/internal/check"
 	"roverd/internal/site"
+	"roverd/internal/site/wall"
 	"roverd/nav"
 	"roverd/nav/route"
 )
@@ -41,8 +43,9 @@ type trip struct {
 }
 
 // newLayout gives a label that is used twice to the node or row, not the place.
-func newLayout(from *site.Site, rover Rover) *layout {
-	l := &layout{site: *from, rover: rover}
+func newLayout(from *site.Site, rover Rover, index *wall.Index) *layout {
+	l := &layout{site: *from, rover: rover, walls: index}
+	l.barredEdges = sync.OnceValue(l.findBarredEdges)
 	if g := l.site.Graph; g != nil && len(g.Nodes) > 0 {
 		l.site.List = nil
 	} else {

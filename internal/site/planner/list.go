@@ -48,8 +48,9 @@ type rowVisit struct {
 // A routeRow is a row of the list as the route passes it.
 type routeRow struct {
 	route.Waypoint
-	byGrid  bool   // it is reached by a grid leg, not straight from the row before
-	detours []spot // places to visit on that leg
+	byGrid  bool        // it is reached by a grid leg, not straight from the row before
+	detours []spot      // places to visit on that leg
+	barred  *BarredLine // what that leg stands in for, if it goes round a wall
 }
 
 func (j *job) alongList(t trip) (path, error) {
@@ -66,7 +67,7 @@ func (j *job) alongList(t trip) (path, error) {
 	if err != nil {
 		return path{}, err
 	}
-	rows = slices.DeleteFunc(rows, func(s routeRow) bool { return s.Row == 0 })
+	rows = slices.DeleteFunc(j.bypassWallsOnList(rows, from), func(s routeRow) bool { return s.Row == 0 })
 	if !end.visit {
 		rows = append(rows, routeRow{Waypoint: route.Waypoint{Point: t.goal.at, Label: t.goal.label, Visit: t.goal.label}, byGrid: true})
 	} else if len(t.goal.rows) == 0 && t.goal.at.Dist(j.site.List[end.row].Point) > same {
@@ -182,6 +183,11 @@ func (j *job) link(origin spot, rows []routeRow) (path, error) {
 	from := origin
 	for i, s := range rows {
 		to := spot{label: s.Label, at: s.Point}
+		if s.barred != nil { // searched here so that a refusal names the wall; the result is kept
+			if _, err := j.goRound(*s.barred, from.at, to.at); err != nil {
+				return path{}, err
+			}
+		}
 		if i > 0 && s.byGrid || i == 0 && !origin.rover || len(s.detours) > 0 {
 			leg, err := j.overGrid(slices.Concat([]spot{from}, s.detours, []spot{to}))
 			if err != nil {

@@ -21,10 +21,11 @@ type network struct {
 	attachments []attachment // one for each spot
 }
 
-func (j *job) overGraph(t trip) (path, error) {
+// overEdges plans over the graph, without the edges that are shut.
+func (j *job) overEdges(t trip, shut func(edge int, name route.Edge) bool) (path, error) {
 	g, spots := j.site.Graph, j.spots(t)
 	n := &network{job: j, whole: graph.Graph{Nodes: slices.Clone(g.Nodes), Edges: slices.Clone(g.Edges)}}
-	n.closeEdges()
+	n.closeEdges(shut)
 	for i, s := range spots {
 		if err := n.attach(s, i > 0, i < len(spots)-1); err != nil {
 			return path{}, err
@@ -44,7 +45,11 @@ func (j *job) overGraph(t trip) (path, error) {
 		(w[1].Edge != route.Edge{} || w[1].Label != "") && j.adjoins(w[0].Point, w[1].Point) {
 		way.waypoints = w[1:]
 	}
-	return n.bypassZonesInGaps(way)
+	way, err = n.bypassZonesInGaps(way)
+	if err != nil {
+		return path{}, err
+	}
+	return n.bypassWallsOnGraph(way)
 }
 
 // bypassZonesInGaps goes round a zone that lies in the gap between two edges, and so closed neither.
@@ -77,7 +82,7 @@ func (n *network) askedClosed(e route.Edge) bool {
 	return slices.Contains(n.req.Closed, e) || slices.Contains(n.req.Closed, reversed(e))
 }
 
-func (n *network) closeEdges() {
+func (n *network) closeEdges(shut func(edge int, name route.Edge) bool) {
 	n.closed = make([]bool, len(n.whole.Edges))
 	for i, e := range n.whole.Edges {
 		var reason string
@@ -86,7 +91,7 @@ func (n *network) closeEdges() {
 		} else if zone := n.zones.along(e.Waypoints); zone != nil {
 			reason = fmt.Sprintf("the keep-out zone %q", zone.Name)
 		}
-		n.closed[i] = reason != "" || len(e.Waypoints) == 0
+		n.closed[i] = reason != "" || len(e.Waypoints) == 0 || shut(i, n.name(i))
 		if reason != "" && !slices.Contains(n.closedBy, reason) {
 			n.closedBy = append(n.closedBy, reason)
 		}

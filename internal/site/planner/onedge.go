@@ -14,7 +14,7 @@ import (
 // about turn if the edge is two-way. If the way ahead is closed it can only go back.
 func (n *network) connectorsOnEdge() (connectors []connector, onEdge bool, err error) {
 	f, onEdge := n.projectOnEdge(n.req.OnEdge)
-	if !onEdge || n.hasLeft(f) {
+	if !onEdge || n.walls.barEdge(f.edge) || n.hasLeft(f) { // on a barred edge it is going round, not along
 		return nil, false, nil
 	}
 	line := n.line(f.edge)
@@ -28,7 +28,7 @@ func (n *network) connectorsOnEdge() (connectors []connector, onEdge bool, err e
 		return nil, true, fmt.Errorf("from %v to the edge from %q to %q: %w", n.rover(), n.req.OnEdge.From, n.req.OnEdge.To, err)
 	}
 	connectors = append(connectors, p)
-	if back, ok := n.projectOnEdge(reversed(n.req.OnEdge)); ok && back.dist <= f.dist+near {
+	if back, ok := n.projectOnEdge(reversed(n.req.OnEdge)); ok && back.dist <= f.dist+near && !n.walls.barEdge(back.edge) {
 		if p, err := n.connector(n.rover(), back, leaving); err == nil && n.zones.along(p.stretch) == nil {
 			connectors = append(connectors, p)
 		}

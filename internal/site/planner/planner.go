@@ -12,6 +12,7 @@ import (
 	"roverd/internal/check"
 	"roverd/internal/site"
 	"roverd/internal/site/picture"
+	"roverd/internal/site/wall"
 	"roverd/nav"
 	"roverd/nav/gridplan"
 	"roverd/nav/route"
@@ -44,6 +45,9 @@ type layout struct {
 	labels []string
 	spots  map[string]spot
 
+	walls       *wall.Index                // nil without a map
+	barredEdges func() []*wall.Obstruction // worked out once
+
 	lengthsMu sync.Mutex // held by a search for charging stops
 	lengths   lengths
 }
@@ -57,13 +61,20 @@ type searcher struct {
 // New returns a planner for the site, whose contents must not change afterwards.
 func New(s *site.Site, rover Rover) *Planner {
 	p := &Planner{}
-	p.current.Store(newLayout(s, rover))
+	var index *wall.Index
+	if s.Map != nil {
+		index = wall.NewIndex(s.Map)
+	}
+	p.current.Store(newLayout(s, rover, index))
 	p.idle.Store(gridplan.New(s.Map, rover.Footprint))
 	return p
 }
 
 // SetSite gives later searches an edited site, which must have the same map. It does not wait for those under way.
-func (p *Planner) SetSite(s *site.Site) { p.current.Store(newLayout(s, p.current.Load().rover)) }
+func (p *Planner) SetSite(s *site.Site) {
+	old := p.current.Load()
+	p.current.Store(newLayout(s, old.rover, old.walls))
+}
 
 // acquire makes another grid planner only if the idle one is in use, since each is large.
 func (p *Planner) acquire() searcher {
