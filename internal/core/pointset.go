@@ -18,7 +18,7 @@ type chainedPoint struct {
 
 func newPointSet(reach, near float64) pointSet {
 	side := int(reach/near) + 3
-	return pointSet{near: near, side: side, first: make([]int32, side*side), points: make([]chainedPoint, 0, 4096)}
+	return pointSet{near: near, side: side, first: make([]int32, side*side), points: make([]chainedPoint, 0, maxWallPoints)}
 }
 
 // fill replaces the contents with points that are given in the rover's frame.

@@ -19,7 +19,7 @@ type index struct {
 
 func newIndex(radius float64) index {
 	side := int(2*radius/bucketSize) + 2
-	return index{side: side, starts: make([]int32, side*side+2), points: make([]nav.Point, 0, 4096)}
+	return index{side: side, starts: make([]int32, side*side+2), points: make([]nav.Point, 0, 8192)}
 }
 
 // fill replaces the contents with obstacles, given in the frame of a rover at pose.
