@@ -70,20 +70,24 @@ func (s *Scan) linked(i, j, away int) bool {
 	if math.Abs(a-b) <= rangeNoise+steepness*min(a, b)*s.Step*float64(away) {
 		return true
 	}
-	// A wall that is seen edge on has large steps, but they continue the line of the two echoes before or after.
-	return s.continues(i, -1, b, away) || s.continues(j, 1, a, away)
+	// A wall that is seen edge on has large steps, but they continue the line of the echoes before or after.
+	const steepest = 1.4 // of one range over the other
+	return max(a, b) <= steepest*min(a, b) && (s.continues(i, -1, b, away) || s.continues(j, 1, a, away))
 }
 
-// continues reports whether a range, so many beams from beam i, lies on the line of the echoes on the other side of beam i.
-// Along a straight line the inverse of the range changes steadily.
+// continues reports whether a range, so many beams from beam i, lies on one line with the three echoes from beam i
+// onwards to the other side. Along a straight line the inverse of the range changes steadily. Two echoes would
+// not do, as a mixed pixel often lies in line with the surfaces to either side of it.
 func (s *Scan) continues(i, side int, metres float64, away int) bool {
-	second, gap := s.nextEcho(i, side)
-	if second == nil || second.Range == 0 {
-		return false
+	step := (1/metres - 1/s.Beams[i].Range) / float64(away)
+	for range 2 {
+		next, gap := s.nextEcho(i, side)
+		if next == nil || next.Range == 0 || math.Abs(step-(1/s.Beams[i].Range-1/next.Range)/float64(gap)) > 0.3*math.Abs(step) {
+			return false
+		}
+		i = s.Beside(i, side*gap)
 	}
-	here := 1 / s.Beams[i].Range
-	slope, step := (here-1/second.Range)/float64(gap), (1/metres-here)/float64(away)
-	return math.Abs(step-slope) <= 0.25*math.Abs(step)
+	return true
 }
 
 // findRuns groups the echoes into runs.
