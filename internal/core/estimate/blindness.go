@@ -2,13 +2,15 @@ package estimate
 
 import (
 	"fmt"
+	"time"
 
 	"roverd/internal/core/scan"
+	"roverd/nav"
 )
 
 // LidarHealth tracks whether one LiDAR is blinded.
 type LidarHealth struct {
-	Surrounded    bool `json:"surrounded,omitempty"` // its last scan with any echo had them all around
+	Surrounded    bool `json:"surrounded,omitempty"` // it had echoes all around, shortly before its last
 	WalledIn      bool `json:"walled_in,omitempty"`  // its scans are empty, but the map has walls all around
 	Blinded       bool `json:"blinded,omitempty"`
 	EmptyAccepted bool `json:"trusted,omitempty"` // an operator has accepted its empty scans, until it sees an echo or leaves the walls
@@ -35,12 +37,12 @@ func (h *LidarHealth) Cause() string {
 // updateHealth updates a LiDAR's health from a scan, and reports whether the scan is usable.
 // An impaired LiDAR counts as silent until it sees again.
 func (e *Estimator) updateHealth(lidar int, s *scan.Scan) bool {
-	health, p := &e.LidarHealth[lidar], newProfile(s)
+	health, p := &e.LidarHealth[lidar], newProfile(s, e.setup.Body)
 	health.Covered = p.covered()
 	if health.Covered {
 		return false
 	}
-	e.judgeEmpty(health, s, &p)
+	e.judgeEmpty(lidar, s, &p)
 	if !health.Blinded {
 		e.judgeSectors(lidar, s, &p)
 	}
@@ -49,13 +51,15 @@ func (e *Estimator) updateHealth(lidar int, s *scan.Scan) bool {
 
 // judgeEmpty decides whether a scan with nothing in it means that the LiDAR is blinded. It does if the LiDAR
 // has just seen walls all around, or if the map has walls in view. Echoes from the rover itself do not count.
-func (e *Estimator) judgeEmpty(health *LidarHealth, s *scan.Scan, p *profile) {
+func (e *Estimator) judgeEmpty(lidar int, s *scan.Scan, p *profile) {
 	// Between walls, a few stray echoes are no sight either.
 	const stray = 50 // beams for each
+	health := &e.LidarHealth[lidar]
 	few := p.lit*stray <= p.used
 	walledIn := few && e.walledIn(s.RangeMax)
 	if p.lit > 0 && (!few || !health.Surrounded && !walledIn) {
-		*health = LidarHealth{Surrounded: p.surrounded(), Dark: health.Dark}
+		surrounded := e.Lidars[lidar].Walls.update(s, p.surrounded(), health.Surrounded)
+		*health = LidarHealth{Surrounded: surrounded, Dark: health.Dark}
 		return
 	}
 	walls := e.wallsInView(s)
@@ -65,6 +69,21 @@ func (e *Estimator) judgeEmpty(health *LidarHealth, s *scan.Scan, p *profile) {
 	}
 	health.WalledIn = walledIn
 	health.Blinded = health.Blinded || health.Surrounded || walledIn || walls == manyWalls
+}
+
+// lastSurrounded is when and where a LiDAR last had echoes all around.
+type lastSurrounded struct {
+	At    time.Duration
+	Place nav.Point
+}
+
+// update reports whether those echoes should still be in view. A cover takes a while to go on, and half a sweep at the least.
+func (l *lastSurrounded) update(s *scan.Scan, now, before bool) bool {
+	const covering = 3 * time.Second
+	if now {
+		*l = lastSurrounded{s.At, s.Pose.Point}
+	}
+	return now || before && s.At-l.At <= covering && s.Pose.Dist(l.Place) <= (1-reliableRange)*s.RangeMax
 }
 
 // resetMapBlindness clears blindness that was inferred only from the map, as the pose it relied on has been replaced.

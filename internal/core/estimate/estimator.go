@@ -86,6 +86,7 @@ type Estimator struct {
 // A lidarState is what is kept from one LiDAR's scans, besides the obstacles.
 type lidarState struct {
 	Filter  *scan.Filter
+	Walls   lastSurrounded
 	Sectors sectorWatch
 	Latency float64 // of its newest scan
 }

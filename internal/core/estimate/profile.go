@@ -14,6 +14,7 @@ const (
 	binWidth = 2 * math.Pi / bins
 	// coverRange is the metres within which an echo may be from a bag or a hand on the sensor.
 	coverRange = 0.1
+	wellInside = 0.02 // metres; more than noise
 )
 
 func binOf(bearing float64) int {
@@ -49,13 +50,14 @@ type profile struct {
 }
 
 type tally struct {
-	used    int
-	lit     int        // solid echoes
-	blocked int        // echoes from the rover itself, or from something on the sensor
-	echo    *scan.Beam // a solid one within the reliable range
+	used     int
+	lit      int        // solid echoes
+	blocked  int        // echoes from well inside the footprint
+	adjacent int        // other echoes from the footprint or from within coverRange; a wall gives such too
+	echo     *scan.Beam // a solid one within the reliable range
 }
 
-func newProfile(s *scan.Scan) (p profile) {
+func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
 	for i := range s.Beams {
 		if s.Beams[i].Class != scan.Unused {
 			p.used++
@@ -70,9 +72,12 @@ func newProfile(s *scan.Scan) (p profile) {
 		bin := binOf(s.AngleMin + float64(i)*s.Step)
 		t := &p.bins[bin]
 		switch {
-		case b.Class == scan.Body || b.Range > 0 && b.Range < coverRange:
+		case b.Class == scan.Body && body.Gap(b.Point()) < -wellInside:
 			t.blocked++
 			p.blocked++
+		case b.Class == scan.Body || b.Range > 0 && b.Range < coverRange:
+			t.adjacent++
+			p.adjacent++
 		case b.Solid():
 			t.lit++
 			p.lit++
@@ -88,7 +93,9 @@ func newProfile(s *scan.Scan) (p profile) {
 }
 
 // covered reports whether nearly every beam ends on the rover or on the sensor, and next to none further off.
-func (p *profile) covered() bool { return p.used > 0 && 10*p.blocked >= 9*p.used && 50*p.lit <= p.used }
+func (p *profile) covered() bool {
+	return p.used > 0 && 10*(p.blocked+p.adjacent) >= 9*p.used && 50*p.lit <= p.used
+}
 
 // surrounded reports whether there are echoes in nearly every direction that the sensor looks in,
 // and so well within its range that they cannot drop out of it from one scan to the next.

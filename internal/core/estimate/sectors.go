@@ -58,7 +58,7 @@ func (e *Estimator) judgeSectors(lidar int, s *scan.Scan, p *profile) {
 		health.Dark = sector{}
 	}
 	for i := range w.Dark {
-		if d := &w.Dark[i]; health.Dark.Bins == 0 && d.Scans == darkScans && !d.Accepted && e.isCover(lidar, d, s, p) && !e.Obstacles.InBlindRange(s) {
+		if d := &w.Dark[i]; health.Dark.Bins == 0 && d.Scans == darkScans && !d.Accepted && e.isCover(lidar, d, s, p) {
 			health.Dark = p.trim(d.sector)
 		}
 	}
@@ -148,26 +148,28 @@ func (w *sectorWatch) remember(s *scan.Scan, p *profile) {
 // isCover reports whether a dark sector has shown itself to be on the sensor. One that has never been
 // lit is taken to be a part of the rover, and matters only if it hides the way ahead.
 func (e *Estimator) isCover(lidar int, d *darkSector, s *scan.Scan, p *profile) bool {
-	var wentDark, wentBlocked, ahead, blockedAhead int
+	var wentDark, wentBlocked, ahead, blockedAhead, beams, adjacent int
 	for bin := range d.each() {
 		t, lit := p.bins[bin], e.Lidars[lidar].Sectors.EverLit[bin]
 		blocked, needed := 2*t.blocked > t.used, t.used > 0 && e.aloneAhead(lidar, bin)
 		wentDark, wentBlocked = wentDark+count(lit), wentBlocked+count(lit && blocked)
+		beams, adjacent = beams+t.used, adjacent+t.adjacent
 		ahead, blockedAhead = ahead+count(needed), blockedAhead+count(needed && blocked)
 	}
 	moved := d.Since.Relative(s.Pose)
 	drove, turned, sudden := moved.Norm() >= darkMetres, math.Abs(moved.Yaw) >= darkRadians, d.Lost >= leastDark
+	atAStroke := sudden && drove && d.Metres >= widestMover && 3*d.Lost >= 2*p.trim(d.sector).Bins
 	switch {
 	case wentBlocked >= leastDark || blockedAhead >= leastDark:
 		return true
 	case wentDark < leastDark && ahead < leastDark:
 		return false
-	case turned && d.Swallowed == darkScans && 2*p.lit >= p.used && d.viewChanged(p, s.RangeMax):
-		return true
-	case sudden && drove && d.Metres >= widestMover && 3*d.Lost >= 2*p.trim(d.sector).Bins:
-		return true
+	case 2*adjacent > beams: // the guard takes those echoes for an obstacle meanwhile
+		return atAStroke
 	}
-	return (sudden || drove && ahead >= leastDark) && e.expectsWalls(s, p.trim(d.sector))
+	cover := atAStroke || turned && d.Swallowed == darkScans && 2*p.lit >= p.used && d.viewChanged(p, s.RangeMax) ||
+		(sudden || drove && ahead >= leastDark) && e.expectsWalls(s, p.trim(d.sector))
+	return cover && !e.Obstacles.InBlindRange(s)
 }
 
 // viewChanged reports whether near things have slid past an edge of the sector. The floor that a
