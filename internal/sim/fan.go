@@ -53,7 +53,7 @@ func (f *fan) strike(s *shape, hits []hit) {
 	first, last := f.raysTowards(s)
 	for i := first; i <= last; i++ {
 		age := f.age - float64(i)*f.raySec
-		if s.appeared && age > s.age {
+		if s.appeared && age > s.age || s.gone && age <= s.goneFor {
 			continue
 		}
 		// Moving the ray on is the same as moving the shape back to where it was.

@@ -139,7 +139,8 @@ func TestLegInTheBlindRangeIsRemembered(t *testing.T) {
 func TestSpeckleAndOwnPostsNeitherStopNorSteer(t *testing.T) {
 	eachHallRun(t, func(t *testing.T, r *hallRun) {
 		r.realistic = false
-		clean := r.run(t, 40, nil)
+		cleanAside := 0.0
+		clean := r.run(t, 40, func(f Frame) { cleanAside = max(cleanAside, math.Abs(f.Outputs.Status.Pose.Y)) })
 		x, y := 0.8*r.body.Rear, 0.4*r.body.Width
 		r.extra = []string{
 			fmt.Sprintf("lidar_speckle = %f", r.between(0.005, 0.03)), "lidar_mixed_pixels = 1", "lidar_dropouts = 0.03",
@@ -147,7 +148,7 @@ func TestSpeckleAndOwnPostsNeitherStopNorSteer(t *testing.T) {
 		}
 		aside := 0.0
 		spoilt := r.run(t, 40, func(f Frame) { aside = max(aside, math.Abs(f.Outputs.Status.Pose.Y)) })
-		if spoilt.Outcome != Completed || len(spoilt.Faults) > 0 || spoilt.Time > 1.05*clean.Time || aside > 0.03 {
+		if spoilt.Outcome != Completed || len(spoilt.Faults) > 0 || spoilt.Time > 1.05*clean.Time || aside > cleanAside+0.02 {
 			t.Errorf("%.1f s against %.1f s, and %.2f m aside", spoilt.Time, clean.Time, aside)
 		}
 	})

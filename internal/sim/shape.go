@@ -15,6 +15,8 @@ type shape struct {
 	velocity nav.Point
 	appeared bool    // during the run,
 	age      float64 // so many seconds ago
+	gone     bool    // it has left the world,
+	goneFor  float64 // so many seconds ago
 
 	dark        bool
 	glass       bool    // a ray passes through it,

@@ -29,7 +29,8 @@ func newWorld(ground setup.World, obstacles []config.Obstacle) *world {
 func (w *world) advance(seconds float64) {
 	w.present = w.present[:0]
 	for i := range w.obstacles {
-		if o := &w.obstacles[i]; seconds >= o.FromSec && (o.UntilSec == nil || seconds < *o.UntilSec) {
+		const longestTick = 0.2 // seconds; beams that were taken since the last one may still have met it
+		if o := &w.obstacles[i]; seconds >= o.FromSec && (o.UntilSec == nil || seconds < *o.UntilSec+longestTick) {
 			w.present = append(w.present, obstacleAt(o, seconds))
 		}
 	}
@@ -45,6 +46,9 @@ func obstacleAt(o *config.Obstacle, seconds float64) shape {
 	s.frame.Origin = s.frame.Origin.Add(o.Velocity.Scale(seconds - o.FromSec))
 	s.velocity, s.dark, s.glass = o.Velocity, o.Dark, o.Glass
 	s.appeared, s.age = o.FromSec > 0, seconds-o.FromSec
+	if o.UntilSec != nil && seconds >= *o.UntilSec {
+		s.gone, s.goneFor = true, seconds-*o.UntilSec
+	}
 	if o.Glass {
 		const usualGlint = 3 // degrees
 		s.leastFacing = math.Cos(nav.Radians(valueOr(o.GlintDeg, usualGlint)))
@@ -66,7 +70,7 @@ func (w *world) gap(body *shape, limit float64) float64 {
 	}
 	reach := body.extent() + limit
 	w.shapesNear(body.frame.Origin, reach, func(s *shape) {
-		if s.frame.Origin.Dist(body.frame.Origin) <= reach+s.extent() {
+		if !s.gone && s.frame.Origin.Dist(body.frame.Origin) <= reach+s.extent() {
 			limit = min(limit, s.gap(body))
 		}
 	})

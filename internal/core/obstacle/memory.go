@@ -210,6 +210,8 @@ func (p *point) survives(o observation, spacing float64) bool {
 		return false
 	case p.Kind == thin && spacing > thinnest:
 		limit = maxThinMisses
+	case o == passed: // a beam that is aimed at a thin thing is sure to meet it, but one may be lost
+		limit = 2
 	}
 	p.Misses++
 	return p.Misses < limit

@@ -148,6 +148,9 @@ func (f *Filter) classify() {
 
 // hugsBody reports whether a run that is partly inside the footprint is a small part of the rover, such as a post at its corner.
 func (f *Filter) hugsBody(r *run) bool {
+	if outside := r.echoes - r.onBody; outside <= min(2, r.onBody) { // a mixed pixel at each edge
+		return true
+	}
 	outside := 0
 	for b := range f.scan.each(r) {
 		if b.Class == Body {
@@ -168,7 +171,10 @@ func (s *Scan) atEdge(r *run) bool {
 	nearer, further := false, false
 	for _, end := range [...]struct{ beam, side int }{{r.first, -1}, {r.last, 1}} {
 		b, away := s.nextEcho(end.beam, end.side)
-		isNearer := b != nil && b.Range < s.Beams[end.beam].Range // a masked beam has the range 0
+		if b != nil && (b.Class == Body || b.Class == Unused) && s.Step < coarse { // the beams between may have been lost
+			return true
+		}
+		isNearer := b != nil && b.Range < s.Beams[end.beam].Range
 		nearer, further = nearer || isNearer && away == 1, further || !isNearer
 	}
 	return nearer && further && s.Step < coarse

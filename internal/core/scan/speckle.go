@@ -14,7 +14,7 @@ const (
 	window  = 10   // scans that are remembered
 	maxLone = 1024 // echoes that are; beyond that the oldest go
 	// falseRate is how many echoes a scan may let through by chance, among those at about one range.
-	falseRate = 3e-4
+	falseRate = 5e-5
 	// gate is the metres within which two echoes come from the same thing, besides half the distance between beams.
 	gate = 0.03
 	// loneRange is how far off lone echoes are worth the work.
@@ -58,7 +58,7 @@ func (f *speckleFilter) confirm(s *Scan, runs []run) (waits int) {
 			continue
 		}
 		e := loneEcho{Point: rover.Outer(b.Point()), Bearing: float32(nav.WrapAngle(s.AngleMin + float64(r.first)*s.Step)), Range: float32(b.Range), Weak: r.weak > 0}
-		before, needed := f.weigh(earlier, &e, s.Step)
+		before, needed := f.weigh(earlier, &e, s)
 		e.Confirmed = before+r.echoes >= needed
 		f.Echoes = append(f.Echoes, e)
 		if e.Confirmed {
@@ -67,7 +67,7 @@ func (f *speckleFilter) confirm(s *Scan, runs []run) (waits int) {
 	}
 	const ahead = 0.8 // metres; about where it begins to matter
 	probe := loneEcho{Point: nav.Point{X: math.Inf(1)}, Bearing: float32(nav.WrapAngle(-s.Mount.Yaw)), Range: ahead}
-	_, needed := f.weigh(earlier, &probe, s.Step)
+	_, needed := f.weigh(earlier, &probe, s)
 	f.Scans = min(f.Scans+1, window)
 	return min(needed-1, maxWaits)
 }
@@ -88,15 +88,16 @@ func (*speckleFilter) accept(s *Scan, r *run, seenBefore bool) {
 }
 
 // weigh returns how often an echo has been seen before, and how many sightings it needs in all.
-func (f *speckleFilter) weigh(earlier []loneEcho, e *loneEcho, step float64) (before, needed int) {
+func (f *speckleFilter) weigh(earlier []loneEcho, e *loneEcho, s *Scan) (before, needed int) {
 	const (
 		band   = 1.5  // echoes at ranges within this factor tell how dense the speckle is
 		sector = 0.35 // radians to either side; the sun shines from one direction
 		spread = 0.5  // metres over which one beam's false ranges lie, at the least
 	)
-	metres := float64(e.Range)
+	metres, step := float64(e.Range), s.Step
+	wide := max(1, metres*band)
 	reach := gate + metres*step/2
-	var inBand, inSector, onBeam float64
+	var inWide, inBand, inSector, onBeam float64
 	for i := range earlier {
 		other := &earlier[i]
 		if d := other.Sub(e.Point); d.Dot(d) <= reach*reach {
@@ -111,6 +112,9 @@ func (f *speckleFilter) weigh(earlier []loneEcho, e *loneEcho, step float64) (be
 		if turn <= 1.5*step {
 			onBeam++
 		}
+		if float64(other.Range) < wide {
+			inWide++
+		}
 		if other.Range < e.Range*band && e.Range < other.Range*band {
 			inBand++
 			if turn <= sector {
@@ -120,7 +124,10 @@ func (f *speckleFilter) weigh(earlier []loneEcho, e *loneEcho, step float64) (be
 	}
 	// A few are no speckle: real things are lone too when they are first seen, or when they move.
 	ring := metres * metres * (band*band - 1/(band*band))
-	density := max(inBand/ring, max(0, inSector-2)*math.Pi/(sector*ring))
+	// Few lie in a band near the rover, so there the speckle along the whole beam is the steadier measure.
+	inBand = max(inBand, max(0, inWide-2)*metres*(band-1/band)/max(wide-s.RangeMin, spread))
+	view := min(1, float64(len(s.Beams))*step/(2*math.Pi))
+	density := max(inBand/(ring*view), max(0, inSector-2)*math.Pi/(sector*ring))
 	chance := max(density*reach*reach, max(0, onBeam-2)*2*reach/spread) // how many earlier echoes would lie within reach by chance
 	perScan := inBand / float64(max(f.Scans, 1))
 
