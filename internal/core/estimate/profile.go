@@ -89,6 +89,11 @@ func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
 		t.used++
 		seen++
 	}
+	for i := range p.bins {
+		if t := &p.bins[i]; t.adjacent > t.lit { // noise takes a few of a cover's echoes beyond coverRange
+			t.lit, t.echo = 0, nil
+		}
+	}
 	return p
 }
 

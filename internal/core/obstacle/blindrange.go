@@ -24,7 +24,7 @@ const (
 // findHidden appends the beams on which something has gone into the blind range since the last
 // scan, or is still moving about in it. It also notes whether something is about to.
 func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
-	wasApproached, nearer, vanished := state.Approached, 0, 0
+	wasApproached, nearer, vanished, left := state.Approached, 0, 0, false
 	state.Approached = false
 	if v.RangeMin <= min(m.body.Front-v.Mount.X, m.body.Rear+v.Mount.X, m.body.Width/2-math.Abs(v.Mount.Y))+hiddenGap {
 		return beams
@@ -40,6 +40,7 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 			continue
 		}
 		outside := distance - v.RangeMin
+		left = left || p.Kind != hidden && outside < stride && (b.Range == 0 || b.Range > distance+sameSurface)
 		switch {
 		case p.Kind == hidden:
 			if v.still && outside < 0 && v.darkFor(beam, -1, 2*hiddenSpread)+v.darkFor(beam, 1, 2*hiddenSpread) < v.beams(2*hiddenSpread) && v.dark(beam) {
@@ -53,7 +54,23 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 	}
 	state.Approached = nearer >= enoughPoints
 	if vanished < enoughPoints {
-		return beams[:0]
+		beams = beams[:0]
+	}
+	if left && (wasApproached || v.still) {
+		beams = m.appendShadowed(v, beams)
+	}
+	return beams
+}
+
+// appendShadowed appends the beams on which the background has just gone dark. A leg
+// that enters the blind range at a slant leaves the beams that it was seen on, and hides others.
+func (m *Memory) appendShadowed(v *view, beams []int) []int {
+	for i := 0; i < len(m.s.Points) && len(beams) < cap(beams); i++ {
+		if p := &m.s.Points[i]; p.Fresh && int(p.Sensor) == v.sensor {
+			if beam, b, distance := v.towards(v.rover.Inner(p.Point)); b != nil && distance > v.RangeMin+2*stride && distance < v.RangeMax && v.dark(beam) {
+				beams = append(beams, beam)
+			}
+		}
 	}
 	return beams
 }
