@@ -30,8 +30,11 @@ func stale(est *estimate.Estimate, kind sensor.Kind) bool {
 
 // silent reports whether a sensor's reading is too old, and it has had its time to start.
 func (w *watchdog) silent(est *estimate.Estimate, kind sensor.Kind) bool {
-	running := est.Now - w.Since
-	return stale(est, kind) && (est.Oldest[kind].Seconds <= running.Seconds()+kind.Spec().MaxAge || running > startupGrace)
+	running, age, limit := est.Now-w.Since, est.Oldest[kind].Seconds, kind.Spec().MaxAge
+	if kind == sensor.Lidar && !est.Health.Impaired() { // a hiccup spoils the whole sweep under way; the guard does not wait for this
+		limit += est.Sweep
+	}
+	return age > limit && (age <= running.Seconds()+limit || running > startupGrace)
 }
 
 // watchWheels notices a wheel that does not turn, or turns the wrong way.

@@ -27,6 +27,7 @@ type Estimate struct {
 	SeesBehind bool    // the ground just behind the rover is in view
 	Sight      float64 // metres within which every LiDAR would find an obstacle
 	Latency    float64 // seconds by which news of an obstacle may be older than its scan
+	Sweep      float64 // seconds that the slowest LiDAR takes for a scan
 
 	Oldest  [sensor.Kinds]Age
 	Health  LidarHealth // of the LiDAR with the oldest scan

@@ -85,10 +85,10 @@ type Estimator struct {
 
 // A lidarState is what is kept from one LiDAR's scans, besides the obstacles.
 type lidarState struct {
-	Filter  *scan.Filter
-	Walls   lastSurrounded
-	Sectors sectorWatch
-	Latency float64 // of its newest scan
+	Filter         *scan.Filter
+	Walls          lastSurrounded
+	Sectors        sectorWatch
+	Latency, Sweep float64 // of its newest scan
 }
 
 type stamp struct {
@@ -171,7 +171,8 @@ func (e *Estimator) addScan(sample *sensor.Sample) {
 		return
 	}
 	e.Obstacles.Add(i, s)
-	e.newScan, e.Scanned, e.Lidars[i].Latency = true, e.Scanned|1<<i, s.Latency
+	e.newScan, e.Scanned = true, e.Scanned|1<<i
+	e.Lidars[i].Latency, e.Lidars[i].Sweep = s.Latency, s.Sweep
 	e.noteSample(sample.ID, s.At)
 	e.localise(i, s)
 }
@@ -211,7 +212,7 @@ func (e *Estimator) Estimate() Estimate {
 		now.Oldest[kind] = e.oldest(kind)
 	}
 	for i := range e.Lidars {
-		now.Latency = max(now.Latency, e.Lidars[i].Latency)
+		now.Latency, now.Sweep = max(now.Latency, e.Lidars[i].Latency), max(now.Sweep, e.Lidars[i].Sweep)
 	}
 	if len(e.LidarHealth) > 0 {
 		now.Health = e.LidarHealth[now.Oldest[sensor.Lidar].Index]

@@ -58,7 +58,7 @@ func (f *Filter) Apply(raw *lidar.Scan, poseAt func(time.Duration) nav.Pose) *Sc
 	f.read(raw, poseAt(raw.At))
 	sweep := raw.BeamSec * float64(len(raw.Ranges))
 	if sweep > 0 && sweep <= longestSweep {
-		s.Latency = sweep / 2
+		s.Sweep, s.Latency = sweep, sweep/2
 		f.deskew(raw, sweep, poseAt)
 	}
 	f.findRuns()

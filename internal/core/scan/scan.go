@@ -52,6 +52,7 @@ type Scan struct {
 	Beams              []Beam
 	AngleMin, Step     float64
 	RangeMin, RangeMax float64
+	Sweep              float64 // seconds from the first beam to the last
 	// Latency is the seconds by which news of an obstacle may be older than At: half a sweep, and the wait to confirm a thin one.
 	Latency float64
 	// Glints are the flat patches that have shown themselves to be glass.
