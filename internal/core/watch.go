@@ -24,17 +24,23 @@ type watchdog struct {
 	StalledUntil time.Duration // wheels at rest show nothing, so a stall stands until then, or until the drive is restarted
 }
 
+// maxAge returns the seconds after which a sensor's reading is too old. A hiccup of a LiDAR spoils
+// the whole sweep under way, so it gets that much longer. The guard does not wait for this.
+func maxAge(est *estimate.Estimate, kind sensor.Kind) float64 {
+	if kind == sensor.Lidar && !est.Health.Impaired() {
+		return kind.Spec().MaxAge + est.Sweep
+	}
+	return kind.Spec().MaxAge
+}
+
 func stale(est *estimate.Estimate, kind sensor.Kind) bool {
-	return est.Oldest[kind].Seconds > kind.Spec().MaxAge
+	return est.Oldest[kind].Seconds > maxAge(est, kind)
 }
 
 // silent reports whether a sensor's reading is too old, and it has had its time to start.
 func (w *watchdog) silent(est *estimate.Estimate, kind sensor.Kind) bool {
-	running, age, limit := est.Now-w.Since, est.Oldest[kind].Seconds, kind.Spec().MaxAge
-	if kind == sensor.Lidar && !est.Health.Impaired() { // a hiccup spoils the whole sweep under way; the guard does not wait for this
-		limit += est.Sweep
-	}
-	return age > limit && (age <= running.Seconds()+limit || running > startupGrace)
+	running := est.Now - w.Since
+	return stale(est, kind) && (est.Oldest[kind].Seconds <= running.Seconds()+maxAge(est, kind) || running > startupGrace)
 }
 
 // watchWheels notices a wheel that does not turn, or turns the wrong way.
