@@ -23,6 +23,7 @@ type hallRun struct {
 	dice
 	seed          uint64
 	body          nav.Footprint
+	start, goal   nav.Point
 	speed, rate   float64
 	beams         int
 	driver        string
@@ -41,7 +42,7 @@ func eachHallRun(t *testing.T, test func(*testing.T, *hallRun)) {
 		r := &hallRun{
 			dice: d, seed: seed, body: nav.Footprint{Width: d.between(0.25, 0.6), Front: d.between(0.12, 0.35), Rear: d.between(0.12, 0.35)},
 			speed: d.between(0.3, 1), rate: d.between(5.5, 15), beams: 300 + d.IntN(450), halfView: []float64{180, 180, 135}[d.IntN(3)],
-			driver: []string{"scip", "rplidar", "ldlidar"}[d.IntN(3)], realistic: seed%2 == 1,
+			driver: []string{"scip", "rplidar", "ldlidar"}[d.IntN(3)], realistic: seed%2 == 1, goal: nav.Point{X: 6},
 		}
 		r.mount = nav.Pose{Point: nav.Point{X: d.between(0, r.body.Front-0.03), Y: d.between(-0.04, 0.04)}}
 		if r.halfView == 180 {
@@ -63,7 +64,8 @@ func (r *hallRun) config(seconds float64) string {
 	return fmt.Sprintf(`
 		robot = {width = %f, dimension_front = %f, dimension_rear = %f}
 		nav.target_velocity = %f
-		route.goal = [6, 0]
+		nav.initial_pose = [%f, %f, 0]
+		route.goal = %s
 		lidar = [{driver = %q, origin_x = %f, origin_y = %f, rotation_deg = %f, data_filter_angle_min_deg = %f, data_filter_angle_max_deg = %f}]
 		[sim]
 		timeout_sec = %f
@@ -73,7 +75,8 @@ func (r *hallRun) config(seconds float64) string {
 		%s
 		obstacle = [{box = [-1.6, -2.6, 7.6, -2.5]}, {box = [-1.6, 2.5, 7.6, 2.6]}, {box = [-1.6, -2.5, -1.5, 2.5]}, {box = [7.5, -2.5, 7.6, 2.5]}, %s]
 		event = [%s]
-		`, r.body.Width, r.body.Front, r.body.Rear, r.speed, r.driver, r.mount.X, r.mount.Y, nav.Degrees(r.mount.Yaw), -r.halfView, r.halfView,
+		`, r.body.Width, r.body.Front, r.body.Rear, r.speed, r.start.X, r.start.Y, toml(r.goal),
+		r.driver, r.mount.X, r.mount.Y, nav.Degrees(r.mount.Yaw), -r.halfView, r.halfView,
 		seconds, r.rate, r.beams, r.realistic, strings.Join(r.extra, "\n"), strings.Join(r.things, ", "), strings.Join(r.events, ", "))
 }
 
@@ -179,8 +182,15 @@ func TestPersonWhoStepsInIsSeenInTime(t *testing.T) {
 
 func TestGlassThatHasGlintedIsNotTouched(t *testing.T) {
 	eachHallRun(t, func(t *testing.T, r *hallRun) {
-		x, side := r.between(2, 4), float64(1-2*r.IntN(2))
-		r.add("{box = [%f, %f, %f, %f], glass = true, glint_deg = %f}", x, side*r.between(-1.2, -0.3), x+0.02, side*2.5, r.between(2, 8))
-		r.run(t, 45, nil)
+		x, side, glint := r.between(2, 4), float64(1-2*r.IntN(2)), r.between(1, 8)
+		if r.seed/2%2 == 0 { // across the way
+			r.add("{box = [%f, %f, %f, %f], glass = true, glint_deg = %f}", x, side*r.between(-1.2, -0.3), x+0.02, side*2.5, glint)
+		} else { // met at a slant
+			r.start.Y, r.goal.Y = side*r.between(0.7, 1.8), -side*r.between(0.7, 1.8)
+			r.add("{box = [%f, 0, %f, 0.02], glass = true, glint_deg = %f}", r.between(-1.5, 1), x+1.5, glint)
+		}
+		if result := r.run(t, 120, nil); result.Outcome != Completed {
+			t.Error("it has not found the way round")
+		}
 	})
 }

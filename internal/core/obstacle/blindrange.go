@@ -112,7 +112,7 @@ func (m *Memory) addHidden(v *view, beams []int) {
 			const step = 0.005
 			for metres := step; metres < v.RangeMin; metres += step {
 				if p := b.At(metres); m.body.Gap(p) >= hiddenGap {
-					m.guess(v, p, point{Kind: hidden})
+					m.guess(v, p, point{Kind: hidden, At: v.At})
 					break
 				}
 			}

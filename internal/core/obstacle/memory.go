@@ -41,12 +41,10 @@ type Memory struct {
 	horizon float64
 	s       memoryData
 
-	fresh     []point // buffer for one scan's points
-	beams     []int   // buffer for findHidden
-	guesses   int     // that this scan has added
-	opened    nav.Point
-	hasOpened bool // this scan has shown that the glass at opened has gone
-	taken     cellSet
+	fresh   []point // buffer for one scan's points
+	beams   []int   // buffer for findHidden
+	guesses int     // that this scan has added
+	taken   cellSet
 	// Most points lie far back along the way. nearby lists the others, so that a tick need not look at all.
 	nearby  []uint16
 	centre  nav.Point
@@ -80,7 +78,8 @@ type point struct {
 }
 
 type sensorState struct {
-	Pose       nav.Pose // of the rover at the newest scan
+	At         time.Duration // of the newest scan
+	Pose       nav.Pose      // of the rover then
 	Range      float64
 	Behind     uint8 // one bit for each probe behind the rover that the newest scan saw free
 	Approached bool  // something was closing in on the blind range
@@ -102,10 +101,13 @@ func (m *Memory) Add(sensor int, s *scan.Scan) {
 	state := &m.s.Sensors[sensor]
 	moved := state.Pose.Relative(s.Pose)
 	v := view{Scan: s, sensor: sensor, rover: s.Pose.Frame(), still: moved.Norm() < stillMetres && math.Abs(moved.Yaw) < stillRadians}
-	state.Pose, state.Range, state.Behind = s.Pose, min(s.RangeMax, m.horizon), v.behind(m.body)
+	if seconds := (s.At - state.At).Seconds(); seconds > 0 && seconds < 1 {
+		v.velocity = s.Mount.Sub(s.Pose.Relative(state.Pose).Frame().Outer(s.Mount.Point)).Scale(1 / seconds)
+	}
+	state.At, state.Pose, state.Range, state.Behind = s.At, s.Pose, min(s.RangeMax, m.horizon), v.behind(m.body)
 	m.beams = m.findHidden(&v, state, m.beams[:0])
 
-	m.fresh, m.nearby, m.hasOpened = m.fresh[:0], m.nearby[:0], false
+	m.fresh, m.nearby, m.guesses = m.fresh[:0], m.nearby[:0], 0
 	m.taken.clear(len(s.Beams) + len(m.s.Points) + maxGuesses)
 	for p, k := range v.surfaces(m.horizon) {
 		if m.body.Gap(p) > 0 {
@@ -116,18 +118,14 @@ func (m *Memory) Add(sensor int, s *scan.Scan) {
 	}
 	m.prune(&v)
 	m.s.Points = slices.Insert(m.s.Points, 0, m.fresh...)
-	if m.hasOpened {
-		m.doubtGlass(m.opened, s.At)
-	}
-	m.guesses = 0
+	m.reviseGlass(&v)
 	m.addHidden(&v, m.beams)
-	m.addGlass(&v, false)
-	m.addGlass(&v, true)
+	m.addGlass(&v)
 }
 
 // guess adds p at local, a place in the rover's frame from which no echo has come, unless a point of its kind is there.
 func (m *Memory) guess(v *view, local nav.Point, p point) {
-	p.Point, p.At, p.Sensor = v.rover.Outer(local), v.At, uint8(v.sensor)
+	p.Point, p.Sensor = v.rover.Outer(local), uint8(v.sensor)
 	if m.body.Gap(local) <= 0 || m.guesses == maxGuesses {
 		return
 	}

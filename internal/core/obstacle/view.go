@@ -24,9 +24,13 @@ const (
 // A view is one scan, and what the memory asks of it.
 type view struct {
 	*scan.Scan
-	sensor int
-	rover  nav.Frame // in the odometry's frame
-	still  bool      // the rover has not moved since the sensor's last scan
+	sensor   int
+	rover    nav.Frame // in the odometry's frame
+	still    bool      // the rover has not moved since the sensor's last scan
+	velocity nav.Point // of the sensor since then, in the rover's frame
+
+	// These are points of glass that the scan has seen through, if their kind says so.
+	opened, paneEnd point
 }
 
 // surfaces yields the solid echoes within horizon, averaged in patches, in the rover's frame.

@@ -10,7 +10,7 @@ import (
 // Glass echoes only where a beam meets it square on. That glint looks like a small flat thing, until
 // the rover moves: a thing's edges then stay where they are, but a glint's keep their direction.
 const (
-	maxGlintTracks = 24
+	maxGlintTracks = 48
 	widestGlint    = 0.45 // radians
 	furthestGlint  = 4.0  // metres
 	// A track is glass after so many scans, once a fixed thing's edge would have moved by so many radians, and beams.
@@ -32,6 +32,7 @@ type patch struct {
 	Sensor      nav.Point
 	Right, Left float64 // the directions of its edges
 	Range       float64
+	Lone        bool // it is a single echo, as speckle is too
 }
 
 func (p *patch) edge(direction float64) nav.Point {
@@ -71,13 +72,13 @@ func (g *glintTracker) update(s *Scan, runs []run) {
 			g.Tracks = append(g.Tracks, glintTrack{First: now, Scans: 1})
 		}
 	}
-	g.Tracks = slices.DeleteFunc(g.Tracks, func(t glintTrack) bool { return t.Misses > glintMisses })
+	g.Tracks = slices.DeleteFunc(g.Tracks, func(t glintTrack) bool { return t.Misses > glintMisses || t.Misses > 0 && t.First.Lone && !t.Glass })
 }
 
 // patch describes a run that could be a glint: narrow, flat, and in front of what is seen beside it.
 func (s *Scan) patch(r *run) (p patch, ok bool) {
 	right, left := &s.Beams[r.first], &s.Beams[r.last]
-	if r.echoes < 2 || r.onBody > 0 || right.Class == Mixed || float64(r.beams)*s.Step > widestGlint || right.Range > furthestGlint {
+	if r.onBody > 0 || right.Class == Mixed || float64(r.beams)*s.Step > widestGlint || right.Range > furthestGlint {
 		return p, false
 	}
 	before, _ := s.nextEcho(r.first, -1)
@@ -94,7 +95,7 @@ func (s *Scan) patch(r *run) (p patch, ok bool) {
 	}
 	const rough = 0.025 // metres
 	mean := sum / float64(r.echoes)
-	p = patch{s.Pose.Frame().Outer(right.From), s.Pose.Yaw + right.Way.Angle(), s.Pose.Yaw + left.Way.Angle(), mean}
+	p = patch{s.Pose.Frame().Outer(right.From), s.Pose.Yaw + right.Way.Angle(), s.Pose.Yaw + left.Way.Angle(), mean, r.echoes == 1}
 	return p, squares/float64(r.echoes)-mean*mean < rough*rough
 }
 
@@ -112,12 +113,16 @@ func (t *glintTrack) fits(now *patch, step float64) bool {
 
 func (t *glintTrack) follow(now *patch, s *Scan) {
 	first := &t.First
-	t.Scans, t.Misses = min(t.Scans+1, glintScans), 0
+	needed := glintScans
+	if first.Lone {
+		needed *= 2
+	}
+	t.Scans, t.Misses = min(t.Scans+1, needed), 0
 	fixedEdgeTurn := func(then, seen float64) float64 {
 		return math.Abs(nav.WrapAngle(first.edge(then).Sub(now.Sensor).Angle() - seen))
 	}
 	turned := max(fixedEdgeTurn(first.Right, now.Right), fixedEdgeTurn(first.Left, now.Left))
-	t.Glass = t.Glass || t.Scans == glintScans && turned > max(glintTurn, glintBeams*s.Step)
+	t.Glass = t.Glass || t.Scans == needed && turned > max(glintTurn, glintBeams*s.Step)
 	if !t.Glass {
 		return
 	}
