@@ -15,7 +15,8 @@ const (
 	furthestGlint  = 4.0  // metres
 	// A track is glass after so many scans, once a fixed thing's edge would have moved by so many radians, and beams.
 	glintScans, glintTurn, glintBeams = 4, 0.04, 3.5
-	glintMisses                       = 2 // scans in a row that a track survives
+	// A track survives so many scans in a row without its patch, before and after it is known to be glass.
+	glintMisses, glassMisses = 2, 20
 )
 
 // A Glint is where a pane of glass is nearest to the sensor, in the rover's frame.
@@ -72,7 +73,7 @@ func (g *glintTracker) update(s *Scan, runs []run) {
 			g.Tracks = append(g.Tracks, glintTrack{First: now, Scans: 1})
 		}
 	}
-	g.Tracks = slices.DeleteFunc(g.Tracks, func(t glintTrack) bool { return t.Misses > glintMisses || t.Misses > 0 && t.First.Lone && !t.Glass })
+	g.Tracks = slices.DeleteFunc(g.Tracks, func(t glintTrack) bool { return t.expired() })
 }
 
 // patch describes a run that could be a glint: narrow, flat, and in front of what is seen beside it.
@@ -83,7 +84,7 @@ func (s *Scan) patch(r *run) (p patch, ok bool) {
 	}
 	before, _ := s.nextEcho(r.first, -1)
 	after, _ := s.nextEcho(r.last, 1)
-	if before != nil && before.Range < right.Range && before.Class != Doubtful || after != nil && after.Range < left.Range && after.Class != Doubtful {
+	if before != nil && before.Solid() && before.Range < right.Range || after != nil && after.Solid() && after.Range < left.Range {
 		return p, false
 	}
 	normal := right.Way.Add(left.Way)
@@ -103,12 +104,25 @@ func (s *Scan) patch(r *run) (p patch, ok bool) {
 func (t *glintTrack) fits(now *patch, step float64) bool {
 	first := &t.First
 	moved := now.Sensor.Sub(first.Sensor)
+	right, left := nav.WrapAngle(now.Right-first.Right), nav.WrapAngle(now.Left-first.Left)
 	slack := 1.5*step + 0.005
-	if t.Glass { // the odometry drifts meanwhile, and beams are lost
+	inDirection := math.Abs(right) <= slack && math.Abs(left) <= slack
+	if t.Glass { // a part of the glint will do, as beams are lost and the rover's posts get in the way; and the odometry drifts
 		slack = 3*step + 0.03
+		inDirection = right >= -slack && left <= slack && math.Abs(right)+math.Abs(left) < 2*widestGlint
 	}
-	return math.Abs(nav.WrapAngle(now.Right-first.Right)) <= slack && math.Abs(nav.WrapAngle(now.Left-first.Left)) <= slack &&
-		math.Abs(now.Range+moved.Dot(first.normal())-first.Range) <= 0.03+0.04*moved.Norm()
+	return inDirection && math.Abs(now.Range+moved.Dot(first.normal())-first.Range) <= 0.03+0.04*moved.Norm()
+}
+
+// expired reports whether the track has missed too many scans.
+func (t *glintTrack) expired() bool {
+	switch {
+	case t.Glass:
+		return t.Misses > glassMisses
+	case t.First.Lone:
+		return t.Misses > 0
+	}
+	return t.Misses > glintMisses
 }
 
 func (t *glintTrack) follow(now *patch, s *Scan) {
@@ -126,9 +140,9 @@ func (t *glintTrack) follow(now *patch, s *Scan) {
 	if !t.Glass {
 		return
 	}
-	rover, normal := s.Pose.Frame(), now.normal()
+	rover, normal := s.Pose.Frame(), first.normal()
 	s.Glints = append(s.Glints, Glint{
 		At: rover.Inner(now.Sensor.Add(normal.Scale(now.Range))), Normal: nav.Frame{Ahead: rover.Ahead}.Inner(normal),
-		Spread: nav.WrapAngle(now.Left-now.Right) / 2, Slid: normal.Cross(now.Sensor.Sub(first.Sensor)),
+		Spread: nav.WrapAngle(first.Left-first.Right) / 2, Slid: normal.Cross(now.Sensor.Sub(first.Sensor)),
 	})
 }
