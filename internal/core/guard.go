@@ -28,7 +28,7 @@ type guardStage struct {
 func (g *guardStage) limit(motion msg.MotionRequest) (nav.Twist, guard.Verdict) {
 	p, est := g.parts, &g.parts.estimate
 	situation := guard.Situation{
-		Obstacles: p.view.Obstacles, Sight: est.Sight, ScanAge: est.Oldest[sensor.Lidar].Seconds, Latency: est.Latency,
+		Obstacles: p.view.Obstacles, Sight: est.Sight, ScanAge: est.Oldest[sensor.Lidar].Seconds, Latency: est.Latency, Suspects: est.Suspects,
 		OdometryAge: est.Oldest[sensor.Drive].Seconds,
 		Moving:      est.Moving, Commanded: est.Commanded, Pending: est.Pending, Delay: est.Delay, Tick: est.Tick, StopButton: p.in.StopButton,
 	}

@@ -42,6 +42,7 @@ const (
 // A Situation is the guard's whole input. Times are in seconds.
 type Situation struct {
 	Obstacles   []nav.Point // in the rover's frame
+	Suspects    []nav.Point // echoes that may be speckle; the rover only slows down for them
 	Sight       float64     // metres within which obstacles can be known
 	ScanAge     float64     // of the oldest among the LiDARs' newest scans
 	Latency     float64     // by which news of an obstacle may be older still, from the sweep and from filtering
@@ -88,7 +89,7 @@ func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
 	}
 	react := max(0, s.ScanAge) + max(0, s.Latency) + s.Delay + s.Tick
 	next := g.limits.Approach(s.Commanded, g.limits.Clamp(want), s.Tick)
-	if g.canStop(s.Pending, next, react, s) {
+	if g.canStop(s.Pending, next, react, s) && !g.slowsForSuspects(next, react, s) {
 		return next, Clear
 	}
 	slower := g.limits.Approach(s.Commanded, nav.Twist{}, s.Tick)
@@ -96,6 +97,17 @@ func (g *Guard) Limit(want nav.Twist, s *Situation) (nav.Twist, Verdict) {
 		return slower, Braking
 	}
 	return nav.Twist{}, Blocked
+}
+
+// slowsForSuspects reports whether motion is too fast to stop short of a suspect, should it prove real.
+func (g *Guard) slowsForSuspects(motion nav.Twist, react float64, s *Situation) bool {
+	const slow = 2 * Creep
+	if len(s.Suspects) == 0 || math.Abs(motion.V) <= slow || math.Abs(s.Commanded.V) <= slow {
+		return false
+	}
+	suspected := *s
+	suspected.Obstacles = s.Suspects
+	return !g.canStop(s.Pending, motion, react, &suspected)
 }
 
 func (s *Situation) finite() bool {

@@ -22,6 +22,7 @@ type Estimate struct {
 
 	Obstacles  []nav.Point // in the rover's frame; valid until the next tick
 	Fresh      int         // Obstacles[:Fresh] come from the latest scans, and the rest from memory
+	Suspects   []nav.Point // likewise: echoes that may be a thin thing, or speckle
 	NewScan    bool
 	MidRound   bool    // some LiDAR has not scanned since the last time that all had
 	SeesBehind bool    // the ground just behind the rover is in view

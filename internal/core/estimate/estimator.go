@@ -78,7 +78,7 @@ type Estimator struct {
 	reach  float64
 	echoes []nav.Point
 	// These are worked out anew on every tick.
-	near              []nav.Point
+	near, suspects    []nav.Point
 	fresh             int
 	newScan, midRound bool
 }
@@ -109,7 +109,7 @@ func New(s Setup) *Estimator {
 		LidarHealth: make([]LidarHealth, len(s.Lidars)),
 		Origin:      s.Start,
 		Gauge:       battery.NewGauge(s.Battery),
-		setup:       s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096),
+		setup:       s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096), suspects: make([]nav.Point, 0, 256),
 	}
 	for _, l := range s.Lidars {
 		e.Lidars = append(e.Lidars, lidarState{Filter: scan.NewFilter(l, s.Body)})
@@ -152,6 +152,10 @@ func (e *Estimator) Update(now time.Duration, samples sensor.Samples) {
 		Pending: e.Response.Pending(), Moving: e.Odometry.Twist(), Commanded: e.Response.Commanded(),
 	}
 	e.near, e.fresh = e.Obstacles.Near(e.near[:0], here, e.reach)
+	e.suspects = e.suspects[:0]
+	for i := range e.Lidars {
+		e.suspects = e.Lidars[i].Filter.AppendSuspects(e.suspects, here)
+	}
 	e.watchForOutage()
 }
 
@@ -201,7 +205,7 @@ func (e *Estimator) Estimate() Estimate {
 	now := Estimate{
 		Motion: e.Last, Origin: e.Origin, LastOdometry: e.Odometry.Pose(), Distance: e.Odometry.Distance(), Delay: e.Response.Delay(),
 		Localised: e.Tracker == nil || e.setup.Map == nil || e.Converged, Lost: e.lost(), Alarm: e.Alarm,
-		Obstacles: slices.Clip(e.near), Fresh: e.fresh, NewScan: e.newScan, MidRound: e.midRound,
+		Obstacles: slices.Clip(e.near), Fresh: e.fresh, Suspects: slices.Clip(e.suspects), NewScan: e.newScan, MidRound: e.midRound,
 		SeesBehind: e.Obstacles.SeesBehind(), Sight: min(e.reach, e.Obstacles.Sight()),
 		Battery: Battery{
 			Known: g.Known(), Charge: g.Charge(), WhPerMetre: g.WhPerMetre(), HasCurrentSensor: e.HasCurrentSensor,

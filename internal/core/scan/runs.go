@@ -3,6 +3,8 @@ package scan
 import (
 	"iter"
 	"math"
+
+	"roverd/lidar"
 )
 
 const (
@@ -13,6 +15,8 @@ const (
 	rangeNoise, steepness = 0.045, 2.0
 	// A run is a surface if it has so many echoes, or is so many metres wide. Weak echoes count half.
 	surfaceEchoes, surfaceWidth = 3, 0.1
+	// beamWidth is the radians that the widest beams light. So many may be mixed at one edge.
+	beamWidth = 0.02
 	// The rover's own parts may show this many metres outside the footprint, by noise.
 	bodySlack = 0.03
 )
@@ -124,6 +128,7 @@ func (s *Scan) joins(i, j, away int) bool {
 // classify settles what can be told from this scan alone. The rest stays Doubtful.
 func (f *Filter) classify() {
 	s := &f.scan
+	enough := max(surfaceEchoes, int(min(beamWidth/s.Step, lidar.MaxBeams))+1)
 	for i := range f.runs {
 		r := &f.runs[i]
 		width := float64(r.echoes) * s.Step * s.Beams[r.first].Range
@@ -131,7 +136,7 @@ func (f *Filter) classify() {
 		switch {
 		case r.onBody > 0 && f.hugsBody(r):
 			class = Body
-		case 2*r.echoes-r.weak >= 2*surfaceEchoes:
+		case 2*r.echoes-r.weak >= 2*enough:
 			class = Surface
 		case s.atEdge(r):
 			class = Mixed
@@ -171,11 +176,48 @@ func (s *Scan) atEdge(r *run) bool {
 	nearer, further := false, false
 	for _, end := range [...]struct{ beam, side int }{{r.first, -1}, {r.last, 1}} {
 		b, away := s.nextEcho(end.beam, end.side)
-		if b != nil && (b.Class == Body || b.Class == Unused) && s.Step < coarse { // the beams between may have been lost
+		if s.besideBody(end.beam, end.side) && s.Step < coarse {
 			return true
 		}
 		isNearer := b != nil && b.Range < s.Beams[end.beam].Range
 		nearer, further = nearer || isNearer && away == 1, further || !isNearer
 	}
 	return nearer && further && s.Step < coarse
+}
+
+// besideBody reports whether a part of the rover, or a mask, lies just to one side of beam i. The beams between may be lost, or mixed too.
+func (s *Scan) besideBody(i, side int) bool {
+	for away := 1; away <= 1+lostBeams || float64(away)*s.Step <= beamWidth; away++ {
+		j := s.Beside(i, side*away)
+		if j < 0 || away > len(s.Beams) {
+			break
+		}
+		if class := s.Beams[j].Class; class == Body || class == Unused {
+			return true
+		}
+	}
+	return false
+}
+
+// atShadow reports whether a run lies between a row of silent beams and something further off.
+// A post in the blind range gives no echo of its own, but has mixed pixels at its edges.
+func (s *Scan) atShadow(r *run) bool {
+	dark, lit := false, false
+	for _, end := range [...]struct{ beam, side int }{{r.first, -1}, {r.last, 1}} {
+		for away, silent := 1, 0; away <= 1+lostBeams || float64(away-1-lostBeams)*s.Step <= beamWidth; away++ {
+			j := s.Beside(end.beam, end.side*away)
+			if j < 0 || away > len(s.Beams) {
+				break
+			}
+			if s.Beams[j].Solid() {
+				lit = true
+				break
+			}
+			if s.Beams[j].Class == Silent {
+				silent++
+			}
+			dark = dark || silent > lostBeams
+		}
+	}
+	return dark && lit
 }
