@@ -136,3 +136,27 @@ func TestOnlyARoverThatIsLeavingAWallMayComeNearer(t *testing.T) {
 		}
 	}
 }
+
+func TestTheFiltersLatencyLengthensTheStop(t *testing.T) {
+	ahead := nav.Twist{V: 1}
+	s := situation(ahead, nav.Point{X: 1.1})
+	if _, verdict := newGuard().Limit(ahead, &s); verdict != guard.Clear {
+		t.Fatalf("with no latency: %s", verdict)
+	}
+	s.Latency = 0.2
+	if _, verdict := newGuard().Limit(ahead, &s); verdict != guard.Braking {
+		t.Errorf("with latency: %s", verdict)
+	}
+}
+
+func TestSuspectSlowsTheRoverButDoesNotStopIt(t *testing.T) {
+	g, motion := newGuard(), nav.Twist{V: 1}
+	for range 100 {
+		s := situation(motion)
+		s.Suspects = []nav.Point{{X: 0.25}}
+		motion, _ = g.Limit(nav.Twist{V: 1}, &s)
+	}
+	if motion.V < guard.Creep || motion.V > 3*guard.Creep {
+		t.Errorf("it drives on at %v m/s", motion.V)
+	}
+}
