@@ -123,28 +123,33 @@ func TestMissionsWithRandomFaults(t *testing.T) {
 	}
 }
 
-// runMishaps runs the missions of the first so many seeds.
-func runMishaps(b *testing.B, name string, missions int, sets ...string) []Result {
+// runMishaps runs the missions of so many seeds, from the first.
+func runMishaps(b *testing.B, name string, first uint64, missions int, sets ...string) []Result {
 	runs, results := make([]*Sim, missions), make([]Result, missions)
 	onAllCores(name, missions,
-		func(i int) { runs[i] = newMishap(uint64(i)).run(b, uint64(i), sets...) },
+		func(i int) { runs[i] = newMishap(first+uint64(i)).run(b, first+uint64(i), sets...) },
 		func(i int) { _, _ = runs[i].Run(b.Context(), nil) },
 		func(i int) { results[i], runs[i] = runs[i].result, nil })
 	return results
 }
 
-// MISSIONS=200 runs fewer than 1,000. CLEAN=1 runs them again without the realistic mix, and compares their times.
+// MISSIONS=200 runs fewer than 1,000, and FIRST=5000 other seeds.
+// CLEAN=1 runs them again without the realistic mix, and compares their times.
 func BenchmarkMissionsWithRandomFaults(b *testing.B) {
 	missions, err := strconv.Atoi(cmp.Or(os.Getenv("MISSIONS"), "1000"))
 	if err != nil || missions < 1 {
 		b.Fatal("MISSIONS is not a number above 0")
 	}
+	first, err := strconv.ParseUint(cmp.Or(os.Getenv("FIRST"), "0"), 10, 32)
+	if err != nil {
+		b.Fatal("FIRST is not a seed")
+	}
 	for b.Loop() {
 		counts := map[string]float64{"contacts": 0, "flat": 0, "breaches": 0}
-		results := runMishaps(b, "faults", missions)
+		results := runMishaps(b, "faults", first, missions)
 		for i, r := range results {
-			m := newMishap(uint64(i))
-			m.judge(b, uint64(i), r)
+			m := newMishap(first + uint64(i))
+			m.judge(b, first+uint64(i), r)
 			for name, happened := range map[string]bool{
 				"contacts": r.Outcome == Collided, "flat": r.Outcome == BatteryEmpty, "breaches": r.InvariantBreaches > 0,
 				"passing": !m.lasting, "passing-completed": !m.lasting && r.Outcome == Completed,
@@ -157,7 +162,7 @@ func BenchmarkMissionsWithRandomFaults(b *testing.B) {
 			counts["charges"] += float64(r.Charges)
 		}
 		if os.Getenv("CLEAN") != "" {
-			counts["time/clean"], counts["both-completed"] = timeRatio(results, runMishaps(b, "clean", missions, "sim.realistic=false"))
+			counts["time/clean"], counts["both-completed"] = timeRatio(results, runMishaps(b, "clean", first, missions, "sim.realistic=false"))
 		}
 		for name, count := range counts {
 			b.ReportMetric(count, name)

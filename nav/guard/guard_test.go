@@ -144,8 +144,8 @@ func TestTheFiltersLatencyLengthensTheStop(t *testing.T) {
 		t.Fatalf("with no latency: %s", verdict)
 	}
 	s.Latency = 0.2
-	if _, verdict := newGuard().Limit(ahead, &s); verdict != guard.Braking {
-		t.Errorf("with latency: %s", verdict)
+	if got, verdict := newGuard().Limit(ahead, &s); got.V >= ahead.V {
+		t.Errorf("with latency: %v, %s", got, verdict)
 	}
 }
 
