@@ -32,7 +32,10 @@ func (s sector) has(bin int) bool { return ((bin-s.First)%bins+bins)%bins < s.Bi
 
 func (s sector) each() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for i := 0; i < min(s.Bins, bins) && yield(((s.First+i)%bins+bins)%bins); i++ {
+		for i := range min(s.Bins, bins) {
+			if !yield(((s.First+i)%bins + bins) % bins) {
+				return
+			}
 		}
 	}
 }

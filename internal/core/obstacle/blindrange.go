@@ -32,7 +32,7 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 	sensor, near := v.rover.Outer(v.Mount.Point), v.RangeMin+2*stride
 	for i := range m.s.Points {
 		p := &m.s.Points[i]
-		if d := p.Sub(sensor); d.Dot(d) > near*near || !(p.Fresh && int(p.Sensor) == v.sensor || p.Kind == hidden) {
+		if d := p.Sub(sensor); d.Dot(d) > near*near || p.Kind != hidden && !v.sawLast(p) {
 			continue
 		}
 		beam, b, distance := v.towards(v.rover.Inner(p.Point))
@@ -66,7 +66,7 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 // that enters the blind range at a slant leaves the beams that it was seen on, and hides others.
 func (m *Memory) appendShadowed(v *view, beams []int) []int {
 	for i := 0; i < len(m.s.Points) && len(beams) < cap(beams); i++ {
-		if p := &m.s.Points[i]; p.Fresh && int(p.Sensor) == v.sensor {
+		if p := &m.s.Points[i]; v.sawLast(p) {
 			if beam, b, distance := v.towards(v.rover.Inner(p.Point)); b != nil && distance > v.RangeMin+2*stride && distance < v.RangeMax && v.dark(beam) {
 				beams = append(beams, beam)
 			}
@@ -74,6 +74,9 @@ func (m *Memory) appendShadowed(v *view, beams []int) []int {
 	}
 	return beams
 }
+
+// sawLast reports whether p comes from this sensor's scan before this one.
+func (v *view) sawLast(p *point) bool { return p.Fresh && int(p.Sensor) == v.sensor }
 
 // nearer reports whether a beam and its neighbours all end a step short of distance.
 func (v *view) nearer(beam int, distance float64) bool {

@@ -154,3 +154,32 @@ func TestWallSeenEdgeOnIsKept(t *testing.T) {
 		t.Error("a beam that is well clear did not erase the point")
 	}
 }
+
+func TestThinThingSurvivesTheScansThatMissIt(t *testing.T) {
+	b := newBench()
+	for range 2 {
+		b.scan(0, func(d int) float64 { return 5 - 4*float64(1-min(1, d*d)) }) // one beam, at 1 m
+	}
+	for missed := 1; missed <= 20; missed++ {
+		if b.scan(0, all(5)); b.knows(1, 0) != (missed < 20) {
+			t.Errorf("after %d scans that pass it, known: %v", missed, b.knows(1, 0))
+		}
+	}
+}
+
+func TestOnlyAnEchoClearsTheBlindRange(t *testing.T) {
+	config, blind := scan.DefaultConfig(), 0.5
+	config.MinRange = &blind
+	b := newBench(config)
+	b.scan(0, only(0, 0.6, 5))
+	b.pose.X = 0.2
+	for range 50 {
+		b.scan(0, only(0, 0, 5))
+	}
+	if !b.knows(0.4, 0) {
+		t.Fatal("empty beams have cleared it")
+	}
+	if b.scan(0, all(5)); b.knows(0.4, 0) {
+		t.Error("it stays, though the wall behind it shows")
+	}
+}

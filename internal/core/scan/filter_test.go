@@ -179,7 +179,8 @@ func TestWhatIsRealCountsWithinTheStatedLatency(t *testing.T) {
 		}
 		present = true
 		scans := 1
-		for ; scans < 20 && !r.scan(measure).Beams[225].Solid(); scans++ {
+		for scans < 20 && !r.scan(measure).Beams[225].Solid() {
+			scans++
 		}
 		if scans > c.most || 0.1*float64(scans-1) > latency+1e-9 {
 			t.Errorf("%s counts in scan %d, with a stated latency of %.2f s", c.name, scans, latency)
