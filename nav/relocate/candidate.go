@@ -3,6 +3,7 @@ package relocate
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"roverd/nav"
 	"roverd/nav/grid"
@@ -13,12 +14,17 @@ import (
 type candidate struct {
 	pose             nav.Pose
 	onWall, piercing float64
+	onFloor          float64 // beams that end short on one line that may be the floor
+	excused          float64 // what those add to the score
 }
 
-func (p candidate) score() float64 { return p.onWall - 2*p.piercing }
+func (p candidate) score() float64 { return p.onWall + p.excused - 2*p.piercing }
 
 func (p candidate) fits(echoes float64) bool {
-	return p.onWall-p.piercing >= minFit*echoes
+	// With the floor in view there is less to go by, so more of that must fit.
+	const leastSeen, restFit = 0.3, 0.8
+	rest := echoes - p.onFloor
+	return p.onWall-p.piercing >= min(minFit*echoes, max(restFit*rest, leastSeen*echoes))
 }
 
 func (p candidate) within(pose nav.Pose, metres, radians float64) bool {
@@ -30,7 +36,8 @@ func (p candidate) String() string {
 	return fmt.Sprintf("(%.1f, %.1f) facing %.0f degrees", p.pose.X, p.pose.Y, nav.Degrees(p.pose.Yaw))
 }
 
-func (w *walls) verify(pose nav.Pose, sensor nav.Point, echoes []nav.Point) candidate {
+func (w *walls) verify(pose nav.Pose, sensor nav.Point, echoes []nav.Point, floors []floor) candidate {
+	var short [maxFloors]float64
 	judged, frame := candidate{pose: pose}, pose.Frame()
 	from, cell := frame.Outer(sensor), max(w.step, w.m.Resolution)
 	for _, p := range echoes {
@@ -44,8 +51,15 @@ func (w *walls) verify(pose nav.Pose, sensor nav.Point, echoes []nav.Point) cand
 			judged.piercing++
 		case w.gap(to) <= 1.5*cell+0.004*length:
 			judged.onWall++
+		default:
+			if i := slices.IndexFunc(floors, func(f floor) bool { return f.holds(p) }); i >= 0 {
+				short[i]++
+			}
 		}
 	}
+	// A place that has a wall for the line must still win clearly, or any room would tie with itself, shifted.
+	judged.onFloor = slices.Max(short[:])
+	judged.excused = max(0, judged.onFloor-2*tie(float64(len(echoes))))
 	return judged
 }
 

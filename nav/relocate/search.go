@@ -60,34 +60,52 @@ func Search(m *grid.Map, q Query) Finding {
 	if len(echoes) < minEchoes || !q.Sensor.Finite() {
 		return nowhere("too little is in sight to search by")
 	}
-	w := newWalls(m)
+	w, tooMany := newWalls(m), Finding{ID: q.ID, Verdict: Ambiguous, Message: "too many places look alike to try them all"}
 	guesses, whole := searchCoarsely(w, thin(echoes, coarseEchoes))
 	if !whole {
-		return Finding{ID: q.ID, Verdict: Ambiguous, Message: "too many places look alike to try them all"}
+		return tooMany
 	}
 	for _, hint := range q.Hints {
 		if hint.Finite() {
 			guesses = append(guesses, m.Origin.Relative(hint))
 		}
 	}
-	candidates := make([]candidate, 0, len(guesses))
-	for _, rough := range guesses {
-		if pose := w.refine(rough, echoes); w.onFloor(pose.Point, m.Resolution) {
-			candidates = append(candidates, w.verify(pose, q.Sensor, echoes))
+	var candidates []candidate
+	n, floors := float64(len(echoes)), findFloors(echoes, q.Sensor)
+	try := func(guesses []nav.Pose, by []nav.Point) {
+		for _, rough := range guesses {
+			if pose := w.refine(rough, by); w.onFloor(pose.Point, m.Resolution) {
+				candidates = append(candidates, w.verify(pose, q.Sensor, echoes, floors))
+			}
+		}
+		slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score(), a.score()) })
+	}
+	try(guesses, echoes)
+	// The floor may have hidden the right place from the coarse search, so that is repeated without each line in turn.
+	if len(candidates) == 0 || !candidates[0].fits(n) || candidates[0].onFloor > floorShare*n {
+		for _, f := range floors {
+			if rest := slices.DeleteFunc(slices.Clone(echoes), f.holds); len(rest) >= minEchoes {
+				guesses, whole = searchCoarsely(w, thin(rest, coarseEchoes))
+				if !whole {
+					return tooMany
+				}
+				try(guesses, rest)
+			}
 		}
 	}
-	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score(), a.score()) })
-	n := float64(len(echoes))
 	first := slices.IndexFunc(candidates, func(p candidate) bool { return p.fits(n) })
 	if first < 0 {
 		return nowhere("no place on the map fits what is in sight")
 	}
-	tied := bestPerPlace(candidates, candidates[first].score()-max(tieShare*n, minTie))
+	tied := bestPerPlace(candidates, candidates[first].score()-tie(n))
 	for i := range tied {
 		tied[i].pose = m.Origin.Compose(tied[i].pose)
 	}
 	return q.verdict(tied, n)
 }
+
+// tie returns the difference of scores within which two places fit about equally.
+func tie(echoes float64) float64 { return max(tieShare*echoes, minTie) }
 
 // bestPerPlace returns the best pose of each place that has at least the given score. The best come first.
 func bestPerPlace(candidates []candidate, least float64) []candidate {

@@ -103,6 +103,37 @@ func TestSearchFindsTheRoverInACrowd(t *testing.T) {
 	}
 }
 
+// pitched ends the beams of a view at the floor's line, so many metres off in one direction.
+func pitched(q relocate.Query, metres, degrees float64) relocate.Query {
+	normal := at(0, 0, degrees).Frame().Ahead
+	for i, p := range q.Points {
+		if depth := p.Sub(q.Sensor).Dot(normal); depth > metres {
+			q.Points[i] = q.Sensor.Lerp(p, metres/depth)
+		}
+	}
+	return q
+}
+
+func TestSearchIsNotMisledByTheFloor(t *testing.T) {
+	if testing.Short() {
+		t.Skip("searches large maps")
+	}
+	m, random, found := readSite(t, "depot"), rand.New(rand.NewPCG(1, 1)), 0
+	const views = 6
+	for range views {
+		truth := anywhere(m, random)
+		f := relocate.Search(m, pitched(viewFrom(m, truth, 0, random), 1.5+2*random.Float64(), 360*random.Float64()))
+		if isRight(f, truth) {
+			found++
+		} else if f.Verdict == relocate.Found {
+			t.Errorf("at %v: %+v", truth, f)
+		}
+	}
+	if found < views-1 {
+		t.Errorf("found %d of %d", found, views)
+	}
+}
+
 func TestSearchDoesNotGuess(t *testing.T) {
 	twins := drawFloor(
 		"######################",
