@@ -126,3 +126,28 @@ func (f *Field) crossing(from, to nav.Point, margin float64) (at nav.Point, ok b
 	}
 	return nav.Point{}, false
 }
+
+// Gap returns the metres from p to the nearest wall: negative inside one, and never more than about 0.7.
+func (f *Field) Gap(p nav.Point) float64 {
+	if !p.Finite() {
+		return math.MaxInt8 * f.unit
+	}
+	gap, _ := f.sample(p)
+	return gap
+}
+
+// Pierces reports whether a beam of up to 30 m goes through a wall on its way.
+func (f *Field) Pierces(from, to nav.Point) bool {
+	const margin = 0.25 // metres; on a scanned map, echoes come from inside the walls
+	if !usableEcho(to, from) {
+		return false
+	}
+	// A beam that only grazes a wall misses it when its end is moved a little.
+	aside := leftOf(unitVector(to.Sub(from))).Scale(1.5 * f.m.Resolution)
+	for _, end := range [...]nav.Point{to.Add(aside), to.Sub(aside)} {
+		if _, crosses := f.crossing(from, end, margin); !crosses {
+			return false
+		}
+	}
+	return true
+}

@@ -81,7 +81,7 @@ func (t *Tracker) Hint(pose, odometry nav.Pose, metres, radians float64) {
 func plausible(p nav.Pose) bool { return math.Abs(p.X)+math.Abs(p.Y)+math.Abs(p.Yaw) < 1e9 }
 
 // Update takes a scan: the odometry when it was taken, the sensor's mount, and
-// the echoes in the rover's frame, in the order of their beams.
+// the echoes in the rover's frame, in the order of their beams. An echo at the sensor is ignored.
 func (t *Tracker) Update(odometry, sensor nav.Pose, scan []nav.Point) {
 	if !plausible(odometry) || !plausible(sensor) {
 		return
