@@ -188,6 +188,7 @@ func (o *operator) reset() error {
 	if o.Supervisor.HasFault(supervisor.EmergencyStop) {
 		return nil
 	}
+	o.Estimator.ForgetMirror()
 	accepted := o.Estimator.AcceptEmptyScans()
 	if accepted {
 		o.log.Addf(slog.LevelWarn, event.Command, "", "on the operator's word, a LiDAR that sees nothing is now taken to have nothing to see")

@@ -37,6 +37,7 @@ type memory struct {
 	Odometry   nav.Pose               `json:"odometry"` // the rover in that frame
 	Counts     estimate.EncoderCounts `json:"counts"`
 	Sight      []estimate.LidarHealth `json:"sight"` // so that a LiDAR that was blinded is not believed afterwards
+	Mirror     estimate.Mirror        `json:"mirror,omitzero"`
 	Battery    battery.Memory         `json:"battery"`
 	Stopped    bool                   `json:"stopped,omitempty"`
 	Paused     bool                   `json:"paused,omitempty"`
@@ -74,7 +75,7 @@ func (c *Core) Memory() ([]byte, error) {
 	m := memory{
 		Version: memoryVersion, MissionID: c.setup.MissionID, SiteID: c.setup.SiteID,
 		Progress: progress, Keepouts: c.Keepouts, Docking: c.Charging.Memory(), Supervisor: c.Supervisor.Durable(),
-		Origin: e.Origin, Odometry: e.Odometry.Pose(), Counts: e.Counts, Sight: e.LidarHealth, Battery: e.Gauge.Memory(),
+		Origin: e.Origin, Odometry: e.Odometry.Pose(), Counts: e.Counts, Sight: e.LidarHealth, Mirror: e.Mirror, Battery: e.Gauge.Memory(),
 		Stopped: c.Supervisor.HasFault(supervisor.EmergencyStop) || o.WasStopped, Paused: o.Paused, Required: o.Required,
 		Outbox: outbox{Waiting: c.Outbox.Waiting, LastSeq: c.Outbox.LastSeq},
 	}
@@ -113,6 +114,7 @@ func (c *Core) Recall(stored []byte) (notes []event.Event, err error) {
 	var log event.Log
 	c.Estimator.Gauge.Recall(m.Battery)
 	c.Operator.WasStopped, c.Operator.Paused, c.Operator.Required, c.Outbox = m.Stopped, m.Paused, m.Required, m.Outbox
+	c.Estimator.RecallMirror(m.Mirror)
 	if m.SiteID != c.setup.SiteID {
 		log.Addf(slog.LevelWarn, event.Restart, "", "the map or nav.initial_pose has changed, so the stored pose and progress are not used")
 		return log.Events, nil

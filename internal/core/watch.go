@@ -74,6 +74,10 @@ func appendFailedChecks(list []string, est *estimate.Estimate) []string {
 	return list
 }
 
+func lidarName(m estimate.Mirror) string {
+	return sensor.ID{Kind: sensor.Lidar, Index: m.Lidar}.String()
+}
+
 // addEvidence adds what shows of every fault but those of charging. It changes nothing else.
 func (p *parts) addEvidence(found *evidence) {
 	est := &p.estimate
@@ -101,11 +105,16 @@ func (p *parts) addEvidence(found *evidence) {
 		}
 		add(supervisor.SensorFault(spec.Kind), source, cause)
 	}
+	if est.Mirrored.Found() {
+		add(supervisor.Lidar, lidarName(est.Mirrored), lidarName(est.Mirrored)+" "+est.Mirrored.Cause())
+	}
 	driveDown := found[supervisor.Drive].Cause != "" || p.Supervisor.HasFault(supervisor.Drive)
 	if driveDown && p.setup.Estimate.Battery.Sensor == "drive" { // that is one fault, not two
 		add(supervisor.BatterySensor, "", "")
 	}
-	if est.Lost {
+	if est.Lost && est.Doubted.Found() {
+		add(supervisor.Localization, "localisation", lidarName(est.Doubted)+" "+est.Doubted.Cause())
+	} else if est.Lost {
 		add(supervisor.Localization, "localisation", "the scans no longer fit the map; if the rover does not find itself, use set-pose")
 	}
 	if failure := p.Navigator.Failure(); failure.Cause != "" {

@@ -30,10 +30,12 @@ type Estimate struct {
 	Latency    float64 // seconds by which news of an obstacle may be older than its scan
 	Sweep      float64 // seconds that the slowest LiDAR takes for a scan
 
-	Oldest  [sensor.Kinds]Age
-	Health  LidarHealth // of the LiDAR with the oldest scan
-	Alarm   string      // the drive's
-	Battery Battery
+	Oldest   [sensor.Kinds]Age
+	Health   LidarHealth // of the LiDAR with the oldest scan
+	Mirrored Mirror      // a LiDAR whose scans are refused, as they are mirrored
+	Doubted  Mirror      // one whose scans fit the given pose only when mirrored
+	Alarm    string      // the drive's
+	Battery  Battery
 }
 
 // Motion is the part of an Estimate that the next one builds on.

@@ -69,14 +69,18 @@ type Estimator struct {
 	Matched   int             // scans matched since the pose was set
 	Converged bool
 	Search    search
+	Given     givenPose
+	Mirror    Mirror
 
 	Gauge            *battery.Gauge
 	HasCurrentSensor bool
 	BatteryHeard     bool `json:",omitempty"` // an optional sensor has given a reading, believable or not
 
-	setup  Setup
-	reach  float64
-	echoes []nav.Point
+	setup   Setup
+	reach   float64
+	echoes  []nav.Point
+	lines   lineFinder
+	flipper flipper
 	// These are worked out anew on every tick.
 	near, suspects    []nav.Point
 	fresh             int
@@ -88,6 +92,8 @@ type lidarState struct {
 	Filter         *scan.Filter
 	Walls          lastSurrounded
 	Sectors        sectorWatch
+	Mirror         mirrorWatch
+	Floor          floorWatch
 	Latency, Sweep float64 // of its newest scan
 }
 
@@ -108,11 +114,13 @@ func New(s Setup) *Estimator {
 		Obstacles:   obstacle.NewMemory(s.Body, len(s.Lidars), max(reach, minHorizon)),
 		LidarHealth: make([]LidarHealth, len(s.Lidars)),
 		Origin:      s.Start,
+		Given:       givenPose{Origin: s.Start},
+		lines:       newLineFinder(),
 		Gauge:       battery.NewGauge(s.Battery),
 		setup:       s, reach: reach, echoes: make([]nav.Point, 0, lidar.MaxBeams), near: make([]nav.Point, 0, 4096), suspects: make([]nav.Point, 0, 256),
 	}
 	for _, l := range s.Lidars {
-		e.Lidars = append(e.Lidars, lidarState{Filter: scan.NewFilter(l, s.Body)})
+		e.Lidars = append(e.Lidars, lidarState{Floor: newFloorWatch(), Filter: scan.NewFilter(l, s.Body)})
 	}
 	if s.Battery.Sensor != "none" {
 		e.LastSample[sensor.Battery] = make([]stamp, 1)
@@ -170,7 +178,7 @@ func (e *Estimator) addScan(sample *sensor.Sample) {
 	if s == nil {
 		return
 	}
-	usable := e.updateHealth(i, s)
+	usable := e.updateHealth(i, s) && e.watchMirror(i, s)
 	if !usable {
 		return
 	}
@@ -206,6 +214,7 @@ func (e *Estimator) Estimate() Estimate {
 		Motion: e.Last, Origin: e.Origin, LastOdometry: e.Odometry.Pose(), Distance: e.Odometry.Distance(), Delay: e.Response.Delay(),
 		Localised: e.Tracker == nil || e.setup.Map == nil || e.Converged, Lost: e.lost(), Alarm: e.Alarm,
 		Obstacles: slices.Clip(e.near), Fresh: e.fresh, Suspects: slices.Clip(e.suspects), NewScan: e.newScan, MidRound: e.midRound,
+		Mirrored: e.Mirror, Doubted: e.doubtedLidar(),
 		SeesBehind: e.Obstacles.SeesBehind(), Sight: min(e.reach, e.Obstacles.Sight()),
 		Battery: Battery{
 			Known: g.Known(), Charge: g.Charge(), WhPerMetre: g.WhPerMetre(), HasCurrentSensor: e.HasCurrentSensor,

@@ -32,17 +32,27 @@ type search struct {
 	LastID    int
 }
 
-// localise matches a LiDAR's scan.
+// localise matches a LiDAR's scan, without the echoes that may come from the floor.
 func (e *Estimator) localise(lidar int, s *scan.Scan) {
 	if e.Tracker == nil {
 		return
 	}
+	w := &e.Lidars[lidar].Floor
+	e.followLines(w, s)
 	e.echoes = s.AppendEchoes(e.echoes[:0])
+	var buffer [maxLines]line
+	floor, sensor := e.floorLines(buffer[:0], w), s.Mount.Point
+	e.blankLines(floor, sensor)
+	if q := &e.Search; q.Gathering && q.Sensors&(1<<lidar) == 0 {
+		q.Query.Points = slices.DeleteFunc(append(q.Query.Points, e.echoes...), func(p nav.Point) bool { return p == sensor })
+		q.Query.Sensor, q.Sensors = sensor, q.Sensors|1<<lidar
+	}
+	if !e.Outage.Begun { // without the wheels, no line can prove itself
+		e.blankLines(e.suspectLines(floor, w, s), sensor)
+	}
+	e.blankBentFloor(w, s)
 	e.Tracker.Update(s.Pose, s.Mount, e.echoes)
 	e.Matched = min(e.Matched+1, mostScans)
-	if q := &e.Search; q.Gathering && q.Sensors&(1<<lidar) == 0 {
-		q.Query.Points, q.Query.Sensor, q.Sensors = append(q.Query.Points, e.echoes...), s.Mount.Point, q.Sensors|1<<lidar
-	}
 }
 
 // slewPose moves the pose that the rover steers by towards the tracker's.
@@ -70,7 +80,13 @@ func originOf(pose, odometry nav.Pose) nav.Pose { return pose.Compose(odometry.R
 func (e *Estimator) lost() bool { return e.Tracker != nil && e.Tracker.Lost() }
 
 // SetPose says where on the map the rover stands.
-func (e *Estimator) SetPose(pose nav.Pose) { e.resetPose(pose, givenMetres, givenRadians) }
+func (e *Estimator) SetPose(pose nav.Pose) {
+	e.resetPose(pose, givenMetres, givenRadians)
+	e.notePoseGiven(e.Origin)
+	if e.Mirror.Evidence == byMap {
+		e.Mirror = Mirror{}
+	}
+}
 
 func (e *Estimator) resetPose(pose nav.Pose, metres, radians float64) {
 	if e.lost() { // it may have been carried, which leaves the remembered obstacles in the wrong place
@@ -105,10 +121,15 @@ func (e *Estimator) TakeQuery() *relocate.Query {
 	return &query
 }
 
-// AcceptSearchResult moves the estimate to the pose that a search has found, unless that is out of date. It reports whether it did.
+// AcceptSearchResult moves the estimate to the pose that a search has found, unless that is out of date,
+// or a mirrored LiDAR explains the scans better. It reports whether it did.
 func (e *Estimator) AcceptSearchResult(id int, pose nav.Pose) bool {
 	moved := e.Search.From.Relative(e.Odometry.Pose())
 	if id != e.Search.LastID || !e.lost() || !pose.Finite() || moved.Norm() > foundMetres || math.Abs(moved.Yaw) > foundRadians {
+		return false
+	}
+	explained := e.explainDoubts(pose)
+	if !explained {
 		return false
 	}
 	e.resetPose(pose, foundMetres, foundRadians)

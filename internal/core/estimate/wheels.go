@@ -35,6 +35,7 @@ func (e *Estimator) Recall(origin, odometry nav.Pose, counts EncoderCounts) {
 	e.Origin, e.Counts, e.Recalled = origin, counts, counts.Known
 	e.Outage, e.Last.Odometry = outage{Origin: origin}, odometry
 	e.Odometry.Resume(odometry)
+	e.notePoseGiven(origin)
 	if e.Tracker != nil {
 		e.Tracker.Hint(origin.Compose(odometry), odometry, givenMetres, givenRadians)
 	}
