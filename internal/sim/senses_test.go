@@ -194,3 +194,12 @@ func TestGlassThatHasGlintedIsNotTouched(t *testing.T) {
 		}
 	})
 }
+
+func TestGlassDoorThatOpensIsPassed(t *testing.T) {
+	eachHallRun(t, func(t *testing.T, r *hallRun) {
+		r.add("{box = [3, -2.5, 3.05, -0.55]}, {box = [3, 0.55, 3.05, 2.5]}, {box = [3, -0.55, 3.02, 0.55], glass = true, until_sec = %f}", r.between(12, 25))
+		if result := r.run(t, 120, nil); result.Outcome != Completed {
+			t.Error("it has not gone through")
+		}
+	})
+}

@@ -77,7 +77,7 @@ func (m *Memory) keepGlass(p *point, local nav.Point, v *view) bool {
 		v.paneEnd = point{Point: v.rover.Outer(foot), Kind: p.Kind, Normal: p.Normal}
 		return aside > paneSpacing
 	}
-	if p.Misses >= maxMisses && v.still {
+	if p.Misses >= maxMisses {
 		v.opened = *p
 	}
 	return p.Misses < maxMisses
@@ -99,29 +99,51 @@ func (v *view) passesSquare(foot nav.Point, depth float64) bool {
 	return true
 }
 
-// reviseGlass drops what was guessed of a pane that has been seen to end. It lets the glass expire
-// around a spot that stopped glinting while the rover stood, as a door does that opens.
+// reviseGlass draws the conclusions from the places at which the scan has seen through a pane.
 func (m *Memory) reviseGlass(v *view) {
-	const doorWidth, paneWidth, parallel = 1.0, 1.5, 0.2 // metres, metres and radians
-	if v.paneEnd.Kind != guessedGlass && v.opened.Kind != glass {
-		return
-	}
-	near := func(p, spot *point, metres float64) bool {
-		return p.Dist(spot.Point) < metres && math.Abs(nav.WrapAngle(float64(p.Normal-spot.Normal))) < parallel
-	}
-	onwards := nav.Frame{Ahead: v.rover.Ahead}.Outer(v.velocity)
-	beyond := func(p *point) bool {
-		along := nav.Pose{Yaw: float64(v.paneEnd.Normal) + math.Pi/2}.Frame().Ahead
-		return near(p, &v.paneEnd, paneWidth) && p.Sub(v.paneEnd.Point).Dot(along)*onwards.Dot(along) > 0
-	}
-	// If there is glass further on, the rover is coming to the pane's beginning instead.
-	ends := v.paneEnd.Kind == guessedGlass && !slices.ContainsFunc(m.s.Points, func(p point) bool { return p.Kind == glass && beyond(&p) })
-	for i := range m.s.Points {
-		switch p := &m.s.Points[i]; {
-		case v.opened.Kind == glass && p.Kind == glass && near(p, &v.opened, doorWidth):
-			p.Kind, p.At = guessedGlass, v.At-guessLifetime+openingTime
-		case ends && p.Kind == guessedGlass && beyond(p):
-			p.At = v.At - guessLifetime
+	const doorWidth, paneWidth = 1.0, 1.5 // metres
+	// At a pane's end, glass is missing to one side only. With glass to both sides, or
+	// with the rover at rest, a door has opened; or it was someone who walked alongside.
+	if spot := &v.opened; spot.Kind == glass && (v.still || m.hasGlass(spot, -1, doorWidth) && m.hasGlass(spot, 1, doorWidth)) {
+		for i := range m.s.Points {
+			if p := &m.s.Points[i]; p.Kind == glass && math.Abs(spot.along(p)) < doorWidth {
+				p.Kind, p.At = guessedGlass, v.At-guessLifetime+openingTime
+			}
 		}
 	}
+	if spot := &v.paneEnd; spot.Kind == guessedGlass {
+		onwards := math.Copysign(1, spot.way().Dot(nav.Frame{Ahead: v.rover.Ahead}.Outer(v.velocity)))
+		if v.still || m.hasGlass(spot, onwards, paneWidth) { // with glass further on, the rover is coming to the pane's beginning
+			return
+		}
+		for i := range m.s.Points {
+			if p := &m.s.Points[i]; p.Kind == guessedGlass && spot.within(p, onwards, paneWidth) {
+				p.At = v.At - guessLifetime
+			}
+		}
+	}
+}
+
+// hasGlass reports whether glass has glinted to one side of a spot in a pane.
+func (m *Memory) hasGlass(spot *point, side, metres float64) bool {
+	return slices.ContainsFunc(m.s.Points, func(p point) bool { return p.Kind == glass && spot.within(&p, side, metres) })
+}
+
+// way returns the direction of p's pane, to the left of its normal.
+func (p *point) way() nav.Point { return nav.Pose{Yaw: float64(p.Normal) + math.Pi/2}.Frame().Ahead }
+
+// along returns the metres from p to another point of its pane. They are infinite if that lies in no such pane.
+func (p *point) along(other *point) float64 {
+	const parallel, thickness = 0.2, 0.15 // radians and metres
+	to, way := other.Sub(p.Point), p.way()
+	if math.Abs(nav.WrapAngle(float64(other.Normal-p.Normal))) > parallel || math.Abs(way.Cross(to)) > thickness {
+		return math.Inf(1)
+	}
+	return way.Dot(to)
+}
+
+// within reports whether another point lies in p's pane, clear of p and at most so many metres to one side.
+func (p *point) within(other *point, side, metres float64) bool {
+	along := side * p.along(other)
+	return along > 2*paneSpacing && along < metres
 }
