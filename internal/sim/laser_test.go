@@ -30,7 +30,7 @@ type receipt struct {
 func (s *Sim) scansAt(speed nav.Twist, count int) (scans []receipt) {
 	c := s.rover.chassis
 	c.command(s.now, c.cfg.Wheels(speed))
-	for ; len(scans) < count; s.move() {
+	for ; len(scans) < count; s.now += s.tick {
 		in := core.Inputs{Now: s.now}
 		s.placeObstaclesFor(s.rover, s.now)
 		s.rover.senseLidars(&in)
@@ -39,6 +39,7 @@ func (s *Sim) scansAt(speed nav.Twist, count int) (scans []receipt) {
 			r.CopyFrom(&in.Samples[i].Scan)
 			scans = append(scans, r)
 		}
+		s.move()
 	}
 	return scans
 }

@@ -115,6 +115,21 @@ func TestCoveredLidarStopsTheRoverShortOfABox(t *testing.T) {
 	})
 }
 
+func TestCoverThatGoesOnSlowlyIsNoticed(t *testing.T) {
+	eachHallRun(t, func(t *testing.T, r *hallRun) {
+		const steps = 10
+		seconds, width := r.between(0.15, 2), r.between(100, 260)
+		for i := 1.0; i <= steps; i++ {
+			r.at(`{kind = "lidar_covered", at_sec = %f, dark = true, %s}`, 2+seconds*i/steps, r.ahead(width*i/steps))
+		}
+		x := (2+seconds)*r.speed + r.body.Front + 1.5
+		r.add("{box = [%f, -0.3, %f, 0.3]}", x, x+0.3)
+		if result := r.run(t, 12, nil); !slices.Contains(result.Faults, "lidar") {
+			t.Error("no fault")
+		}
+	})
+}
+
 func TestRoverGoesOnWhenTheCoverIsGone(t *testing.T) {
 	eachHallRun(t, func(t *testing.T, r *hallRun) {
 		r.at(`{kind = "lidar_covered", at_sec = 2, for_sec = 4, %s}`, []string{"range = 0.05", r.ahead(90) + ", dark = true"}[r.seed/2%2])
@@ -129,9 +144,10 @@ func TestLegInTheBlindRangeIsRemembered(t *testing.T) {
 		r.driver, r.mount.X = "rplidar", r.body.Front-r.between(0, 0.04)
 		r.at(`{kind = "command", at_sec = 0, command = "pause"}, {kind = "command", at_sec = 12, command = "resume"}`)
 		// It walks up to the bumper, and stays.
-		radius, pace, y := r.between(0.03, 0.07), r.between(0.15, 1.4), r.between(-0.05, 0.05)
+		radius, pace, y := r.between(0.015, 0.07), r.between(0.12, 1.4), r.between(-0.05, 0.05)
 		end, walk := r.body.Front+radius+r.between(0.035, 0.09), 1.2
-		r.add("{circle = [%f, %f, %f], velocity = [%f, 0], until_sec = %f}", end+walk, y, radius, -pace, walk/pace)
+		from := []nav.Point{{X: 1}, {Y: 1}, {X: 1}, {Y: -1}}[r.seed/2%4] // ahead, or along the bumper
+		r.add("{circle = [%f, %f, %f], velocity = %s, until_sec = %f}", end+from.X*walk, y+from.Y*walk, radius, toml(from.Scale(-pace)), walk/pace)
 		r.add("{circle = [%f, %f, %f], from_sec = %f}", end, y, radius, walk/pace)
 		if result := r.run(t, 25, nil); result.MinGap < 0.02 {
 			t.Error("too near")

@@ -2,15 +2,13 @@ package estimate
 
 import (
 	"fmt"
-	"time"
 
 	"roverd/internal/core/scan"
-	"roverd/nav"
 )
 
 // LidarHealth tracks whether one LiDAR is blinded.
 type LidarHealth struct {
-	Surrounded    bool `json:"surrounded,omitempty"` // it had echoes all around, shortly before its last
+	Surrounded    bool `json:"surrounded,omitempty"` // it had echoes all around, or from long walls nearby, before its last
 	WalledIn      bool `json:"walled_in,omitempty"`  // its scans are empty, but the map has walls all around
 	Blinded       bool `json:"blinded,omitempty"`
 	EmptyAccepted bool `json:"trusted,omitempty"` // an operator has accepted its empty scans, until it sees an echo or leaves the walls
@@ -38,6 +36,7 @@ func (h *LidarHealth) Cause() string {
 // An impaired LiDAR counts as silent until it sees again.
 func (e *Estimator) updateHealth(lidar int, s *scan.Scan) bool {
 	health, p := &e.LidarHealth[lidar], newProfile(s, e.setup.Body)
+	e.Lidars[lidar].Losses.update(s, &p)
 	health.Covered = p.covered()
 	if health.Covered {
 		return false
@@ -56,10 +55,12 @@ func (e *Estimator) judgeEmpty(lidar int, s *scan.Scan, p *profile) {
 	const stray = 50 // beams for each
 	health := &e.LidarHealth[lidar]
 	few := p.lit*stray <= p.used
+	if few && !health.EmptyAccepted && e.Lidars[lidar].Losses.wallsHaveGone(s, p) {
+		health.Surrounded = true
+	}
 	walledIn := few && e.walledIn(s.RangeMax)
 	if p.lit > 0 && (!few || !health.Surrounded && !walledIn) {
-		surrounded := e.Lidars[lidar].Walls.update(s, p.surrounded(), health.Surrounded)
-		*health = LidarHealth{Surrounded: surrounded, Dark: health.Dark}
+		*health = LidarHealth{Surrounded: p.surrounded(), Dark: health.Dark}
 		return
 	}
 	walls := e.wallsInView(s)
@@ -69,21 +70,6 @@ func (e *Estimator) judgeEmpty(lidar int, s *scan.Scan, p *profile) {
 	}
 	health.WalledIn = walledIn
 	health.Blinded = health.Blinded || health.Surrounded || walledIn || walls == manyWalls
-}
-
-// lastSurrounded is when and where a LiDAR last had echoes all around.
-type lastSurrounded struct {
-	At    time.Duration
-	Place nav.Point
-}
-
-// update reports whether those echoes should still be in view. A cover takes a while to go on, and half a sweep at the least.
-func (l *lastSurrounded) update(s *scan.Scan, now, before bool) bool {
-	const covering = 3 * time.Second
-	if now {
-		*l = lastSurrounded{s.At, s.Pose.Point}
-	}
-	return now || before && s.At-l.At <= covering && s.Pose.Dist(l.Place) <= (1-reliableRange)*s.RangeMax
 }
 
 // resetMapBlindness clears blindness that was inferred only from the map, as the pose it relied on has been replaced.
@@ -100,10 +86,11 @@ func (e *Estimator) AcceptEmptyScans() (accepted bool) {
 		switch {
 		case health.Covered || health.Blinded && health.Surrounded && health.WalledIn:
 		case health.Blinded:
-			e.LidarHealth[i], e.Lidars[i].Sectors, accepted = LidarHealth{EmptyAccepted: true}, sectorWatch{}, true
+			e.Lidars[i].Sectors, e.Lidars[i].Losses = sectorWatch{}, losses{}
+			e.LidarHealth[i], accepted = LidarHealth{EmptyAccepted: true}, true
 		case health.Impaired():
 			e.Lidars[i].Sectors.accept(health.Dark)
-			e.LidarHealth[i].Dark, accepted = sector{}, true
+			e.LidarHealth[i].Dark, e.Lidars[i].Losses, accepted = sector{}, losses{}, true
 		}
 	}
 	return accepted

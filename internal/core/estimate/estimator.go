@@ -90,7 +90,7 @@ type Estimator struct {
 // A lidarState is what is kept from one LiDAR's scans, besides the obstacles.
 type lidarState struct {
 	Filter         *scan.Filter
-	Walls          lastSurrounded
+	Losses         losses
 	Sectors        sectorWatch
 	Mirror         mirrorWatch
 	Floor          floorWatch

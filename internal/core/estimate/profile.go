@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"cmp"
 	"iter"
 	"math"
 
@@ -54,10 +55,11 @@ type profile struct {
 
 type tally struct {
 	used     int
-	lit      int        // solid echoes
-	blocked  int        // echoes from well inside the footprint
-	adjacent int        // other echoes from the footprint or from within coverRange; a wall gives such too
-	echo     *scan.Beam // a solid one within the reliable range
+	lit      int // solid echoes
+	blocked  int // echoes from well inside the footprint
+	adjacent int // other echoes from the footprint or from within coverRange; a wall gives such too
+	// first and echo are the first and last solid ones within the reliable range.
+	first, echo *scan.Beam
 }
 
 func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
@@ -85,7 +87,7 @@ func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
 			t.lit++
 			p.lit++
 			if b.Range <= reliableRange*s.RangeMax {
-				t.echo = b
+				t.first, t.echo = cmp.Or(t.first, b), b
 				p.near[seen*len(p.near)/p.used]++
 			}
 		}
@@ -94,7 +96,7 @@ func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
 	}
 	for i := range p.bins {
 		if t := &p.bins[i]; t.adjacent > t.lit { // noise takes a few of a cover's echoes beyond coverRange
-			t.lit, t.echo = 0, nil
+			t.lit, t.first, t.echo = 0, nil, nil
 		}
 	}
 	return p
@@ -146,12 +148,34 @@ func (p *profile) trim(s sector) sector {
 	return s
 }
 
-// edges returns the ranges in the bins to either side of a sector; 0 where there is none.
-func (p *profile) edges(s sector) (ranges [2]float64) {
-	for i, bin := range [...]int{s.First + bins - 1, s.First + s.Bins} {
-		if b := p.bins[bin%bins].echo; b != nil {
-			ranges[i] = b.Range
+// A rim is the last echo to one side of a dark sector.
+type rim struct {
+	nav.Point         // in the odometry's frame
+	Bearing   float64 // about the mount
+	Range     float64 // 0 if there is none within the reliable range
+}
+
+func (p *profile) rims(s *scan.Scan, dark sector) (rims [2]rim) {
+	for i, b := range [...]*scan.Beam{p.bins[(dark.First+bins-1)%bins].echo, p.bins[(dark.First+dark.Bins)%bins].first} {
+		if b != nil {
+			rims[i] = rim{s.Pose.Frame().Outer(b.Point()), nav.WrapAngle(b.Way.Angle() - s.Mount.Yaw), b.Range}
 		}
 	}
-	return ranges
+	return rims
+}
+
+// besideGlint reports whether only a narrow strip beside a dark sector is lit, as on a pane of glass.
+func (p *profile) besideGlint(dark sector) bool {
+	const strip = 10 // bins
+	for _, side := range [...]sector{{dark.First - strip, strip}, {dark.First + dark.Bins, strip}} {
+		silent := 0
+		for bin := range side.each() {
+			t := p.bins[bin]
+			silent += count(t.used > 0 && t.lit+t.blocked+t.adjacent == 0)
+		}
+		if silent >= leastDark {
+			return true
+		}
+	}
+	return false
 }

@@ -6,6 +6,7 @@ import (
 
 	"roverd/internal/core/scan"
 	"roverd/nav"
+	"roverd/nav/guard"
 )
 
 // A sector without echoes is usually open ground. It is a cover on the sensor if it took the
@@ -13,9 +14,9 @@ import (
 const (
 	leastDark = 4 // bins; anything narrower hides no more than a post of the rover's own does
 	darkScans = 3 // in a row, since a LiDAR may lose a few packets
-	// The edges of open ground would have moved after so many metres or radians.
-	darkMetres, darkRadians = 0.4, 0.45
-	// widestMover is how many metres of surface a person or a door may take out of view in two scans.
+	// The edges of open ground would have moved after a turn of so many radians.
+	darkRadians = 0.45
+	// widestMover is how many metres of surface a person or a door may take out of view.
 	widestMover = 1.2
 	maxDark     = bins / (leastDark + 1)
 )
@@ -23,21 +24,17 @@ const (
 // A sectorWatch follows the dark sectors in one LiDAR's view.
 type sectorWatch struct {
 	EverLit [bins]bool
-	// Witnesses are echoes from each of the last two scans, in the odometry's frame.
-	Witnesses [2][]nav.Point
-	Dark      []darkSector
+	Dark    []darkSector
 }
 
 // A darkSector is one that has kept its edges since the rover was at Since.
 type darkSector struct {
 	sector
 	Since     nav.Pose
-	Edges     [2]float64 // the ranges that were seen to either side then
+	Rims      [2]rim // as they were then
 	Scans     int
-	Lost      int     // bins in which echoes vanished when it began
-	Metres    float64 // of surface that those came from
-	Swallowed int     // scans in which echoes have vanished into it
-	Accepted  bool    // an operator has said that there is nothing to see
+	Swallowed int  // scans in which echoes have vanished into it
+	Accepted  bool // an operator has said that there is nothing to see
 	found     bool
 }
 
@@ -53,16 +50,18 @@ func (w *sectorWatch) accept(dark sector) {
 // judgeSectors notices a part of the view that has gone dark, and that it has come back.
 func (e *Estimator) judgeSectors(lidar int, s *scan.Scan, p *profile) {
 	w, health := &e.Lidars[lidar].Sectors, &e.LidarHealth[lidar]
-	w.follow(s, p)
+	w.follow(s, p, &e.Lidars[lidar].Losses)
 	if health.Dark.Bins > 0 && !hasGap(p, health.Dark) {
 		health.Dark = sector{}
 	}
 	for i := range w.Dark {
-		if d := &w.Dark[i]; health.Dark.Bins == 0 && d.Scans == darkScans && !d.Accepted && e.isCover(lidar, d, s, p) {
+		if d := &w.Dark[i]; health.Dark.Bins == 0 && !d.Accepted && (e.isSpreading(lidar, d, s, p) || d.Scans == darkScans && e.isCover(lidar, d, s, p)) {
 			health.Dark = p.trim(d.sector)
 		}
 	}
-	w.remember(s, p)
+	for bin, t := range p.bins {
+		w.EverLit[bin] = w.EverLit[bin] || 2*t.lit > t.used
+	}
 }
 
 // hasGap reports whether at least half of the bins in use in a sector are still dark.
@@ -80,25 +79,20 @@ func hasGap(p *profile, in sector) bool {
 }
 
 // follow matches the scan's dark sectors to those of the scan before.
-func (w *sectorWatch) follow(s *scan.Scan, p *profile) {
+func (w *sectorWatch) follow(s *scan.Scan, p *profile, l *losses) {
 	if w.Dark == nil {
 		w.Dark = make([]darkSector, 0, 2*maxDark)
 	}
-	var expected [bins]float64
-	known := false
 	for dark := range p.darkSectors() {
 		if p.trim(dark).Bins < leastDark {
 			continue
 		}
-		if !known {
-			expected, known = w.expect(s, p), true
-		}
-		lost, metres := vanished(&expected, dark)
+		lost, _ := l.in(dark, s.At, math.Inf(1))
 		i := slices.IndexFunc(w.Dark, func(d darkSector) bool {
 			return sameBin(d.First, dark.First) && sameBin(d.First+d.Bins, dark.First+dark.Bins)
 		})
 		if i < 0 {
-			i, w.Dark = len(w.Dark), append(w.Dark, darkSector{sector: dark, Since: s.Pose, Edges: p.edges(dark), Lost: lost, Metres: metres})
+			i, w.Dark = len(w.Dark), append(w.Dark, darkSector{sector: dark, Since: s.Pose, Rims: p.rims(s, dark)})
 		}
 		d := &w.Dark[i]
 		d.Scans, d.Swallowed, d.found = min(d.Scans+1, darkScans), min(d.Swallowed+count(lost > 0), darkScans), true
@@ -112,37 +106,12 @@ func (w *sectorWatch) follow(s *scan.Scan, p *profile) {
 // sameBin allows for an edge that lies on the border of two bins, and for mixed pixels at it.
 func sameBin(a, b int) bool { return sector{a - 1, 3}.has(b) }
 
-// expect returns for each dark bin the range at which the last scans' echoes should be, or 0.
-func (w *sectorWatch) expect(s *scan.Scan, p *profile) (ranges [bins]float64) {
-	sensor, mount := s.Pose.Compose(s.Mount).Frame(), s.Mount.Frame()
-	for _, witnesses := range w.Witnesses {
-		for _, witness := range witnesses {
-			local := sensor.Inner(witness)
-			if bin, r := binOf(local.Angle()), local.Norm(); p.bins[bin].lit == 0 && r > s.RangeMin && s.Sees(mount.Outer(local)) {
-				ranges[bin] = max(ranges[bin], r)
-			}
-		}
-	}
-	return ranges
-}
-
-// vanished returns in how many bins of a dark sector echoes were expected, and the metres of surface that they stand for.
-func vanished(expected *[bins]float64, dark sector) (lost int, metres float64) {
-	for bin := range dark.each() {
-		lost, metres = lost+count(expected[bin] > 0), metres+expected[bin]*binWidth
-	}
-	return lost, metres
-}
-
-func (w *sectorWatch) remember(s *scan.Scan, p *profile) {
-	rover, newest := s.Pose.Frame(), slices.Grow(w.Witnesses[1][:0], bins)
-	for bin, t := range p.bins {
-		if t.echo != nil {
-			newest = append(newest, rover.Outer(t.echo.Point()))
-		}
-		w.EverLit[bin] = w.EverLit[bin] || 2*t.lit > t.used
-	}
-	w.Witnesses = [2][]nav.Point{newest, w.Witnesses[0]}
+// isSpreading reports whether a dark sector has taken so much of the view that it need not come to rest first.
+func (e *Estimator) isSpreading(lidar int, d *darkSector, s *scan.Scan, p *profile) bool {
+	const leastMetres = 5.0
+	l, inUse := &e.Lidars[lidar].Losses, p.trim(d.sector)
+	lost, metres := l.in(inUse, 0, math.Inf(1))
+	return lost >= bins/4 && 3*lost >= 2*inUse.Bins && metres >= leastMetres && l.cutsSurface(inUse, &d.Rims) && !l.likeFloor(s) && !e.Obstacles.InBlindRange(s)
 }
 
 // isCover reports whether a dark sector has shown itself to be on the sensor. One that has never been
@@ -156,28 +125,49 @@ func (e *Estimator) isCover(lidar int, d *darkSector, s *scan.Scan, p *profile) 
 		beams, adjacent = beams+t.used, adjacent+t.adjacent
 		ahead, blockedAhead = ahead+count(needed), blockedAhead+count(needed && blocked)
 	}
-	moved := d.Since.Relative(s.Pose)
-	drove, turned, sudden := moved.Norm() >= darkMetres, math.Abs(moved.Yaw) >= darkRadians, d.Lost >= leastDark
-	atAStroke := sudden && drove && d.Metres >= widestMover && 3*d.Lost >= 2*p.trim(d.sector).Bins
-	switch {
-	case wentBlocked >= leastDark || blockedAhead >= leastDark:
+	if wentBlocked >= leastDark || blockedAhead >= leastDark {
 		return true
-	case wentDark < leastDark && ahead < leastDark:
-		return false
-	case 2*adjacent > beams: // the guard takes those echoes for an obstacle meanwhile
-		return atAStroke
 	}
-	cover := atAStroke || turned && d.Swallowed == darkScans && 2*p.lit >= p.used && d.viewChanged(p, s.RangeMax) ||
-		(sudden || drove && ahead >= leastDark) && e.expectsWalls(s, p.trim(d.sector))
+	if wentDark < leastDark && ahead < leastDark || p.besideGlint(d.sector) {
+		return false
+	}
+	inUse, rims, moved := p.trim(d.sector), p.rims(s, d.sector), d.Since.Relative(s.Pose)
+	lost, metres := e.Lidars[lidar].Losses.in(inUse, 0, math.Inf(1))
+	replaced, stuck := lost >= leastDark && 3*lost >= 2*inUse.Bins, d.stuck(s, &rims)
+	if 2*adjacent > beams { // the guard takes those echoes for an obstacle meanwhile
+		return replaced && stuck && metres >= widestMover
+	}
+	// Before the rover has moved, a shadow ahead may be that of a leg in the blind range.
+	mayBeALeg := e.Odometry.Distance() == 0 && s.Mount.X+s.RangeMin > e.setup.Body.Front+guard.Margin
+	cover := replaced && stuck && metres >= widestMover && e.Lidars[lidar].Losses.cutsSurface(inUse, &d.Rims) ||
+		math.Abs(moved.Yaw) >= darkRadians && d.Swallowed == darkScans && 2*p.lit >= p.used && d.viewChanged(&rims, s.RangeMax) ||
+		(replaced || ahead >= leastDark && (stuck || mayBeALeg)) && e.expectsWalls(s, inUse)
 	return cover && !e.Obstacles.InBlindRange(s)
 }
 
-// viewChanged reports whether near things have slid past an edge of the sector. The floor that a
-// pitched LiDAR sees also keeps its edges while the rover turns, but those are far off and stay the same.
-func (d *darkSector) viewChanged(p *profile, sensorRange float64) bool {
+// stuck reports whether the sector's rims have kept their bearings, although the rover has driven far enough to shift those of real things.
+func (d *darkSector) stuck(s *scan.Scan, now *[2]rim) (stuck bool) {
+	const leastMetres, leastShift, leastBeams = 0.15, 0.04, 3
+	sensor := s.Pose.Compose(s.Mount).Frame()
+	for i, then := range d.Rims {
+		if then.Range == 0 || now[i].Range == 0 {
+			continue
+		}
+		expected := math.Abs(nav.WrapAngle(sensor.Inner(then.Point).Angle() - then.Bearing))
+		if math.Abs(nav.WrapAngle(now[i].Bearing-then.Bearing)) > max(expected/3, s.Step/2) {
+			return false
+		}
+		stuck = stuck || expected >= max(leastShift, leastBeams*s.Step)
+	}
+	return stuck && d.Since.Dist(s.Pose.Point) >= leastMetres
+}
+
+// viewChanged reports whether near things have slid past a rim of the sector. The floor that a
+// pitched LiDAR sees also keeps its rims while the rover turns, but those are far off and stay the same.
+func (d *darkSector) viewChanged(now *[2]rim, sensorRange float64) bool {
 	const furthest, change = 6.0, 0.08 // metres, and a share
-	for i, now := range p.edges(d.sector) {
-		if far := max(now, d.Edges[i]); min(now, d.Edges[i]) > 0 && far <= min(furthest, sensorRange/2) && math.Abs(now-d.Edges[i]) > change*far {
+	for i, then := range d.Rims {
+		if near, far := min(now[i].Range, then.Range), max(now[i].Range, then.Range); near > 0 && far <= min(furthest, sensorRange/2) && far-near > change*far {
 			return true
 		}
 	}

@@ -2,6 +2,7 @@ package obstacle
 
 import (
 	"math"
+	"time"
 
 	"roverd/internal/core/scan"
 )
@@ -32,7 +33,7 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 	sensor, near := v.rover.Outer(v.Mount.Point), v.RangeMin+2*stride
 	for i := range m.s.Points {
 		p := &m.s.Points[i]
-		if d := p.Sub(sensor); d.Dot(d) > near*near || p.Kind != hidden && !v.sawLast(p) {
+		if d := p.Sub(sensor); d.Dot(d) > near*near || p.Kind != hidden && !v.sawLast(p) && !state.sawAtRest(p, v) {
 			continue
 		}
 		beam, b, distance := v.towards(v.rover.Inner(p.Point))
@@ -40,10 +41,14 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 			continue
 		}
 		outside := distance - v.RangeMin
-		left = left || p.Kind != hidden && outside < stride && (b.Range == 0 || b.Range > distance+sameSurface)
+		left = left || outside < stride && (b.Range > distance+sameSurface || b.Range == 0 && v.sawLast(p))
 		switch {
 		case p.Kind == hidden:
 			if v.still && outside < 0 && v.darkFor(beam, -1, 2*hiddenSpread)+v.darkFor(beam, 1, 2*hiddenSpread) < v.beams(2*hiddenSpread) && v.dark(beam) {
+				beams, vanished = append(beams, beam), enoughPoints
+			}
+		case !v.sawLast(p): // it has crept in, or was too thin to cast a shadow at first
+			if outside < 2*approach && v.dark(beam) && v.inShadow(beam) {
 				beams, vanished = append(beams, beam), enoughPoints
 			}
 		case v.nearer(beam, distance):
@@ -77,6 +82,23 @@ func (m *Memory) appendShadowed(v *view, beams []int) []int {
 
 // sawLast reports whether p comes from this sensor's scan before this one.
 func (v *view) sawLast(p *point) bool { return p.Fresh && int(p.Sensor) == v.sensor }
+
+// sawAtRest reports whether this sensor has seen p a short while ago, and since the rover came to rest.
+func (s *sensorState) sawAtRest(p *point, v *view) bool {
+	const lately = 3 * time.Second
+	return p.Kind < hidden && int(p.Sensor) == v.sensor && p.At > s.MovedAt && p.At > v.At-lately
+}
+
+// inShadow reports whether the dark row around a beam has something further off to both sides.
+// A wall that reaches into the blind range goes on at its edge instead.
+func (v *view) inShadow(beam int) bool {
+	for _, side := range [...]int{-1, 1} {
+		if i := v.Beside(beam, side*(v.darkFor(beam, side, 2*hiddenSpread)+1)); i >= 0 && v.Beams[i].Solid() && v.Beams[i].Range < v.RangeMin+2*approach {
+			return false
+		}
+	}
+	return true
+}
 
 // nearer reports whether a beam and its neighbours all end a step short of distance.
 func (v *view) nearer(beam int, distance float64) bool {

@@ -80,6 +80,7 @@ type point struct {
 type sensorState struct {
 	At         time.Duration // of the newest scan
 	Pose       nav.Pose      // of the rover then
+	MovedAt    time.Duration // of the last scan before which it had moved
 	Range      float64
 	Behind     uint8 // one bit for each probe behind the rover that the newest scan saw free
 	Approached bool  // something was closing in on the blind range
@@ -103,6 +104,9 @@ func (m *Memory) Add(sensor int, s *scan.Scan) {
 	v := view{Scan: s, sensor: sensor, rover: s.Pose.Frame(), still: moved.Norm() < stillMetres && math.Abs(moved.Yaw) < stillRadians}
 	if seconds := (s.At - state.At).Seconds(); seconds > 0 && seconds < 1 {
 		v.velocity = s.Mount.Sub(s.Pose.Relative(state.Pose).Frame().Outer(s.Mount.Point)).Scale(1 / seconds)
+	}
+	if !v.still {
+		state.MovedAt = s.At
 	}
 	state.At, state.Pose, state.Range, state.Behind = s.At, s.Pose, min(s.RangeMax, m.horizon), v.behind(m.body)
 	m.beams = m.findHidden(&v, state, m.beams[:0])

@@ -11,8 +11,8 @@ import (
 // the rover moves: a thing's edges then stay where they are, but a glint's keep their direction.
 const (
 	maxGlintTracks = 48
-	widestGlint    = 0.45 // radians
-	furthestGlint  = 4.0  // metres
+	widestGlint    = 0.7 // radians
+	furthestGlint  = 4.0 // metres
 	// A track is glass after so many scans, once a fixed thing's edge would have moved by so many radians, and beams.
 	glintScans, glintTurn, glintBeams = 4, 0.04, 3.5
 	// A track survives so many scans in a row without its patch, before and after it is known to be glass.
