@@ -44,8 +44,8 @@ func (l *losses) update(s *scan.Scan, p *profile) {
 	}
 	rover, newest := s.Pose.Frame(), slices.Grow(l.Witnesses[1][:0], bins)
 	for _, t := range p.bins {
-		if t.echo != nil {
-			newest = append(newest, rover.Outer(t.echo.Point()))
+		if t.last != nil {
+			newest = append(newest, rover.Outer(t.last.Point()))
 		}
 	}
 	l.Witnesses = [2][]nav.Point{newest, l.Witnesses[0]}

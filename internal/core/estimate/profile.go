@@ -58,8 +58,8 @@ type tally struct {
 	lit      int // solid echoes
 	blocked  int // echoes from well inside the footprint
 	adjacent int // other echoes from the footprint or from within coverRange; a wall gives such too
-	// first and echo are the first and last solid ones within the reliable range.
-	first, echo *scan.Beam
+	// first and last are the outermost solid ones within the reliable range.
+	first, last *scan.Beam
 }
 
 func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
@@ -87,7 +87,7 @@ func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
 			t.lit++
 			p.lit++
 			if b.Range <= reliableRange*s.RangeMax {
-				t.first, t.echo = cmp.Or(t.first, b), b
+				t.first, t.last = cmp.Or(t.first, b), b
 				p.near[seen*len(p.near)/p.used]++
 			}
 		}
@@ -96,7 +96,7 @@ func newProfile(s *scan.Scan, body nav.Footprint) (p profile) {
 	}
 	for i := range p.bins {
 		if t := &p.bins[i]; t.adjacent > t.lit { // noise takes a few of a cover's echoes beyond coverRange
-			t.lit, t.first, t.echo = 0, nil, nil
+			t.lit, t.first, t.last = 0, nil, nil
 		}
 	}
 	return p
@@ -156,7 +156,7 @@ type rim struct {
 }
 
 func (p *profile) rims(s *scan.Scan, dark sector) (rims [2]rim) {
-	for i, b := range [...]*scan.Beam{p.bins[(dark.First+bins-1)%bins].echo, p.bins[(dark.First+dark.Bins)%bins].first} {
+	for i, b := range [...]*scan.Beam{p.bins[(dark.First+bins-1)%bins].last, p.bins[(dark.First+dark.Bins)%bins].first} {
 		if b != nil {
 			rims[i] = rim{s.Pose.Frame().Outer(b.Point()), nav.WrapAngle(b.Way.Angle() - s.Mount.Yaw), b.Range}
 		}

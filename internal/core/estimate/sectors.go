@@ -10,7 +10,7 @@ import (
 )
 
 // A sector without echoes is usually open ground. It is a cover on the sensor if it took the
-// place of walls at a stroke, or if it keeps its edges while the rover moves and the view changes.
+// place of walls, or if it keeps its edges while the rover moves and the view changes.
 const (
 	leastDark = 4 // bins; anything narrower hides no more than a post of the rover's own does
 	darkScans = 3 // in a row, since a LiDAR may lose a few packets

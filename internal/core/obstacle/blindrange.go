@@ -129,16 +129,22 @@ func (v *view) dark(beam int) bool {
 	return v.Beams[beam].Class == scan.Silent && v.darkFor(beam, -1, wide)+v.darkFor(beam, 1, wide) >= v.beams(wide)
 }
 
-// addHidden lines the footprint with points, wherever the beams around the given ones are dark and the blind range leaves room.
+// addHidden fills the blind range with points, from the footprint outwards, wherever the beams around the given ones are dark.
 func (m *Memory) addHidden(v *view, beams []int) {
+	const fine, coarse = 0.005, 0.03 // metres along a beam, to the first point and between points
+	first, count := 0, 0             // the beams that were filled last
 	for _, beam := range beams {
-		for after, last := -v.darkFor(beam, -1, hiddenSpread), v.darkFor(beam, 1, hiddenSpread); after <= last; after++ {
-			b := &v.Beams[v.Beside(beam, after)]
-			const step = 0.005
-			for metres := step; metres < v.RangeMin; metres += step {
+		if (beam-first+len(v.Beams))%len(v.Beams) < count {
+			continue
+		}
+		before := v.darkFor(beam, -1, hiddenSpread)
+		first, count = v.Beside(beam, -before), before+1+v.darkFor(beam, 1, hiddenSpread)
+		for after := range count {
+			b := &v.Beams[v.Beside(first, after)]
+			for metres := fine; metres < v.RangeMin; metres += fine {
 				if p := b.At(metres); m.body.Gap(p) >= hiddenGap {
 					m.guess(v, p, point{Kind: hidden, At: v.At})
-					break
+					metres += coarse
 				}
 			}
 		}
