@@ -125,8 +125,9 @@ func (v *view) darkFor(beam, side int, radians float64) (n int) {
 
 // dark reports whether a beam lies in a row without echoes that is too wide to be lost beams.
 func (v *view) dark(beam int) bool {
-	const wide = 0.2 // radians
-	return v.Beams[beam].Class == scan.Silent && v.darkFor(beam, -1, wide)+v.darkFor(beam, 1, wide) >= v.beams(wide)
+	const wide, longestLoss = 0.12, 6 // radians, and beams
+	radians := max(wide, longestLoss*v.Step)
+	return v.Beams[beam].Class == scan.Silent && v.darkFor(beam, -1, radians)+v.darkFor(beam, 1, radians) >= v.beams(radians)
 }
 
 // addHidden fills the blind range with points, from the footprint outwards, wherever the beams around the given ones are dark.
