@@ -42,19 +42,10 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 		}
 		outside := distance - v.RangeMin
 		left = left || outside < stride && (b.Range > distance+sameSurface || b.Range == 0 && v.sawLast(p))
-		switch {
-		case p.Kind == hidden:
-			if v.still && outside < 0 && v.darkFor(beam, -1, 2*hiddenSpread)+v.darkFor(beam, 1, 2*hiddenSpread) < v.beams(2*hiddenSpread) && v.dark(beam) {
-				beams, vanished = append(beams, beam), enoughPoints
-			}
-		case !v.sawLast(p): // it has crept in, or was too thin to cast a shadow at first
-			if outside < 2*approach && v.dark(beam) && v.inShadow(beam) {
-				beams, vanished = append(beams, beam), enoughPoints
-			}
-		case v.nearer(beam, distance):
+		if v.sawLast(p) && v.nearer(beam, distance) {
 			nearer++
-		case v.dark(beam) && (wasApproached && outside < stride || outside < 2*approach && (v.still || outside > approach)):
-			beams, vanished = append(beams, beam), vanished+1
+		} else if points := v.wentIn(p, beam, outside, wasApproached); points > 0 {
+			beams, vanished = append(beams, beam), vanished+points
 		}
 	}
 	state.Approached = nearer >= enoughPoints
@@ -65,6 +56,26 @@ func (m *Memory) findHidden(v *view, state *sensorState, beams []int) []int {
 		beams = m.appendShadowed(v, beams)
 	}
 	return beams
+}
+
+// wentIn returns for how many points it counts that something is in the blind range on a beam.
+// p was remembered on that beam, so many metres outside that range.
+func (v *view) wentIn(p *point, beam int, outside float64, wasApproached bool) (points int) {
+	const widest = 2 * hiddenSpread // radians; a wider dark row is open ground
+	switch {
+	case !v.dark(beam):
+	case p.Kind == hidden: // it may be moving about in there
+		if v.still && outside < 0 && v.darkFor(beam, -1, widest)+v.darkFor(beam, 1, widest) < v.beams(widest) {
+			return enoughPoints
+		}
+	case !v.sawLast(p): // it has crept in, or was too thin to cast a shadow at first
+		if outside < 2*approach && v.inShadow(beam) {
+			return enoughPoints
+		}
+	case wasApproached && outside < stride || outside < 2*approach && (v.still || outside > approach):
+		return 1
+	}
+	return 0
 }
 
 // appendShadowed appends the beams on which the background has just gone dark. A leg
