@@ -2,7 +2,6 @@ package estimate
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"roverd/internal/core/scan"
@@ -15,9 +14,15 @@ const covering = 6 * time.Second
 // losses are the echoes that have vanished from a LiDAR's view. The rover's own motion loses none:
 // what it has seen is still there to be seen, in another bin.
 type losses struct {
-	// Witnesses are echoes from each of the last two scans, in the odometry's frame.
-	Witnesses [2][]nav.Point
+	Witnesses [bins]witness
 	Bins      [bins]loss // of those that are still dark
+}
+
+// A witness is an echo that should be seen again.
+type witness struct {
+	nav.Point // in the odometry's frame
+	At        time.Duration
+	Valid     bool
 }
 
 type loss struct {
@@ -26,29 +31,38 @@ type loss struct {
 }
 
 func (l *losses) update(s *scan.Scan, p *profile) {
-	dark := false
-	for bin := range l.Bins {
-		if p.bins[bin].lit > 0 || s.At-l.Bins[bin].At > covering {
+	const oldest = time.Second // a witness stays while a cover closes over the rest of its bin
+	earlier, rover, doubt := l.Witnesses, s.Pose.Frame(), false
+	for bin, t := range p.bins {
+		if t.lit > 0 || s.At-l.Bins[bin].At > covering {
 			l.Bins[bin] = loss{}
 		}
-		dark = dark || p.bins[bin].lit == 0 && p.bins[bin].used > 0
+		l.Witnesses[bin] = witness{}
+		if t.broad() {
+			l.Witnesses[bin] = witness{rover.Outer(t.first.Point().Lerp(t.last.Point(), 0.5)), s.At, true}
+		}
+		doubt = doubt || t.used > 0 && !l.Witnesses[bin].Valid
 	}
 	sensor := s.Pose.Compose(s.Mount).Frame()
-	for i := 0; dark && i < len(l.Witnesses); i++ {
-		for _, witness := range l.Witnesses[i] {
-			local := sensor.Inner(witness)
-			if bin, r := binOf(local.Angle()), local.Norm(); p.bins[bin].lit == 0 && p.bins[bin].used > 0 && r > s.RangeMin {
-				l.Bins[bin] = loss{r, s.At}
-			}
+	for _, w := range earlier {
+		if !doubt || !w.Valid || s.At-w.At > oldest {
+			continue
+		}
+		local := sensor.Inner(w.Point)
+		switch bin, r := binOf(local.Angle()), local.Norm(); {
+		case p.bins[bin].used == 0 || r <= s.RangeMin || l.Witnesses[bin].Valid:
+		case p.bins[bin].lit == 0:
+			l.Bins[bin] = loss{r, s.At}
+		default:
+			l.Witnesses[bin] = w
 		}
 	}
-	rover, newest := s.Pose.Frame(), slices.Grow(l.Witnesses[1][:0], bins)
-	for _, t := range p.bins {
-		if t.last != nil {
-			newest = append(newest, rover.Outer(t.last.Point()))
-		}
-	}
-	l.Witnesses = [2][]nav.Point{newest, l.Witnesses[0]}
+}
+
+// broad reports whether one surface fills most of a bin. Only the middle of such a one is sure to be met again: beams may miss a post, or the edge of a wall.
+func (t *tally) broad() bool {
+	const slant = 0.25 // of the range
+	return t.last != nil && 4*t.lit >= 3*t.used && math.Abs(t.first.Range-t.last.Range) < slant*t.last.Range
 }
 
 // in returns how many bins of a sector have lost an echo from within reach since a time, and the metres of surface that those stand for.

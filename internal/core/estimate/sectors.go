@@ -150,8 +150,8 @@ func (d *darkSector) stuck(s *scan.Scan, now *[2]rim) (stuck bool) {
 	const leastMetres, leastShift, leastBeams = 0.15, 0.04, 3
 	sensor := s.Pose.Compose(s.Mount).Frame()
 	for i, then := range d.Rims {
-		if then.Range == 0 || now[i].Range == 0 {
-			continue
+		if then.Range == 0 || now[i].Range == 0 { // the end of the sensor's range moves along too
+			return false
 		}
 		expected := math.Abs(nav.WrapAngle(sensor.Inner(then.Point).Angle() - then.Bearing))
 		if math.Abs(nav.WrapAngle(now[i].Bearing-then.Bearing)) > max(expected/3, s.Step/2) {
