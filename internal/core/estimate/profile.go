@@ -156,12 +156,20 @@ type rim struct {
 }
 
 func (p *profile) rims(s *scan.Scan, dark sector) (rims [2]rim) {
-	for i, b := range [...]*scan.Beam{p.bins[(dark.First+bins-1)%bins].last, p.bins[(dark.First+dark.Bins)%bins].first} {
+	for i, b := range [...]*scan.Beam{p.nextLit(dark.First, -1).last, p.nextLit(dark.First+dark.Bins-1, 1).first} {
 		if b != nil {
 			rims[i] = rim{s.Pose.Frame().Outer(b.Point()), nav.WrapAngle(b.Way.Angle() - s.Mount.Yaw), b.Range}
 		}
 	}
 	return rims
+}
+
+// nextLit returns the lit bin at an edge of a sector, given its last bin to that side. The edge may have moved by a bin since.
+func (p *profile) nextLit(bin, side int) (t tally) {
+	for away := 0; away <= 2 && t.lit == 0; away++ {
+		t = p.bins[(bin+side*away+bins)%bins]
+	}
+	return t
 }
 
 // besideGlint reports whether only a narrow strip beside a dark sector is lit, as on a pane of glass.
