@@ -135,7 +135,8 @@ func (t *glintTrack) follow(now *patch, s *Scan) {
 	fixedEdgeTurn := func(then, seen float64) float64 {
 		return math.Abs(nav.WrapAngle(first.edge(then).Sub(now.Sensor).Angle() - seen))
 	}
-	turned := max(fixedEdgeTurn(first.Right, now.Right), fixedEdgeTurn(first.Left, now.Left))
+	// Both edges must tell, since one may be that of a post of the rover's own.
+	turned := min(fixedEdgeTurn(first.Right, now.Right), fixedEdgeTurn(first.Left, now.Left))
 	t.Glass = t.Glass || t.Scans == needed && turned > max(glintTurn, glintBeams*s.Step)
 	if !t.Glass {
 		return
