@@ -24,7 +24,6 @@ type hallRun struct {
 	seed          uint64
 	body          nav.Footprint
 	start, goal   nav.Point
-	wait          float64 // seconds, when the way is blocked
 	speed, rate   float64
 	beams         int
 	driver        string
@@ -43,7 +42,7 @@ func eachHallRun(t *testing.T, test func(*testing.T, *hallRun)) {
 		r := &hallRun{
 			dice: d, seed: seed, body: nav.Footprint{Width: d.between(0.25, 0.6), Front: d.between(0.12, 0.35), Rear: d.between(0.12, 0.35)},
 			speed: d.between(0.3, 1), rate: d.between(5.5, 15), beams: 300 + d.IntN(450), halfView: []float64{180, 180, 135}[d.IntN(3)],
-			driver: []string{"scip", "rplidar", "ldlidar"}[d.IntN(3)], realistic: seed%2 == 1, goal: nav.Point{X: 6}, wait: 10,
+			driver: []string{"scip", "rplidar", "ldlidar"}[d.IntN(3)], realistic: seed%2 == 1, goal: nav.Point{X: 6},
 		}
 		r.mount = nav.Pose{Point: nav.Point{X: d.between(0, r.body.Front-0.03), Y: d.between(-0.04, 0.04)}}
 		if r.halfView == 180 {
@@ -66,7 +65,6 @@ func (r *hallRun) config(seconds float64) string {
 		robot = {width = %f, dimension_front = %f, dimension_rear = %f}
 		nav.target_velocity = %f
 		nav.initial_pose = [%f, %f, 0]
-		nav.blocked_wait_sec = %f
 		route.goal = %s
 		lidar = [{driver = %q, origin_x = %f, origin_y = %f, rotation_deg = %f, data_filter_angle_min_deg = %f, data_filter_angle_max_deg = %f}]
 		[sim]
@@ -77,7 +75,7 @@ func (r *hallRun) config(seconds float64) string {
 		%s
 		obstacle = [{box = [-1.6, -2.6, 7.6, -2.5]}, {box = [-1.6, 2.5, 7.6, 2.6]}, {box = [-1.6, -2.5, -1.5, 2.5]}, {box = [7.5, -2.5, 7.6, 2.5]}, %s]
 		event = [%s]
-		`, r.body.Width, r.body.Front, r.body.Rear, r.speed, r.start.X, r.start.Y, r.wait, toml(r.goal),
+		`, r.body.Width, r.body.Front, r.body.Rear, r.speed, r.start.X, r.start.Y, toml(r.goal),
 		r.driver, r.mount.X, r.mount.Y, nav.Degrees(r.mount.Yaw), -r.halfView, r.halfView,
 		seconds, r.rate, r.beams, r.realistic, strings.Join(r.extra, "\n"), strings.Join(r.things, ", "), strings.Join(r.events, ", "))
 }
@@ -215,8 +213,8 @@ func TestGlassThatHasGlintedIsNotTouched(t *testing.T) {
 
 func TestGlassDoorThatOpensIsPassed(t *testing.T) {
 	eachHallRun(t, func(t *testing.T, r *hallRun) {
-		r.wait = 40 // so that it stands before the door when that opens
-		r.add("{box = [3, -2.5, 3.05, -0.55]}, {box = [3, 0.55, 3.05, 2.5]}, {box = [3, -0.55, 3.02, 0.55], glass = true, until_sec = %f}", r.between(12, 25))
+		opens := 2.5/r.speed + r.between(1, 4) // while the rover waits before it
+		r.add("{box = [3, -2.5, 3.05, -0.55]}, {box = [3, 0.55, 3.05, 2.5]}, {box = [3, -0.55, 3.02, 0.55], glass = true, until_sec = %f}", opens)
 		if result := r.run(t, 120, nil); result.Outcome != Completed {
 			t.Error("it has not gone through")
 		}
